@@ -1,0 +1,52 @@
+import { format, inspect } from 'node:util';
+import { isObject } from '../support/values.js';
+
+export interface Row {
+  name: string;
+  args: readonly unknown[];
+}
+
+const PLACEHOLDER = /%[sdifjoOp#$%]|\$(?:#|\w+(?:\.\w+)*)/g;
+
+function showInline(value: unknown): string {
+  return typeof value === 'string' ? value : inspect(value, { breakLength: Infinity, compact: true });
+}
+
+export function fillName(template: string, args: readonly unknown[], index: number, show = showInline): string {
+  let next = 0;
+  return template.replace(PLACEHOLDER, (placeholder) => {
+    if (placeholder === '%%') return '%';
+    if (placeholder === '%#' || placeholder === '$#') return String(index);
+    if (placeholder === '%$') return String(index + 1);
+    if (placeholder.startsWith('$')) {
+      const path = placeholder.slice(1).split('.');
+      const holder = /^\d+$/.test(path[0]!) ? args : args[0];
+      if (!isObject(holder) || !(path[0]! in holder)) return placeholder;
+      return show(path.reduce<unknown>((value, key) => (value as Record<string, unknown> | null)?.[key], holder));
+    }
+    if (next >= args.length) return placeholder;
+    const value = args[next++];
+    if (placeholder === '%j' && typeof value === 'bigint') return String(value);
+    return 'oOp'.includes(placeholder[1]!) ? show(value) : format(placeholder, value);
+  });
+}
+
+/** Hands out each name once; a repeat gets " (2)", " (3)" and so on. */
+export function createNumbering(): (name: string) => string {
+  const counts = new Map<string, number>();
+  return (name) => {
+    let count = counts.get(name) ?? 0;
+    let unique = name;
+    while (counts.has(unique)) unique = `${name} (${++count})`;
+    counts.set(name, count).set(unique, 1);
+    return unique;
+  };
+}
+
+export function nameRows(template: string, rows: readonly unknown[]): Row[] {
+  const numbered = createNumbering();
+  return rows.map((row, index) => {
+    const args = Array.isArray(row) ? row : [row];
+    return { name: numbered(fillName(template, args, index)), args };
+  });
+}

@@ -1,0 +1,159 @@
+/* oxlint-disable no-explicit-any -- decorators must accept functions and classes with any parameters */
+
+export type AnyFunction = (...args: any[]) => any;
+export type AnyClass = abstract new (...args: any[]) => any;
+export type Json = string | number | boolean | null | readonly Json[] | { readonly [key: string]: Json | undefined };
+
+export interface TestOptions {
+  /** Further names by which `Store.get` and the command find the test. */
+  aliases?: readonly string[];
+  /** Labels for `--tag`. */
+  tags?: readonly string[];
+  /** Any JSON. It reaches the context and the reports. */
+  meta?: Json;
+  /** Milliseconds, 5000 unless configured. 0 means no limit. */
+  timeout?: number;
+  /** How often to try again after a failure. */
+  retries?: number;
+  /** `true`, or the reason. */
+  skip?: boolean | string;
+  /** Skips the other tests of the file. Fails the run when `CI` is set. */
+  only?: boolean;
+  todo?: boolean;
+  /** The test passes while it throws, and fails once it stops. */
+  fails?: boolean;
+}
+
+export interface SuiteOptions extends TestOptions {
+  /** The class runs no tests itself; its decorated subclasses run them. */
+  abstract?: boolean;
+  /** The tests of the class may be spread over workers. */
+  split?: boolean;
+}
+
+export interface FixtureContext {
+  /** Aborts when the test or hook that is running times out, or the run is interrupted. */
+  readonly signal: AbortSignal;
+  /** Sets the fixture up at its first use, and gives its value. */
+  readonly use: <Value>(fixture: Fixture<Value>) => Promise<Value>;
+  /** Runs afterwards whatever the outcome, the last added first. */
+  readonly cleanup: (fn: () => unknown) => void;
+  /** The path of an empty folder, which is removed afterwards. */
+  readonly tmpdir: () => string;
+}
+
+export interface TestContext extends FixtureContext {
+  readonly name: string;
+  readonly id: string;
+  readonly meta: any;
+  /** Ends the test here, as skipped. */
+  readonly skip: (reason?: string) => never;
+}
+
+export interface Fixture<Value> {
+  readonly name: string;
+  readonly scope: 'test' | 'file';
+  readonly setup: (context: FixtureContext) => Value | PromiseLike<Value>;
+}
+
+export interface Entry {
+  /** `<file>::<suite>::…::<name>` */
+  readonly id: string;
+  readonly name: string;
+  readonly suite: readonly string[];
+  /** The function, with all of its decorators applied. */
+  readonly fn: AnyFunction;
+  /** The values of a row of `Store.each`. */
+  readonly args: readonly unknown[];
+  readonly options: Readonly<TestOptions>;
+  /** Relative to the project root, with forward slashes. */
+  readonly file: string;
+  readonly line: number;
+}
+
+export interface Suite {
+  readonly name: string;
+  readonly target: AnyClass;
+}
+
+/** The context that a decorator on a function declaration receives. */
+export interface FunctionDecoratorContext {
+  readonly kind: 'function';
+  readonly name: string;
+  /** The initializer runs once all decorators are applied, with the final function as `this`. */
+  addInitializer(initializer: (this: AnyFunction) => void): void;
+}
+
+/** Lets a private member pass, as its type cannot be seen from here. */
+type KeyOf<Target, Key, Fn> = Key extends keyof Target ? (Target[Key] extends Fn ? Key : never) : Key;
+
+export interface MemberDecorator<Fn extends AnyFunction> {
+  (target: Fn, context: ClassMethodDecoratorContext<any, any> | FunctionDecoratorContext): void;
+  <Value extends Fn>(target: undefined, context: ClassFieldDecoratorContext<any, Value>): void;
+  <Value extends Fn>(target: object, key: string | symbol, descriptor: TypedPropertyDescriptor<Value>): void;
+  <Target extends object, Key extends string | symbol>(target: Target, key: Key & KeyOf<Target, Key, Fn>): void;
+}
+
+export interface SuiteDecorator {
+  <Class extends AnyClass>(target: Class, context?: ClassDecoratorContext<Class>): Class;
+}
+
+export interface TestDecorator<Fn extends AnyFunction> extends MemberDecorator<Fn> {
+  <Target extends Fn>(fn: Target): Target;
+}
+
+export interface Registrar<Fn extends AnyFunction> extends TestDecorator<Fn>, SuiteDecorator {
+  <Target extends Fn>(name: string, fn: Target): Target;
+  <Target extends Fn>(name: string, options: TestOptions | undefined, fn: Target): Target;
+  (name?: string, options?: TestOptions): TestDecorator<Fn> & SuiteDecorator;
+  (options: TestOptions): TestDecorator<Fn> & SuiteDecorator;
+  (name: string, options: SuiteOptions): SuiteDecorator;
+  (options: SuiteOptions): SuiteDecorator;
+}
+
+export interface RowRegistrar<Fn extends AnyFunction> {
+  <Target extends Fn>(name: string, fn: Target): Target;
+  <Target extends Fn>(name: string, options: TestOptions | undefined, fn: Target): Target;
+  (name?: string, options?: TestOptions): TestDecorator<Fn>;
+}
+
+export interface Each<Leading extends unknown[]> {
+  <Row extends readonly [] | readonly unknown[]>(
+    rows: readonly Row[],
+  ): RowRegistrar<(...args: [...Leading, ...Row]) => unknown>;
+  <Row>(rows: readonly Row[]): RowRegistrar<(...args: [...Leading, Row]) => unknown>;
+}
+
+export interface Marked<Fn extends AnyFunction, Leading extends unknown[]> extends Registrar<Fn> {
+  /** One entry for each row. `%s %d %j %#` and `$key` fill the name. */
+  each: Each<Leading>;
+}
+
+export interface Registry<Fn extends AnyFunction = AnyFunction, Leading extends unknown[] = []> extends Marked<
+  Fn,
+  Leading
+> {
+  skip: Marked<Fn, Leading>;
+  only: Marked<Fn, Leading>;
+  todo: Marked<Fn, Leading>;
+  fails: Marked<Fn, Leading>;
+  /** The entries, in order of registration. */
+  readonly registered: readonly Entry[];
+  /** The decorated classes. */
+  readonly suites: readonly Suite[];
+  /** Finds an entry by name, alias or id. Throws if several match. */
+  get(key: string): Entry | undefined;
+  /** Calls an entry with just these arguments, on a new instance if it is a method. */
+  call(key: string, ...args: unknown[]): any;
+  /** Removes an entry, and tells whether there was one. */
+  unregister(key: string): boolean;
+}
+
+export type TestFunction = (context: TestContext) => unknown;
+
+export interface TestStore extends Registry<TestFunction, [context: TestContext]> {
+  beforeEach: TestDecorator<TestFunction>;
+  afterEach: TestDecorator<TestFunction>;
+  beforeAll: TestDecorator<() => unknown>;
+  afterAll: TestDecorator<() => unknown>;
+}

@@ -1,0 +1,41 @@
+import { OWN_FOLDER, pathOfFrame } from './paths.js';
+import { sep } from 'node:path';
+
+/** A place in a file. Lines and columns count from 1. */
+export interface Position {
+  file: string;
+  line: number;
+  column: number;
+}
+
+const NativeError = Error;
+const { captureStackTrace } = Error;
+const keepSites = (_error: Error, sites: NodeJS.CallSite[]): NodeJS.CallSite[] => sites;
+
+export function isOwnFile(path: string): boolean {
+  return (
+    path.startsWith(OWN_FOLDER + sep) || /[\\/]node_modules[\\/](?:@swc[\\/]helpers|tslib|tinypool)[\\/]/.test(path)
+  );
+}
+
+/** The callers of the running function that are not ours or Node's, innermost first, in the code as it runs. */
+export function userCallSites(depth: number): Position[] {
+  const { prepareStackTrace, stackTraceLimit } = NativeError;
+  NativeError.prepareStackTrace = keepSites;
+  NativeError.stackTraceLimit = depth;
+  const holder = { stack: [] as NodeJS.CallSite[] };
+  captureStackTrace(holder, userCallSites);
+  const sites = holder.stack;
+  NativeError.prepareStackTrace = prepareStackTrace;
+  NativeError.stackTraceLimit = stackTraceLimit;
+
+  const positions: Position[] = [];
+  for (const site of sites) {
+    const name = site.getFileName();
+    if (!name || name.startsWith('node:') || name === import.meta.url) continue;
+    const file = pathOfFrame(name);
+    if (!isOwnFile(file))
+      positions.push({ file, line: site.getLineNumber() ?? 1, column: site.getColumnNumber() ?? 1 });
+  }
+  return positions;
+}

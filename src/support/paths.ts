@@ -1,0 +1,53 @@
+import { statSync, type Stats } from 'node:fs';
+import { dirname, join, relative, sep } from 'node:path';
+import { fileURLToPath } from 'node:url';
+
+export const CONFIG_FILES = ['ts', 'js', 'mjs', 'mts', 'cjs', 'cts'].map((ending) => `store-run.config.${ending}`);
+
+/** The folder of our own built files. The build keeps every chunk directly in it. */
+export const OWN_FOLDER = dirname(fileURLToPath(import.meta.url));
+
+export function statOf(path: string): Stats | undefined {
+  try {
+    return statSync(path, { throwIfNoEntry: false });
+  } catch {
+    return undefined; // A symlink loop, or a file where a folder should be.
+  }
+}
+
+export function isFile(path: string): boolean {
+  return statOf(path)?.isFile() ?? false;
+}
+
+/** A path as ids and reports spell it: from the root, with forward slashes. */
+export function projectPath(root: string, path: string): string {
+  const inside = path.startsWith(root + sep) ? path.slice(root.length + 1) : relative(root, path);
+  return sep === '/' ? inside : inside.replaceAll(sep, '/');
+}
+
+export function isInPackage(path: string): boolean {
+  return path.includes(`${sep}node_modules${sep}`);
+}
+
+/** The path behind a stack frame's file name, which native ES modules give as a URL. */
+export function pathOfFrame(fileName: string): string {
+  return fileName.startsWith('file:') ? fileURLToPath(fileName) : fileName;
+}
+
+export function* foldersUpward(start: string): Generator<string> {
+  for (let folder = start; ; folder = dirname(folder)) {
+    yield folder;
+    if (dirname(folder) === folder) return;
+  }
+}
+
+export function findRoot(start: string, fallback = start): string {
+  for (const folder of foldersUpward(start)) {
+    if (['package.json', ...CONFIG_FILES].some((name) => isFile(join(folder, name)))) return folder;
+  }
+  return fallback;
+}
+
+export function cacheFolderOf(root: string): string {
+  return join(root, 'node_modules', '.cache', 'store-run');
+}
