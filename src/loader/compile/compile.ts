@@ -1,0 +1,52 @@
+import type { Program } from 'acorn';
+import { library } from '../../support/library.js';
+import type { CompileOptions } from '../config/file-settings.js';
+import { originalPosition } from '../source-map.js';
+import { errorAt } from '../source-error.js';
+import type { Compiled } from './compiled.js';
+import { prepare } from './prepare.js';
+import { rewriteModule, rewriteScript } from './rewrite-module.js';
+import { transpile } from './swc.js';
+
+function parse(code: string, sourceType: 'module' | 'script'): Program {
+  return library<typeof import('acorn')>('acorn').parse(code, {
+    sourceType,
+    // Later syntax, such as `using`, is not in every Node that we support. Failing here sends the file to SWC.
+    ecmaVersion: 2025,
+    allowReturnOutsideFunction: sourceType === 'script',
+  });
+}
+
+function tryToParse(code: string, sourceType: 'module' | 'script'): Program | undefined {
+  try {
+    return parse(code, sourceType);
+  } catch {
+    return undefined;
+  }
+}
+
+function compileWithSwc(file: string, source: string, options: CompileOptions): Compiled {
+  const { text, shifts: sourceShifts, bareDecorators } = prepare(file, source, options.extension);
+  const { code, mappings } = transpile(file, text, options);
+  let program: Program;
+  try {
+    program = parse(code, 'module');
+  } catch (error) {
+    const { message, loc } = error as SyntaxError & { loc?: { line: number; column: number } };
+    if (!loc) throw error;
+    const position = originalPosition(
+      { code, mappings, sourceShifts },
+      { file, line: loc.line, column: loc.column + 1 },
+    );
+    throw errorAt(new SyntaxError(message.replace(/ \(\d+:\d+\)$/, '')), position);
+  }
+  return { ...rewriteModule(program, code, options, true), mappings, sourceShifts, bareDecorators };
+}
+
+export function compile(file: string, source: string, options: CompileOptions): Compiled {
+  if (/ts|jsx/.test(options.extension)) return compileWithSwc(file, source, options);
+  const script = options.isModule ? undefined : tryToParse(source, 'script');
+  if (script) return rewriteScript(script, source);
+  const module = tryToParse(source, 'module');
+  return module ? rewriteModule(module, source, options, false) : compileWithSwc(file, source, options);
+}

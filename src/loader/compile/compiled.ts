@@ -1,0 +1,52 @@
+// What the compiler makes of a file. It is plain data, as it goes to the disk cache.
+
+/** The name under which compiled code reaches the loader. */
+export const RUNTIME = '$$m';
+export const PARAMETERS = ['exports', 'require', 'module', '__filename', '__dirname', RUNTIME];
+
+export interface ImportRequest {
+  specifier: string;
+  /** In the code as it runs. */
+  line: number;
+  column: number;
+  /** The names that the code reads, so that the module must export. */
+  needs: string[];
+  /** Evaluated where the statement stands, as tsc's CommonJS does, and not before the module's body. */
+  isDeferred: boolean;
+  /** Mentioned by decorator metadata only, so it may name a package of types alone. */
+  isOptional: boolean;
+}
+
+export interface ModuleShape {
+  requests: ImportRequest[];
+  /** Exports of the module's own variables. `isLive` if a function may assign one after the body has run. */
+  locals: { name: string; variable: string; isLive: boolean }[];
+  /** `imported` is null for a whole namespace. */
+  forwards: { name: string; request: number; imported: string | null }[];
+  /** The requests of `export *`. */
+  stars: number[];
+  isAsync: boolean;
+  usesCommonJs: boolean;
+}
+
+export interface DecoratorSite {
+  className: string | undefined;
+  member: string | undefined;
+  line: number;
+  column: number;
+}
+
+/** At this line (from 0) and column, text of `length` grew by `growth`. */
+export type Shift = [line: number, column: number, length: number, growth: number];
+
+export interface Compiled {
+  /** A function body that takes PARAMETERS. For an ES module it returns a generator function. */
+  code: string;
+  /** Missing for CommonJS. */
+  shape?: ModuleShape;
+  /** Edits made before SWC ran, SWC's source map, and edits made after it. */
+  sourceShifts?: Shift[];
+  mappings?: string;
+  codeShifts?: Shift[];
+  bareDecorators?: DecoratorSite[];
+}

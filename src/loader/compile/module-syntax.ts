@@ -1,0 +1,115 @@
+// Reads the import and export statements of a module, and takes them out of its text.
+import type { AnyNode, ExportDefaultDeclaration, Identifier, Literal, Program } from 'acorn';
+import type { ModuleShape } from './compiled.js';
+import type { Edits } from './edits.js';
+import { declaredNames } from './references.js';
+
+export interface ImportStatement {
+  node: AnyNode;
+  specifier: string;
+  /** Whether code that does something comes before it. */
+  followsCode: boolean;
+}
+
+export interface ImportBinding {
+  request: number;
+  /** null for the whole namespace. */
+  imported: string | null;
+}
+
+export interface ModuleSyntax extends Pick<ModuleShape, 'forwards' | 'stars'> {
+  statements: ImportStatement[];
+  bindings: Map<string, ImportBinding>;
+  /** The SWC helpers that the code calls, by local name. */
+  helpers: Map<string, string>;
+  exported: { name: string; variable: string }[];
+  /** Code that has to run before the module's body. */
+  prelude: string;
+}
+
+const DEFAULT = '$$def';
+const HELPER_PREFIX = '@swc/helpers/_/';
+
+function nameOf(node: Identifier | Literal): string {
+  return node.type === 'Identifier' ? node.name : String(node.value);
+}
+
+function doesSomething(node: AnyNode): boolean {
+  if (node.type === 'VariableDeclaration') return node.declarations.some(({ init }) => init);
+  if (node.type === 'ExpressionStatement') return node.directive === undefined;
+  return !/^(?:Import|Export|Function|Empty)/.test(node.type);
+}
+
+function readDefaultExport(node: ExportDefaultDeclaration, code: string, edits: Edits, syntax: ModuleSyntax): void {
+  const { declaration } = node;
+  const keywordsEnd = code.indexOf('default', node.start) + 'default'.length;
+  const [declared] = declaredNames(declaration);
+  syntax.exported.push({ name: 'default', variable: declared ?? DEFAULT });
+  if (declared) return edits.replace(node.start, declaration.start, '');
+
+  if (declaration.type === 'FunctionDeclaration') {
+    edits.replace(node.start, declaration.start, '');
+    edits.insert(code.indexOf('(', declaration.start), ` ${DEFAULT}`);
+    syntax.prelude += `({}).constructor.defineProperty(${DEFAULT},"name",{value:"default"});`;
+  } else if (/Function|Class/.test(declaration.type)) {
+    // A property gives an anonymous function or class the name "default".
+    edits.replace(node.start, keywordsEnd, `const ${DEFAULT}={default:`);
+    edits.insert(code[node.end - 1] === ';' ? node.end - 1 : node.end, '}.default;');
+  } else {
+    edits.replace(node.start, keywordsEnd, `const ${DEFAULT}=`);
+  }
+}
+
+export function readModuleSyntax(program: Program, code: string, edits: Edits, isTranspiled: boolean): ModuleSyntax {
+  const syntax: ModuleSyntax = {
+    statements: [],
+    bindings: new Map(),
+    helpers: new Map(),
+    exported: [],
+    forwards: [],
+    stars: [],
+    prelude: '',
+  };
+  let followsCode = false;
+  const addRequest = (node: AnyNode, source: Literal): number =>
+    syntax.statements.push({ node, specifier: String(source.value), followsCode }) - 1;
+
+  for (const node of program.body) {
+    if (node.type === 'ImportDeclaration' && isTranspiled && nameOf(node.source).startsWith(HELPER_PREFIX)) {
+      syntax.helpers.set(node.specifiers[0]!.local.name, nameOf(node.source).slice(HELPER_PREFIX.length));
+      edits.replace(node.start, node.end, ';');
+    } else if (node.type === 'ImportDeclaration') {
+      const request = addRequest(node, node.source);
+      for (const specifier of node.specifiers) {
+        const whole = specifier.type === 'ImportDefaultSpecifier' ? 'default' : null;
+        const imported = specifier.type === 'ImportSpecifier' ? nameOf(specifier.imported) : whole;
+        syntax.bindings.set(specifier.local.name, { request, imported });
+      }
+    } else if (node.type === 'ExportAllDeclaration') {
+      const request = addRequest(node, node.source);
+      if (node.exported) syntax.forwards.push({ name: nameOf(node.exported), request, imported: null });
+      else syntax.stars.push(request);
+    } else if (node.type === 'ExportDefaultDeclaration') {
+      readDefaultExport(node, code, edits, syntax);
+    } else if (node.type === 'ExportNamedDeclaration' && node.source) {
+      const request = addRequest(node, node.source);
+      for (const { exported, local } of node.specifiers) {
+        syntax.forwards.push({ name: nameOf(exported), request, imported: nameOf(local) });
+      }
+    } else if (node.type === 'ExportNamedDeclaration') {
+      edits.replace(node.start, node.declaration?.start ?? node.end, ';');
+      for (const name of declaredNames(node.declaration)) syntax.exported.push({ name, variable: name });
+      for (const { exported, local } of node.specifiers)
+        syntax.exported.push({ name: nameOf(exported), variable: nameOf(local) });
+    }
+    followsCode ||= doesSomething(node);
+  }
+
+  // To export an imported name is to forward it.
+  syntax.exported = syntax.exported.filter(({ name, variable }) => {
+    const binding = syntax.bindings.get(variable);
+    if (binding) syntax.forwards.push({ name, ...binding });
+    return !binding;
+  });
+  return syntax;
+}

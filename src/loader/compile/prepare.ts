@@ -1,0 +1,123 @@
+// Rewrites what SWC would drop or refuse: decorators on function declarations, `import x = require()` and `export =`.
+import type { Decorator } from '@swc/core';
+import { errorAt, positionAt } from '../source-error.js';
+import { RUNTIME, type DecoratorSite, type Shift } from './compiled.js';
+import { Edits } from './edits.js';
+import { parseSource, walkSyntax, type ParsedSource, type SyntaxNode } from './swc.js';
+
+export interface Prepared {
+  text: string;
+  shifts?: Shift[];
+  bareDecorators?: DecoratorSite[];
+}
+
+const MAY_HAVE_DECORATOR = /^(?![ \t]*(?:\/\/|\/?\*(?!.*\*\/)))(?:.*?[\s;{}(=,/])?@[^\s'"`]/m;
+const MAY_HAVE_COMMONJS_SYNTAX = /\bimport\s+[\w$]+\s*=\s*require\b|\bexport\s*=/;
+const COMMENTS = /\/\*[^]*?\*\/|\/\/.*/g;
+
+class Preparation {
+  readonly edits: Edits;
+  readonly bareDecorators: DecoratorSite[] = [];
+  readonly #file: string;
+  readonly #source: string;
+  readonly #parsed: ParsedSource;
+
+  constructor(file: string, source: string, extension: string) {
+    this.#file = file;
+    this.#source = source;
+    this.#parsed = parseSource(file, source, extension);
+    this.edits = new Edits(source);
+    walkSyntax(this.#parsed.program, (node, parent) => this.#visit(node, parent));
+  }
+
+  #start(node: Pick<SyntaxNode, 'span'>): number {
+    return this.#parsed.indexOf(node.span.start);
+  }
+
+  #end(node: Pick<SyntaxNode, 'span'>): number {
+    return this.#parsed.indexOf(node.span.end);
+  }
+
+  #visit(node: SyntaxNode, parent: SyntaxNode | undefined): void {
+    if (node.type === 'Module') this.#checkStatements(node.body, 0);
+    else if (node.type === 'TsModuleBlock') this.#checkStatements(node.body, this.#start(node));
+    else if (node.stmts) this.#checkStatements(node.stmts, this.#start(node));
+    else if (node.type === 'SwitchCase')
+      this.#checkStatements(node.consequent, node.test ? this.#end(node.test) : this.#start(node));
+    else if (/^Function(?:Declaration|Expression)$/.test(node.type) && node.decorators?.length)
+      this.#decorate(node, parent!);
+    else if (/^Class(?:Declaration|Expression)$/.test(node.type)) this.#noteBareDecorators(node);
+    else if (node.type === 'TsImportEqualsDeclaration' && node.moduleRef.type === 'TsExternalModuleReference') {
+      if (!node.isTypeOnly)
+        this.edits.replace(this.#start(node), this.#start(node.id), node.isExport ? 'export const ' : 'const ');
+    } else if (node.type === 'TsExportAssignment') {
+      this.edits.replace(this.#start(node), this.#start(node) + 'export'.length, 'module.exports');
+    }
+  }
+
+  /** SWC forgets a decorator on any other statement, so it shows only in the text between two nodes. */
+  #checkStatements(statements: SyntaxNode[], from: number): void {
+    for (const statement of statements) {
+      const inner: SyntaxNode = statement.declaration ?? statement.decl ?? statement;
+      if (!inner.decorators?.length) {
+        const gap = this.#source.slice(from, this.#start(inner));
+        const at = gap.includes('@') ? gap.replace(COMMENTS, (comment) => ' '.repeat(comment.length)).indexOf('@') : -1;
+        if (at >= 0) this.#refuse(from + at, inner.type === 'VariableDeclaration' ? 'a variable' : 'this statement');
+      }
+      from = this.#end(statement);
+    }
+  }
+
+  #refuse(offset: number, what: string): never {
+    const name = /^@[\w$.]*/.exec(this.#source.slice(offset))![0];
+    const message =
+      `${name} cannot be used on ${what}. Put it on a function declaration, a method or a class, ` +
+      `or call it: ${name.slice(1)}(…)(fn).`;
+    throw errorAt(new SyntaxError(message), positionAt(this.#file, this.#source, offset));
+  }
+
+  /** `@a @b function f() {}` becomes `f = decorate(f, a, b); function f() {}`, which works as functions are hoisted. */
+  #decorate(fn: SyntaxNode, parent: SyntaxNode): void {
+    const decorators = fn.decorators as Decorator[];
+    const [first, last] = [decorators[0]!, decorators.at(-1)!];
+    const isDefault = parent.type === 'ExportDefaultDeclaration';
+    if (fn.type === 'FunctionExpression' && !isDefault) this.#refuse(this.#start(first), 'a function expression');
+
+    const name: string = fn.identifier?.value ?? '$$anonymous';
+    if (!fn.identifier) {
+      const keyword = /function\s*\*?/.exec(this.#source.slice(this.#start(fn)))!;
+      this.edits.insert(this.#start(fn) + keyword.index + keyword[0].length, ` ${name}`);
+    }
+    let keywords = '';
+    if (parent.type.startsWith('Export') && this.#start(parent) < this.#start(first)) {
+      keywords = isDefault ? 'export default ' : 'export ';
+      this.edits.replace(this.#start(parent), this.#start(first), '');
+    }
+    const opening = `;${name}=${RUNTIME}.decorate(${name},${JSON.stringify(fn.identifier?.value ?? 'default')},`;
+    for (const decorator of decorators) {
+      this.edits.replace(this.#start(decorator), this.#start(decorator) + 1, decorator === first ? opening : ',');
+    }
+    this.edits.insert(this.#end(last), `);${keywords}`);
+  }
+
+  #noteBareDecorators(declaration: SyntaxNode): void {
+    for (const node of [declaration, ...(declaration.body as SyntaxNode[])]) {
+      const decorators: Decorator[] = node.decorators ?? node.function?.decorators ?? [];
+      const bare = decorators.filter(({ expression }) => expression.type !== 'CallExpression');
+      const decorator =
+        bare.find((one) => /store/i.test(this.#source.slice(this.#start(one), this.#end(one)))) ?? bare[0];
+      if (!decorator) continue;
+      const { line, column } = positionAt(this.#file, this.#source, this.#start(decorator));
+      const key = node.key?.type === 'PrivateName' ? `#${node.key.value}` : node.key?.value;
+      const member = node === declaration ? undefined : String(key);
+      this.bareDecorators.push({ className: declaration.identifier?.value, member, line, column });
+    }
+  }
+}
+
+export function prepare(file: string, source: string, extension: string): Prepared {
+  const mayNeedIt = (source.includes('@') && MAY_HAVE_DECORATOR.test(source)) || MAY_HAVE_COMMONJS_SYNTAX.test(source);
+  if (!mayNeedIt) return { text: source };
+  const { edits, bareDecorators } = new Preparation(file, source, extension);
+  return { ...edits.apply(), bareDecorators };
+}

@@ -1,0 +1,148 @@
+// Turns an ES module into a generator function that can be run again and again. Up to its `yield` it only
+// hands out its exports, so that hoisted functions work across a cycle; the rest is the module's body.
+import type { AnyNode, Program } from 'acorn';
+import type { CompileOptions } from '../config/file-settings.js';
+import { positionAt } from '../source-error.js';
+import { RUNTIME, type Compiled, type ImportRequest } from './compiled.js';
+import { Edits, columnAfterEdits } from './edits.js';
+import { readModuleSyntax, type ModuleSyntax } from './module-syntax.js';
+import { declaredNames, findUsage, type Usage } from './references.js';
+
+const COMMONJS_NAMES = ['require', 'module', 'exports', '__filename', '__dirname'];
+
+/** Named after the module, as it shows in messages such as "_cart_0.total is not a function". */
+function variableFor(specifier: string, index: number): string {
+  return `_${/([\w$-]*)(?:\.\w+)?$/.exec(specifier)![1]!.replaceAll('-', '_')}$${index}`;
+}
+
+function isCalled(node: AnyNode, parent: AnyNode): boolean {
+  return (
+    (parent.type === 'CallExpression' && parent.callee === node) ||
+    (parent.type === 'TaggedTemplateExpression' && parent.tag === node)
+  );
+}
+
+function rewriteReferences(syntax: ModuleSyntax, usage: Usage, variables: string[], edits: Edits): void {
+  for (const { node, parent, isShorthand } of usage.references) {
+    const binding = syntax.bindings.get(node.name);
+    if (!binding) continue;
+    const { request, imported } = binding;
+    const property =
+      imported === null ? '' : /^[a-z_$][\w$]*$/i.test(imported) ? `.${imported}` : `[${JSON.stringify(imported)}]`;
+    let text = variables[request] + property;
+    if (isShorthand) text = `${node.name}:${text}`;
+    else if (property && isCalled(node, parent))
+      text = `${usage.statementStarts.has(node.start) ? ';' : ''}(0,${text})`;
+    edits.replace(node.start, node.end, text);
+  }
+}
+
+function rewriteImportKeywords(usage: Usage, edits: Edits): void {
+  for (const { start } of usage.dynamicImports) edits.replace(start, start + 'import'.length, `${RUNTIME}.import`);
+  for (const { start, end } of usage.importMetas) edits.replace(start, end, `${RUNTIME}.meta`);
+}
+
+/** What each request has to provide. A name under `typeof`, or exported again, may be a type that is gone by now. */
+function findNeeds(syntax: ModuleSyntax, usage: Usage): Pick<ImportRequest, 'needs' | 'isOptional'>[] {
+  const mayBeTypes = new Set<string>();
+  const used = new Set<string>();
+  for (const { node, parent } of usage.references) {
+    used.add(node.name);
+    if (parent.type === 'UnaryExpression' && parent.operator === 'typeof') mayBeTypes.add(node.name);
+    if (parent.type === 'ExportDefaultDeclaration') mayBeTypes.add(node.name);
+  }
+  const needs = syntax.statements.map(() => ({ needs: [] as string[], isOptional: undefined as boolean | undefined }));
+  for (const [name, { request, imported }] of syntax.bindings) {
+    const need = needs[request]!;
+    need.isOptional = (need.isOptional ?? true) && mayBeTypes.has(name);
+    if (imported !== null && used.has(name) && !mayBeTypes.has(name)) need.needs.push(imported);
+  }
+  return needs.map((need) => ({ needs: need.needs, isOptional: need.isOptional ?? false }));
+}
+
+export function rewriteModule(
+  program: Program,
+  code: string,
+  options: CompileOptions,
+  isTranspiled: boolean,
+): Compiled {
+  const edits = new Edits(code);
+  const syntax = readModuleSyntax(program, code, edits, isTranspiled);
+  const { statements, exported, forwards, stars } = syntax;
+  const declared = program.body.flatMap((node) => declaredNames('declaration' in node ? node.declaration : node));
+  const commonJsNames = COMMONJS_NAMES.filter((name) => !declared.includes(name) && !syntax.bindings.has(name));
+  const usage = findUsage(program, new Set([...syntax.bindings.keys(), ...commonJsNames]));
+  const variables = statements.map(({ specifier }, index) => variableFor(specifier, index));
+  rewriteReferences(syntax, usage, variables, edits);
+  rewriteImportKeywords(usage, edits);
+
+  const uses = (name: string): boolean =>
+    commonJsNames.includes(name) && usage.references.some(({ node }) => node.name === name);
+  const helpers = [...syntax.helpers].map(([name, helper]) => `const ${name}=${RUNTIME}.helper("${helper}");`).join('');
+  const mayBeCommonJs = isTranspiled || !options.isInPackage;
+  const hasExports = exported.length + forwards.length + stars.length > 0;
+  const assignsExports = mayBeCommonJs && !options.isModule && !hasExports && (uses('module') || uses('exports'));
+  if (assignsExports && !usage.hasTopLevelAwait) {
+    statements.forEach(({ node, specifier }, index) =>
+      edits.replace(
+        node.start,
+        node.end,
+        `var ${variables[index]}=${RUNTIME}.importSync(${JSON.stringify(specifier)});`,
+      ),
+    );
+    edits.prepend(`"use strict";${helpers}return function(){`);
+    const { text, shifts } = edits.apply();
+    return { code: `${text}\n}.call(exports)`, codeShifts: shifts };
+  }
+
+  const isDeferred = statements.map(
+    ({ node, followsCode }) => options.dialect === 'tsc' && followsCode && node.type === 'ImportDeclaration',
+  );
+  statements.forEach(({ node }, index) =>
+    edits.replace(node.start, node.end, isDeferred[index] ? `;${variables[index]}=${RUNTIME}.load(${index});` : ';'),
+  );
+  const bound = [...new Set([...syntax.bindings.values()].map(({ request }) => request))];
+  const bind = bound.map((request) => `${variables[request]}=m[${request}];`).join('');
+  const read = exported.map(({ variable }, index) => `case ${index}:return ${variable};`).join('');
+  edits.prepend(
+    `"use strict";${bound.length > 0 ? `let ${bound.map((request) => variables[request])};` : ''}${helpers}` +
+      `return ${usage.hasTopLevelAwait ? 'async ' : ''}function*(){` +
+      `${RUNTIME}.link(m=>{${bind}},$$i=>{switch($$i){${read}}});${syntax.prelude}yield;`,
+  );
+
+  const { text, shifts } = edits.apply();
+  const needs = findNeeds(syntax, usage);
+  const requests = statements.map(({ node, specifier }, index): ImportRequest => {
+    const { line, column } = positionAt('', code, (node as { source: AnyNode }).source.start);
+    const shifted = columnAfterEdits(shifts, line - 1, column - 1) + 1;
+    const { needs: names, isOptional } = needs[index]!;
+    return {
+      specifier,
+      line,
+      column: shifted,
+      needs: names,
+      isDeferred: isDeferred[index]!,
+      isOptional: isOptional && options.decoratorMetadata,
+    };
+  });
+  return {
+    code: `${text}\n}`,
+    codeShifts: shifts,
+    shape: {
+      requests,
+      locals: exported.map((local) => ({ ...local, isLive: usage.assignedInFunctions.has(local.variable) })),
+      forwards,
+      stars,
+      isAsync: usage.hasTopLevelAwait,
+      usesCommonJs: mayBeCommonJs && COMMONJS_NAMES.some(uses),
+    },
+  };
+}
+
+/** CommonJS runs as it is, but its `import()` has to come to us. */
+export function rewriteScript(program: Program, code: string): Compiled {
+  const edits = new Edits(code);
+  rewriteImportKeywords(findUsage(program, new Set()), edits);
+  const { text, shifts } = edits.apply();
+  return { code: text, codeShifts: shifts };
+}

@@ -1,0 +1,110 @@
+// The only file that calls SWC.
+import { stripVTControlCharacters } from 'node:util';
+import type { Module, ParserConfig, Span } from '@swc/core';
+import { library } from '../../support/library.js';
+import { messageOf } from '../../support/usage-error.js';
+import { isObject } from '../../support/values.js';
+import type { CompileOptions } from '../config/file-settings.js';
+import { errorAt } from '../source-error.js';
+
+export interface SyntaxNode {
+  type: string;
+  span: Span;
+  // oxlint-disable-next-line no-explicit-any -- the walk visits nodes of every kind
+  [field: string]: any;
+}
+
+export interface ParsedSource {
+  program: Module;
+  /** SWC counts UTF-8 bytes from 1; this gives the index in the string. */
+  indexOf(position: number): number;
+}
+
+const swc = (): typeof import('@swc/core') => library('@swc/core');
+
+function parserFor(extension: string): ParserConfig {
+  return extension.includes('ts')
+    ? { syntax: 'typescript', tsx: extension === '.tsx', decorators: true }
+    : {
+        syntax: 'ecmascript',
+        jsx: true,
+        decorators: true,
+        decoratorsBeforeExport: true,
+        autoAccessors: true,
+        explicitResourceManagement: true,
+      };
+}
+
+/** SWC throws a drawn code frame. Read the message and the place back out of it. */
+function toSyntaxError(error: unknown, file: string): unknown {
+  const lines = stripVTControlCharacters(messageOf(error)).split('\n');
+  const message = /^\s*[x×] (.*)/.exec(lines.find((line) => line.trim()) ?? '')?.[1];
+  if (!message) return error;
+  const marked = lines.findIndex(
+    (line, index) => /^\s*[:·] .*[\^|]/.test(line) && /^\s*\d+ [|│]/.test(lines[index - 1] ?? ''),
+  );
+  const spanning = lines.find((line) => /^\s*\d+ [|│] ,->/.test(line));
+  const line = parseInt(lines[marked - 1] ?? spanning ?? '') || Number(/:(\d+):\d+\]/.exec(lines.join())?.[1] ?? 1);
+  const marker = lines[marked]?.replace(/^\s*[:·] /, '');
+  return errorAt(new SyntaxError(message), { file, line, column: (marker?.search(/\S/) ?? 0) + 1 });
+}
+
+export function parseSource(file: string, source: string, extension: string): ParsedSource {
+  try {
+    const program = swc().parseSync(source, { ...parserFor(extension), target: 'esnext' });
+    const bytes = Buffer.from(source);
+    const isAscii = bytes.length === source.length;
+    return {
+      program,
+      indexOf: (position) => (isAscii ? position - 1 : bytes.toString('utf8', 0, position - 1).length),
+    };
+  } catch (error) {
+    throw toSyntaxError(error, file);
+  }
+}
+
+export function walkSyntax(
+  value: object,
+  visit: (node: SyntaxNode, parent?: SyntaxNode) => void,
+  parent?: SyntaxNode,
+): void {
+  const node = 'type' in value && 'span' in value ? (value as SyntaxNode) : undefined;
+  if (node) visit(node, parent);
+  for (const key in value) {
+    const child = (value as Record<string, unknown>)[key];
+    if (key !== 'span' && isObject(child)) walkSyntax(child, visit, node ?? parent);
+  }
+}
+
+/** Strips types and lowers decorators, JSX and `using`. Imports and exports stay. */
+export function transpile(file: string, source: string, options: CompileOptions): { code: string; mappings: string } {
+  try {
+    const { code, map } = swc().transformSync(source, {
+      filename: `module${options.extension}`,
+      swcrc: false,
+      configFile: false,
+      isModule: true,
+      sourceMaps: true,
+      inputSourceMap: false,
+      inlineSourcesContent: false,
+      module: { type: 'es6' },
+      jsc: {
+        target: 'es2023',
+        externalHelpers: true,
+        keepClassNames: true,
+        parser: parserFor(options.extension),
+        experimental: { keepImportAttributes: true },
+        transform: {
+          ...(options.legacyDecorators ? { legacyDecorator: true } : { decoratorVersion: '2023-11' as never }),
+          decoratorMetadata: options.decoratorMetadata,
+          useDefineForClassFields: options.defineFields,
+          verbatimModuleSyntax: options.verbatimImports,
+          react: options.jsx,
+        },
+      },
+    });
+    return { code, mappings: (JSON.parse(map!) as { mappings: string }).mappings };
+  } catch (error) {
+    throw toSyntaxError(error, file);
+  }
+}

@@ -1,0 +1,122 @@
+// Works out how a file is to be compiled and linked, from its name, its package.json and its tsconfig.json.
+import { basename, dirname, extname, join } from 'node:path';
+import { getOrCreate } from '../../support/maps.js';
+import { foldersUpward, isFile, isInPackage } from '../../support/paths.js';
+import { readJsonObject } from './json-file.js';
+import { projectFor, readTsconfig, type CompilerOptions, type Tsconfig } from './tsconfig.js';
+
+/**
+ * Whose rules the author wrote `import` for:
+ * - `node`: native ES modules.
+ * - `tsc`: TypeScript that tsc turns into CommonJS, where an import is a `require` on the spot.
+ * - `bundler`: the forgiving ES modules of Vite and Babel.
+ */
+export type Dialect = 'node' | 'tsc' | 'bundler';
+
+/** All that compiled code depends on, besides its source. */
+export interface CompileOptions {
+  extension: string;
+  dialect: Dialect;
+  /** Whether Node takes the file for an ES module whatever is in it. */
+  isModule: boolean;
+  isInPackage: boolean;
+  legacyDecorators: boolean;
+  decoratorMetadata: boolean;
+  defineFields: boolean;
+  verbatimImports: boolean;
+  jsx: { runtime: 'classic' | 'automatic'; pragma?: string; pragmaFrag?: string; importSource?: string };
+}
+
+export interface FileSettings {
+  compile: CompileOptions;
+  compileKey: string;
+  compilerOptions: CompilerOptions;
+  isTypeScript: boolean;
+  /** The config files that these settings come from. */
+  sources: string[];
+}
+
+const NO_TSCONFIG: Tsconfig = { options: { target: 'esnext' }, references: [], sources: [] };
+
+export class SettingsReader {
+  readonly #nearest = new Map<string, string>();
+  readonly #isModulePackage = new Map<string, boolean>();
+  readonly #tsconfigs = new Map<string, Tsconfig>();
+  readonly #byKind = new Map<string, FileSettings>();
+
+  settingsOf(file: string): FileSettings {
+    const extension = extname(file);
+    const isTypeScript = /^\.[cm]?tsx?$/.test(extension);
+    const inPackage = isInPackage(file);
+    const manifest = this.#find(dirname(file), ['package.json']);
+    const configFile = inPackage && !isTypeScript ? '' : this.#find(dirname(file), ['tsconfig.json', 'jsconfig.json']);
+    // A published package often extends a config that was not published with it.
+    const nearest = configFile ? this.#tsconfig(configFile, inPackage) : NO_TSCONFIG;
+    const tsconfig = projectFor(file, nearest, (path) => this.#tsconfig(path, inPackage));
+
+    const kind = `${extension}\0${manifest}\0${configFile}\0${tsconfig.sources[0]}\0${tsconfig === nearest}`;
+    return getOrCreate(this.#byKind, kind, () => {
+      const { options } = tsconfig;
+      const isModule = extension[1] === 'm' || (extension[1] !== 'c' && this.#declaresModules(manifest));
+      const compile: CompileOptions = {
+        extension,
+        dialect: dialectOf(extension, isTypeScript, isModule, options),
+        isModule,
+        isInPackage: inPackage,
+        legacyDecorators: options.experimentalDecorators === true,
+        decoratorMetadata: options.experimentalDecorators === true && options.emitDecoratorMetadata === true,
+        defineFields: !isTypeScript || (options.useDefineForClassFields ?? targetsModernClasses(options, file)),
+        verbatimImports: options.verbatimModuleSyntax === true,
+        jsx:
+          options.jsx === 'react' || options.jsxFactory
+            ? { runtime: 'classic', pragma: options.jsxFactory, pragmaFrag: options.jsxFragmentFactory }
+            : { runtime: 'automatic', importSource: options.jsxImportSource },
+      };
+      const sources = manifest ? [manifest, ...tsconfig.sources] : tsconfig.sources;
+      return { compile, compileKey: JSON.stringify(compile), compilerOptions: options, isTypeScript, sources };
+    });
+  }
+
+  /** The nearest file with one of these names, or '' if there is none. */
+  #find(folder: string, names: string[]): string {
+    return getOrCreate(this.#nearest, `${names[0]}\0${folder}`, () => {
+      if (basename(folder) === 'node_modules') return '';
+      const here = names.map((name) => join(folder, name)).find(isFile);
+      return here ?? (dirname(folder) === folder ? '' : this.#find(dirname(folder), names));
+    });
+  }
+
+  #declaresModules(manifest: string): boolean {
+    return (
+      manifest !== '' && getOrCreate(this.#isModulePackage, manifest, () => readJsonObject(manifest).type === 'module')
+    );
+  }
+
+  #tsconfig(path: string, mayBeBroken: boolean): Tsconfig {
+    return getOrCreate(this.#tsconfigs, path, () => {
+      try {
+        return readTsconfig(path);
+      } catch (error) {
+        if (mayBeBroken) return NO_TSCONFIG;
+        throw error;
+      }
+    });
+  }
+}
+
+function dialectOf(extension: string, isTypeScript: boolean, isModule: boolean, { module }: CompilerOptions): Dialect {
+  if (!isTypeScript) return isModule && extension !== '.jsx' ? 'node' : 'bundler';
+  const followsNode = module?.startsWith('node') ?? false;
+  if (isModule) return followsNode || extension === '.mts' ? 'node' : 'bundler';
+  return followsNode || module === 'commonjs' || extension === '.cts' ? 'tsc' : 'bundler';
+}
+
+function targetsModernClasses({ target, module }: CompilerOptions, file: string): boolean {
+  if (target) return target === 'esnext' || Number(target.slice(2)) >= 2022;
+  if (module?.startsWith('node')) return true;
+  // The default target is ES5 up to TypeScript 5, and a current one from 6 on.
+  const manifest = [...foldersUpward(dirname(file))]
+    .map((folder) => join(folder, 'node_modules', 'typescript', 'package.json'))
+    .find(isFile);
+  return manifest !== undefined && parseInt(String(readJsonObject(manifest).version)) >= 6;
+}

@@ -1,0 +1,207 @@
+import type { Position } from '../../support/call-sites.js';
+import type { Code } from '../code-store.js';
+import type { ImportRequest, ModuleShape } from '../compile/compiled.js';
+import { originalPosition } from '../source-map.js';
+import { viewFor } from './foreign-module.js';
+import { createModuleObject } from './module-object.js';
+import { ModuleRecord, createNamespace, type Namespace } from './record.js';
+
+interface Source {
+  name: string;
+  from: ModuleRecord;
+  imported: string | null;
+}
+
+export class EsModule extends ModuleRecord {
+  readonly code: Code;
+  readonly shape: ModuleShape;
+  readonly namespace: Namespace = createNamespace();
+  /** Whether its body has run to the end. */
+  isComplete = false;
+  #isExposed = false;
+  #body: Generator | AsyncGenerator | undefined;
+  #bind: (namespaces: Namespace[]) => void = () => {};
+  #read: (local: number) => unknown = () => {};
+  #module: NodeJS.Module | undefined;
+  #required: Namespace | undefined;
+
+  constructor(id: string, importer: ModuleRecord | undefined, code: Code, shape: ModuleShape) {
+    super(id, importer);
+    this.code = code;
+    this.shape = shape;
+    if (code.settings.compile.dialect !== 'node') Object.defineProperty(this.namespace, '__esModule', { value: true });
+  }
+
+  override get isAsync(): boolean {
+    return this.shape.isAsync;
+  }
+
+  override defers(index: number): boolean {
+    return this.shape.requests[index]!.isDeferred;
+  }
+
+  get module(): NodeJS.Module {
+    return (this.#module ??= createModuleObject(this.code.file, this.namespace));
+  }
+
+  /** As in Node, `require` marks a module with a default export as one, for transpiled callers. */
+  get exports(): unknown {
+    const { namespace } = this;
+    if (this.#module && this.#module.exports !== namespace) return this.#module.exports;
+    if ('module.exports' in namespace) return namespace['module.exports'];
+    if (!('default' in namespace) || '__esModule' in namespace) return namespace;
+    if (!this.#required) {
+      this.#required = createNamespace();
+      for (const name of ['__esModule', ...Object.keys(namespace)].sort()) {
+        this.#define(this.#required, name, name === '__esModule' ? () => true : () => namespace[name]);
+      }
+    }
+    return this.#required;
+  }
+
+  namespaceFor(): Namespace {
+    return this.namespace;
+  }
+
+  positionOf({ line, column }: ImportRequest): Position {
+    return originalPosition(this.code.compiled, { file: this.code.file, line, column });
+  }
+
+  /** Called by the compiled code, with the functions that set its imports and read its exports. */
+  link(bind: (namespaces: Namespace[]) => void, read: (local: number) => unknown): void {
+    this.#bind = bind;
+    this.#read = read;
+  }
+
+  /** Creates the module's variables and hoisted functions. An async module needs a moment before it can start. */
+  instantiate(parameters: unknown[]): unknown {
+    const create = this.code.run(...parameters) as () => Generator | AsyncGenerator;
+    this.#body = create();
+    return this.#body.next();
+  }
+
+  #bindImports(): void {
+    this.#bind(this.dependencies.map((dependency) => viewFor(this.code.settings, dependency)));
+  }
+
+  /** Shows the exports before the body has finished, which only a cycle needs. */
+  expose(): void {
+    if (this.isComplete) return;
+    if (!this.#isExposed) this.#bindImports();
+    this.#isExposed = true;
+    this.#populate();
+  }
+
+  execute(): Promise<unknown> | undefined {
+    this.#bindImports();
+    const step = this.#body!.next();
+    if (this.shape.isAsync) return (step as Promise<unknown>).then(() => this.#complete());
+    this.#complete();
+    return undefined;
+  }
+
+  #complete(): void {
+    this.isComplete = true;
+    this.#body = undefined;
+    this.#populate();
+    if (this.#module) this.#module.loaded = true;
+    if (this.code.settings.compile.isModule && !this.#isExposed) Object.preventExtensions(this.namespace);
+  }
+
+  #define(namespace: Namespace, name: string, get: () => unknown): void {
+    // tsc's exports can be assigned, which is how some libraries stub them.
+    const set = this.code.settings.compile.isModule
+      ? undefined
+      : (value: unknown): void => void Object.defineProperty(namespace, name, { value, writable: true });
+    Object.defineProperty(namespace, name, { get, set, enumerable: true, configurable: true });
+  }
+
+  #readLocal(index: number): unknown {
+    if (this.isComplete || this.code.settings.compile.dialect === 'node') return this.#read(index);
+    try {
+      return this.#read(index);
+    } catch {
+      return undefined; // Not initialised yet, which is no error in tsc's CommonJS or under Vite.
+    }
+  }
+
+  #populate(): void {
+    const { namespace } = this;
+    const { dialect, isModule } = this.code.settings.compile;
+    const sources = new Map<string, number | Source>();
+    this.shape.locals.forEach(({ name }, index) => sources.set(name, index));
+    for (const source of this.#forwarded(new Set())) if (!sources.has(source.name)) sources.set(source.name, source);
+
+    for (const name of [...sources.keys()].sort()) {
+      const source = sources.get(name)!;
+      if (name === '__esModule' && dialect !== 'node') continue;
+      if (typeof source !== 'number') {
+        const { imported } = source;
+        const from = source.from.namespaceFor(dialect);
+        this.#define(namespace, name, imported === null ? () => from : () => from[imported]);
+      } else if (this.isComplete && !this.shape.locals[source]!.isLive) {
+        Object.defineProperty(namespace, name, {
+          value: this.#read(source),
+          writable: !isModule,
+          enumerable: true,
+          configurable: true,
+        });
+      } else {
+        this.#define(namespace, name, () => this.#readLocal(source));
+      }
+    }
+  }
+
+  /** The names that a module passes on from others, by name or with `export *`. */
+  #forwarded(seen: Set<ModuleRecord>): Source[] {
+    const { shape, dependencies } = this;
+    if (shape.forwards.length === 0 && shape.stars.length === 0) return [];
+    seen.add(this);
+    const named: Source[] = [];
+    for (const { name, request, imported } of shape.forwards) {
+      const from = dependencies[request]!;
+      const wasType = imported !== null && from instanceof EsModule && from.isComplete && !(imported in from.namespace);
+      if (!wasType) named.push({ name, from, imported });
+    }
+
+    const starred = new Map<string, Source | null>();
+    for (const request of shape.stars) {
+      for (const source of this.#starSources(dependencies[request]!, seen)) {
+        const earlier = starred.get(source.name);
+        if (earlier === undefined) starred.set(source.name, source);
+        else if (earlier && this.code.settings.compile.dialect === 'node' && !isSameBinding(earlier, source))
+          starred.set(source.name, null);
+      }
+    }
+    starred.delete('default');
+    seen.delete(this);
+    return [...named, ...[...starred.values()].filter((source) => source !== null)];
+  }
+
+  #starSources(from: ModuleRecord, seen: Set<ModuleRecord>): Source[] {
+    if (seen.has(from)) return [];
+    const direct = (name: string): Source => ({ name, from, imported: name });
+    if (!(from instanceof EsModule) || (from.isComplete && !from.#isExposed)) {
+      return Object.keys(from.namespaceFor(this.code.settings.compile.dialect)).map(direct);
+    }
+    const locals = from.shape.locals.map(({ name }) => name);
+    return [...locals.map(direct), ...from.#forwarded(seen).filter(({ name }) => !locals.includes(name))];
+  }
+
+  /** The module and variable behind an export, through any number of forwards. */
+  originOf(name: string): [ModuleRecord, string | null] {
+    const local = this.shape.locals.find((candidate) => candidate.name === name);
+    const source = local ? undefined : this.#forwarded(new Set()).find((candidate) => candidate.name === name);
+    return source ? originOf(source) : [this, local?.variable ?? name];
+  }
+}
+
+function originOf({ from, imported }: Source): [ModuleRecord, string | null] {
+  return from instanceof EsModule && imported !== null ? from.originOf(imported) : [from, imported];
+}
+
+/** Two `export *` that give one name must mean one variable. Otherwise the name is ambiguous, and not exported. */
+function isSameBinding(one: Source, other: Source): boolean {
+  const [first, second] = [originOf(one), originOf(other)];
+  return first[0] === second[0] && first[1] === second[1];
+}

@@ -1,0 +1,114 @@
+// Evaluates a graph of modules in the order of the ECMAScript specification ("Cyclic Module Records"):
+// depth first, with a cycle as one unit, and with importers waiting for top-level await.
+import type { ModuleRecord } from './record.js';
+
+export interface Evaluation {
+  /** Runs a module's body. */
+  execute(record: ModuleRecord): Promise<unknown> | undefined;
+  /** A module that has not finished is about to be seen by another. */
+  onCycle(): void;
+}
+
+let asyncCount = 0;
+
+export function waitsForAwait(record: ModuleRecord, seen = new Set<ModuleRecord>()): boolean {
+  if (record.status === 'done' || record.status === 'evaluating' || seen.has(record)) return false;
+  seen.add(record);
+  return record.status === 'waiting' || record.isAsync || record.dependencies.some((next) => waitsForAwait(next, seen));
+}
+
+function settle(record: ModuleRecord, failure?: { error: unknown }): void {
+  record.status = 'done';
+  record.asyncOrder = 0;
+  record.failure = failure;
+  for (const listener of record.listeners?.splice(0) ?? []) listener();
+}
+
+function reject(record: ModuleRecord, error: unknown): void {
+  if (record.status === 'done') return;
+  settle(record, { error });
+  for (const parent of record.waitingParents ?? []) reject(parent, error);
+}
+
+function gatherReady(record: ModuleRecord, ready: ModuleRecord[]): ModuleRecord[] {
+  for (const parent of record.waitingParents ?? []) {
+    if (parent.cycleRoot.failure || --parent.pendingCount > 0) continue;
+    ready.push(parent);
+    if (!parent.isAsync) gatherReady(parent, ready);
+  }
+  return ready;
+}
+
+function fulfil(record: ModuleRecord, evaluation: Evaluation): void {
+  if (record.status === 'done') return;
+  settle(record);
+  for (const parent of gatherReady(record, []).toSorted((one, other) => one.asyncOrder - other.asyncOrder)) {
+    if (parent.status === 'done') continue;
+    try {
+      if (!start(parent, evaluation)) settle(parent);
+    } catch (error) {
+      reject(parent, error);
+    }
+  }
+}
+
+/** Runs the body, and tells whether it is still going. */
+function start(record: ModuleRecord, evaluation: Evaluation): boolean {
+  const running = evaluation.execute(record)?.then(
+    () => fulfil(record, evaluation),
+    (error: unknown) => reject(record, error),
+  );
+  return running !== undefined;
+}
+
+function visit(record: ModuleRecord, stack: ModuleRecord[], evaluation: Evaluation): void {
+  if (record.failure) throw record.failure.error;
+  if (record.status === 'evaluating') evaluation.onCycle();
+  if (record.status !== 'linked') return;
+
+  const index = stack.push(record) - 1;
+  record.status = 'evaluating';
+  record.stack = stack;
+  record.lowestIndex = index;
+  for (let position = 0; position < record.dependencies.length; position++) {
+    let dependency = record.dependencies[position]!;
+    if (record.defers(position) && !waitsForAwait(dependency)) continue;
+    visit(dependency, stack, evaluation);
+    if (dependency.status !== 'evaluating') {
+      dependency = dependency.cycleRoot;
+      if (dependency.failure) throw dependency.failure.error;
+    } else if (dependency.stack === stack) {
+      // Another stack is that of an outer evaluation, which a require() in its midst has interrupted.
+      record.lowestIndex = Math.min(record.lowestIndex, dependency.lowestIndex);
+    }
+    if (dependency.asyncOrder > 0) {
+      record.pendingCount++;
+      (dependency.waitingParents ??= []).push(record);
+    }
+  }
+  if (record.pendingCount > 0 || start(record, evaluation)) record.asyncOrder = ++asyncCount;
+
+  if (record.lowestIndex !== index) return;
+  while (stack.length > index) {
+    const member = stack.pop()!;
+    member.status = member.asyncOrder > 0 ? 'waiting' : 'done';
+    member.cycleRoot = record;
+  }
+}
+
+/** Runs all that can run now. Gives a promise if the module has to wait for more. */
+export function evaluate(record: ModuleRecord, evaluation: Evaluation): Promise<void> | undefined {
+  const stack: ModuleRecord[] = [];
+  try {
+    visit(record, stack, evaluation);
+  } catch (error) {
+    for (const member of stack) settle(member, { error });
+    throw error;
+  }
+  const root = record.cycleRoot;
+  if (root.failure) throw root.failure.error;
+  if (root.status !== 'waiting') return undefined;
+  return new Promise((resolve, fail) => {
+    (root.listeners ??= []).push(() => (root.failure ? fail(root.failure.error) : resolve()));
+  });
+}

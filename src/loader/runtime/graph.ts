@@ -1,0 +1,265 @@
+// The modules of one test file: finds, links and evaluates them, each once, until the next reset.
+import { dirname } from 'node:path';
+import { pathToFileURL } from 'node:url';
+import { nativeRequire } from '../../support/library.js';
+import { isInPackage, projectPath } from '../../support/paths.js';
+import { didYouMean } from '../../support/suggest.js';
+import type { Code, CodeStore } from '../code-store.js';
+import type { FileSettings } from '../config/file-settings.js';
+import type { RequestKind, Resolution } from '../resolver.js';
+import { codedError, errorAt, frameText, positionOfError } from '../source-error.js';
+import { assetReader } from './assets.js';
+import { EsModule } from './es-module.js';
+import { evaluate, waitsForAwait, type Evaluation } from './evaluate.js';
+import { ForeignModule } from './foreign-module.js';
+import type { ModuleRecord } from './record.js';
+
+/** Who is asking for a module. */
+export interface Origin {
+  file: string;
+  settings: FileSettings;
+  record?: ModuleRecord;
+}
+
+export interface GraphOptions {
+  root: string;
+  codes: CodeStore;
+  /** Modules that are answered with a value of ours, by specifier or `node:` id. */
+  provided: Map<string, () => unknown>;
+  /** Builds the values of PARAMETERS for a module. */
+  parametersFor(record: ModuleRecord, code: Code): unknown[];
+  /** Leaves installed packages to Node, so that they are the same instances as the calling program's. */
+  nativePackages?: boolean;
+  /** Lets an import of a name that is not exported be undefined, as it is under Vitest and Jest. */
+  allowsMissingExports?: boolean;
+  onBuiltin?(exports: unknown, id: string): void;
+  onExecuted?(record: ModuleRecord): void;
+}
+
+export class ModuleGraph implements Evaluation {
+  records = new Map<string, ModuleRecord>();
+  /** The files of the project that were read or looked for. */
+  used = new Set<string>();
+  /** The module whose body is running right now. */
+  executing: ModuleRecord | undefined;
+  /** Set once tests run, since they may write a module and then import it. */
+  checksFiles = false;
+  readonly #options: GraphOptions;
+  /** Modules that outlive a reset. */
+  readonly #kept = new Map<string, ModuleRecord>();
+  readonly #usedSettings = new Set<FileSettings>();
+  readonly #unfinished = new Set<EsModule>();
+  #warmingUp: unknown[] = [];
+
+  constructor(options: GraphOptions) {
+    this.#options = options;
+  }
+
+  reset(): void {
+    this.records = new Map(this.#kept);
+    this.used = new Set();
+    this.checksFiles = false;
+    this.#usedSettings.clear();
+    this.#unfinished.clear();
+  }
+
+  /** Keeps the modules loaded so far, and all that they go on to load. */
+  keepAll(): void {
+    for (const [id, record] of this.records) this.#kept.set(id, record);
+  }
+
+  originOf(file: string): Origin {
+    return { file, settings: this.#options.codes.settingsOf(file) };
+  }
+
+  resolve(specifier: string, { file, settings }: Origin, kind: RequestKind): Resolution {
+    if (this.#options.provided.has(specifier)) return { id: specifier, missed: [] };
+    const { codes } = this.#options;
+    const resolver = settings.compile.isInPackage ? codes.packageResolver : codes.resolver;
+    const resolution = resolver.resolve(specifier, dirname(file), kind, settings);
+    for (const path of resolution.missed) this.used.add(path);
+    return resolution;
+  }
+
+  notFoundError(specifier: string, origin: Origin, kind: RequestKind, { reason = '' }: Resolution): Error {
+    const from = `${kind === 'import' ? 'imported' : 'required'} from ${projectPath(this.#options.root, origin.file)}`;
+    if (/not (?:exported|defined)/.test(reason)) {
+      const code = specifier.startsWith('#') ? 'ERR_PACKAGE_IMPORT_NOT_DEFINED' : 'ERR_PACKAGE_PATH_NOT_EXPORTED';
+      return codedError(code, `Cannot load '${specifier}' ${from}: ${reason}`);
+    }
+    const detail = reason && !reason.startsWith('Cannot find') ? `: ${reason}` : '';
+    const code = kind === 'import' ? 'ERR_MODULE_NOT_FOUND' : 'MODULE_NOT_FOUND';
+    return codedError(code, `Cannot find module '${specifier}' ${from}${detail}`);
+  }
+
+  /** Finds a module and links it with all that it imports. Nothing is evaluated. */
+  link(specifier: string, origin: Origin, kind: RequestKind): ModuleRecord {
+    const created: ModuleRecord[] = [];
+    try {
+      return this.#request(specifier, origin, kind, created);
+    } catch (error) {
+      for (const record of created) this.#drop(record);
+      throw error;
+    }
+  }
+
+  #drop(record: ModuleRecord): void {
+    if (this.records.get(record.id) === record) this.records.delete(record.id);
+    this.#kept.delete(record.id);
+    this.#unfinished.delete(record as EsModule);
+  }
+
+  #request(
+    specifier: string,
+    origin: Origin,
+    kind: RequestKind,
+    created: ModuleRecord[],
+    isOptional = false,
+  ): ModuleRecord {
+    // What tsc turns into require() gets the packages that require() gets.
+    const resolution = this.resolve(specifier, origin, origin.settings.compile.dialect === 'tsc' ? 'require' : kind);
+    const { id } = resolution;
+    if (id === undefined) {
+      if (isOptional && !specifier.startsWith('.')) return new ForeignModule(specifier, origin.record, () => {});
+      throw this.notFoundError(specifier, origin, kind, resolution);
+    }
+    const known = this.records.get(id);
+    if (known) return known;
+
+    const record = this.#create(id, resolution, origin.record, kind);
+    created.push(record);
+    this.records.set(id, record);
+    if (origin.record && this.#kept.get(origin.record.id) === origin.record) this.#kept.set(id, record);
+    if (record instanceof EsModule) this.#linkImports(record, created);
+    return record;
+  }
+
+  #create(
+    id: string,
+    { file, query }: Resolution,
+    importer: ModuleRecord | undefined,
+    kind: RequestKind,
+  ): ModuleRecord {
+    const { codes, provided, nativePackages, onBuiltin, parametersFor } = this.#options;
+    const value = (read: () => unknown, isNamespace = false): ForeignModule =>
+      new ForeignModule(id, importer, ({ module }) => void (module.exports = read()), isNamespace);
+    const native = (url: string): ForeignModule =>
+      new ForeignModule(id, importer, async ({ module }) => (module.exports = await import(url)), true);
+
+    if (id.startsWith('data:')) return native(id);
+    if (file === undefined) {
+      if (!id.startsWith('node:')) return value(provided.get(id)!, true);
+      return value(() => {
+        const exports: unknown = nativeRequire(id);
+        onBuiltin?.(exports, id);
+        return provided.get(id)?.() ?? exports;
+      });
+    }
+    if (!isInPackage(file)) this.used.add(file);
+    else if (nativePackages)
+      return kind === 'import' && /\.m?js$/.test(file) && codes.settingsOf(file).compile.isModule
+        ? native(pathToFileURL(file).href)
+        : value(() => nativeRequire(file));
+    const readAsset = assetReader(file, query);
+    if (readAsset) return value(readAsset);
+
+    const code = codes.codeOf(file, this.checksFiles);
+    this.#noteSettings(code.settings);
+    if (code.compiled.shape) return new EsModule(id, importer, code, code.compiled.shape);
+    return new ForeignModule(
+      id,
+      importer,
+      (record) => void code.run.apply(record.exports, parametersFor(record, code)),
+    );
+  }
+
+  #noteSettings(settings: FileSettings): void {
+    if (settings.compile.isInPackage || this.#usedSettings.has(settings)) return;
+    this.#usedSettings.add(settings);
+    for (const source of settings.sources) this.used.add(source);
+  }
+
+  #linkImports(record: EsModule, created: ModuleRecord[]): void {
+    const { code } = record;
+    const origin: Origin = { file: code.file, settings: code.settings, record };
+    for (const request of record.shape.requests) {
+      try {
+        record.dependencies.push(this.#request(request.specifier, origin, 'import', created, request.isOptional));
+      } catch (error) {
+        if (!(error instanceof Error)) throw error;
+        const position = record.positionOf(request);
+        if (!positionOfError(error)) throw errorAt(error, position);
+        error.message += `\nimported by ${projectPath(this.#options.root, position.file)}:${position.line}`;
+        error.stack += frameText(position);
+        throw error;
+      }
+    }
+    const started = record.instantiate(this.#options.parametersFor(record, code));
+    if (record.isAsync) this.#warmingUp.push(started);
+    this.#unfinished.add(record);
+  }
+
+  async import(specifier: string, origin: Origin): Promise<ModuleRecord> {
+    const record = this.link(specifier, origin, 'import');
+    // Also when there is nothing to wait for: import() never runs a module before it returns.
+    await Promise.all(this.#warmingUp);
+    this.#warmingUp = [];
+    await evaluate(record, this);
+    return record;
+  }
+
+  evaluateNow(record: ModuleRecord): ModuleRecord {
+    if (record.status === 'done' && !record.failure) return record;
+    try {
+      const waiting = waitsForAwait(record) ? Promise.resolve() : evaluate(record, this);
+      if (!waiting) return record;
+      waiting.catch(() => {});
+    } catch (error) {
+      // CommonJS forgets a module that threw, so that the next require() tries again.
+      if (!(record instanceof EsModule) || record.code.settings.compile.dialect !== 'node') this.#drop(record);
+      throw error;
+    }
+    const name = projectPath(this.#options.root, record.id);
+    throw codedError(
+      'ERR_REQUIRE_ASYNC_MODULE',
+      `require() cannot load ${name}, which waits for a top-level await. Use import.`,
+    );
+  }
+
+  execute(record: ModuleRecord): Promise<unknown> | undefined {
+    if (record instanceof EsModule && !this.#options.allowsMissingExports) this.#checkImports(record);
+    const outer = this.executing;
+    this.executing = record;
+    try {
+      const running = record.execute();
+      if (running) return running.then(() => this.#finish(record));
+      this.#finish(record);
+      return undefined;
+    } finally {
+      this.executing = outer;
+    }
+  }
+
+  #finish(record: ModuleRecord): void {
+    this.#unfinished.delete(record as EsModule);
+    this.#options.onExecuted?.(record);
+  }
+
+  onCycle(): void {
+    for (const record of this.#unfinished) record.expose();
+  }
+
+  #checkImports(record: EsModule): void {
+    const { requests } = record.shape;
+    for (let index = 0; index < requests.length; index++) {
+      const [request, from] = [requests[index]!, record.dependencies[index]];
+      if (!(from instanceof EsModule) || from.status !== 'done') continue;
+      const missing = request.needs.find((name) => !(name in from.namespace));
+      // The names that a CommonJS module passes on cannot all be listed.
+      if (missing === undefined || from.shape.usesCommonJs) continue;
+      const advice = didYouMean(missing, Object.keys(from.namespace));
+      const message = `The module '${request.specifier}' does not provide an export named '${missing}'.${advice}`;
+      throw errorAt(new SyntaxError(message), record.positionOf(request));
+    }
+  }
+}

@@ -1,0 +1,80 @@
+// What compiled code reaches as RUNTIME: import(), import.meta and the rest of what its syntax was rewritten to.
+import { dirname } from 'node:path';
+import { pathToFileURL } from 'node:url';
+import type { EsModule } from './es-module.js';
+import { viewFor } from './foreign-module.js';
+import type { ModuleGraph, Origin } from './graph.js';
+import { decorateFunction } from './helpers.js';
+import type { Namespace } from './record.js';
+
+/** Vite's `import.meta.env`, which code written for Vitest reads. */
+function viteEnvironment(): object {
+  const defaults: Namespace = { MODE: 'test', DEV: true, PROD: false, SSR: true, BASE_URL: '/' };
+  return new Proxy(process.env, {
+    get: (env, name) => env[name as string] ?? defaults[name],
+    set: (env, name, value) => Reflect.set(env, name, value),
+  });
+}
+
+export class ModuleApi {
+  readonly helper: (name: string) => unknown;
+  readonly #graph: ModuleGraph;
+  readonly #origin: Origin;
+  #meta: object | undefined;
+
+  constructor(graph: ModuleGraph, origin: Origin, helper: (name: string) => unknown) {
+    this.#graph = graph;
+    this.#origin = origin;
+    this.helper = helper;
+  }
+
+  get decorate(): typeof decorateFunction {
+    return decorateFunction;
+  }
+
+  get meta(): object {
+    const { file, record, settings } = this.#origin;
+    if (!this.#meta) {
+      this.#meta = Object.assign(Object.create(null) as object, {
+        dirname: dirname(file),
+        filename: file,
+        main: false,
+        resolve: (specifier: string) => this.#resolveToUrl(String(specifier)),
+        url: pathToFileURL(file).href + record!.id.slice(file.length),
+      });
+      if (!settings.compile.isInPackage)
+        Object.defineProperty(this.#meta, 'env', { value: viteEnvironment(), writable: true });
+    }
+    return this.#meta;
+  }
+
+  #resolveToUrl(specifier: string): string {
+    const resolution = this.#graph.resolve(specifier, this.#origin, 'import');
+    const namesFolder = specifier.endsWith('/') || /(?:^|\/)\.\.?$/.test(specifier);
+    if (resolution.id && !namesFolder) {
+      return resolution.file ? pathToFileURL(resolution.file).href + (resolution.query ?? '') : resolution.id;
+    }
+    // A path resolves whether or not there is a file.
+    if (/^\.{0,2}\/|^\.\.?$|^[a-z]+:/.test(specifier)) return new URL(specifier, pathToFileURL(this.#origin.file)).href;
+    throw this.#graph.notFoundError(specifier, this.#origin, 'import', resolution);
+  }
+
+  async import(specifier: unknown): Promise<Namespace> {
+    const record = await this.#graph.import(String(specifier), this.#origin);
+    return record.namespaceFor(this.#origin.settings.compile.dialect);
+  }
+
+  importSync(specifier: string): Namespace {
+    const record = this.#graph.evaluateNow(this.#graph.link(specifier, this.#origin, 'import'));
+    return viewFor(this.#origin.settings, record);
+  }
+
+  link(...accessors: Parameters<EsModule['link']>): void {
+    (this.#origin.record as EsModule).link(...accessors);
+  }
+
+  /** Evaluates a deferred import. */
+  load(index: number): Namespace {
+    return viewFor(this.#origin.settings, this.#graph.evaluateNow(this.#origin.record!.dependencies[index]!));
+  }
+}

@@ -1,0 +1,51 @@
+import type { Dialect } from '../config/file-settings.js';
+
+export type Namespace = Record<PropertyKey, unknown>;
+
+/** One instance of a module, of whatever kind. Instances are thrown away between test files; their code is not. */
+export abstract class ModuleRecord {
+  readonly id: string;
+  /** The module that was the first to ask for this one. */
+  readonly importer: ModuleRecord | undefined;
+  /** `waiting`: its place in the order is settled, but it or a dependency is at a top-level await. */
+  status: 'linked' | 'evaluating' | 'waiting' | 'done' = 'linked';
+  failure: { error: unknown } | undefined;
+  dependencies: ModuleRecord[] = [];
+
+  // The bookkeeping of evaluate.ts.
+  stack: ModuleRecord[] | undefined;
+  lowestIndex = 0;
+  cycleRoot: ModuleRecord = this;
+  asyncOrder = 0;
+  pendingCount = 0;
+  waitingParents: ModuleRecord[] | undefined;
+  listeners: (() => void)[] | undefined;
+
+  constructor(id: string, importer: ModuleRecord | undefined) {
+    this.id = id;
+    this.importer = importer;
+  }
+
+  /** Whether its own body is known to await. */
+  get isAsync(): boolean {
+    return false;
+  }
+
+  /** Whether the dependency at this index is left for the body to evaluate. */
+  defers(_index: number): boolean {
+    return false;
+  }
+
+  /** Runs the body, once its dependencies have run. */
+  abstract execute(): Promise<unknown> | undefined;
+  /** What `import` sees. The object is there from the start, and is filled as the module runs. */
+  abstract namespaceFor(dialect: Dialect): Namespace;
+  /** What `require` returns. */
+  abstract get exports(): unknown;
+  /** The `module` object, which is also its entry in `require.cache`. */
+  abstract get module(): NodeJS.Module;
+}
+
+export function createNamespace(): Namespace {
+  return Object.defineProperty(Object.setPrototypeOf({}, null) as Namespace, Symbol.toStringTag, { value: 'Module' });
+}

@@ -1,0 +1,86 @@
+// The `require` function of a module.
+import Module from 'node:module';
+import { isAbsolute, join } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import { nativeRequire } from '../../support/library.js';
+import { ForeignModule } from './foreign-module.js';
+import type { ModuleGraph, Origin } from './graph.js';
+import { createModuleObject } from './module-object.js';
+
+/** `require.cache`, as a view of the graph: to delete an entry or put one in has the effect that it has in Node. */
+function createCache(graph: ModuleGraph): NodeJS.Require['cache'] {
+  const moduleAt = (id: string | symbol): NodeJS.Module | undefined => graph.records.get(id as string)?.module;
+  return new Proxy(Object.create(null) as NodeJS.Require['cache'], {
+    get: (_target, id) => moduleAt(id),
+    has: (_target, id) => graph.records.has(id as string),
+    ownKeys: () => [...graph.records.keys()].filter((id) => isAbsolute(id)),
+    getOwnPropertyDescriptor(_target, id) {
+      const value = moduleAt(id);
+      return value && { value, writable: true, enumerable: true, configurable: true };
+    },
+    deleteProperty(_target, id) {
+      graph.records.delete(id as string);
+      return true;
+    },
+    set(_target, id, module: NodeJS.Module | undefined) {
+      if (module) graph.records.set(id as string, new ForeignModule(id as string, undefined, () => {}, false, module));
+      else graph.records.delete(id as string);
+      return true;
+    },
+  });
+}
+
+export class RequireFactory {
+  readonly #graph: ModuleGraph;
+  readonly #cache: NodeJS.Require['cache'];
+  /** No module under test is the main one, but packages read `require.main.filename` without asking. */
+  readonly #main = createModuleObject(process.argv[1] ?? '', {});
+
+  constructor(graph: ModuleGraph) {
+    this.#graph = graph;
+    this.#cache = createCache(graph);
+  }
+
+  requireFor(origin: Origin): NodeJS.Require {
+    const graph = this.#graph;
+    const require = ((specifier: string): unknown => {
+      if (typeof specifier !== 'string' || specifier === '') return nativeRequire(specifier);
+      return graph.evaluateNow(graph.link(specifier, origin, 'require')).exports;
+    }) as NodeJS.Require;
+    const resolve = (specifier: string, options?: { paths?: string[] }): string =>
+      this.#resolve(specifier, origin, options?.paths);
+    resolve.paths = (specifier: string): string[] | null => Module.createRequire(origin.file).resolve.paths(specifier);
+    require.resolve = resolve;
+    require.cache = this.#cache;
+    require.main = this.#main;
+    require.extensions = nativeRequire.extensions;
+    return require;
+  }
+
+  #resolve(specifier: string, origin: Origin, folders: string[] | undefined): string {
+    if (Module.isBuiltin(specifier)) return specifier;
+    const origins = folders?.map((folder) => ({ ...origin, file: join(folder, 'index.js') })) ?? [origin];
+    const resolutions = origins.map((from) => this.#graph.resolve(specifier, from, 'require'));
+    const found = resolutions.find(({ id }) => id !== undefined);
+    if (found) return found.file ?? nativeRequire.resolve(specifier);
+    throw this.#graph.notFoundError(specifier, origin, 'require', resolutions[0] ?? { missed: [] });
+  }
+
+  /** `node:module`, with a `createRequire` and a cache that lead to this graph. */
+  moduleBuiltin(): unknown {
+    const createRequire = (from: string | URL): NodeJS.Require => {
+      Module.createRequire(from); // Throws Node's own error for a bad argument.
+      const path = String(from).startsWith('file:') ? fileURLToPath(from) : String(from);
+      return this.requireFor(this.#graph.originOf(/[\\/]$/.test(path) ? join(path, 'index.js') : path));
+    };
+    const own = new Map<PropertyKey, unknown>([
+      ['createRequire', createRequire],
+      ['_cache', this.#cache],
+      // Our namespaces are always in step, and the real one would hand a test's mocks to the runner.
+      ['syncBuiltinESMExports', () => {}],
+    ]);
+    const facade = new Proxy(Module, { get: (target, name) => own.get(name) ?? Reflect.get(target, name) });
+    own.set('Module', facade);
+    return facade;
+  }
+}
