@@ -1,0 +1,49 @@
+import type { ListedTest } from '../report.js';
+import { toJson } from '../reporters/json.js';
+import { standardOutput } from '../reporters/output.js';
+import { coloursFor, type Colours } from '../reporters/text/colours.js';
+import { formatError } from '../reporters/text/ending.js';
+import { indent, plainLine, plainText, withoutCommands } from '../reporters/text/plain.js';
+import { Execution } from '../runner/execution.js';
+import { toList } from '../runner/options.js';
+import { planRun } from '../runner/settings.js';
+import { plural } from '../support/values.js';
+import type { Session } from './session.js';
+
+function formatTest(test: ListedTest, { bold, cyan, dim, yellow }: Colours): string {
+  const labelled = (label: string, values: string[]): string[] =>
+    values.length > 0 ? [`${label}: ${plainLine(values.join(', '))}`] : [];
+  const facts = [
+    cyan(plainLine(`${test.declaredIn ?? test.file}:${test.line}`)),
+    ...(test.mark ? [yellow(test.mark)] : []),
+    ...labelled('tags', test.tags),
+    ...labelled('aliases', test.aliases),
+  ];
+  const lines = [
+    facts.join('  '),
+    plainLine(test.signature),
+    ...labelled('row', test.args),
+    test.doc && dim(plainText(test.doc)),
+  ];
+  return `${bold(plainLine(test.id))}\n${indent(lines.filter(Boolean).join('\n'), '  ')}`;
+}
+
+export async function listCommand({ project, pool, signals }: Session): Promise<number> {
+  const execution = new Execution(planRun(project), pool);
+  signals.onInterrupt((interruption) => execution.interrupt(interruption));
+  const listing = await execution.list();
+  const { tests, errors } = listing;
+  const output = standardOutput();
+  const colours = coloursFor(output);
+  if (project.given.json || toList(project.given.reporter).includes('json')) {
+    output.write(toJson(listing));
+  } else {
+    const blocks = [
+      ...tests.map((test) => formatTest(test, colours)),
+      ...errors.map((error) => formatError(error, [], project.root, colours)),
+    ];
+    output.write(withoutCommands(`${[...blocks, plural(tests.length, 'test')].join('\n\n')}\n`));
+  }
+  if (errors.length === 0) return 0;
+  return errors.every(({ kind }) => kind === 'no-tests') ? 5 : 1;
+}

@@ -1,0 +1,58 @@
+// The command: reads the arguments, gives the work to the right command, and turns how it ends into an exit code.
+import { Pool } from '../runner/pool/pool.js';
+import { nativeRequire } from '../support/library.js';
+import { UsageError } from '../support/usage-error.js';
+import { readArguments } from './arguments.js';
+import type { Session } from './session.js';
+import { Signals } from './signals.js';
+
+const COMMANDS: Record<'run' | 'list' | 'bisect', () => Promise<(session: Session) => Promise<number>>> = {
+  run: async () => (await import('./run.js')).runCommand,
+  list: async () => (await import('./list.js')).listCommand,
+  bisect: async () => (await import('./bisect.js')).bisectCommand,
+};
+
+async function dispatch(args: string[]): Promise<number> {
+  const { command, options } = readArguments(args);
+  if (command === 'help' || command === 'version') {
+    const { version } = nativeRequire('../package.json') as { version: string };
+    process.stdout.write(command === 'help' ? (await import('./help.js')).helpText() : `${version}\n`);
+    return 0;
+  }
+  const pool = new Pool();
+  // Node takes as long to start as the config and discovery take, so they go side by side.
+  if (!options.inspectBrk) pool.warmUp(1);
+  const signals = new Signals();
+  signals.onForcedExit = (): void => pool.killAll();
+  try {
+    const [{ loadProject }, act] = await Promise.all([import('../runner/project.js'), COMMANDS[command]()]);
+    const code = await act({ project: await loadProject(options), pool, signals });
+    return signals.exitCode ?? code;
+  } finally {
+    await pool.close();
+  }
+}
+
+async function explain(error: unknown): Promise<number> {
+  const { plainText } = await import('../reporters/text/plain.js');
+  const isUsage = error instanceof UsageError;
+  const text = isUsage
+    ? error.message
+    : `a fault of store-run itself. Please report it.\n${error instanceof Error ? error.stack : String(error)}`;
+  process.stderr.write(`store-run: ${plainText(text)}\n`);
+  return isUsage ? 2 : 3;
+}
+
+/** A pipe takes its time, and a config or a reporter may have left something running. */
+async function exit(code: number): Promise<never> {
+  const pending = [process.stdout, process.stderr].filter((stream) => stream.writable && stream.writableLength > 0);
+  await Promise.all(pending.map((stream) => new Promise((resolve) => stream.write('', resolve))));
+  process.exit(code);
+}
+
+export async function main(args: string[]): Promise<never> {
+  // Should the event loop ever run dry, that must not look like a success.
+  process.exitCode = 3;
+  process.on('uncaughtException', (error) => void explain(error).then(exit));
+  return exit(await dispatch(args).catch(explain));
+}

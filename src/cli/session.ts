@@ -1,0 +1,10 @@
+import type { Pool } from '../runner/pool/pool.js';
+import type { Project } from '../runner/project.js';
+import type { Signals } from './signals.js';
+
+/** What a command gets to work with. */
+export interface Session {
+  project: Project;
+  pool: Pool;
+  signals: Signals;
+}

@@ -1,0 +1,85 @@
+// Joins the loader and the store: tells each registration where it is written and which test file it belongs to.
+import { Loader, type LoaderOptions } from '../loader/loader.js';
+import type { ModuleRecord } from '../loader/runtime/record.js';
+import { sourcePosition } from '../loader/stack-traces.js';
+import { adoptFromExports, replaceClass } from '../store/classes.js';
+import type { BareDecorator, Host, Place } from '../store/host.js';
+import { tests } from '../store/store.js';
+import type { AnyClass } from '../store/types.js';
+import { userCallSites, type Position } from '../support/call-sites.js';
+import { projectPath } from '../support/paths.js';
+import { isObject } from '../support/values.js';
+
+const STACK_DEPTH = 16;
+
+export class ModuleHost implements Host {
+  readonly loader: Loader;
+  /** The discovered modules by real path, with the name that ids give them. */
+  testFiles = new Map<string, string>();
+  /** The discovered module that is being imported. */
+  entry: string | undefined;
+  classInProgress: AnyClass | undefined;
+  assertOpen: Host['assertOpen'];
+  readonly #root: string;
+
+  constructor(options: LoaderOptions) {
+    this.#root = options.root;
+    this.loader = new Loader({
+      ...options,
+      onExecuted: (record) => this.#adoptOrphans(record),
+      classObserver: {
+        whileDecorating: (declared, apply) => this.#whileDecorating(declared as AnyClass, apply),
+        onDecorated: (declared, final) => replaceClass(tests, declared as AnyClass, final as AnyClass),
+      },
+    });
+  }
+
+  #whileDecorating<Result>(declared: AnyClass, apply: () => Result): Result {
+    const outer = this.classInProgress;
+    this.classInProgress = declared;
+    try {
+      return apply();
+    } finally {
+      this.classInProgress = outer;
+    }
+  }
+
+  #adoptOrphans({ exports }: ModuleRecord): void {
+    if (tests.orphans.length > 0 && isObject(exports)) adoptFromExports(tests, [exports, ...Object.values(exports)]);
+  }
+
+  /** The nearest discovered module on the way by which a module came to be imported. */
+  #ownerOf(start: ModuleRecord | undefined): string | undefined {
+    let record = start;
+    while (record && !this.testFiles.has(record.id)) record = record.importer;
+    return record?.id;
+  }
+
+  locate(bare?: BareDecorator): Place {
+    const { graph, codes } = this.loader;
+    const sites = userCallSites(STACK_DEPTH);
+    // After a top-level await no module counts as executing, and the outermost frame tells which one goes on.
+    const running = graph.executing ?? graph.records.get(sites.at(-1)?.file ?? '');
+    const owner = this.#ownerOf(running) ?? this.entry;
+    const site = sites.find(({ file }) => file === owner) ??
+      sites[0] ?? { file: owner ?? this.#root, line: 1, column: 1 };
+    const position = sourcePosition(codes, site);
+    return {
+      position: (bare && this.#placeOfBare(bare, sites[0] ?? site)) ?? position,
+      file: this.testFiles.get(owner ?? '') ?? projectPath(this.#root, site.file),
+      isFromHelper: running !== undefined && !this.testFiles.has(running.id),
+    };
+  }
+
+  #placeOfBare({ className, member }: BareDecorator, site: Position): Position | undefined {
+    const { codes } = this.loader;
+    const ofMember = codes.peek(site.file)?.compiled.bareDecorators?.filter((one) => one.member === member) ?? [];
+    const ofClass = ofMember.filter((one) => one.className === className);
+    const { line } = codes.originalPosition(site);
+    const distance = (one: { line: number }): number => Math.abs(one.line - line);
+    const [nearest] = (ofClass.length > 0 ? ofClass : ofMember).toSorted(
+      (one, other) => distance(one) - distance(other),
+    );
+    return nearest && { file: site.file, line: nearest.line, column: nearest.column };
+  }
+}

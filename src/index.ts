@@ -1,0 +1,45 @@
+// The public API. All that is listed here has to keep working, so nothing is exported in bulk.
+import type { Report } from './report.js';
+import type { RunOptions } from './runner/options.js';
+import type { Entry } from './store/types.js';
+
+export { defineConfig } from './runner/define-config.js';
+export { around } from './store/around.js';
+export { fixture } from './store/fixture.js';
+export { Store, createStore } from './store/store.js';
+
+export type { Reporter, ReporterEvent } from './protocol.js';
+export type {
+  Failure,
+  FileResult,
+  ListedTest,
+  Listing,
+  Report,
+  RunError,
+  Status,
+  Summary,
+  TestResult,
+  Warning,
+} from './report.js';
+export type { Config, RunOptions } from './runner/options.js';
+export type { Invocation } from './store/around.js';
+export type {
+  Entry,
+  Fixture,
+  FixtureContext,
+  Registry,
+  Suite,
+  SuiteOptions,
+  TestContext,
+  TestOptions,
+} from './store/types.js';
+
+/** Imports every module in a folder, TypeScript included, and gives `Store.registered`. */
+export async function collect(folder = 'testing'): Promise<readonly Entry[]> {
+  return (await import('./collect/collect.js')).collectFolder(folder);
+}
+
+/** Runs tests in workers and gives the report. It prints nothing unless `reporter` is set, and never exits. */
+export async function run(options: RunOptions = {}): Promise<Report> {
+  return (await import('./runner/run.js')).runFromProgram(options);
+}

@@ -1,0 +1,135 @@
+// Every message between the runner, its workers and the reporters. All of them are plain data.
+import type { Failure, FileResult, ListedTest, Report, RunError, TestIdentity, TestResult, Warning } from './report.js';
+
+// From the runner to a worker
+
+export type TagExpression =
+  { tag: string } | { not: TagExpression } | { and: TagExpression[] } | { or: TagExpression[] };
+
+export interface Filter {
+  /** As it was typed. It may be an id, a suite, a name or an alias. */
+  text: string;
+  /** The file or folder that it names, if there is one. '' is the root. */
+  path?: string;
+  line?: number;
+}
+
+export interface Selection {
+  /** A test has to match one of them, if there are any. */
+  filters: Filter[];
+  grep?: [source: string, flags: string];
+  tags?: TagExpression;
+  /** Narrows the files that it names to these ids. */
+  idsByFile?: Record<string, string[]>;
+}
+
+/** What holds for a whole run. A worker gets it with its first task of the run. */
+export interface RunSettings {
+  root: string;
+  /** All discovered files, selected or not. */
+  testFiles: string[];
+  /** Of those among them that are reached through a symbolic link. */
+  realPaths: Record<string, string>;
+  selection: Selection;
+  env: Record<string, string | undefined>;
+  setup: string[];
+  shared: string[];
+  timeout: number;
+  retries: number;
+  repeat: number;
+  bail: boolean;
+  split: boolean;
+  seed?: number;
+  oneTestPerWorker: boolean;
+  cacheFolder?: string;
+  isCi: boolean;
+  /** A debugger may hold a test for as long as it likes. */
+  isDebugging: boolean;
+}
+
+/** `blocked`: a beforeAll hook or the import failed, which no retry of the test can mend. */
+export type Outcome = 'passed' | 'failed' | 'skipped' | 'blocked';
+
+export interface FileTask {
+  kind: 'run';
+  file: string;
+  /** The tests that are left to run, by id, with the outcomes of their attempts so far. Missing at first. */
+  remaining?: [id: string, outcomes: Outcome[]][];
+  /** Workers that share a file each claim a test by creating a file whose path starts with this. */
+  claimPrefix?: string;
+  /** The run is ending, and only needs to know which tests did not run. */
+  isCollectOnly?: boolean;
+}
+
+export type Task =
+  | FileTask
+  | { kind: 'list'; file: string }
+  | { kind: 'global-setup'; file: string }
+  | { kind: 'global-teardown'; file: string };
+
+export interface Envelope {
+  task: Task;
+  settings?: RunSettings;
+}
+
+/** Sent beside a task, to end it early. */
+export const STOP_MESSAGE = 'store-run:stop';
+
+/** Names the folder with a worker's journal and captured descriptors, and marks the processes that it starts. */
+export const WORKER_FOLDER_VARIABLE = 'STORE_RUN_WORKER';
+
+// From a worker to the runner
+
+/** What a worker is about to do, so that the runner knows what to blame if it never hears of it again. */
+export interface Activity {
+  phase: 'import' | 'before-all' | 'test' | 'after-all';
+  /** Such as "The beforeEach hook at testing/cart.ts:4". */
+  label: string;
+  /** 0 for none. */
+  limitMs: number;
+  /** The tests that fail with it. */
+  tests: string[];
+}
+
+export interface PlannedTest extends TestIdentity {
+  retries: number;
+  /** It has its result without running. */
+  mark?: 'skipped' | 'todo';
+  skipReason?: string;
+  isSplit?: boolean;
+}
+
+export type WorkerEvent =
+  | ({ type: 'activity' } & Activity)
+  | { type: 'collected'; tests: PlannedTest[]; matchedFilters: string[]; unselected: string[] }
+  | { type: 'listed'; tests: ListedTest[] }
+  /** Part of the attempt in progress, or with `isLate` the doing of a test that has ended. */
+  | { type: 'failure'; test: string; failure: Failure; isLate?: boolean }
+  | { type: 'attempt'; test: string; outcome: Outcome; durationMs: number; skipReason?: string }
+  | { type: 'output'; test?: string; stream: 'stdout' | 'stderr'; text: string }
+  | { type: 'error'; error: RunError }
+  | { type: 'warning'; warning: Warning }
+  /** A test is starting a process. `group` is set when that process leaves the worker's group. */
+  | { type: 'spawn'; group?: number }
+  | { type: 'env'; env: RunSettings['env'] };
+
+export interface TaskResult {
+  /** Whether the worker is as it was before the task. */
+  isReusable: boolean;
+}
+
+// From the runner to the reporters
+
+export type ReporterEvent =
+  | { type: 'run-started'; root: string; files: string[]; seed?: number }
+  | { type: 'file-started'; file: string; worker: number }
+  /** Comes when the test's file ends, because until then an error that the test left behind can still fail it. */
+  | { type: 'test-finished'; test: TestResult }
+  | { type: 'error'; error: RunError }
+  | { type: 'file-finished'; file: FileResult }
+  | { type: 'run-finished'; report: Report };
+
+/** A passive reader of a run's events. */
+export interface Reporter {
+  onEvent(event: ReporterEvent): void | Promise<void>;
+}

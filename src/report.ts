@@ -1,0 +1,133 @@
+// The JSON report. Users store these, so a field never changes its meaning; report.schema.json says the same.
+import type { Json } from './store/types.js';
+
+export type Status = 'passed' | 'failed' | 'skipped' | 'todo' | 'not-run';
+
+/** `file` is relative to the root, with forward slashes. Lines and columns count from 1. */
+export interface Location {
+  file: string;
+  line: number;
+  column: number;
+}
+
+/** What was thrown, as text. */
+export interface Problem {
+  name: string;
+  message: string;
+  /** Without the frames of the runner and of Node's internals. */
+  stack: string;
+  expected?: string;
+  actual?: string;
+  /** Lines that start with "- " are expected, and those with "+ " were received. */
+  diff?: string;
+  /** The innermost place in the user's own code, and the lines around it. */
+  location?: Location;
+  frame?: string;
+  cause?: Failure;
+  /** The members of an AggregateError. */
+  errors?: Failure[];
+}
+
+export interface Failure extends Problem {
+  kind: 'assertion' | 'error' | 'timeout' | 'crash';
+  /** What else went wrong in the same attempt, such as a clean-up. */
+  also?: Failure[];
+}
+
+/** Something that fails the run and is no test's own failure. */
+export interface RunError extends Problem {
+  kind: 'load' | 'hook' | 'unhandled' | 'registration' | 'duplicate' | 'only' | 'no-tests' | 'interrupted' | 'coverage';
+  file?: string;
+}
+
+export interface TestIdentity {
+  id: string;
+  name: string;
+  suite: string[];
+  file: string;
+  line: number;
+  /** The file that `line` is in, when a helper module declares the test. */
+  declaredIn?: string;
+  tags: string[];
+  meta: Json;
+}
+
+export interface TestResult extends TestIdentity {
+  status: Status;
+  durationMs: number;
+  attempts: number;
+  /** It passed after a failed attempt. */
+  flaky: boolean;
+  stdout: string;
+  stderr: string;
+  failure?: Failure;
+  /** The failures of earlier attempts. */
+  retried?: Failure[];
+  skipReason?: string;
+}
+
+/** A stretch of time that a worker spent on a file, counted from the start of the run. */
+export interface Span {
+  worker: number;
+  startMs: number;
+  durationMs: number;
+}
+
+export interface FileResult {
+  file: string;
+  durationMs: number;
+  /** What the file wrote outside its tests, as at import. */
+  stdout: string;
+  stderr: string;
+  spans: Span[];
+}
+
+/** Worth knowing, and no reason to fail. */
+export interface Warning {
+  kind: 'leak' | 'filter' | 'snapshot' | 'config';
+  file?: string;
+  message: string;
+}
+
+export interface Summary {
+  total: number;
+  passed: number;
+  failed: number;
+  skipped: number;
+  todo: number;
+  notRun: number;
+  flaky: number;
+  errors: number;
+}
+
+export interface Report {
+  version: 1;
+  success: boolean;
+  startedAt: string;
+  durationMs: number;
+  summary: Summary;
+  /** In file order, then in order of declaration. */
+  tests: TestResult[];
+  errors: RunError[];
+  warnings: Warning[];
+  files: FileResult[];
+  /** The seed of `--shuffle`. */
+  seed?: number;
+}
+
+export interface ListedTest extends TestIdentity {
+  aliases: string[];
+  /** As it is written in the source. */
+  signature: string;
+  doc: string;
+  /** The values of a row of `Store.each`, as text. */
+  args: string[];
+  mark?: 'skipped' | 'todo';
+}
+
+/** What `store-run list --json` prints. */
+export interface Listing {
+  version: 1;
+  tests: ListedTest[];
+  errors: RunError[];
+}

@@ -1,0 +1,69 @@
+// The lines at the foot of a terminal that show what is running, redrawn below all that is printed.
+import type { ReporterEvent } from '../../protocol.js';
+import type { Output } from '../output.js';
+import type { Colours } from './colours.js';
+import { formatMs, plainLine } from './plain.js';
+
+const REDRAW_MS = 80;
+const SPINNER = '⠋⠙⠹⠸⠼⠴⠦⠧⠇⠏';
+const MAX_RUNNING = 6;
+
+export class Progress {
+  readonly #output: Output;
+  readonly #colours: Colours;
+  readonly #running = new Map<string, number>();
+  #counts = { files: 0, done: 0, passed: 0, failed: 0 };
+  #unprinted = '';
+  #height = 0;
+  #frame = 0;
+  #timer: NodeJS.Timeout | undefined;
+
+  constructor(output: Output, colours: Colours) {
+    this.#output = output;
+    this.#colours = colours;
+  }
+
+  onEvent(event: ReporterEvent): void {
+    if (!this.#output.isLive) return;
+    if (event.type === 'run-started') {
+      this.#counts = { files: event.files.length, done: 0, passed: 0, failed: 0 };
+      this.#timer = setInterval(() => this.#draw(this.#lines()), REDRAW_MS).unref();
+    } else if (event.type === 'file-started') {
+      this.#running.set(event.file, performance.now());
+    } else if (event.type === 'test-finished' && (event.test.status === 'passed' || event.test.status === 'failed')) {
+      this.#counts[event.test.status]++;
+    } else if (event.type === 'file-finished') {
+      this.#running.delete(event.file.file);
+      this.#counts.done++;
+    } else if (event.type === 'run-finished') {
+      clearInterval(this.#timer);
+      this.#timer = undefined;
+      this.#running.clear();
+      this.#draw([]);
+    }
+  }
+
+  print(text: string): void {
+    if (this.#timer) this.#unprinted += text;
+    else this.#output.write(text);
+  }
+
+  #lines(): string[] {
+    const { cyan, dim, red } = this.#colours;
+    const { files, done, passed, failed } = this.#counts;
+    const spinner = cyan(SPINNER[this.#frame++ % SPINNER.length]!);
+    const running = [...this.#running].slice(0, Math.min(MAX_RUNNING, (process.stdout.rows || 24) - 3));
+    return [
+      ...running.map(([file, since]) => `${spinner} ${plainLine(file)} ${dim(formatMs(performance.now() - since))}`),
+      `${dim(`${done}/${files} files ·`)} ${passed} passed${failed > 0 ? `, ${red(`${failed} failed`)}` : ''}`,
+    ];
+  }
+
+  /** Wrapping is off for these lines alone, so that their count is their height. The cursor is never hidden. */
+  #draw(lines: string[]): void {
+    const erase = this.#height > 0 ? `\r\x1b[${this.#height}A\x1b[J` : '';
+    this.#output.write(`${erase}${this.#unprinted}${lines.length > 0 ? `\x1b[?7l${lines.join('\n')}\x1b[?7h\n` : ''}`);
+    this.#unprinted = '';
+    this.#height = lines.length;
+  }
+}

@@ -1,0 +1,59 @@
+// Says what happened to a worker that hung or died, from its exit and its last words on stderr.
+import { CodeStore } from '../loader/code-store.js';
+import { sourcePosition } from '../loader/stack-traces.js';
+import type { RunSettings } from '../protocol.js';
+import type { Failure } from '../report.js';
+import { isOwnFile, type Position } from '../support/call-sites.js';
+import { positionOfFrame, traceOf } from '../support/stack.js';
+import type { Loss } from './supervise.js';
+
+/** What `node --trace-sigint` prints. */
+const TRACE = /KEYBOARD_INTERRUPT: Script execution was interrupted by `SIGINT`\n((?: +at .*\n?)*)/;
+
+/** The trace counts lines in compiled code, so the runner compiles those files too. It runs none of them. */
+function mapFrames(frames: string, { cacheFolder }: RunSettings): string {
+  const codes = new CodeStore({ cacheFolder });
+  const mapped = frames
+    .split('\n')
+    .filter(Boolean)
+    .map((frame) => {
+      const running = positionOfFrame(frame);
+      if (!running || isOwnFile(running.file)) return frame;
+      try {
+        codes.codeOf(running.file, false);
+      } catch {
+        return frame; // The file has changed or gone since.
+      }
+      const { file, line, column } = sourcePosition(codes, running);
+      return frame.replace(`${running.file}:${running.line}:${running.column}`, () => `${file}:${line}:${column}`);
+    });
+  return mapped.map((frame) => `\n${frame}`).join('');
+}
+
+function howItEnded({ exit, stderr }: Loss): string {
+  if (exit.error) return `broke the worker: ${exit.error.message}`;
+  const ending = exit.signal ? `signal ${exit.signal}` : `exit code ${exit.code}`;
+  return /heap out of memory|Fatal (?:JavaScript|process) out of memory/i.test(stderr)
+    ? `ran out of memory, and the worker ended with ${ending}.`
+    : `ended the worker with ${ending}.`;
+}
+
+export function describeLoss(
+  loss: Loss,
+  settings: RunSettings,
+  fallback?: Position,
+): { failure: Failure; stderr: string } {
+  const { cause, activity } = loss;
+  const frames = mapFrames(TRACE.exec(loss.stderr)?.[1] ?? '', settings);
+  const label = activity?.label ?? 'Starting Node';
+  const [kind, name, message] =
+    cause === 'timeout'
+      ? ([
+          'timeout',
+          'TimeoutError',
+          `${label} timed out${activity ? ` after ${activity.limitMs} ms` : ''}. It blocked the event loop, so its worker was ended.`,
+        ] as const)
+      : (['crash', 'WorkerCrash', `${label} ${howItEnded(loss)}`] as const);
+  const failure = { kind, name, message, ...traceOf(settings.root, `${name}: ${message}${frames}`, fallback) };
+  return { failure, stderr: loss.stderr.replace(TRACE, '') };
+}

@@ -1,0 +1,68 @@
+// Finds the test files, in one order on every machine.
+import { readdirSync, realpathSync, type Dirent } from 'node:fs';
+import { dirname, join, sep } from 'node:path';
+import type FastGlob from 'fast-glob';
+import { library } from '../support/library.js';
+import { foldersUpward, projectPath } from '../support/paths.js';
+
+export const SCRIPT_ENDINGS = '{ts,tsx,mts,cts,js,jsx,mjs,cjs}';
+export const SCRIPT_PATTERN = `**/*.${SCRIPT_ENDINGS}`;
+export const DEFAULT_INCLUDE = `testing/${SCRIPT_PATTERN}`;
+
+export interface Discovery {
+  /** From the root, with forward slashes. */
+  files: string[];
+  /** Of the files that are reached through a symbolic link. */
+  realPaths: Record<string, string>;
+}
+
+/** What a pattern leaves out. Names that start with "_" count only if the pattern itself asks for one. */
+export function ignoredBy(pattern: string, exclude: string[]): string[] {
+  const helpers = /(?:^|[/{,])_/.test(pattern) ? [] : ['**/_*', '**/_*/**'];
+  const excluded = exclude.map((glob) => glob.replace(/^\.\/|\/$/g, ''));
+  return ['**/node_modules/**', '**/*.d.{ts,mts,cts}', ...helpers, ...excluded.flatMap((glob) => [glob, `${glob}/**`])];
+}
+
+export function findFiles(root: string, include: string[], exclude: string[]): Discovery {
+  let hasLinks = false;
+  /** fast-glob would follow a link to a folder above it round and round. */
+  function readFolder(folder: string, options: { withFileTypes: true }): Dirent[] {
+    const real = realpathSync.native(folder);
+    if (real !== folder) {
+      hasLinks = true;
+      const isAbove = (path: string): boolean =>
+        (realpathSync.native(path) + sep).startsWith(real + sep) || real === sep;
+      if ([...foldersUpward(dirname(folder))].some(isAbove)) return [];
+    }
+    const entries = readdirSync(folder, options);
+    hasLinks ||= entries.some((entry) => entry.isSymbolicLink());
+    return entries;
+  }
+
+  const glob = library<typeof FastGlob>('fast-glob');
+  const excluded = [
+    ...exclude,
+    ...include.filter((pattern) => pattern.startsWith('!')).map((pattern) => pattern.slice(1)),
+  ];
+  const found = include.flatMap((pattern) => {
+    hasLinks ||= !glob.isDynamicPattern(pattern);
+    const fs = { readdirSync: readFolder as never };
+    return glob.sync(pattern, { cwd: root, ignore: ignoredBy(pattern, excluded), absolute: true, fs });
+  });
+  const files = [...new Set(found.map((path) => projectPath(root, join(path))))].sort();
+  return hasLinks ? withoutAliases(root, files) : { files, realPaths: {} };
+}
+
+/** A file that has several paths runs once, under its own path if that is among them. */
+function withoutAliases(root: string, files: string[]): Discovery {
+  const byRealPath = new Map<string, string>();
+  for (const file of files) {
+    const real = realpathSync.native(join(root, file));
+    if (!byRealPath.has(real) || real === join(root, file)) byRealPath.set(real, file);
+  }
+  const linked = [...byRealPath].filter(([real, file]) => real !== join(root, file));
+  return {
+    files: [...byRealPath.values()].sort(),
+    realPaths: Object.fromEntries(linked.map(([real, file]) => [file, real])),
+  };
+}

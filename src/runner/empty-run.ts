@@ -1,0 +1,40 @@
+// Explains why a run has no tests, or why a filter added none.
+import { join } from 'node:path';
+import type { Warning } from '../report.js';
+import { statOf } from '../support/paths.js';
+import { didYouMean } from '../support/suggest.js';
+import { plural } from '../support/values.js';
+import type { FileState } from './file-state.js';
+import { includeOf, type RunPlan } from './settings.js';
+
+export function unmatchedFilters({ settings }: RunPlan, states: FileState[]): Warning[] {
+  const matched = new Set(states.flatMap(({ matchedFilters }) => matchedFilters));
+  return settings.selection.filters
+    .filter(({ text }) => !matched.has(text))
+    .map(({ text, path }) => {
+      const [prefix, name] = /^(.*::)?(.*)$/s.exec(text)!.slice(1) as [string | undefined, string];
+      const names = [...states.flatMap(({ unselected }) => unselected), ...(prefix ? [] : settings.testFiles)];
+      const advice = path === undefined ? didYouMean(name, names) : '';
+      return { kind: 'filter', message: `No test matches "${text}".${advice}` };
+    });
+}
+
+export function whyEmpty(plan: RunPlan, unmatched: Warning[]): string {
+  const { root, options } = plan.project;
+  if (plan.settings.testFiles.length === 0) {
+    if (options.include === undefined && !statOf(join(root, 'testing'))) {
+      return `No tests found: there is no testing/ folder in ${root}. Create it and put a test file in it, or set "include" in the config.`;
+    }
+    return `No tests found: no file in ${root} matches ${includeOf(options).join(' or ')}. Names that start with "_" or "." are left out.`;
+  }
+  const advice = 'Run "store-run list" to see the tests.';
+  if (unmatched.length > 0) {
+    return `${unmatched.map(({ message }) => message).join('\n')}\nA filter is a path, path:line, id, suite, or exact name or alias; --grep takes a part of a name. ${advice}`;
+  }
+  const narrowing = [
+    options.grep !== undefined && `--grep ${String(options.grep)}`,
+    options.tag !== undefined && `--tag ${options.tag}`,
+  ].filter(Boolean);
+  if (narrowing.length > 0) return `No test matches ${narrowing.join(' with ')}. ${advice}`;
+  return `No tests found in ${plural(plan.files.length, 'file')}. Register one with @Store('name') or Store('name', fn).`;
+}

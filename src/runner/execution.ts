@@ -1,0 +1,118 @@
+// One run, from its plan to its report. It owns the run's state; reporters only hear of it.
+import type { ReporterEvent } from '../protocol.js';
+import type { Listing, Report, RunError } from '../report.js';
+import { plural } from '../support/values.js';
+import { unmatchedFilters, whyEmpty } from './empty-run.js';
+import { FileState, type FileOutcome } from './file-state.js';
+import { GlobalSetup } from './global-setup.js';
+import type { Pool } from './pool/pool.js';
+import { Scheduler } from './scheduler.js';
+import type { RunPlan } from './settings.js';
+import { buildReport, runError, type Conclusion } from './summary.js';
+import { roundMs } from './test-state.js';
+
+export interface Interruption {
+  reason: string;
+  /** How long clean-ups get, and how long files are still loaded to learn which tests did not run. */
+  graceMs: number;
+  collectMs: number;
+}
+
+export class Execution {
+  readonly outcomes = new Map<string, FileOutcome>();
+  readonly states: FileState[];
+  readonly #plan: RunPlan;
+  readonly #pool: Pool;
+  readonly #emit: (event: ReporterEvent) => void;
+  readonly #globalSetup: GlobalSetup;
+  readonly #startedAt = performance.now();
+  readonly #startDate = new Date();
+  #scheduler: Scheduler | undefined;
+  #interruption: Interruption | undefined;
+
+  constructor(plan: RunPlan, pool: Pool, emit: (event: ReporterEvent) => void = () => {}) {
+    this.#plan = plan;
+    this.#pool = pool;
+    this.#emit = emit;
+    this.#globalSetup = new GlobalSetup(pool, plan.settings);
+    this.states = plan.files.map((file) => new FileState(file, plan.settings));
+  }
+
+  interrupt(interruption: Interruption): void {
+    this.#interruption ??= interruption;
+    if (this.#scheduler) this.#scheduler.stop(interruption.graceMs, interruption.collectMs);
+    else this.#globalSetup.stop(interruption.graceMs);
+  }
+
+  /** Emits all events but the last, which is for the caller to send once the report is final. */
+  async run(): Promise<Report> {
+    const { root, seed } = this.#plan.settings;
+    this.#emit({ type: 'run-started', root, files: this.#plan.files, seed });
+    await this.#execute('run');
+    const conclusion = this.#conclude(this.states.some(({ tests }) => tests.size > 0));
+    for (const error of conclusion.errors) this.#emit({ type: 'error', error });
+    return buildReport(this.outcomes.values(), conclusion);
+  }
+
+  async list(): Promise<Listing> {
+    await this.#execute('list');
+    const tests = this.states
+      .toSorted((one, other) => (one.file < other.file ? -1 : 1))
+      .flatMap(({ listed }) => listed);
+    return { version: 1, tests, errors: buildReport(this.outcomes.values(), this.#conclude(tests.length > 0)).errors };
+  }
+
+  async #execute(kind: 'run' | 'list'): Promise<void> {
+    const { settings, workers, files, globalSetup, project } = this.#plan;
+    if (files.length === 0) return;
+    try {
+      const env = await this.#globalSetup.setUp(globalSetup);
+      if (!env || this.#interruption) return;
+      if (settings.isDebugging) this.#pool.debug();
+      if (settings.split) this.#pool.warmUp(workers);
+      this.#scheduler = new Scheduler(
+        {
+          pool: this.#pool,
+          settings: { ...settings, env },
+          workers,
+          retiresWorkers: kind === 'run' && (project.options.isolate ?? 'file') !== 'file',
+          kind,
+          startedAt: this.#startedAt,
+          onFileStarted: ({ file }, worker) => this.#emit({ type: 'file-started', file, worker }),
+          onFileEnded: (state) => this.#endFile(state),
+        },
+        this.states,
+      );
+      await this.#scheduler.run();
+    } finally {
+      for (const state of await this.#globalSetup.tearDown()) {
+        const { result, errors } = state.outcome();
+        if (errors.length > 0 || result.stdout || result.stderr) this.#endFile(state);
+      }
+    }
+  }
+
+  #endFile(state: FileState): void {
+    const outcome = state.outcome();
+    this.outcomes.set(state.file, outcome);
+    for (const test of outcome.tests) this.#emit({ type: 'test-finished', test });
+    for (const error of outcome.errors) this.#emit({ type: 'error', error });
+    this.#emit({ type: 'file-finished', file: outcome.result });
+  }
+
+  #conclude(hasTests: boolean): Conclusion {
+    const errors: RunError[] = [];
+    const isComplete = this.states.every(({ isCollected }) => isCollected);
+    let warnings = isComplete ? unmatchedFilters(this.#plan, this.states) : [];
+    if (this.#interruption) {
+      const unknown = this.states.filter(({ isCollected, hasFailure }) => !isCollected && !hasFailure).length;
+      const rest = unknown > 0 ? ` The tests of ${plural(unknown, 'file')} were not loaded, and are not listed.` : '';
+      errors.push(runError('interrupted', `The run was interrupted by ${this.#interruption.reason}.${rest}`));
+    } else if (!hasTests && isComplete && !this.#plan.project.options.allowEmpty) {
+      errors.push(runError('no-tests', whyEmpty(this.#plan, warnings)));
+      warnings = [];
+    }
+    const durationMs = roundMs(performance.now() - this.#startedAt);
+    return { startedAt: this.#startDate.toISOString(), durationMs, seed: this.#plan.settings.seed, errors, warnings };
+  }
+}

@@ -1,0 +1,130 @@
+// What is known of one file so far, from the events of however many workers run it.
+import { join } from 'node:path';
+import type { RunSettings, WorkerEvent } from '../protocol.js';
+import type { Failure, FileResult, ListedTest, RunError, Span, TestResult, Warning } from '../report.js';
+import type { Position } from '../support/call-sites.js';
+import type { Loss } from './supervise.js';
+import { CapturedOutput, TestState, roundMs } from './test-state.js';
+
+/** All that a run found out about a file. */
+export interface FileOutcome {
+  result: FileResult;
+  tests: TestResult[];
+  errors: RunError[];
+  warnings: Warning[];
+}
+
+const MAX_ERRORS = 100;
+
+export class FileState {
+  readonly file: string;
+  readonly tests = new Map<string, TestState>();
+  readonly spans: Span[] = [];
+  isCollected = false;
+  hasFailure = false;
+  listed: ListedTest[] = [];
+  matchedFilters: string[] = [];
+  unselected: string[] = [];
+  readonly #settings: RunSettings;
+  readonly #output = new CapturedOutput();
+  /** By their text, since each worker that takes the file up may meet the same one. */
+  readonly #errors = new Map<string, RunError>();
+  readonly #warnings = new Map<string, Warning>();
+
+  constructor(file: string, settings: RunSettings) {
+    this.file = file;
+    this.#settings = settings;
+  }
+
+  get pending(): TestState[] {
+    return [...this.tests.values()].filter((test) => test.isPending);
+  }
+
+  apply(event: WorkerEvent): void {
+    switch (event.type) {
+      case 'collected':
+        for (const planned of event.tests) this.tests.set(planned.id, new TestState(planned));
+        ({ matchedFilters: this.matchedFilters, unselected: this.unselected } = event);
+        this.isCollected = true;
+        break;
+      case 'listed':
+        this.listed = event.tests;
+        break;
+      case 'failure': {
+        const test = this.tests.get(event.test);
+        // Without a test here, it is the late doing of one in an earlier file, whose result is out already.
+        if (test) test.addFailure(event.failure, event.isLate);
+        else this.addError('unhandled', { ...event.failure, message: `${event.test}: ${event.failure.message}` });
+        this.hasFailure ||= event.isLate === true;
+        break;
+      }
+      case 'attempt': {
+        const test = this.tests.get(event.test);
+        test?.endAttempt(event.outcome, event.durationMs, this.#settings.repeat, event.skipReason);
+        this.hasFailure ||= test?.hasFailed === true;
+        break;
+      }
+      case 'output':
+        this.#outputOf(event.test).write(event.stream, event.text);
+        break;
+      case 'error':
+        this.addError(event.error.kind, event.error);
+        break;
+      case 'warning':
+        this.#warnings.set(event.warning.message, event.warning);
+        break;
+    }
+  }
+
+  #outputOf(id: string | undefined): CapturedOutput {
+    return (id === undefined ? undefined : this.tests.get(id)) ?? this.#output;
+  }
+
+  addError(kind: RunError['kind'], problem: Omit<RunError, 'kind'>): void {
+    this.hasFailure = true;
+    const error = Object.assign({ kind, file: this.file }, problem, { kind });
+    if (this.#errors.size < MAX_ERRORS) this.#errors.set(`${error.message}\n${error.stack}`, error);
+  }
+
+  positionOf(id: string | undefined): Position | undefined {
+    const test = id === undefined ? undefined : this.tests.get(id)?.planned;
+    return test && { file: join(this.#settings.root, test.declaredIn ?? test.file), line: test.line, column: 1 };
+  }
+
+  /** Fails the tests that no retry can help. */
+  block(tests: TestState[], failure: Failure): void {
+    for (const test of tests.filter(({ isPending }) => isPending)) {
+      this.apply({ type: 'failure', test: test.planned.id, failure });
+      this.apply({ type: 'attempt', test: test.planned.id, outcome: 'blocked', durationMs: 0 });
+    }
+  }
+
+  /** Blames what the worker was doing. Without `failure` it was we who ended the worker, as the run is ending. */
+  applyLoss({ activity, elapsedMs, stdout, stderr }: Loss, failure: Failure | undefined): void {
+    const { phase = 'import', tests: ids = [] } = activity ?? {};
+    const tests = ids.flatMap((id) => this.tests.get(id) ?? []);
+    const output = this.#outputOf(phase === 'test' ? ids[0] : undefined);
+    output.write('stdout', stdout);
+    output.write('stderr', stderr);
+    if (!failure) return;
+    if (phase === 'test' && tests[0]?.isPending) {
+      this.apply({ type: 'failure', test: ids[0]!, failure });
+      this.apply({ type: 'attempt', test: ids[0]!, outcome: 'failed', durationMs: elapsedMs });
+    } else if (tests.some(({ isPending }) => isPending)) {
+      this.block(tests, failure);
+    } else {
+      this.addError(phase === 'import' ? 'load' : 'hook', failure);
+    }
+  }
+
+  outcome(): FileOutcome {
+    const { file, spans } = this;
+    const durationMs = roundMs(spans.reduce((sum, span) => sum + span.durationMs, 0));
+    return {
+      result: { file, durationMs, stdout: this.#output.stdout, stderr: this.#output.stderr, spans },
+      tests: [...this.tests.values()].map((test) => test.result()),
+      errors: [...this.#errors.values()],
+      warnings: [...this.#warnings.values()],
+    };
+  }
+}

@@ -1,0 +1,39 @@
+// Reads the filters of the command line, and finds the files that they leave to be loaded.
+import { realpathSync } from 'node:fs';
+import { resolve } from 'node:path';
+import type { Filter } from '../protocol.js';
+import { projectPath, statOf } from '../support/paths.js';
+
+export function isUnder(file: string, path: string): boolean {
+  return path === '' || file === path || file.startsWith(`${path}/`);
+}
+
+/** A path counts from the working folder, or else from the root. */
+function testPath(text: string, root: string, files: string[]): string | undefined {
+  const paths = [resolve(text), resolve(root, text)].filter((path) => statOf(path));
+  return [...paths, ...paths.map((path) => realpathSync.native(path))]
+    .map((path) => projectPath(root, path))
+    .find((path) => files.some((file) => isUnder(file, path)));
+}
+
+export function readFilter(text: string, root: string, files: string[]): Filter {
+  const path = testPath(text, root, files);
+  if (path !== undefined) return { text, path };
+  const [, file, line] = /^(.+?):(\d+)(?::\d+)?$/.exec(text) ?? [];
+  const linePath = file === undefined ? undefined : testPath(file, root, files);
+  return linePath === undefined ? { text } : { text, path: linePath, line: Number(line) };
+}
+
+/** A name may be in any file, whereas a path or an id tells which file to load. */
+export function filesToLoad(filters: Filter[], files: string[]): string[] {
+  if (filters.length === 0) return files;
+  const known = new Set(files);
+  const wanted = new Set<string>();
+  for (const { text, path } of filters) {
+    const fileOfId = text.split('::')[0]!;
+    if (path !== undefined) for (const file of files.filter((one) => isUnder(one, path))) wanted.add(file);
+    else if (known.has(fileOfId)) wanted.add(fileOfId);
+    else return files;
+  }
+  return files.filter((file) => wanted.has(file));
+}

@@ -1,0 +1,164 @@
+// Every option once: its type, its check and its line of help. Flags, config keys and run() all come from here.
+import { inspect } from 'node:util';
+import { didYouMean } from '../support/suggest.js';
+import { UsageError } from '../support/usage-error.js';
+import { isRecord, isStringList } from '../support/values.js';
+
+type OneOrMore = string | readonly string[];
+
+export interface Config {
+  /** Globs of the test files, from the root. */
+  include?: OneOrMore;
+  exclude?: OneOrMore;
+  /** Modules that are loaded before each file. */
+  setup?: OneOrMore;
+  /** Modules that run once. The default export may set `process.env` and return a teardown. */
+  globalSetup?: OneOrMore;
+  /** Packages that are loaded once for each worker, and not afresh for each file. */
+  shared?: OneOrMore;
+  /** `NAME` or `NAME=FILE`. */
+  reporter?: OneOrMore;
+  json?: boolean;
+  grep?: string | RegExp;
+  /** Such as `db and not (slow or flaky)`. */
+  tag?: string;
+  workers?: number;
+  /** Milliseconds for each test and hook. 0 means no limit. */
+  timeout?: number;
+  retries?: number;
+  repeat?: number;
+  bail?: boolean;
+  shuffle?: boolean;
+  seed?: number;
+  split?: boolean;
+  isolate?: 'file' | 'process' | 'test';
+  allowEmpty?: boolean;
+  cache?: boolean;
+  noCache?: boolean;
+  inspectBrk?: boolean;
+  root?: string;
+}
+
+export interface RunOptions extends Config {
+  /** Paths, `path:line`, ids, suites, names or aliases. */
+  filters?: readonly string[];
+  /** The path of the config file. */
+  config?: string;
+}
+
+export interface OptionSpec {
+  kind: 'switch' | 'number' | 'text' | 'list';
+  expected: string;
+  accepts(value: unknown): boolean;
+  choices?: string[];
+  /** An option without `help` has no flag. */
+  help?: string;
+  placeholder?: string;
+  short?: string;
+}
+
+function toggle(help?: string, short?: string): OptionSpec {
+  return { kind: 'switch', expected: 'true or false', accepts: (value) => typeof value === 'boolean', help, short };
+}
+
+function count(least: number, placeholder: string, help: string): OptionSpec {
+  const accepts = (value: unknown): boolean => Number.isSafeInteger(value) && (value as number) >= least;
+  return { kind: 'number', expected: `a whole number from ${least}`, accepts, placeholder, help };
+}
+
+function text(placeholder: string, help: string): OptionSpec {
+  return {
+    kind: 'text',
+    expected: 'a text',
+    accepts: (value) => typeof value === 'string' && value !== '',
+    placeholder,
+    help,
+  };
+}
+
+function choice(choices: string[], help: string): OptionSpec {
+  const accepts = (value: unknown): boolean => choices.includes(value as string);
+  return {
+    kind: 'text',
+    expected: `one of ${choices.join(', ')}`,
+    accepts,
+    choices,
+    placeholder: choices.join('|'),
+    help,
+  };
+}
+
+function list(placeholder?: string, help?: string): OptionSpec {
+  const accepts = (value: unknown): boolean => isStringList([value].flat()) && ![value].flat().includes('');
+  return { kind: 'list', expected: 'a string or an array of strings', accepts, placeholder, help };
+}
+
+function isPattern(value: unknown): boolean {
+  try {
+    return value instanceof RegExp || (typeof value === 'string' && Boolean(new RegExp(value)));
+  } catch {
+    return false;
+  }
+}
+
+export const OPTIONS: Record<keyof RunOptions, OptionSpec> = {
+  grep: {
+    ...text('REGEX', 'Only tests whose name matches'),
+    expected: 'a regular expression',
+    accepts: isPattern,
+    short: 't',
+  },
+  tag: text('EXPR', "Only tests with these tags, as in 'db and not slow'"),
+  reporter: list('NAME[=FILE]', 'terminal or json; may be repeated'),
+  json: toggle('The same as --reporter json'),
+  workers: count(1, 'N', 'Worker processes (default: one for each core)'),
+  timeout: count(0, 'MS', 'Limit for each test and hook (default: 5000; 0 for none)'),
+  retries: count(0, 'N', 'Try a failed test again, up to N times'),
+  repeat: count(1, 'N', 'Run each test N times'),
+  bail: toggle('Stop at the first failure'),
+  shuffle: toggle('Run files and tests in random order'),
+  seed: count(0, 'N', 'Shuffle as an earlier run did'),
+  split: toggle("Spread each file's tests over the workers"),
+  isolate: choice(
+    ['file', 'process', 'test'],
+    'Fresh modules for each file (default), or a new process for each file or test',
+  ),
+  allowEmpty: toggle('Exit with 0 when there is no test to run'),
+  noCache: toggle('Neither read nor write compiled code on disk'),
+  inspectBrk: toggle('Run in one worker that waits for a debugger, without time limits'),
+  root: text('DIR', 'The project (default: the nearest folder with a config or package.json)'),
+  config: text('FILE', 'The config file'),
+  cache: toggle(),
+  include: list(),
+  exclude: list(),
+  setup: list(),
+  globalSetup: list(),
+  shared: list(),
+  filters: list(),
+};
+
+/** `name` is how the user wrote the option, with its place. */
+export function checkValue({ accepts, expected, choices = [] }: OptionSpec, value: unknown, name: string): void {
+  if (accepts(value)) return;
+  const advice = typeof value === 'string' ? didYouMean(value, choices) : '';
+  throw new UsageError(`${name} must be ${expected}, not ${inspect(value)}.${advice}`);
+}
+
+export function checkOptions(options: unknown, source: string, forbidden: string[] = []): RunOptions {
+  if (!isRecord(options)) throw new UsageError(`${source} must give an object of options, not ${inspect(options)}.`);
+  const known = Object.keys(OPTIONS).filter((key) => !forbidden.includes(key));
+  const given = Object.entries(options).filter(([, value]) => value !== undefined);
+  for (const [key, value] of given) {
+    if (!known.includes(key)) {
+      throw new UsageError(
+        `Unknown key "${key}" in ${source}.${didYouMean(key, known) || ` The keys are ${known.join(', ')}.`}`,
+      );
+    }
+    checkValue(OPTIONS[key as keyof RunOptions], value, `"${key}" in ${source}`);
+  }
+  return Object.fromEntries(given);
+}
+
+export function toList(value: OneOrMore | undefined): string[] {
+  return [value ?? []].flat();
+}

@@ -1,0 +1,137 @@
+// One worker process, with the files that it reports through.
+import { closeSync, fstatSync, ftruncateSync, mkdirSync, openSync, readSync, rmSync } from 'node:fs';
+import { StringDecoder } from 'node:string_decoder';
+import {
+  STOP_MESSAGE,
+  WORKER_FOLDER_VARIABLE,
+  type RunSettings,
+  type Task,
+  type TaskResult,
+  type WorkerEvent,
+} from '../../protocol.js';
+import { OUTPUT_LIMIT } from '../../support/output-limit.js';
+import { STREAMS, drainOutput, workerFile, type Stream } from '../../support/worker-files.js';
+import { HAS_GROUPS, killGroup, killMarked, type Reaper } from './reaper.js';
+import { startTinypoolWorker, type Exit, type TinypoolWorker } from './tinypool-worker.js';
+
+const buffer = Buffer.allocUnsafe(256 * 1024);
+
+function parseEvent(line: string): WorkerEvent[] {
+  try {
+    return [JSON.parse(line) as WorkerEvent];
+  } catch {
+    return []; // Cut off by a full disk. The test that it was about is left without a result, and fails for that.
+  }
+}
+
+export class WorkerProcess {
+  readonly exited: Promise<Exit>;
+  hasExited = false;
+  /** Whether it has been given a task before. */
+  isUsed = false;
+  readonly #folder: string;
+  readonly #reaper: Reaper;
+  readonly #worker: TinypoolWorker;
+  readonly #descriptors: Record<Stream | 'journal', number>;
+  readonly #decoder = new StringDecoder();
+  readonly #groups: number[] = [];
+  #hasSpawned = false;
+  #settings: RunSettings | undefined;
+  #offset = 0;
+  #partialLine = '';
+
+  constructor(folder: string, reaper: Reaper, isDebugging: boolean) {
+    this.#folder = folder;
+    this.#reaper = reaper;
+    mkdirSync(folder);
+    const open = (name: Stream | 'journal', flags: string): number => openSync(workerFile(folder, name), flags);
+    this.#descriptors = { journal: open('journal', 'w+'), stdout: open('stdout', 'w+'), stderr: open('stderr', 'w+') };
+    const [stdout, stderr] = [open('stdout', 'a'), open('stderr', 'a')];
+    this.#worker = startTinypoolWorker({
+      env: { ...process.env, [WORKER_FOLDER_VARIABLE]: folder },
+      execArgv: [isDebugging ? '--inspect-brk' : '--trace-sigint'],
+      // The inspector tells its address on stderr.
+      stdio: ['ignore', stdout, isDebugging ? 'inherit' : stderr, 'ipc'],
+      detached: HAS_GROUPS,
+    });
+    closeSync(stdout);
+    closeSync(stderr);
+    this.exited = this.#worker.exited.finally(() => (this.hasExited = true));
+    this.#addGroup(this.#worker.child.pid);
+  }
+
+  #addGroup(leader: number | undefined): void {
+    if (leader === undefined) return;
+    this.#groups.push(leader);
+    this.#reaper.add(leader);
+  }
+
+  run(task: Task, settings: RunSettings): Promise<TaskResult> {
+    if (this.#offset > OUTPUT_LIMIT) ftruncateSync(this.#descriptors.journal, (this.#offset = 0));
+    const envelope = { task, settings: settings === this.#settings ? undefined : settings };
+    this.#settings = settings;
+    this.isUsed = true;
+    return this.#worker.run(envelope);
+  }
+
+  /** The events since the last call. */
+  *readEvents(): Generator<WorkerEvent> {
+    for (let length = buffer.length; length === buffer.length;) {
+      length = readSync(this.#descriptors.journal, buffer, 0, buffer.length, this.#offset);
+      this.#offset += length;
+      const lines = (this.#partialLine + this.#decoder.write(buffer.subarray(0, length))).split('\n');
+      this.#partialLine = lines.pop()!;
+      for (const event of lines.flatMap(parseEvent)) {
+        if (event.type !== 'spawn') yield event;
+        else this.#hasSpawned = true;
+        if (event.type === 'spawn') this.#addGroup(event.group);
+      }
+    }
+  }
+
+  /** What the process wrote to a descriptor and did not get to pick up itself. */
+  takeOutput(stream: Stream): string {
+    return drainOutput(this.#descriptors[stream]);
+  }
+
+  /** Keeps a subprocess that writes without end from filling the disk. */
+  trimOutput(): void {
+    for (const stream of STREAMS) {
+      const descriptor = this.#descriptors[stream];
+      if (fstatSync(descriptor).size > 4 * OUTPUT_LIMIT) ftruncateSync(descriptor, 2 * OUTPUT_LIMIT);
+    }
+  }
+
+  askToStop(): void {
+    if (this.#worker.child.connected) this.#worker.child.send(STOP_MESSAGE, () => {});
+  }
+
+  /** Makes Node print where the process is, and end it. */
+  interrupt(): void {
+    this.#worker.child.kill('SIGINT');
+  }
+
+  kill(): void {
+    this.#worker.child.ref();
+    for (const group of this.#groups.splice(0)) {
+      killGroup(group);
+      this.#reaper.delete(group);
+    }
+    if (this.#hasSpawned) killMarked(this.#folder);
+  }
+
+  async dispose(): Promise<void> {
+    this.kill();
+    await this.exited;
+    for (const descriptor of Object.values(this.#descriptors)) closeSync(descriptor);
+    removeFolder(this.#folder);
+  }
+}
+
+export function removeFolder(folder: string): void {
+  try {
+    rmSync(folder, { recursive: true, force: true, maxRetries: 2 });
+  } catch {
+    // A test made something in its tmpdir() that we may not remove.
+  }
+}

@@ -1,0 +1,87 @@
+// Works out from a project's options which files to load and how the workers are to run them.
+import { availableParallelism } from 'node:os';
+import { resolve } from 'node:path';
+import type { RunSettings } from '../protocol.js';
+import { cacheFolderOf, isFile } from '../support/paths.js';
+import { shuffled } from '../support/shuffle.js';
+import { UsageError, messageOf } from '../support/usage-error.js';
+import { DEFAULT_INCLUDE, findFiles, type Discovery } from './discover.js';
+import { filesToLoad, readFilter } from './filters.js';
+import { toList, type RunOptions } from './options.js';
+import { usesCache, type Project } from './project.js';
+import { parseTagExpression } from './tag-expression.js';
+
+export interface RunPlan {
+  project: Project;
+  settings: RunSettings;
+  /** The files to load, in the order to start them in. */
+  files: string[];
+  workers: number;
+  globalSetup: string[];
+}
+
+export function includeOf(options: RunOptions): string[] {
+  return options.include === undefined ? [DEFAULT_INCLUDE] : toList(options.include);
+}
+
+export function isCi(): boolean {
+  return !['', '0', 'false'].includes(process.env.CI ?? '');
+}
+
+/** A module is a path from the root, with or without "./", or else a package. */
+function moduleSpecifiers({ root, options }: Project, key: 'setup' | 'globalSetup'): string[] {
+  return toList(options[key]).map((module) => {
+    const exists = ['', '.ts', '.js', '/index.ts'].some((ending) => isFile(resolve(root, module + ending)));
+    if (exists) return /^\.{1,2}\/|^\/|^\w:/.test(module) ? module : `./${module}`;
+    const mayBeCompiledName = isFile(resolve(root, module.replace(/js$/, 'ts')));
+    if (!module.startsWith('.') || mayBeCompiledName) return module;
+    throw new UsageError(`"${key}" in the config names ${module}, which is not a file in ${root}.`);
+  });
+}
+
+function discover({ root, options }: Project, modules: string[]): Discovery {
+  try {
+    const { files, realPaths } = findFiles(root, includeOf(options), toList(options.exclude));
+    const paths = new Set(modules.map((module) => resolve(root, module)));
+    return { files: paths.size > 0 ? files.filter((file) => !paths.has(resolve(root, file))) : files, realPaths };
+  } catch (error) {
+    throw new UsageError(`Cannot look for test files: ${messageOf(error)}`);
+  }
+}
+
+export function planRun(project: Project): RunPlan {
+  const { root, options } = project;
+  const [setup, globalSetup] = [moduleSpecifiers(project, 'setup'), moduleSpecifiers(project, 'globalSetup')];
+  const tags = options.tag === undefined ? undefined : parseTagExpression(options.tag);
+  const { files: testFiles, realPaths } = discover(project, [...setup, ...globalSetup]);
+  const filters = toList(options.filters).map((text) => readFilter(text, root, testFiles));
+  const pattern = options.grep === undefined ? undefined : new RegExp(options.grep);
+  const seed = options.seed ?? (options.shuffle ? Math.floor(Math.random() * 1_000_000) : undefined);
+  const settings: RunSettings = {
+    root,
+    testFiles,
+    realPaths,
+    selection: { filters, tags, grep: pattern && [pattern.source, pattern.flags.replace(/[gy]/g, '')] },
+    env: { NODE_ENV: 'test', ...process.env },
+    setup,
+    shared: toList(options.shared),
+    timeout: options.timeout ?? 5000,
+    retries: options.retries ?? 0,
+    repeat: options.repeat ?? 1,
+    bail: options.bail ?? false,
+    split: options.split ?? false,
+    seed,
+    oneTestPerWorker: options.isolate === 'test',
+    cacheFolder: usesCache(options) ? cacheFolderOf(root) : undefined,
+    isCi: isCi(),
+    isDebugging: options.inspectBrk ?? false,
+  };
+  const files = filesToLoad(filters, testFiles);
+  return {
+    project,
+    settings,
+    files: seed === undefined ? files : shuffled(files, seed, (file) => [file]),
+    workers: options.inspectBrk ? 1 : (options.workers ?? availableParallelism()),
+    globalSetup,
+  };
+}

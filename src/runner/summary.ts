@@ -1,0 +1,53 @@
+// The one place that says what results add up to. The exit code and every reporter follow from it.
+import type { Report, RunError, Status, Summary, TestResult, Warning } from '../report.js';
+import type { FileOutcome } from './file-state.js';
+
+export function summarize(tests: TestResult[], errors: RunError[]): Pick<Report, 'success' | 'summary'> {
+  const count = (status: Status): number => tests.reduce((sum, test) => sum + Number(test.status === status), 0);
+  const summary: Summary = {
+    total: tests.length,
+    passed: count('passed'),
+    failed: count('failed'),
+    skipped: count('skipped'),
+    todo: count('todo'),
+    notRun: count('not-run'),
+    flaky: tests.filter(({ flaky }) => flaky).length,
+    errors: errors.length,
+  };
+  return { success: summary.failed + summary.notRun + summary.errors === 0, summary };
+}
+
+export function runError(kind: RunError['kind'], message: string): RunError {
+  return { kind, name: 'Error', message, stack: '' };
+}
+
+export interface Conclusion extends Pick<Report, 'startedAt' | 'durationMs' | 'seed'> {
+  /** Those that belong to no file. */
+  errors: RunError[];
+  warnings: Warning[];
+}
+
+export function buildReport(outcomes: Iterable<FileOutcome>, conclusion: Conclusion): Report {
+  const { startedAt, durationMs, errors: ownErrors, warnings, ...rest } = conclusion;
+  const files = [...outcomes].sort((one, other) => (one.result.file < other.result.file ? -1 : 1));
+  const tests = files.flatMap((file) => file.tests);
+  const errors = [...files.flatMap((file) => file.errors), ...ownErrors];
+  const { success, summary } = summarize(tests, errors);
+  return {
+    version: 1,
+    success,
+    startedAt,
+    durationMs,
+    summary,
+    tests,
+    errors,
+    warnings: [...files.flatMap((file) => file.warnings), ...warnings],
+    files: files.map(({ result }) => result),
+    ...Object.fromEntries(Object.entries(rest).filter(([, value]) => value !== undefined)),
+  };
+}
+
+export function exitCodeOf({ success, errors, summary }: Report): number {
+  if (success) return 0;
+  return summary.total === 0 && errors.every(({ kind }) => kind === 'no-tests') ? 5 : 1;
+}

@@ -1,0 +1,79 @@
+// What lives as long as the worker: the loader with its compiled code, the capture of output, and the clean state.
+import { join } from 'node:path';
+import { ModuleHost } from '../collect/module-host.js';
+import * as api from '../index.js';
+import { mapStackTraces } from '../loader/stack-traces.js';
+import { WORKER_FOLDER_VARIABLE, type RunSettings } from '../protocol.js';
+import { hosting } from '../store/host.js';
+import { nativeRequire } from '../support/library.js';
+import { isInPackage } from '../support/paths.js';
+import { Capture } from './capture.js';
+import { observeFileAccess, type Access } from './file-access.js';
+import { Isolation } from './isolation/isolation.js';
+import { setEnvironment } from './isolation/process-state.js';
+import { WORKER_FOLDER } from './journal.js';
+import { observeProcesses } from './process-guard.js';
+
+const STACK_FRAMES = 30;
+
+export class Environment {
+  readonly host: ModuleHost;
+  readonly capture = new Capture();
+  readonly isolation: Isolation;
+  settings: RunSettings;
+  /** Whether the `shared` packages are loaded. */
+  hasShared = false;
+  readonly #builtins = new Set<string>();
+  #mayHaveChangedFiles = false;
+
+  constructor(settings: RunSettings) {
+    const { root, cacheFolder, isDebugging } = settings;
+    this.settings = settings;
+    this.host = new ModuleHost({
+      root,
+      cacheFolder,
+      inlineMaps: isDebugging,
+      provided: new Map([['store-run', () => api]]),
+      onBuiltin: (exports, id) => this.#onBuiltin(id.slice('node:'.length), exports as object),
+    });
+    hosting.host = this.host;
+    mapStackTraces(this.host.loader.codes);
+    Error.stackTraceLimit = STACK_FRAMES;
+    this.isolation = new Isolation();
+  }
+
+  startRun(settings: RunSettings): void {
+    this.settings = settings;
+    setEnvironment({ ...settings.env, [WORKER_FOLDER_VARIABLE]: WORKER_FOLDER });
+    process.chdir(settings.root);
+    this.isolation.acceptProcessState();
+    this.host.loader.codes.refresh();
+    this.host.testFiles = new Map(settings.testFiles.map((file) => [this.#pathOf(file), file]));
+  }
+
+  #pathOf(file: string): string {
+    return this.settings.realPaths[file] ?? join(this.settings.root, file);
+  }
+
+  /** Gives the real path of the file. */
+  startFile(file: string): string {
+    if (this.#mayHaveChangedFiles) this.host.loader.codes.refresh();
+    this.#mayHaveChangedFiles = false;
+    return (this.host.entry = this.#pathOf(file));
+  }
+
+  #onBuiltin(name: string, exports: object): void {
+    if (this.#builtins.has(name)) return;
+    this.#builtins.add(name);
+    if (name === 'fs/promises') this.#onBuiltin('fs', nativeRequire('node:fs') as object);
+    if (name === 'fs')
+      observeFileAccess(exports as typeof import('node:fs'), (path, access) => this.#onAccess(path, access));
+    if (name === 'child_process')
+      observeProcesses(exports as typeof import('node:child_process'), () => (this.#mayHaveChangedFiles = true));
+    this.isolation.watchBuiltin(name, exports);
+  }
+
+  #onAccess(path: string, access: Access): void {
+    if (access === 'write' && !isInPackage(path)) this.#mayHaveChangedFiles = true;
+  }
+}

@@ -1,0 +1,39 @@
+// Runs `globalSetup` modules. Their worker runs no test, and stays until the teardown, so what they start stays too.
+import { inspect } from 'node:util';
+import type { Environment } from './environment.js';
+import { queueEvent } from './journal.js';
+import { Owner } from './owner.js';
+import { IMPORT_LIMIT_FACTOR } from './run-file.js';
+import type { Steps } from './steps.js';
+
+const teardowns = new Map<string, unknown>();
+
+async function runStep(environment: Environment, steps: Steps, label: string, body: () => unknown): Promise<void> {
+  const owner = new Owner();
+  // Such work as starting a database should not depend on how tight the tests' own limit is.
+  const limitMs = environment.settings.timeout && Math.max(60_000, environment.settings.timeout * IMPORT_LIMIT_FACTOR);
+  await steps.attempt({ phase: 'after-all', label, limitMs, tests: [] }, owner, body);
+  owner.isOpen = false;
+  environment.capture.endFile();
+  for (const failure of owner.failures)
+    steps.reportError('hook', { ...failure, message: `${label} failed: ${failure.message}` });
+}
+
+export async function setUpGlobally(environment: Environment, steps: Steps, file: string): Promise<void> {
+  await runStep(environment, steps, `The globalSetup ${file}`, async () => {
+    const exports = await environment.host.loader.import(file);
+    const setup = typeof exports.default === 'function' ? exports.default : exports.setup;
+    teardowns.set(file, exports.teardown);
+    if (setup === undefined) return;
+    if (typeof setup !== 'function')
+      throw new TypeError(`Its export "setup" must be a function, not ${inspect(setup)}.`);
+    const returned: unknown = await setup();
+    if (typeof returned === 'function') teardowns.set(file, returned);
+  });
+  queueEvent({ type: 'env', env: { ...process.env } });
+}
+
+export async function tearDownGlobally(environment: Environment, steps: Steps, file: string): Promise<void> {
+  const teardown = teardowns.get(file);
+  if (typeof teardown === 'function') await runStep(environment, steps, `The teardown of ${file}`, () => teardown());
+}

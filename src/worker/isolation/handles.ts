@@ -1,0 +1,120 @@
+// Finds the timers, sockets and processes that a file leaves behind.
+import { createHook } from 'node:async_hooks';
+import { clearImmediate } from 'node:timers';
+import { plural } from '../../support/values.js';
+import { clearTimeout, nextTurn, now, sleep } from '../real.js';
+
+/** Work that is about to finish may still throw, so it is waited for. */
+const TIMER_WAIT_MS = 500;
+const CLOSING_WAIT_MS = 100;
+const SWEEP_SIZE = 4096;
+
+const HANDLES: Record<string, string> = {
+  TCPSERVERWRAP: 'server',
+  PIPESERVERWRAP: 'server',
+  TCPWRAP: 'socket',
+  UDPWRAP: 'socket',
+  PIPEWRAP: 'pipe',
+  PROCESSWRAP: 'child process',
+  FSEVENTWRAP: 'file watcher',
+  STATWATCHER: 'file watcher',
+  WORKER: 'worker thread',
+  MESSAGEPORT: 'message port',
+};
+
+interface Timer extends NodeJS.Timeout {
+  _destroyed: boolean;
+  _idleTimeout: number;
+  _repeat: number | null;
+}
+
+interface Handle {
+  /** undefined once it is closed. */
+  hasRef?(): boolean | undefined;
+}
+
+export interface Leftovers {
+  /** What would have kept the process alive, in words. */
+  leaks: string[];
+  /** Whether nothing is left that could reach the next file. */
+  isClean: boolean;
+}
+
+const activeResources = process.getActiveResourcesInfo.bind(process);
+
+function hasRequests(): boolean {
+  return activeResources().some(
+    (name) =>
+      name === 'Immediate' || (/Req|Wrap$/.test(name) && !/^(?:Pipe|TCP\w+|UDP|Process|TTY|FSEvent)Wrap$/.test(name)),
+  );
+}
+
+export class Handles {
+  #timers: Timer[] = [];
+  #immediates: (NodeJS.Immediate & { _destroyed: boolean })[] = [];
+  #handles: { kind: string; handle: Handle }[] = [];
+  #sweepAt = SWEEP_SIZE;
+
+  constructor() {
+    createHook({
+      init: (_id, type, _trigger, resource) => {
+        if (type === 'PROMISE' || type === 'TickObject') return;
+        if (type === 'Timeout') this.#timers.push(resource as Timer);
+        else if (type === 'Immediate') this.#immediates.push(resource as never);
+        else if (type in HANDLES) this.#handles.push({ kind: HANDLES[type]!, handle: resource });
+        if (this.#timers.length + this.#immediates.length > this.#sweepAt) this.#sweep();
+      },
+    }).enable();
+  }
+
+  /** What is open now belongs to no file. */
+  accept(): void {
+    this.#timers = [];
+    this.#immediates = [];
+    this.#handles = [];
+  }
+
+  #sweep(): void {
+    // Node's http module keeps the date of its responses with a timer of its own.
+    this.#timers = this.#timers.filter((timer) => !timer._destroyed && timer._onTimeout?.name !== 'resetCache');
+    this.#immediates = this.#immediates.filter((immediate) => !immediate._destroyed);
+    this.#sweepAt = SWEEP_SIZE + 2 * (this.#timers.length + this.#immediates.length);
+  }
+
+  #openHandles(): { kind: string; handle: Handle }[] {
+    return this.#handles.filter(({ handle }) => handle.hasRef?.() !== undefined);
+  }
+
+  /** Waits a little for work that is about to end. */
+  async settle(): Promise<void> {
+    const startedAt = now();
+    await nextTurn();
+    for (let waited = 0; waited < TIMER_WAIT_MS; waited = now() - startedAt) {
+      this.#sweep();
+      const isDue = this.#timers.some(
+        (timer) => timer.hasRef() && timer._repeat === null && timer._idleTimeout <= TIMER_WAIT_MS,
+      );
+      const isClosing = waited < CLOSING_WAIT_MS && this.#openHandles().some(({ handle }) => handle.hasRef!());
+      if (!isDue && !isClosing && !hasRequests()) return;
+      await sleep(2);
+      await nextTurn();
+    }
+  }
+
+  /** Stops the file's timers, and tells what else is still open. */
+  release(): Leftovers {
+    this.#sweep();
+    const open = this.#openHandles();
+    const kinds = [
+      ...this.#timers.filter((timer) => timer.hasRef()).map((timer) => (timer._repeat === null ? 'timer' : 'interval')),
+      ...open.filter(({ handle }) => handle.hasRef!()).map(({ kind }) => kind),
+    ];
+    for (const timer of this.#timers) clearTimeout(timer);
+    for (const immediate of this.#immediates) clearImmediate(immediate);
+    this.accept();
+    const leaks = [...new Set(kinds)].map((kind) =>
+      plural(kinds.filter((other) => other === kind).length, kind).replace(/sss$/, 'sses'),
+    );
+    return { leaks, isClean: open.length === 0 && !hasRequests() };
+  }
+}

@@ -1,0 +1,70 @@
+// Some functions of Node change state that nothing can read back. A file that calls one is the last in its worker.
+import { AsyncLocalStorage } from 'node:async_hooks';
+import { observeCalls } from '../../support/observe.js';
+
+const ONE_WAY: Record<string, string[]> = {
+  async_hooks: ['createHook'],
+  crypto: ['setEngine', 'setFips'],
+  diagnostics_channel: ['subscribe', 'Channel.prototype.subscribe', 'Channel.prototype.bindStore'],
+  dns: ['setServers', 'setDefaultResultOrder', 'promises.setServers', 'promises.setDefaultResultOrder'],
+  'dns/promises': ['setServers', 'setDefaultResultOrder'],
+  events: ['setMaxListeners'],
+  module: ['register', 'registerHooks'],
+  net: ['setDefaultAutoSelectFamily', 'setDefaultAutoSelectFamilyAttemptTimeout'],
+  perf_hooks: ['PerformanceObserver.prototype.observe'],
+  process: [
+    'umask',
+    'setuid',
+    'setgid',
+    'seteuid',
+    'setegid',
+    'setUncaughtExceptionCaptureCallback',
+    'setSourceMapsEnabled',
+  ],
+  stream: ['setDefaultHighWaterMark'],
+  tls: ['setDefaultCACertificates'],
+  v8: ['setFlagsFromString'],
+  vm: ['runInThisContext', 'Script.prototype.runInThisContext'],
+  worker_threads: ['setEnvironmentData'],
+};
+
+/** Whether a call leaves a trace, for the functions that often leave none. */
+const LEAVES_TRACE: Record<string, (args: unknown[]) => boolean> = {
+  umask: (args) => args.length > 0,
+  setMaxListeners: (args) => args.length < 2,
+};
+
+export class HiddenState {
+  isChanged = false;
+  readonly #undos = new Map<unknown, () => void>();
+
+  constructor() {
+    // A storage that was ever used slows every later promise down, and keeps its file's modules in memory.
+    for (const method of ['run', 'enterWith']) {
+      observeCalls(AsyncLocalStorage.prototype, method, (_args, storage) => {
+        this.#undos.set(storage, () => (storage as AsyncLocalStorage<unknown>).disable());
+      });
+    }
+    const { countReset, groupEnd } = console;
+    observeCalls(console, 'count', ([label = 'default']) =>
+      this.#undos.set(`count ${String(label)}`, () => countReset(label as string)),
+    );
+    for (const method of ['group', 'groupCollapsed'])
+      observeCalls(console, method, () => this.#undos.set({}, groupEnd));
+    observeCalls(console, 'time', () => (this.isChanged = true));
+  }
+
+  observe(name: string, exports: object): void {
+    for (const path of ONE_WAY[name] ?? []) {
+      const keys = path.split('.');
+      const method = keys.pop()!;
+      const holder = keys.reduce((object, key) => Reflect.get(object, key) as object, exports);
+      observeCalls(holder, method, (args) => (this.isChanged ||= LEAVES_TRACE[method]?.(args) ?? true));
+    }
+  }
+
+  undo(): void {
+    for (const undo of this.#undos.values()) undo();
+    this.#undos.clear();
+  }
+}

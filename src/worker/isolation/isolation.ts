@@ -1,0 +1,82 @@
+// Makes the worker after a file what it was before, or finds that it cannot be.
+import { EventEmitter } from 'node:events';
+import { inspect } from 'node:util';
+import { Handles, type Leftovers } from './handles.js';
+import { HiddenState } from './hidden-state.js';
+import { SharedObjects } from './objects.js';
+import { saveProcessState } from './process-state.js';
+
+/** Above this a file has left something that no restoring frees, and a new worker is the way to get it back. */
+const HEAP_LIMIT = 1024 * 1024 * 1024;
+
+const memoryUsage = process.memoryUsage.bind(process);
+const isBookkeeping = (key: PropertyKey): boolean =>
+  typeof key === 'string' && /^_(?:events|maxListeners|[rw]\w+State)/.test(key);
+const isStreamState = (key: PropertyKey): boolean => typeof key === 'symbol' || isBookkeeping(key);
+
+/** The prototypes that no global names. */
+function hiddenPrototypes(): unknown[] {
+  const { getPrototypeOf } = Object;
+  const iterators = [[], '', new Map(), new Set()].map(
+    (iterable) => getPrototypeOf(iterable[Symbol.iterator]()) as object,
+  );
+  const typedArray = getPrototypeOf(Uint8Array) as { prototype: object };
+  return [...iterators, getPrototypeOf(iterators[0]), typedArray, typedArray.prototype];
+}
+
+export class Isolation {
+  readonly handles = new Handles();
+  readonly #objects = new SharedObjects();
+  readonly #hidden = new HiddenState();
+  readonly #builtins = new Set<string>();
+  #restoreProcess = saveProcessState();
+
+  constructor() {
+    const objects = this.#objects;
+    this.#hidden.observe('process', process);
+    objects.watch(process, (key) => isStreamState(key) && typeof key === 'string');
+    for (const stream of [process.stdout, process.stderr]) objects.watch(stream, isStreamState);
+    for (const target of [process.versions, process.hrtime, inspect.defaultOptions, console, ...hiddenPrototypes()])
+      objects.watch(target);
+    objects.watchNamespace(globalThis);
+    objects.watchMember(Buffer);
+    this.watchBuiltin('events', EventEmitter);
+    this.#builtins.add('process').add('console');
+  }
+
+  /** To be called before any file gets hold of a built-in module. */
+  watchBuiltin(name: string, exports: object): void {
+    if (this.#builtins.has(name)) return;
+    this.#builtins.add(name);
+    this.#hidden.observe(name, exports);
+    // What Node's own loader has loaded is ours, and stays.
+    this.#objects.watchNamespace(
+      exports,
+      name === 'module' ? (key) => key === '_cache' || key === '_pathCache' : undefined,
+    );
+  }
+
+  /** Takes the present state for the one that every file starts from. */
+  accept(): void {
+    this.#objects.accept();
+    this.acceptProcessState();
+  }
+
+  acceptProcessState(): void {
+    this.handles.accept();
+    this.#restoreProcess = saveProcessState();
+  }
+
+  restore(): Leftovers {
+    try {
+      const areObjectsRestored = this.#objects.restore();
+      const { leaks, isClean } = this.handles.release();
+      this.#hidden.undo();
+      this.#restoreProcess();
+      const isUsable = !this.#hidden.isChanged && process.stdout.writable && process.stderr.writable;
+      return { leaks, isClean: isClean && areObjectsRestored && isUsable && memoryUsage().heapUsed < HEAP_LIMIT };
+    } catch {
+      return { leaks: [], isClean: false };
+    }
+  }
+}

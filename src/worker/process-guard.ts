@@ -1,0 +1,57 @@
+// Keeps a test from ending the worker unseen, or from speaking for it.
+import { STOP_MESSAGE } from '../protocol.js';
+import { observeCalls } from '../support/observe.js';
+import { writeEvent } from './journal.js';
+import type { Steps } from './steps.js';
+
+/** `current` gives the steps of the latest file. */
+export function guardProcess(current: () => Steps | undefined): void {
+  process.on('uncaughtException', (error) => current()?.onStray(error, false));
+  process.on('unhandledRejection', (reason) => current()?.onStray(reason, true));
+  process.on('message', (message) => message === STOP_MESSAGE && current()?.stop());
+  // Nobody is left to hear of the results.
+  const kill = process.kill.bind(process);
+  process.on('disconnect', () => kill(process.platform === 'win32' ? process.pid : -process.pid, 'SIGKILL'));
+
+  process.exit = function exit(code): never {
+    const error = new Error(`process.exit(${code ?? ''}) was called, with exit code ${code ?? process.exitCode ?? 0}.`);
+    error.name = 'ProcessExit';
+    current()?.onExit(error);
+    throw error;
+  };
+  process.kill = (pid, signal): true => {
+    const result = kill(pid, signal);
+    // With --trace-sigint another thread takes the signal, and the next test must not start meanwhile.
+    const endsWorker =
+      pid === process.pid && (signal === 'SIGINT' || signal === 2) && process.listenerCount('SIGINT') === 0;
+    if (endsWorker) Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 500);
+    return result;
+  };
+  process.send = (...args: unknown[]): boolean => {
+    const callback = args.at(-1);
+    if (typeof callback === 'function') process.nextTick(callback, null);
+    return true;
+  };
+  process.disconnect = (): void => {};
+  // A process or thread that a test starts inherits these.
+  process.execArgv = process.execArgv.filter((flag) => !/^--(?:trace-sigint|inspect)/.test(flag));
+}
+
+/** Tells the runner of the processes that tests start, so that it can end those that leave the worker's group. */
+export function observeProcesses(childProcess: typeof import('node:child_process'), onSpawn: () => void): void {
+  const announce = (): void => {
+    onSpawn();
+    writeEvent({ type: 'spawn' });
+  };
+  for (const method of ['spawnSync', 'execSync', 'execFileSync']) observeCalls(childProcess, method, announce);
+  const prototype = childProcess.ChildProcess.prototype as unknown as {
+    spawn(options: { detached?: boolean }): unknown;
+  };
+  const { spawn } = prototype;
+  prototype.spawn = function (this: { pid?: number }, options): unknown {
+    const result = spawn.call(this, options);
+    onSpawn();
+    writeEvent({ type: 'spawn', group: options.detached ? this.pid : undefined });
+    return result;
+  };
+}

@@ -1,0 +1,24 @@
+// Taken before any test runs, since a test may fake the clock or replace a global. Named imports of built-ins are safe
+// as they are.
+import { clearTimeout, setImmediate, setTimeout } from 'node:timers';
+
+const { hrtime } = process;
+const RealPromise = Promise;
+
+export const { stringify, parse } = JSON;
+
+export function now(): number {
+  const time = hrtime();
+  return time[0] * 1e3 + time[1] / 1e6;
+}
+
+/** By then Node has reported the rejections that nobody handled. */
+export function nextTurn(): Promise<void> {
+  return new RealPromise((resolve) => setImmediate(resolve));
+}
+
+export function sleep(ms: number): Promise<void> {
+  return new RealPromise((resolve) => setTimeout(resolve, ms));
+}
+
+export { RealPromise, clearTimeout, setTimeout };

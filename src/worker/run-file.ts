@@ -1,0 +1,153 @@
+// One task on one file: imports it into an empty module graph, runs or lists its tests, and cleans up after it.
+import type { FileTask, Task, TaskResult } from '../protocol.js';
+import { describePlace } from '../store/host.js';
+import { emptyState } from '../store/registration.js';
+import { session, type FileSession, type TestSession } from '../store/session.js';
+import { tests as registry } from '../store/store.js';
+import { problemAt } from '../support/stack.js';
+import { Attempt } from './attempt.js';
+import type { Environment } from './environment.js';
+import { queueEvent } from './journal.js';
+import { listTests } from './list.js';
+import { Owner, ownerOfCaller } from './owner.js';
+import { planFile } from './plan.js';
+import { TestRun } from './run-tests.js';
+import type { Steps } from './steps.js';
+
+/** An import may take this many times as long as a test. */
+export const IMPORT_LIMIT_FACTOR = 6;
+const SETTLE_LIMIT_MS = 2000;
+
+export class FileRun implements FileSession {
+  readonly path: string;
+  readonly #environment: Environment;
+  readonly #steps: Steps;
+  readonly #file: string;
+  readonly #restores: (() => void)[] = [];
+  #tests: TestRun | undefined;
+
+  constructor(environment: Environment, steps: Steps, file: string) {
+    this.#environment = environment;
+    this.#steps = steps;
+    this.#file = file;
+    this.path = environment.startFile(file);
+  }
+
+  currentTest(): TestSession | undefined {
+    const owner = ownerOfCaller();
+    return owner instanceof Attempt ? owner : this.#tests?.attempt;
+  }
+
+  afterFile(restore: () => void): void {
+    this.#restores.push(restore);
+  }
+
+  async run(task: Extract<Task, { kind: 'run' | 'list' }>): Promise<TaskResult> {
+    session.file = this;
+    const remaining = task.kind === 'run' ? task.remaining : undefined;
+    if (await this.#import(remaining)) await this.#runTests(task);
+    return this.#cleanUp();
+  }
+
+  async #loadShared(): Promise<void> {
+    const { host, settings, isolation } = this.#environment;
+    if (this.#environment.hasShared || settings.shared.length === 0) return;
+    for (const name of settings.shared) await host.loader.import(name);
+    host.loader.graph.keepAll();
+    isolation.accept();
+    this.#environment.hasShared = true;
+  }
+
+  async #import(remaining: FileTask['remaining']): Promise<boolean> {
+    const { host, settings, capture } = this.#environment;
+    const owner = new Owner();
+    const ids = remaining?.map(([id]) => id) ?? [];
+    const step = {
+      phase: 'import',
+      label: `The import of ${this.#file}`,
+      limitMs: settings.timeout * IMPORT_LIMIT_FACTOR,
+      tests: ids,
+    } as const;
+    host.assertOpen = undefined;
+    const isLoaded = await this.#steps.attempt(step, owner, async () => {
+      await this.#loadShared();
+      for (const module of settings.setup) await host.loader.import(module);
+      await host.loader.import(this.path);
+    });
+    owner.isOpen = false;
+    capture.drain();
+    const [failure] = owner.failures;
+    if (failure && !remaining) this.#steps.reportError('load', failure);
+    for (const test of failure ? ids : []) {
+      queueEvent({ type: 'failure', test, failure: failure! });
+      queueEvent({ type: 'attempt', test, outcome: 'blocked', durationMs: 0 });
+    }
+    return isLoaded && !failure;
+  }
+
+  async #runTests(task: Extract<Task, { kind: 'run' | 'list' }>): Promise<void> {
+    const { host, settings, capture } = this.#environment;
+    const { tests, matchedFilters, unselected, errors } = planFile(settings, this.#file, this.path);
+    host.assertOpen = (what): void => this.#onLateRegistration(what);
+    host.loader.graph.checksFiles = true;
+    if (task.kind === 'list' || !task.remaining) {
+      for (const error of errors)
+        if (task.kind === 'run' || error.kind !== 'only') queueEvent({ type: 'error', error });
+      queueEvent({
+        type: 'collected',
+        tests: task.kind === 'run' ? tests.map(({ identity }) => identity) : [],
+        matchedFilters,
+        unselected,
+      });
+    }
+    if (task.kind === 'list') return queueEvent({ type: 'listed', tests: listTests(tests) });
+    if (task.isCollectOnly) return;
+    this.#tests = new TestRun(settings, this.#steps, capture);
+    await this.#tests.run(tests, task);
+  }
+
+  #onLateRegistration(what: string): void {
+    const place = this.#environment.host.locate();
+    // A test may import another test file, whose tests are not this file's to run.
+    if (place.file !== this.#file) return;
+    const message =
+      `${what} was registered at ${describePlace(place)} after collection had ended, so it cannot run. ` +
+      'Register it while the file is imported, with a top-level await if it has to wait.';
+    this.#steps.reportError(
+      'registration',
+      problemAt(this.#environment.settings.root, 'Error', message, place.position),
+    );
+  }
+
+  async #cleanUp(): Promise<TaskResult> {
+    const { host, isolation, capture } = this.#environment;
+    const steps = this.#steps;
+    steps.announce({
+      phase: 'after-all',
+      label: `Code that ${this.#file} left running`,
+      limitMs: SETTLE_LIMIT_MS,
+      tests: [],
+    });
+    let isRestored = true;
+    for (const restore of this.#restores.toReversed()) {
+      try {
+        restore();
+      } catch {
+        isRestored = false;
+      }
+    }
+    if (!steps.isEnding) await isolation.handles.settle();
+    const { leaks, isClean } = isolation.restore();
+    if (leaks.length > 0 && !steps.isEnding) {
+      const message = `${this.#file} leaked ${leaks.join(', ')}. Close what a test opens, in a hook or with cleanup().`;
+      queueEvent({ type: 'warning', warning: { kind: 'leak', file: this.#file, message } });
+    }
+    capture.endFile();
+    session.file = undefined;
+    Object.assign(registry, emptyState());
+    host.loader.graph.reset();
+    // No other file is likely to import it, and a worker's memory should not grow with the suite.
+    host.loader.codes.forget(this.path);
+    return { isReusable: isClean && isRestored && !steps.isEnding };
+  }
+}
