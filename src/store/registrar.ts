@@ -60,8 +60,9 @@ function createForms(
   state: RegistryState,
   guard: (what: string) => void,
   mark: TestOptions,
-  rows?: readonly unknown[],
+  table?: { rows: readonly unknown[]; place: Place },
 ): AnyFunction {
+  const rows = table?.rows;
   const apply = (target: Target, request: Request): unknown => {
     guard(request.name === undefined ? 'A test' : `The test "${request.name}"`);
     register(state, target, request);
@@ -74,7 +75,7 @@ function createForms(
       return apply(target, { name: undefined, options: mark, place: placeOfBare(target), rows, earlierOrphans: [] });
     }
 
-    const place = hosting.host.locate();
+    const place = table?.place ?? hosting.host.locate();
     const [name, ...rest] = isRecord(args[0]) ? [undefined, ...args] : args;
     if (name !== undefined && typeof name !== 'string') {
       throw misuse(`The name of a test must be a string, not ${inspect(name)}.`, place);
@@ -101,9 +102,10 @@ function createForms(
 export function createRegistrar(state: RegistryState, guard: (what: string) => void, mark: TestOptions): AnyFunction {
   return Object.assign(createForms(state, guard, mark), {
     each(rows: unknown): AnyFunction {
-      if (Array.isArray(rows) && rows.length > 0) return createForms(state, guard, mark, rows);
+      const place = hosting.host.locate();
+      if (Array.isArray(rows) && rows.length > 0) return createForms(state, guard, mark, { rows, place });
       const found = Array.isArray(rows) ? 'an empty table, so no test would run' : inspect(rows);
-      throw misuse(`Store.each got ${found}. Give it an array with at least one row.`, hosting.host.locate());
+      throw misuse(`Store.each got ${found}. Give it an array with at least one row.`, place);
     },
   });
 }

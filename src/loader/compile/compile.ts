@@ -26,7 +26,7 @@ function tryToParse(code: string, sourceType: 'module' | 'script'): Program | un
 }
 
 function compileWithSwc(file: string, source: string, options: CompileOptions): Compiled {
-  const { text, shifts: sourceShifts, bareDecorators } = prepare(file, source, options.extension);
+  const { text, shifts: sourceShifts, bareDecorators } = prepare(file, source, options);
   const { code, mappings } = transpile(file, text, options);
   let program: Program;
   try {

@@ -1,5 +1,6 @@
 // Rewrites what SWC would drop or refuse: decorators on function declarations, `import x = require()` and `export =`.
 import type { Decorator } from '@swc/core';
+import type { CompileOptions } from '../config/file-settings.js';
 import { errorAt, positionAt } from '../source-error.js';
 import { RUNTIME, type DecoratorSite, type Shift } from './compiled.js';
 import { Edits } from './edits.js';
@@ -21,8 +22,10 @@ class Preparation {
   readonly #file: string;
   readonly #source: string;
   readonly #parsed: ParsedSource;
+  readonly #isLegacy: boolean;
 
-  constructor(file: string, source: string, extension: string) {
+  constructor(file: string, source: string, { extension, legacyDecorators }: CompileOptions) {
+    this.#isLegacy = legacyDecorators;
     this.#file = file;
     this.#source = source;
     this.#parsed = parseSource(file, source, extension);
@@ -46,7 +49,7 @@ class Preparation {
       this.#checkStatements(node.consequent, node.test ? this.#end(node.test) : this.#start(node));
     else if (/^Function(?:Declaration|Expression)$/.test(node.type) && node.decorators?.length)
       this.#decorate(node, parent!);
-    else if (/^Class(?:Declaration|Expression)$/.test(node.type)) this.#noteBareDecorators(node);
+    else if (/^Class(?:Declaration|Expression)$/.test(node.type)) this.#visitClass(node);
     else if (node.type === 'TsImportEqualsDeclaration' && node.moduleRef.type === 'TsExternalModuleReference') {
       if (!node.isTypeOnly)
         this.edits.replace(this.#start(node), this.#start(node.id), node.isExport ? 'export const ' : 'const ');
@@ -100,9 +103,17 @@ class Preparation {
     this.edits.insert(this.#end(last), `);${keywords}`);
   }
 
-  #noteBareDecorators(declaration: SyntaxNode): void {
+  /** SWC maps no name or string in a legacy decorator back to its source, but it does map a number. */
+  #anchor(decorator: Decorator): void {
+    if (decorator.expression.type !== 'CallExpression') return;
+    this.edits.replace(this.#start(decorator), this.#start(decorator) + 1, '@(0,');
+    this.edits.insert(this.#end(decorator), ')');
+  }
+
+  #visitClass(declaration: SyntaxNode): void {
     for (const node of [declaration, ...(declaration.body as SyntaxNode[])]) {
       const decorators: Decorator[] = node.decorators ?? node.function?.decorators ?? [];
+      if (this.#isLegacy) for (const decorator of decorators) this.#anchor(decorator);
       const bare = decorators.filter(({ expression }) => expression.type !== 'CallExpression');
       const decorator =
         bare.find((one) => /store/i.test(this.#source.slice(this.#start(one), this.#end(one)))) ?? bare[0];
@@ -115,9 +126,9 @@ class Preparation {
   }
 }
 
-export function prepare(file: string, source: string, extension: string): Prepared {
+export function prepare(file: string, source: string, options: CompileOptions): Prepared {
   const mayNeedIt = (source.includes('@') && MAY_HAVE_DECORATOR.test(source)) || MAY_HAVE_COMMONJS_SYNTAX.test(source);
   if (!mayNeedIt) return { text: source };
-  const { edits, bareDecorators } = new Preparation(file, source, extension);
+  const { edits, bareDecorators } = new Preparation(file, source, options);
   return { ...edits.apply(), bareDecorators };
 }

@@ -1,0 +1,58 @@
+// npm run bench -- [workload…] [--runners a,b] [--runs N] [--cold-runs N]
+import { cpus } from 'node:os';
+import { parseArgs } from 'node:util';
+import { measure, median } from './measure.js';
+import { PEERS, installPeers, writeProject } from './peers.js';
+import { RUNNERS } from './runners.js';
+import { WORKLOADS } from './workloads.js';
+
+const { values, positionals } = parseArgs({
+  allowPositionals: true,
+  options: {
+    runners: { type: 'string', default: Object.keys(RUNNERS).join() },
+    runs: { type: 'string', default: '5' },
+    'cold-runs': { type: 'string', default: '3' },
+  },
+});
+
+function contestant(name, runnerName, workload) {
+  const runner = RUNNERS[runnerName];
+  const { emptyCaches, options } = writeProject(name, runnerName, workload);
+  const total = workload.files.reduce((sum, { bodies }) => sum + bodies.length, 0);
+  async function run(samplesMemory) {
+    const result = await measure(runner.command(PEERS, workload.args ?? []), options, samplesMemory);
+    if (result.code === 0 && Number(runner.passed.exec(result.output)?.[1]) === total) return result;
+    throw new Error(`${runnerName} did not pass the ${total} tests of ${name}:\n${result.output.slice(-2000)}`);
+  }
+  return { runnerName, run, emptyCaches, warm: [], cold: [] };
+}
+
+async function compare(name) {
+  const workload = WORKLOADS[name]();
+  const contestants = (workload.runners ?? values.runners.split(',')).map((runnerName) =>
+    contestant(name, runnerName, workload),
+  );
+  // The runners take turns, so that a change in the machine's speed hits all of them alike.
+  for (let round = 0; round < Math.max(1, Number(values['cold-runs'])); round++) {
+    for (const one of contestants) {
+      one.emptyCaches();
+      one.cold.push((await one.run()).seconds);
+    }
+  }
+  for (let round = 0; round < Number(values.runs); round++) {
+    for (const one of contestants) one.warm.push((await one.run()).seconds);
+  }
+  for (const { runnerName, run, warm, cold } of contestants) {
+    const { peak } = await run(true);
+    const times = [median(warm), median(cold), median(warm) / median(contestants[0].warm)].map((value) =>
+      value.toFixed(2),
+    );
+    console.log(`| ${[name, runnerName, ...times, ...Object.values(peak).map(Math.round)].join(' | ')} |`);
+  }
+}
+
+installPeers();
+console.log(`Node ${process.version}, ${cpus().length} × ${cpus()[0].model}\n`);
+console.log('| Workload | Runner | Warm s | Cold s | Warm ÷ first runner | Peak MB | Parent MB | Worker MB |');
+console.log(`|${' --- |'.repeat(8)}`);
+for (const name of positionals.length > 0 ? positionals : Object.keys(WORKLOADS)) await compare(name);
