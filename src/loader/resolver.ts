@@ -84,7 +84,7 @@ export class Resolver {
     // As written first, because a file name may hold #, ? or %. Then as the URL that it is to Node.
     const queryAt = specifier.slice(1).search(/[?#]/) + 1 || specifier.length;
     const [address, query] = [specifier.slice(0, queryAt), specifier.slice(queryAt)];
-    let file = specifier.startsWith('file:') || (query && !isPath(specifier)) ? undefined : find(specifier);
+    let file = specifier.startsWith('file:') ? undefined : find(specifier);
     if (!file && (query || /^file:|%[\da-f]{2}/i.test(address))) {
       file = find(address.startsWith('file:') ? fileURLToPath(address) : decodeURIComponent(address));
       resolution.query = query || undefined;
@@ -106,7 +106,8 @@ export class Resolver {
       if (file && (isPath(specifier) || !file.endsWith('.d.ts'))) return file;
       notes.file ??= file;
     }
-    if (isPath(specifier)) return undefined;
+    // The package resolver would take a query apart by rules of its own.
+    if (isPath(specifier) || /.[?#]/.test(specifier)) return undefined;
 
     const first = this.#findPackage(specifier, folder, kind, settings);
     if (first.path) return first.path;
