@@ -2,7 +2,9 @@
 
 export type AnyFunction = (...args: any[]) => any;
 export type AnyClass = abstract new (...args: any[]) => any;
-export type Json = string | number | boolean | null | readonly Json[] | { readonly [key: string]: Json | undefined };
+/** Only an index of `any` admits a value whose type is an interface. The symbol keeps functions out. */
+type JsonObject = { readonly [key: string]: any; readonly [Symbol.hasInstance]?: never };
+export type Json = string | number | boolean | null | readonly Json[] | JsonObject;
 
 export interface TestOptions {
   /** Further names by which `Store.get` and the command find the test. */
@@ -87,19 +89,34 @@ export interface FunctionDecoratorContext {
 /** Lets a private member pass, as its type cannot be seen from here. */
 type KeyOf<Target, Key, Fn> = Key extends keyof Target ? (Target[Key] extends Fn ? Key : never) : Key;
 
-export interface MemberDecorator<Fn extends AnyFunction> {
-  (target: Fn, context: ClassMethodDecoratorContext<any, any> | FunctionDecoratorContext): void;
-  <Value extends Fn>(target: undefined, context: ClassFieldDecoratorContext<any, Value>): void;
-  <Value extends Fn>(target: object, key: string | symbol, descriptor: TypedPropertyDescriptor<Value>): void;
-  <Target extends object, Key extends string | symbol>(target: Target, key: Key & KeyOf<Target, Key, Fn>): void;
+/** A class, also one whose constructor is private. */
+type Holder<IsStatic> = IsStatic extends true ? { readonly prototype: object } : object;
+
+// tsc drops the arguments that a decorator has no parameter for. So the signatures below spell out the ones that
+// must be absent, or else a getter or a mistyped method would pass as one of the shorter forms.
+export interface MemberDecorator<Fn extends AnyFunction, IsStatic extends boolean = boolean> {
+  (
+    target: Fn,
+    context: (ClassMethodDecoratorContext<any, any> & { static: IsStatic }) | FunctionDecoratorContext,
+  ): void;
+  <Value extends Fn>(target: undefined, context: ClassFieldDecoratorContext<any, Value> & { static: IsStatic }): void;
+  <Value extends Fn>(target: Holder<IsStatic>, key: string | symbol, descriptor: TypedPropertyDescriptor<Value>): void;
+  <Target extends Holder<IsStatic>, Key extends string | symbol>(
+    target: Target,
+    key: Key & KeyOf<Target, Key, Fn>,
+    descriptor?: undefined,
+  ): void;
 }
 
 export interface SuiteDecorator {
   <Class extends AnyClass>(target: Class, context?: ClassDecoratorContext<Class>): Class;
 }
 
-export interface TestDecorator<Fn extends AnyFunction> extends MemberDecorator<Fn> {
-  <Target extends Fn>(fn: Target): Target;
+export interface TestDecorator<Fn extends AnyFunction, IsStatic extends boolean = boolean> extends MemberDecorator<
+  Fn,
+  IsStatic
+> {
+  <Target extends Fn>(fn: Target, context?: undefined): Target;
 }
 
 export interface Registrar<Fn extends AnyFunction> extends TestDecorator<Fn>, SuiteDecorator {
@@ -154,6 +171,6 @@ export type TestFunction = (context: TestContext) => unknown;
 export interface TestStore extends Registry<TestFunction, [context: TestContext]> {
   beforeEach: TestDecorator<TestFunction>;
   afterEach: TestDecorator<TestFunction>;
-  beforeAll: TestDecorator<() => unknown>;
-  afterAll: TestDecorator<() => unknown>;
+  beforeAll: TestDecorator<() => unknown, true>;
+  afterAll: TestDecorator<() => unknown, true>;
 }
