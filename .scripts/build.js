@@ -1,9 +1,8 @@
 // Bundles src/ into dist/. With --no-types it skips the declarations, which take most of the time.
-import { execFileSync } from 'node:child_process';
 import { createHash } from 'node:crypto';
 import { copyFileSync, readFileSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
-import { join } from 'node:path';
+import { dirname, join } from 'node:path';
 import { build } from 'esbuild';
 
 process.chdir(join(import.meta.dirname, '..'));
@@ -29,10 +28,35 @@ await build({
 });
 copyFileSync('src/report.schema.json', 'dist/report.schema.json');
 
-if (!process.argv.includes('--no-types')) {
-  const tsc = createRequire(import.meta.url).resolve('typescript/bin/tsc');
-  const flags = ['--noEmit', 'false', '--noCheck', '--declaration', '--emitDeclarationOnly', '--outDir', 'dist/types'];
-  execFileSync(process.execPath, [tsc, ...flags], { stdio: 'inherit' });
+/** Writes the declarations that the public API refers to, and no others. */
+function writeDeclarations() {
+  const ts = createRequire(import.meta.url)('typescript');
+  const { config } = ts.readConfigFile('tsconfig.json', ts.sys.readFile);
+  const { options, fileNames } = ts.parseJsonConfigFileContent(config, ts.sys, process.cwd());
+  const emit = {
+    noEmit: false,
+    noCheck: true,
+    declaration: true,
+    emitDeclarationOnly: true,
+    rootDir: 'src',
+    outDir: 'dist/types',
+  };
+  const host = { ...ts.createCompilerHost(options), jsDocParsingMode: ts.JSDocParsingMode.ParseForTypeErrors };
+  const program = ts.createProgram(fileNames, { ...options, ...emit }, host);
+  const wanted = new Set([join('src', 'index.ts')]);
+  for (const source of wanted) {
+    const file = program.getSourceFile(source);
+    if (!file) throw new Error(`The public types refer to ${source}, which does not exist.`);
+    const { diagnostics } = program.emit(file, (path, text) => {
+      host.writeFile(path, text, false);
+      for (const { fileName } of ts.preProcessFile(text).importedFiles) {
+        if (fileName.startsWith('.')) wanted.add(join(dirname(source), fileName.replace(/\.js$/, '.ts')));
+      }
+    });
+    if (diagnostics.length > 0) throw new Error(ts.formatDiagnostics(diagnostics, host));
+  }
   // Declarations that count as CommonJS can be imported from both kinds of module, under every `module` setting.
   writeFileSync('dist/types/package.json', '{ "type": "commonjs" }\n');
 }
+
+if (!process.argv.includes('--no-types')) writeDeclarations();
