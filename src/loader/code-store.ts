@@ -3,6 +3,7 @@ import { pathToFileURL } from 'node:url';
 import { compileFunction, constants } from 'node:vm';
 import type { Position } from '../support/call-sites.js';
 import { readText } from '../support/files.js';
+import { withOriginals } from '../support/library.js';
 import { compile } from './compile/compile.js';
 import { PARAMETERS, type Compiled } from './compile/compiled.js';
 import { SettingsReader, type FileSettings } from './config/file-settings.js';
@@ -108,7 +109,7 @@ export class CodeStore {
     }
     let compiled = this.#disk?.read(file, source, settings.compileKey);
     if (!compiled) {
-      compiled = compile(file, source, settings.compile);
+      compiled = withOriginals(() => compile(file, source, settings.compile));
       this.#disk?.write(file, source, settings.compileKey, compiled);
     }
     try {

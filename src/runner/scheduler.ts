@@ -47,7 +47,8 @@ export class Scheduler {
   #claims: string | undefined;
   #claimCount = 0;
   /** Set once the run is ending: until then files are still loaded, to learn which tests did not run. */
-  #collectUntil: number | undefined;
+  #collectMs: number | undefined;
+  #collectingSince: number | undefined;
   #end: { resolve(): void; reject(error: unknown): void } | undefined;
 
   constructor(schedule: Schedule, states: FileState[]) {
@@ -56,7 +57,12 @@ export class Scheduler {
   }
 
   get #isStopped(): boolean {
-    return this.#collectUntil !== undefined;
+    return this.#collectMs !== undefined;
+  }
+
+  #collectMsLeft(): number {
+    this.#collectingSince ??= performance.now();
+    return this.#collectMs! - (performance.now() - this.#collectingSince);
   }
 
   run(): Promise<void> {
@@ -67,7 +73,7 @@ export class Scheduler {
   }
 
   stop(graceMs: number, collectMs: number): void {
-    this.#collectUntil = Math.min(this.#collectUntil ?? Infinity, performance.now() + collectMs);
+    this.#collectMs = Math.min(this.#collectMs ?? Infinity, collectMs);
     for (const lane of this.#lanes) lane?.supervision?.stop(graceMs);
   }
 
@@ -90,7 +96,7 @@ export class Scheduler {
     const { state, role } = unit;
     const { file } = state;
     if (this.#isStopped) {
-      const canWait = role === 'first' && this.#schedule.kind === 'run' && performance.now() < this.#collectUntil!;
+      const canWait = role === 'first' && this.#schedule.kind === 'run' && this.#collectMsLeft() > 0;
       return canWait ? { kind: 'run', file, isCollectOnly: true } : undefined;
     }
     if (this.#schedule.kind === 'list') return { kind: 'list', file };
@@ -135,7 +141,7 @@ export class Scheduler {
     const wasUsed = worker.isUsed;
     const supervision = new Supervision(worker, task, settings, (event) => this.#onEvent(unit, event));
     this.#lanes[index] = { unit, supervision };
-    if (this.#isStopped) supervision.limit(this.#collectUntil! - performance.now());
+    if (this.#isStopped) supervision.limit(this.#collectMsLeft());
     else if (role === 'first') onFileStarted(state, index + 1);
 
     const end = await supervision.ended;

@@ -3,20 +3,31 @@ import { createRequire } from 'node:module';
 
 export const nativeRequire: NodeJS.Require = createRequire(import.meta.url);
 
-const { readFileSync, realpathSync } = fs;
+const GLOBALS = ['Date', 'JSON', 'Promise', 'setTimeout', 'clearTimeout', 'setImmediate', 'queueMicrotask'];
+const ORIGINALS = [
+  ...GLOBALS.map((key) => [globalThis, key] as const),
+  ...['readFileSync', 'realpathSync'].map((key) => [fs, key] as const),
+].map(([holder, key]) => ({ holder, key, value: Reflect.get(holder, key) as unknown }));
 const loaded = new Map<string, unknown>();
 
-/** Loads one of our dependencies at its first use, which may be while a test has the file system mocked. */
-export function library<Exports>(name: string): Exports {
-  if (!loaded.has(name)) {
-    const current = { readFileSync: fs.readFileSync, realpathSync: fs.realpathSync };
-    Object.assign(fs, { readFileSync, realpathSync });
-    try {
-      loaded.set(name, nativeRequire(name));
-    } finally {
-      Object.assign(fs, current);
-    }
+/** Runs our own code while a test may have faked the clock, JSON or the file system. */
+export function withOriginals<Result>(run: () => Result): Result {
+  const current = ORIGINALS.map(({ holder, key }) => Reflect.get(holder, key) as unknown);
+  for (const { holder, key, value } of ORIGINALS) Reflect.set(holder, key, value);
+  try {
+    return run();
+  } finally {
+    ORIGINALS.forEach(({ holder, key }, index) => Reflect.set(holder, key, current[index]));
   }
+}
+
+/** Loads one of our dependencies at its first use. */
+export function library<Exports>(name: string): Exports {
+  if (!loaded.has(name))
+    loaded.set(
+      name,
+      withOriginals(() => nativeRequire(name) as unknown),
+    );
   return loaded.get(name) as Exports;
 }
 

@@ -2,7 +2,7 @@
 import { inspect, types } from 'node:util';
 import type { Failure } from '../report.js';
 import type { Position } from '../support/call-sites.js';
-import { library } from '../support/library.js';
+import { library, withOriginals } from '../support/library.js';
 import { traceOf } from '../support/stack.js';
 import { isObject } from '../support/values.js';
 
@@ -33,7 +33,7 @@ function diffOf(expected: unknown, actual: unknown): string | undefined {
   const plain = (text: string): string => text;
   const colours = ['aColor', 'bColor', 'changeColor', 'commonColor', 'patchColor', 'truncateAnnotationColor'];
   const options = { ...Object.fromEntries(colours.map((name) => [name, plain])), expand: false, contextLines: 5 };
-  const text = attempt(() => diff(expected, actual, options));
+  const text = attempt(() => withOriginals(() => diff(expected, actual, options)));
   return text && /^[-+] /m.test(text.replace(/^- Expected\n\+ Received/, '')) ? clipped(text) : undefined;
 }
 

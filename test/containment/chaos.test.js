@@ -1,0 +1,95 @@
+// Random mixes of faults. CHAOS_SUITES and CHAOS_SEED give a longer or another run.
+import assert from 'node:assert/strict';
+import { describe, test } from 'node:test';
+import { isAlive } from '../support/processes.js';
+import { project, waitFor } from '../support/project.js';
+import { createRandom } from '../support/random.js';
+
+const SUITES = Number(process.env.CHAOS_SUITES ?? 6);
+const FIRST_SEED = Number(process.env.CHAOS_SEED ?? 1);
+
+/** Code, and the kind of failure that it must give. */
+const FAULTS = [
+  ['for (;;);', 'timeout'],
+  ['for (;;) await null;', 'timeout'],
+  ["/^(a+)+$/.test('a'.repeat(99) + 'b');", 'timeout'],
+  ['Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0);', 'timeout'],
+  ['await new Promise(() => {});', 'timeout'],
+  ['try { process.exit(0); } catch {}', 'crash'],
+  ['process.reallyExit(0);', 'crash'],
+  ["process.kill(process.pid, 'SIGKILL');", 'crash'],
+  ["process.kill(process.pid, 'SIGTERM');", 'crash'],
+  ['process.abort();', 'crash'],
+  ['throw undefined;', 'error'],
+  ['assert.ok(false, "no");', 'assertion'],
+];
+const STRAYS = [
+  ['Promise.reject(new Error());', 'error'],
+  ['setImmediate(() => { throw new Error(); });', 'error'],
+];
+const HARMLESS = [
+  '',
+  'await new Promise((resolve) => setTimeout(resolve, 5));',
+  'setInterval(() => {}, 50);',
+  "note(spawn('sleep', ['60']).pid);",
+  "note(spawn('sleep', ['60'], { detached: true, stdio: 'ignore' }).pid);",
+  "fs.writeSync(1, '{'); process.send('x');",
+  'globalThis.JSON = globalThis.Date = undefined;',
+].map((code) => [code, 'passed']);
+
+const HEADER = `import assert from 'node:assert'; import { spawn } from 'node:child_process'; import fs from 'node:fs';
+import { Store } from 'store-run';
+const note = (pid) => fs.appendFileSync('pids', pid + ' ');
+note(process.pid);
+`;
+
+function generate({ below, pick }) {
+  const files = {};
+  const expected = { tests: {}, errors: [] };
+  const options = (kind) => `{ timeout: ${kind === 'timeout' ? 100 : 60_000} }`;
+  for (let number = 0, count = 1 + below(3); number < count; number++) {
+    const file = `testing/f${number}.ts`;
+    if (below(10) === 0) {
+      files[file] = HEADER + pick(FAULTS.filter(([, kind]) => kind !== 'timeout'))[0];
+      expected.errors.push(`load ${file}`);
+      continue;
+    }
+    const parts = Array.from({ length: 1 + below(4) }, (_, index) => {
+      if (below(5) > 0) {
+        const [code, kind] = pick(below(2) ? HARMLESS : [...FAULTS, ...STRAYS]);
+        expected.tests[`${file}::t${index}`] = kind;
+        return `Store('t${index}', ${options(kind)}, async () => { ${code} });`;
+      }
+      const [code, kind] = pick(FAULTS);
+      const hook = pick(['beforeAll', 'beforeEach', 'afterEach']);
+      for (const name of 'ab') expected.tests[`${file}::C${index}::${name}`] = kind;
+      return `@Store(${options(kind)}) class C${index} { @Store.${hook} static async hook() { ${code} } @Store a() {} @Store b() {} }`;
+    });
+    files[file] = HEADER + parts.join('\n');
+  }
+  const args = [
+    '--workers',
+    String(1 + below(3)),
+    ...pick([[], [], ['--seed', String(below(99))], ['--retries', '1'], ['--split']]),
+  ];
+  return { files, expected, args };
+}
+
+describe('every test gets one result, the right one, and no process is left', { concurrency: 3 }, () => {
+  for (let seed = FIRST_SEED; seed < FIRST_SEED + SUITES; seed++) {
+    test(`seed ${seed}`, async () => {
+      const { files, expected, args } = generate(createRandom(seed));
+      const chaotic = project(files);
+      const { report } = await chaotic.report(args);
+      assert.deepEqual(
+        report.tests.map(({ id, status, failure }) => [id, failure?.kind ?? status]),
+        Object.entries(expected.tests),
+      );
+      assert.deepEqual(
+        report.errors.map(({ kind, file }) => `${kind} ${file}`),
+        expected.errors,
+      );
+      await waitFor(() => !chaotic.read('pids').trim().split(' ').some(isAlive));
+    });
+  }
+});
