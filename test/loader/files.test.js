@@ -44,8 +44,9 @@ test('files load however they were saved, under any name, and keep their lines',
 
 test('--inspect-brk stops at a breakpoint in a .ts file', async () => {
   const debugged = project({
+    // The debugger statement holds the file until the breakpoint is set.
     'testing/a.ts':
-      "import { Store } from 'store-run';\ninterface A {\n}\nStore('a', { timeout: 1 }, () => {\n  const seen: number = 7;\n  seen.toString();\n});",
+      "import { Store } from 'store-run'; debugger;\ninterface A {\n}\nStore('a', { timeout: 1 }, () => {\n  const seen: number = 7;\n  seen.toString();\n});",
   });
   const { default: WebSocket } = await import('ws');
   const { SourceMap } = await import('node:module');

@@ -22,6 +22,11 @@ export class Edits {
     this.#edits.unshift({ start: 0, end: 0, text });
   }
 
+  /** A name for a variable of ours that the text cannot mean, as bundlers and minifiers make up names too. */
+  freeName(wanted: string): string {
+    return this.#source.includes(wanted) ? this.freeName(`${wanted}_`) : wanted;
+  }
+
   apply(): { text: string; shifts: Shift[] } {
     const source = this.#source;
     const shifts: Shift[] = [];

@@ -27,7 +27,6 @@ export interface ModuleSyntax extends Pick<ModuleShape, 'forwards' | 'stars'> {
   prelude: string;
 }
 
-const DEFAULT = '$$def';
 const HELPER_PREFIX = '@swc/helpers/_/';
 
 function nameOf(node: Identifier | Literal): string {
@@ -35,28 +34,38 @@ function nameOf(node: Identifier | Literal): string {
 }
 
 function doesSomething(node: AnyNode): boolean {
+  if ('declaration' in node && node.declaration) return doesSomething(node.declaration);
   if (node.type === 'VariableDeclaration') return node.declarations.some(({ init }) => init);
   if (node.type === 'ExpressionStatement') return node.directive === undefined;
   return !/^(?:Import|Export|Function|Empty)/.test(node.type);
 }
 
+/** Looks past comments. Only keywords and names may come before the token. */
+function endOfToken(token: 'default' | '(', code: string, start: number): number {
+  const pattern = /\/\*[^]*?\*\/|\/\/.*|\bdefault\b|\(/g;
+  pattern.lastIndex = start;
+  while (pattern.exec(code)![0] !== token);
+  return pattern.lastIndex;
+}
+
 function readDefaultExport(node: ExportDefaultDeclaration, code: string, edits: Edits, syntax: ModuleSyntax): void {
   const { declaration } = node;
-  const keywordsEnd = code.indexOf('default', node.start) + 'default'.length;
+  const keywordsEnd = endOfToken('default', code, node.start);
   const [declared] = declaredNames(declaration);
-  syntax.exported.push({ name: 'default', variable: declared ?? DEFAULT });
+  const variable = declared ?? edits.freeName('$$def');
+  syntax.exported.push({ name: 'default', variable });
   if (declared) return edits.replace(node.start, declaration.start, '');
 
   if (declaration.type === 'FunctionDeclaration') {
     edits.replace(node.start, declaration.start, '');
-    edits.insert(code.indexOf('(', declaration.start), ` ${DEFAULT}`);
-    syntax.prelude += `({}).constructor.defineProperty(${DEFAULT},"name",{value:"default"});`;
+    edits.insert(endOfToken('(', code, declaration.start) - 1, ` ${variable}`);
+    syntax.prelude += `({}).constructor.defineProperty(${variable},"name",{value:"default"});`;
   } else if (/Function|Class/.test(declaration.type)) {
     // A property gives an anonymous function or class the name "default".
-    edits.replace(node.start, keywordsEnd, `const ${DEFAULT}={default:`);
+    edits.replace(node.start, keywordsEnd, `const ${variable}={default:`);
     edits.insert(code[node.end - 1] === ';' ? node.end - 1 : node.end, '}.default;');
   } else {
-    edits.replace(node.start, keywordsEnd, `const ${DEFAULT}=`);
+    edits.replace(node.start, keywordsEnd, `const ${variable}=`);
   }
 }
 

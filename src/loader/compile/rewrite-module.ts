@@ -30,16 +30,16 @@ function rewriteReferences(syntax: ModuleSyntax, usage: Usage, variables: string
     const property =
       imported === null ? '' : /^[a-z_$][\w$]*$/i.test(imported) ? `.${imported}` : `[${JSON.stringify(imported)}]`;
     let text = variables[request] + property;
-    if (isShorthand) text = `${node.name}:${text}`;
+    if (isShorthand) text = `${node.name === '__proto__' ? '["__proto__"]' : node.name}:${text}`;
     else if (property && isCalled(node, parent))
       text = `${usage.statementStarts.has(node.start) ? ';' : ''}(0,${text})`;
     edits.replace(node.start, node.end, text);
   }
 }
 
-function rewriteImportKeywords(usage: Usage, edits: Edits): void {
-  for (const { start } of usage.dynamicImports) edits.replace(start, start + 'import'.length, `${RUNTIME}.import`);
-  for (const { start, end } of usage.importMetas) edits.replace(start, end, `${RUNTIME}.meta`);
+function rewriteImportKeywords(usage: Usage, edits: Edits, runtime: string): void {
+  for (const { start } of usage.dynamicImports) edits.replace(start, start + 'import'.length, `${runtime}.import`);
+  for (const { start, end } of usage.importMetas) edits.replace(start, end, `${runtime}.meta`);
 }
 
 /** What each request has to provide. A name under `typeof`, or exported again, may be a type that is gone by now. */
@@ -72,13 +72,15 @@ export function rewriteModule(
   const declared = program.body.flatMap((node) => declaredNames('declaration' in node ? node.declaration : node));
   const commonJsNames = COMMONJS_NAMES.filter((name) => !declared.includes(name) && !syntax.bindings.has(name));
   const usage = findUsage(program, new Set([...syntax.bindings.keys(), ...commonJsNames]));
-  const variables = statements.map(({ specifier }, index) => variableFor(specifier, index));
+  const variables = statements.map(({ specifier }, index) => edits.freeName(variableFor(specifier, index)));
   rewriteReferences(syntax, usage, variables, edits);
-  rewriteImportKeywords(usage, edits);
+  const runtime = edits.freeName(RUNTIME);
+  rewriteImportKeywords(usage, edits, runtime);
 
   const uses = (name: string): boolean =>
     commonJsNames.includes(name) && usage.references.some(({ node }) => node.name === name);
   const helpers = [...syntax.helpers].map(([name, helper]) => `const ${name}=${RUNTIME}.helper("${helper}");`).join('');
+  const opening = `"use strict";${runtime === RUNTIME ? '' : `const ${runtime}=${RUNTIME};`}${helpers}`;
   const mayBeCommonJs = isTranspiled || !options.isInPackage;
   const hasExports = exported.length + forwards.length + stars.length > 0;
   const assignsExports = mayBeCommonJs && !options.isModule && !hasExports && (uses('module') || uses('exports'));
@@ -87,10 +89,10 @@ export function rewriteModule(
       edits.replace(
         node.start,
         node.end,
-        `var ${variables[index]}=${RUNTIME}.importSync(${JSON.stringify(specifier)});`,
+        `var ${variables[index]}=${runtime}.importSync(${JSON.stringify(specifier)});`,
       ),
     );
-    edits.prepend(`"use strict";${helpers}return function(){`);
+    edits.prepend(`${opening}return function(){`);
     const { text, shifts } = edits.apply();
     return { code: `${text}\n}.call(exports)`, codeShifts: shifts };
   }
@@ -99,15 +101,15 @@ export function rewriteModule(
     ({ node, followsCode }) => options.dialect === 'tsc' && followsCode && node.type === 'ImportDeclaration',
   );
   statements.forEach(({ node }, index) =>
-    edits.replace(node.start, node.end, isDeferred[index] ? `;${variables[index]}=${RUNTIME}.load(${index});` : ';'),
+    edits.replace(node.start, node.end, isDeferred[index] ? `;${variables[index]}=${runtime}.load(${index});` : ';'),
   );
   const bound = [...new Set([...syntax.bindings.values()].map(({ request }) => request))];
   const bind = bound.map((request) => `${variables[request]}=m[${request}];`).join('');
   const read = exported.map(({ variable }, index) => `case ${index}:return ${variable};`).join('');
   edits.prepend(
-    `"use strict";${bound.length > 0 ? `let ${bound.map((request) => variables[request])};` : ''}${helpers}` +
+    `${opening}${bound.length > 0 ? `let ${bound.map((request) => variables[request])};` : ''}` +
       `return ${usage.hasTopLevelAwait ? 'async ' : ''}function*(){` +
-      `${RUNTIME}.link(m=>{${bind}},$$i=>{switch($$i){${read}}});${syntax.prelude}yield;`,
+      `${runtime}.link(m=>{${bind}},${runtime}=>{switch(${runtime}){${read}}});${syntax.prelude}yield;`,
   );
 
   const { text, shifts } = edits.apply();
@@ -142,7 +144,7 @@ export function rewriteModule(
 /** CommonJS runs as it is, but its `import()` has to come to us. */
 export function rewriteScript(program: Program, code: string): Compiled {
   const edits = new Edits(code);
-  rewriteImportKeywords(findUsage(program, new Set()), edits);
+  rewriteImportKeywords(findUsage(program, new Set()), edits, RUNTIME);
   const { text, shifts } = edits.apply();
   return { code: text, codeShifts: shifts };
 }

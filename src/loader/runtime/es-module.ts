@@ -16,9 +16,10 @@ export class EsModule extends ModuleRecord {
   readonly code: Code;
   readonly shape: ModuleShape;
   readonly namespace: Namespace = createNamespace();
-  /** Whether its body has run to the end. */
-  isComplete = false;
   #isExposed = false;
+  /** Whether an `export *` leads to CommonJS that has yet to run. */
+  #expectsNames = false;
+  #refresh: (() => void) | undefined;
   #body: Generator | AsyncGenerator | undefined;
   #bind: (namespaces: Namespace[]) => void = () => {};
   #read: (local: number) => unknown = () => {};
@@ -84,28 +85,26 @@ export class EsModule extends ModuleRecord {
     this.#bind(this.dependencies.map((dependency) => viewFor(this.code.settings, dependency)));
   }
 
-  /** Shows the exports before the body has finished, which only a cycle needs. */
-  expose(): void {
-    if (this.isComplete) return;
-    if (!this.#isExposed) this.#bindImports();
+  /** Shows the exports early, and those of all that its hoisted functions can reach. */
+  override expose(): void {
+    if (this.isComplete || this.#isExposed) return;
     this.#isExposed = true;
+    this.#bindImports();
     this.#populate();
+    for (const dependency of this.dependencies) dependency.expose();
   }
 
   execute(): Promise<unknown> | undefined {
     this.#bindImports();
     const step = this.#body!.next();
-    if (this.shape.isAsync) return (step as Promise<unknown>).then(() => this.#complete());
-    this.#complete();
-    return undefined;
+    return this.shape.isAsync ? (step as Promise<unknown>) : undefined;
   }
 
-  #complete(): void {
-    this.isComplete = true;
+  override complete(): void {
+    super.complete();
     this.#body = undefined;
     this.#populate();
     if (this.#module) this.#module.loaded = true;
-    if (this.code.settings.compile.isModule && !this.#isExposed) Object.preventExtensions(this.namespace);
   }
 
   #define(namespace: Namespace, name: string, get: () => unknown): void {
@@ -128,9 +127,13 @@ export class EsModule extends ModuleRecord {
   #populate(): void {
     const { namespace } = this;
     const { dialect, isModule } = this.code.settings.compile;
+    // Names are listed in the order that they were defined, which has to be alphabetical.
+    if (this.#expectsNames) for (const name of Object.keys(namespace)) delete namespace[name];
+    this.#expectsNames = false;
     const sources = new Map<string, number | Source>();
     this.shape.locals.forEach(({ name }, index) => sources.set(name, index));
-    for (const source of this.#forwarded(new Set())) if (!sources.has(source.name)) sources.set(source.name, source);
+    for (const source of this.#forwarded(new Set(), this))
+      if (!sources.has(source.name)) sources.set(source.name, source);
 
     for (const name of [...sources.keys()].sort()) {
       const source = sources.get(name)!;
@@ -150,10 +153,16 @@ export class EsModule extends ModuleRecord {
         this.#define(namespace, name, () => this.#readLocal(source));
       }
     }
+    if (isModule && this.isComplete && !this.#expectsNames) Object.preventExtensions(namespace);
+  }
+
+  #expectNamesFrom(from: ModuleRecord): void {
+    this.#expectsNames = true;
+    (from.nameListeners ??= new Set()).add((this.#refresh ??= () => this.#populate()));
   }
 
   /** The names that a module passes on from others, by name or with `export *`. */
-  #forwarded(seen: Set<ModuleRecord>): Source[] {
+  #forwarded(seen: Set<ModuleRecord>, asker?: EsModule): Source[] {
     const { shape, dependencies } = this;
     if (shape.forwards.length === 0 && shape.stars.length === 0) return [];
     seen.add(this);
@@ -166,7 +175,7 @@ export class EsModule extends ModuleRecord {
 
     const starred = new Map<string, Source | null>();
     for (const request of shape.stars) {
-      for (const source of this.#starSources(dependencies[request]!, seen)) {
+      for (const source of this.#starSources(dependencies[request]!, seen, asker)) {
         const earlier = starred.get(source.name);
         if (earlier === undefined) starred.set(source.name, source);
         else if (earlier && this.code.settings.compile.dialect === 'node' && !isSameBinding(earlier, source))
@@ -178,14 +187,15 @@ export class EsModule extends ModuleRecord {
     return [...named, ...[...starred.values()].filter((source) => source !== null)];
   }
 
-  #starSources(from: ModuleRecord, seen: Set<ModuleRecord>): Source[] {
+  #starSources(from: ModuleRecord, seen: Set<ModuleRecord>, asker?: EsModule): Source[] {
     if (seen.has(from)) return [];
     const direct = (name: string): Source => ({ name, from, imported: name });
-    if (!(from instanceof EsModule) || (from.isComplete && !from.#isExposed)) {
+    if (asker && !(from instanceof EsModule) && !from.isComplete) asker.#expectNamesFrom(from);
+    if (!(from instanceof EsModule) || (from.isComplete && !from.#isExposed && !from.#expectsNames)) {
       return Object.keys(from.namespaceFor(this.code.settings.compile.dialect)).map(direct);
     }
     const locals = from.shape.locals.map(({ name }) => name);
-    return [...locals.map(direct), ...from.#forwarded(seen).filter(({ name }) => !locals.includes(name))];
+    return [...locals.map(direct), ...from.#forwarded(seen, asker).filter(({ name }) => !locals.includes(name))];
   }
 
   /** The module and variable behind an export, through any number of forwards. */

@@ -5,8 +5,8 @@ import type { ModuleRecord } from './record.js';
 export interface Evaluation {
   /** Runs a module's body. */
   execute(record: ModuleRecord): Promise<unknown> | undefined;
-  /** A module that has not finished is about to be seen by another. */
-  onCycle(): void;
+  /** Its body has run to the end. */
+  finish(record: ModuleRecord): void;
 }
 
 let asyncCount = 0;
@@ -54,16 +54,21 @@ function fulfil(record: ModuleRecord, evaluation: Evaluation): void {
 
 /** Runs the body, and tells whether it is still going. */
 function start(record: ModuleRecord, evaluation: Evaluation): boolean {
+  // One `then` and no more: each further turn would let other modules' awaits overtake the importers.
   const running = evaluation.execute(record)?.then(
-    () => fulfil(record, evaluation),
+    () => {
+      evaluation.finish(record);
+      fulfil(record, evaluation);
+    },
     (error: unknown) => reject(record, error),
   );
+  if (!running) evaluation.finish(record);
   return running !== undefined;
 }
 
 function visit(record: ModuleRecord, stack: ModuleRecord[], evaluation: Evaluation): void {
   if (record.failure) throw record.failure.error;
-  if (record.status === 'evaluating') evaluation.onCycle();
+  if (record.status === 'evaluating') record.expose();
   if (record.status !== 'linked') return;
 
   const index = stack.push(record) - 1;

@@ -48,7 +48,6 @@ export class ModuleGraph implements Evaluation {
   /** Modules that outlive a reset. */
   readonly #kept = new Map<string, ModuleRecord>();
   readonly #usedSettings = new Set<FileSettings>();
-  readonly #unfinished = new Set<EsModule>();
   #warmingUp: unknown[] = [];
 
   constructor(options: GraphOptions) {
@@ -60,7 +59,6 @@ export class ModuleGraph implements Evaluation {
     this.used = new Set();
     this.checksFiles = false;
     this.#usedSettings.clear();
-    this.#unfinished.clear();
   }
 
   /** Keeps the modules loaded so far, and all that they go on to load. */
@@ -106,7 +104,6 @@ export class ModuleGraph implements Evaluation {
   #drop(record: ModuleRecord): void {
     if (this.records.get(record.id) === record) this.records.delete(record.id);
     this.#kept.delete(record.id);
-    this.#unfinished.delete(record as EsModule);
   }
 
   #request(
@@ -196,7 +193,6 @@ export class ModuleGraph implements Evaluation {
     }
     const started = record.instantiate(this.#options.parametersFor(record, code));
     if (record.isAsync) this.#warmingUp.push(started);
-    this.#unfinished.add(record);
   }
 
   async import(specifier: string, origin: Origin): Promise<ModuleRecord> {
@@ -231,22 +227,15 @@ export class ModuleGraph implements Evaluation {
     const outer = this.executing;
     this.executing = record;
     try {
-      const running = record.execute();
-      if (running) return running.then(() => this.#finish(record));
-      this.#finish(record);
-      return undefined;
+      return record.execute();
     } finally {
       this.executing = outer;
     }
   }
 
-  #finish(record: ModuleRecord): void {
-    this.#unfinished.delete(record as EsModule);
+  finish(record: ModuleRecord): void {
+    record.complete();
     this.#options.onExecuted?.(record);
-  }
-
-  onCycle(): void {
-    for (const record of this.#unfinished) record.expose();
   }
 
   #checkImports(record: EsModule): void {

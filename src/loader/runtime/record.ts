@@ -9,8 +9,12 @@ export abstract class ModuleRecord {
   readonly importer: ModuleRecord | undefined;
   /** `waiting`: its place in the order is settled, but it or a dependency is at a top-level await. */
   status: 'linked' | 'evaluating' | 'waiting' | 'done' = 'linked';
+  /** Whether its body has run to the end. */
+  isComplete = false;
   failure: { error: unknown } | undefined;
   dependencies: ModuleRecord[] = [];
+  /** For `export *` in a cycle: the names of a CommonJS module are known only when it has run. */
+  nameListeners: Set<() => void> | undefined;
 
   // The bookkeeping of evaluate.ts.
   stack: ModuleRecord[] | undefined;
@@ -38,6 +42,15 @@ export abstract class ModuleRecord {
 
   /** Runs the body, once its dependencies have run. */
   abstract execute(): Promise<unknown> | undefined;
+  /** Called once the body has run to its end. */
+  complete(): void {
+    this.isComplete = true;
+    for (const listener of this.nameListeners ?? []) listener();
+  }
+
+  /** Called when a cycle is about to show it to another module before it has finished. */
+  expose(): void {}
+
   /** What `import` sees. The object is there from the start, and is filled as the module runs. */
   abstract namespaceFor(dialect: Dialect): Namespace;
   /** What `require` returns. */
