@@ -6,6 +6,7 @@ import { mapStackTraces } from '../loader/stack-traces.js';
 import { WORKER_FOLDER_VARIABLE, type RunSettings } from '../protocol.js';
 import { hosting } from '../store/host.js';
 import { nativeRequire } from '../support/library.js';
+import { observeCalls } from '../support/observe.js';
 import { isInPackage } from '../support/paths.js';
 import { Capture } from './capture.js';
 import { observeFileAccess, type Access } from './file-access.js';
@@ -39,6 +40,11 @@ export class Environment {
     hosting.host = this.host;
     mapStackTraces(this.host.loader.codes);
     Error.stackTraceLimit = STACK_FRAMES;
+    const { getBuiltinModule } = process;
+    observeCalls(process, 'getBuiltinModule', ([id]) => {
+      const exports = getBuiltinModule(id as string);
+      if (exports) this.#onBuiltin((id as string).replace(/^node:/, ''), exports);
+    });
     this.isolation = new Isolation();
   }
 

@@ -7,6 +7,7 @@ import { clearTimeout, nextTurn, now, sleep } from '../real.js';
 /** Work that is about to finish may still throw, so it is waited for. */
 const TIMER_WAIT_MS = 500;
 const CLOSING_WAIT_MS = 100;
+const CLOSING_TURNS = 4;
 const SWEEP_SIZE = 4096;
 
 const HANDLES: Record<string, string> = {
@@ -42,11 +43,14 @@ export interface Leftovers {
 
 const activeResources = process.getActiveResourcesInfo.bind(process);
 
-function hasRequests(): boolean {
-  return activeResources().some(
-    (name) =>
-      name === 'Immediate' || (/Req|Wrap$/.test(name) && !/^(?:Pipe|TCP\w+|UDP|Process|TTY|FSEvent)Wrap$/.test(name)),
-  );
+function isRequest(name: string): boolean {
+  return /Req|Wrap$/.test(name) && !/^(?:Pipe|TCP\w+|UDP|Process|TTY|FSEvent)Wrap$/.test(name);
+}
+
+/** `http` keeps the date of its responses with a timer, and `fetch` has one clock for all its time limits. */
+function belongsToNode(timer: Timer): boolean {
+  const name = timer._onTimeout?.name;
+  return (name === 'resetCache' || name === 'onTick') && !timer.hasRef() && timer._repeat === null;
 }
 
 export class Handles {
@@ -55,7 +59,10 @@ export class Handles {
   #handles: { kind: string; handle: Handle }[] = [];
   #sweepAt = SWEEP_SIZE;
 
-  constructor() {
+  readonly #closePools: () => void;
+
+  constructor(closePools: () => void) {
+    this.#closePools = closePools;
     createHook({
       init: (_id, type, _trigger, resource) => {
         if (type === 'PROMISE' || type === 'TickObject') return;
@@ -75,18 +82,28 @@ export class Handles {
   }
 
   #sweep(): void {
-    // Node's http module keeps the date of its responses with a timer of its own.
-    this.#timers = this.#timers.filter((timer) => !timer._destroyed && timer._onTimeout?.name !== 'resetCache');
+    this.#timers = this.#timers.filter((timer) => !timer._destroyed && !belongsToNode(timer));
     this.#immediates = this.#immediates.filter((immediate) => !immediate._destroyed);
     this.#sweepAt = SWEEP_SIZE + 2 * (this.#timers.length + this.#immediates.length);
   }
 
   #openHandles(): { kind: string; handle: Handle }[] {
-    return this.#handles.filter(({ handle }) => handle.hasRef?.() !== undefined);
+    // A closed port looks like an idle one, and neither does anything unless a thread or timer is left to write to it.
+    return this.#handles.filter(({ kind, handle }) =>
+      kind === HANDLES.MESSAGEPORT ? handle.hasRef?.() : handle.hasRef?.() !== undefined,
+    );
   }
 
-  /** Waits a little for work that is about to end. */
+  /** Waits a little for work that is about to end, and closes the connections that are only kept for reuse. */
   async settle(): Promise<void> {
+    await this.#waitForWork();
+    // A request that is still under way is a leak to report, and would fail if its pool were closed.
+    if (this.#openHandles().some(({ handle }) => handle.hasRef!())) return;
+    this.#closePools();
+    for (let turn = 0; turn < CLOSING_TURNS && this.#openHandles().length > 0; turn++) await nextTurn();
+  }
+
+  async #waitForWork(): Promise<void> {
     const startedAt = now();
     await nextTurn();
     for (let waited = 0; waited < TIMER_WAIT_MS; waited = now() - startedAt) {
@@ -95,7 +112,8 @@ export class Handles {
         (timer) => timer.hasRef() && timer._repeat === null && timer._idleTimeout <= TIMER_WAIT_MS,
       );
       const isClosing = waited < CLOSING_WAIT_MS && this.#openHandles().some(({ handle }) => handle.hasRef!());
-      if (!isDue && !isClosing && !hasRequests()) return;
+      const isBusy = activeResources().some((name) => name === 'Immediate' || isRequest(name));
+      if (!isDue && !isClosing && !isBusy) return;
       await sleep(2);
       await nextTurn();
     }
@@ -115,6 +133,6 @@ export class Handles {
     const leaks = [...new Set(kinds)].map((kind) =>
       plural(kinds.filter((other) => other === kind).length, kind).replace(/sss$/, 'sses'),
     );
-    return { leaks, isClean: open.length === 0 && !hasRequests() };
+    return { leaks, isClean: open.length === 0 && !activeResources().some(isRequest) };
   }
 }

@@ -1,6 +1,8 @@
 // Some functions of Node change state that nothing can read back. A file that calls one is the last in its worker.
 import { AsyncLocalStorage } from 'node:async_hooks';
+import { nativeRequire } from '../../support/library.js';
 import { observeCalls } from '../../support/observe.js';
+import { hasNodeLoaded } from './loaded.js';
 
 const ONE_WAY: Record<string, string[]> = {
   async_hooks: ['createHook'],
@@ -66,5 +68,10 @@ export class HiddenState {
   undo(): void {
     for (const undo of this.#undos.values()) undo();
     this.#undos.clear();
+    if (!hasNodeLoaded('internal/perf/performance')) return;
+    const { performance } = nativeRequire('node:perf_hooks') as typeof import('node:perf_hooks');
+    performance.clearMarks();
+    performance.clearMeasures();
+    performance.clearResourceTimings();
   }
 }

@@ -1,6 +1,9 @@
 // Makes the worker after a file what it was before, or finds that it cannot be.
 import { EventEmitter } from 'node:events';
+import type { Agent } from 'node:http';
 import { inspect } from 'node:util';
+import { nativeRequire } from '../../support/library.js';
+import { Connections } from './connections.js';
 import { Handles, type Leftovers } from './handles.js';
 import { HiddenState } from './hidden-state.js';
 import { SharedObjects } from './objects.js';
@@ -25,7 +28,8 @@ function hiddenPrototypes(): unknown[] {
 }
 
 export class Isolation {
-  readonly handles = new Handles();
+  readonly #connections = new Connections();
+  readonly handles = new Handles(() => this.#connections.close());
   readonly #objects = new SharedObjects();
   readonly #hidden = new HiddenState();
   readonly #builtins = new Set<string>();
@@ -33,13 +37,16 @@ export class Isolation {
 
   constructor() {
     const objects = this.#objects;
+    objects.keepSymbolsRemovable((key, value) => this.#connections.onDefine(key, value));
     this.#hidden.observe('process', process);
     objects.watch(process, (key) => isStreamState(key) && typeof key === 'string');
     for (const stream of [process.stdout, process.stderr]) objects.watch(stream, isStreamState);
     for (const target of [process.versions, process.hrtime, inspect.defaultOptions, console, ...hiddenPrototypes()])
       objects.watch(target);
     objects.watchNamespace(globalThis);
+    objects.watchNamespace(Intl);
     objects.watchMember(Buffer);
+    objects.watch(nativeRequire.extensions);
     this.watchBuiltin('events', EventEmitter);
     this.#builtins.add('process').add('console');
   }
@@ -49,6 +56,11 @@ export class Isolation {
     if (this.#builtins.has(name)) return;
     this.#builtins.add(name);
     this.#hidden.observe(name, exports);
+    if (name === 'http' || name === 'https') {
+      const { globalAgent } = exports as { globalAgent: Agent & { options: object } };
+      this.#connections.addAgent(globalAgent);
+      this.#objects.watch(globalAgent.options);
+    }
     // What Node's own loader has loaded is ours, and stays.
     this.#objects.watchNamespace(
       exports,
@@ -59,6 +71,7 @@ export class Isolation {
   /** Takes the present state for the one that every file starts from. */
   accept(): void {
     this.#objects.accept();
+    this.#connections.accept();
     this.acceptProcessState();
   }
 
@@ -73,7 +86,11 @@ export class Isolation {
       const { leaks, isClean } = this.handles.release();
       this.#hidden.undo();
       this.#restoreProcess();
-      const isUsable = !this.#hidden.isChanged && process.stdout.writable && process.stderr.writable;
+      const isUsable =
+        !this.#hidden.isChanged &&
+        this.#connections.canStartAfresh &&
+        process.stdout.writable &&
+        process.stderr.writable;
       return { leaks, isClean: isClean && areObjectsRestored && isUsable && memoryUsage().heapUsed < HEAP_LIMIT };
     } catch {
       return { leaks: [], isClean: false };

@@ -4,10 +4,12 @@ import { isObject } from '../../support/values.js';
 const {
   defineProperty,
   deleteProperty,
+  get: getProperty,
   getOwnPropertyDescriptor,
   getPrototypeOf,
   isExtensible,
   ownKeys,
+  set: setProperty,
   setPrototypeOf,
 } = Reflect;
 const { is } = Object;
@@ -58,6 +60,26 @@ export class SharedObjects {
   readonly #watched = new Set<unknown>();
   /** Undoes assignments to accessors, whose values no descriptor shows. */
   readonly #undos: (() => void)[] = [];
+  /** Accessors that cannot be wrapped, such as `EventEmitter.defaultMaxListeners`, and so are compared by value. */
+  readonly #settings: { holder: object; key: string; value: unknown }[] = [];
+
+  /**
+   * reflect-metadata, graceful-fs, signal-exit and undici keep their state on a shared object, under a symbol that cannot
+   * be deleted. That would cost a new worker for every file, so such a property is made configurable.
+   */
+  keepSymbolsRemovable(onDefine: (key: symbol, value: unknown) => void): void {
+    const define = Object.defineProperty;
+    const apply = (_define: unknown, _self: unknown, args: Parameters<typeof define>): unknown => {
+      const { 0: target, 1: key, 2: descriptor } = args;
+      const isMark = typeof key === 'symbol' && this.#watched.has(target) && isObject(descriptor);
+      if (!isMark || getOwnPropertyDescriptor(target as object, key)?.configurable === false)
+        return define(target, key, descriptor);
+      onDefine(key, descriptor.value);
+      return define(target, key, { ...descriptor, configurable: true });
+    };
+    // A proxy still prints as native code, which polyfills check.
+    Object.defineProperty = new Proxy<typeof define>(define, { apply });
+  }
 
   /** Watches the object alone. `ignores` names the properties that Node itself changes. */
   watch(target: unknown, ignores?: Snapshot['ignores']): boolean {
@@ -82,14 +104,8 @@ export class SharedObjects {
     if (typeof value === 'function') {
       if (/^[A-Z]/.test(value.name) && this.watch(value)) this.watch(value.prototype);
     } else if (isObject(value) && !Array.isArray(value) && !this.#watched.has(value)) {
-      // The state of an instance, such as an agent, is Node's to change.
       const prototype = getPrototypeOf(value);
-      this.watch(
-        value,
-        prototype && prototype !== Object.prototype
-          ? (key) => typeof key === 'symbol' || !isMethod(value, key)
-          : undefined,
-      );
+      this.watch(value, prototype && prototype !== Object.prototype ? isInstanceState : undefined);
       this.watch(prototype);
     }
   }
@@ -98,8 +114,10 @@ export class SharedObjects {
   watchNamespace(namespace: object, ignores?: Snapshot['ignores']): void {
     for (const key of ownKeys(namespace)) {
       const descriptor = getOwnPropertyDescriptor(namespace, key)!;
-      if (descriptor.get && descriptor.configurable)
-        defineProperty(namespace, key, this.#observed(namespace, descriptor));
+      const { get, set, configurable } = descriptor;
+      if (!get || typeof key === 'symbol') continue;
+      if (configurable) defineProperty(namespace, key, this.#observed(namespace, descriptor));
+      else if (set) this.#settings.push({ holder: namespace, key, value: get.call(namespace) });
     }
     if (!this.watch(namespace, ignores)) this.#take(this.#snapshots.find(({ target }) => target === namespace)!);
     for (const key of ownKeys(namespace))
@@ -127,6 +145,7 @@ export class SharedObjects {
   accept(): void {
     this.#undos.length = 0;
     for (const snapshot of this.#snapshots) this.#take(snapshot);
+    for (const setting of this.#settings) setting.value = getProperty(setting.holder, setting.key);
   }
 
   /** Tells whether everything could be put back. */
@@ -140,12 +159,17 @@ export class SharedObjects {
       }
     }
     this.#undos.length = 0;
+    for (let index = 0; index < this.#settings.length; index++) {
+      const { holder, key, value } = this.#settings[index]!;
+      if (!is(getProperty(holder, key), value) && !setProperty(holder, key, value)) isRestored = false;
+    }
     for (let index = 0; index < this.#snapshots.length; index++)
       if (!restoreSnapshot(this.#snapshots[index]!)) isRestored = false;
     return isRestored;
   }
 }
 
-function isMethod(target: object, key: PropertyKey): boolean {
-  return typeof getOwnPropertyDescriptor(target, key)?.value === 'function';
+/** What Node itself changes in an instance such as an agent. */
+function isInstanceState(key: PropertyKey): boolean {
+  return typeof key !== 'string' || key[0] === '_' || key === 'totalSocketCount';
 }

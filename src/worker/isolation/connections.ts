@@ -1,0 +1,73 @@
+// The pools in which `fetch` and `node:http` keep connections. Every file starts with empty ones.
+import type { Agent } from 'node:http';
+import { hasNodeLoaded } from './loaded.js';
+
+interface Dispatcher {
+  destroy(): Promise<void>;
+}
+
+const { defineProperty } = Reflect;
+const { captureStackTrace } = Error;
+const RealError = Error;
+const NODE_FETCH = 'internal/deps/undici/undici';
+/** Where Node's `fetch` and the package undici both keep their pool. Each makes one as it loads, if there is none. */
+const DISPATCHER = Symbol.for('undici.globalDispatcher.1');
+
+function isCalledByNode(callee: (...args: never[]) => unknown): boolean {
+  const { prepareStackTrace, stackTraceLimit } = RealError;
+  const holder: { stack?: string | null } = {};
+  RealError.stackTraceLimit = 1;
+  RealError.prepareStackTrace = (_error, sites) => sites[0]?.getFileName();
+  captureStackTrace(holder, callee);
+  const file = holder.stack;
+  RealError.prepareStackTrace = prepareStackTrace;
+  RealError.stackTraceLimit = stackTraceLimit;
+  return file === `node:${NODE_FETCH}`;
+}
+
+export class Connections {
+  readonly #agents: Agent[] = [];
+  #NodeDispatcher: (new () => Dispatcher) | undefined;
+  #dispatcher: Dispatcher | undefined;
+  #isNodeLoading = false;
+
+  /** Node loads its `fetch` only once, so later files get their pool from us, at the moment that Node asks for it. */
+  constructor() {
+    const keep = (value: unknown): boolean => defineProperty(globalThis, DISPATCHER, { value, writable: true });
+    const get = (): Dispatcher | undefined => {
+      if (!isCalledByNode(get)) return undefined;
+      this.#isNodeLoading = !this.#NodeDispatcher;
+      if (this.#NodeDispatcher) keep((this.#dispatcher = new this.#NodeDispatcher()));
+      return this.#dispatcher;
+    };
+    defineProperty(globalThis, DISPATCHER, { get, set: keep, configurable: true });
+  }
+
+  /** To be told of each property that is defined under a symbol. */
+  onDefine(key: symbol, value: unknown): void {
+    if (key !== DISPATCHER || !this.#isNodeLoading) return;
+    this.#isNodeLoading = false;
+    this.#dispatcher = value as Dispatcher;
+    this.#NodeDispatcher = this.#dispatcher.constructor as new () => Dispatcher;
+  }
+
+  addAgent(agent: Agent): void {
+    this.#agents.push(agent);
+  }
+
+  /** The pool that there is now stays for all files. */
+  accept(): void {
+    this.#dispatcher = undefined;
+  }
+
+  close(): void {
+    for (const agent of this.#agents) agent.destroy();
+    this.#dispatcher?.destroy().catch(() => {});
+    this.#dispatcher = undefined;
+  }
+
+  /** Not if Node found a package's pool as it loaded, and so never showed us how to make its own. */
+  get canStartAfresh(): boolean {
+    return this.#NodeDispatcher !== undefined || !hasNodeLoaded(NODE_FETCH);
+  }
+}
