@@ -7,6 +7,9 @@ import { generateGraph } from './module-graphs.js';
 const COUNT = Number(process.env.DIFFERENTIAL_GRAPHS ?? 200);
 const FIRST_SEED = Number(process.env.DIFFERENTIAL_SEED ?? 1);
 
+/** Graphs in which a name that is exported again hides one from `export *`, which few seeds give. */
+const RARE_SEEDS = [1226, 2975];
+
 const DRIVER = `
   import { readFileSync, writeFileSync } from 'node:fs';
 
@@ -55,10 +58,8 @@ const DRIVER = `
 `;
 
 test('generated module graphs run in the same order, and see the same values, as under Node', async () => {
-  const graphs = Array.from({ length: COUNT }, (_, at) => ({
-    seed: FIRST_SEED + at,
-    ...generateGraph(FIRST_SEED + at),
-  }));
+  const seeds = new Set([...Array.from({ length: COUNT }, (_, at) => FIRST_SEED + at), ...RARE_SEEDS]);
+  const graphs = [...seeds].map((seed) => ({ seed, ...generateGraph(seed) }));
   const app = project({
     'driver.js': DRIVER,
     'entries.json': Object.fromEntries(graphs.map(({ seed, entries }) => [seed, entries])),
@@ -77,7 +78,7 @@ test('generated module graphs run in the same order, and see the same values, as
   assert.equal(native.code, 0, native.stderr);
 
   const [expected, actual] = ['node.json', 'ours.json'].map((name) => JSON.parse(app.read(name)));
-  assert.equal(Object.keys(expected).length, COUNT);
+  assert.equal(Object.keys(expected).length, seeds.size);
   const differences = graphs.flatMap(({ seed }) => {
     const [node, ours] = [expected[seed], actual[seed]];
     const step = [...node, 'end'].findIndex((line, index) => line !== (ours[index] ?? 'end'));

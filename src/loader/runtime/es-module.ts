@@ -183,6 +183,7 @@ export class EsModule extends ModuleRecord {
       }
     }
     starred.delete('default');
+    for (const { name } of named) starred.delete(name);
     seen.delete(this);
     return [...named, ...[...starred.values()].filter((source) => source !== null)];
   }
