@@ -19,15 +19,17 @@ const SOURCES = [
 const QUICK = ['--prefer-offline', '--no-audit', '--no-fund', '--no-update-notifier'];
 /** `npm test` and git hooks set these to the checkout, where they would send the commands below. */
 const OUTER = /^(?:npm_config_local_prefix|GIT_(?:DIR|INDEX_FILE|WORK_TREE))$/i;
-const env = Object.fromEntries(
-  Object.keys(process.env).flatMap((name) => (OUTER.test(name) ? [[name, undefined]] : [])),
-);
+const env = {
+  ...Object.fromEntries(Object.keys(process.env).flatMap((name) => (OUTER.test(name) ? [[name, undefined]] : []))),
+  // npm may need these to reach its registry.
+  NODE_EXTRA_CA_CERTS: process.env.NODE_EXTRA_CA_CERTS,
+};
 
 async function succeed(cwd, command, ...args) {
   // On Windows npm and npx are batch files, which only a shell can start.
   const shell = process.platform === 'win32' && command !== 'git';
   const quoted = shell ? args.map((arg) => `"${arg}"`) : args;
-  const { code, stdout, stderr } = await start(command, quoted, { cwd, env, shell, timeout: 240_000 }).ended;
+  const { code, stdout, stderr } = await start(command, quoted, { cwd, env, shell, timeout: 120_000 }).ended;
   assert.equal(code, 0, `${command} ${args.join(' ')}\n${stdout}${stderr}`);
   return stdout;
 }

@@ -94,7 +94,10 @@ const REPLACED = {
   'permanent global': `assert.ok(!('fixed' in globalThis)); Object.defineProperty(globalThis, 'fixed', { value: 1 });`,
   'hidden setting': `const stream = await import('node:stream');
     assert.notEqual(stream.getDefaultHighWaterMark(), 7); stream.setDefaultHighWaterMark(false, 7);`,
-  'fetch after a package made the dispatcher': `globalThis[Symbol.for('undici.globalDispatcher.1')] = {}; new Headers();`,
+  // Later versions of Node have loaded fetch before any file runs.
+  ...(parseInt(process.versions.node) < 22 && {
+    'fetch after a package made the dispatcher': `globalThis[Symbol.for('undici.globalDispatcher.1')] = {}; new Headers();`,
+  }),
   'open server': `assert.ok(!process.getActiveResourcesInfo().includes('TCPServerWrap'));
     await new Promise((resolve) => http.createServer().listen(0, '127.0.0.1', resolve));`,
 };

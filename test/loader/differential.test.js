@@ -57,9 +57,17 @@ const DRIVER = `
   }
 `;
 
+/** From Node 23 on, require() of a module with `export *` from CommonJS gives the exports of that CommonJS alone. */
+function isComparable({ files }) {
+  const text = Object.values(files).join('\n');
+  return (
+    parseInt(process.versions.node) < 23 || !/export \* from '.*\.cjs'/.test(text) || !/require\('.*\.mjs'/.test(text)
+  );
+}
+
 test('generated module graphs run in the same order, and see the same values, as under Node', async () => {
   const seeds = new Set([...Array.from({ length: COUNT }, (_, at) => FIRST_SEED + at), ...RARE_SEEDS]);
-  const graphs = [...seeds].map((seed) => ({ seed, ...generateGraph(seed) }));
+  const graphs = [...seeds].map((seed) => ({ seed, ...generateGraph(seed) })).filter(isComparable);
   const app = project({
     'driver.js': DRIVER,
     'entries.json': Object.fromEntries(graphs.map(({ seed, entries }) => [seed, entries])),
@@ -78,7 +86,7 @@ test('generated module graphs run in the same order, and see the same values, as
   assert.equal(native.code, 0, native.stderr);
 
   const [expected, actual] = ['node.json', 'ours.json'].map((name) => JSON.parse(app.read(name)));
-  assert.equal(Object.keys(expected).length, seeds.size);
+  assert.equal(Object.keys(expected).length, graphs.length);
   const differences = graphs.flatMap(({ seed }) => {
     const [node, ours] = [expected[seed], actual[seed]];
     const step = [...node, 'end'].findIndex((line, index) => line !== (ours[index] ?? 'end'));

@@ -11,7 +11,7 @@ const { captureStackTrace } = Error;
 const RealError = Error;
 const NODE_FETCH = 'internal/deps/undici/undici';
 /** Where Node's `fetch` and the package undici both keep their pool. Each makes one as it loads, if there is none. */
-const DISPATCHER = Symbol.for('undici.globalDispatcher.1');
+const DISPATCHERS = [1, 2].map((version) => Symbol.for(`undici.globalDispatcher.${version}`));
 
 function isCalledByNode(callee: (...args: never[]) => unknown): boolean {
   const { prepareStackTrace, stackTraceLimit } = RealError;
@@ -29,24 +29,29 @@ export class Connections {
   readonly #agents: Agent[] = [];
   #NodeDispatcher: (new () => Dispatcher) | undefined;
   #dispatcher: Dispatcher | undefined;
-  #isNodeLoading = false;
+  /** The key under which Node, as it loads, is about to keep its first pool. */
+  #awaitedKey: symbol | undefined;
 
   /** Node loads its `fetch` only once, so later files get their pool from us, at the moment that Node asks for it. */
-  constructor() {
-    const keep = (value: unknown): boolean => defineProperty(globalThis, DISPATCHER, { value, writable: true });
+  intercept(): void {
+    for (const key of DISPATCHERS) this.#interceptKey(key);
+  }
+
+  #interceptKey(key: symbol): void {
+    const keep = (value: unknown): boolean => defineProperty(globalThis, key, { value, writable: true });
     const get = (): Dispatcher | undefined => {
       if (!isCalledByNode(get)) return undefined;
-      this.#isNodeLoading = !this.#NodeDispatcher;
       if (this.#NodeDispatcher) keep((this.#dispatcher = new this.#NodeDispatcher()));
+      else this.#awaitedKey = key;
       return this.#dispatcher;
     };
-    defineProperty(globalThis, DISPATCHER, { get, set: keep, configurable: true });
+    defineProperty(globalThis, key, { get, set: keep, configurable: true });
   }
 
   /** To be told of each property that is defined under a symbol. */
   onDefine(key: symbol, value: unknown): void {
-    if (key !== DISPATCHER || !this.#isNodeLoading) return;
-    this.#isNodeLoading = false;
+    if (key !== this.#awaitedKey) return;
+    this.#awaitedKey = undefined;
     this.#dispatcher = value as Dispatcher;
     this.#NodeDispatcher = this.#dispatcher.constructor as new () => Dispatcher;
   }

@@ -43,6 +43,10 @@ export class Isolation {
     for (const stream of [process.stdout, process.stderr]) objects.watch(stream, isStreamState);
     for (const target of [process.versions, process.hrtime, inspect.defaultOptions, console, ...hiddenPrototypes()])
       objects.watch(target);
+    // From Node 22 on, a look at the globals loads fetch, which puts its pool in the place of our accessor.
+    this.#connections.intercept();
+    objects.watch(globalThis);
+    this.#connections.intercept();
     objects.watchNamespace(globalThis);
     objects.watchNamespace(Intl);
     objects.watchMember(Buffer);
