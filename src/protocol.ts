@@ -19,7 +19,7 @@ export interface Selection {
   filters: Filter[];
   grep?: [source: string, flags: string];
   tags?: TagExpression;
-  /** Narrows the files that it names to these ids. */
+  /** Narrows the files that it names to these ids, unless one of them is gone: it may have been renamed. */
   idsByFile?: Record<string, string[]>;
 }
 
@@ -101,7 +101,7 @@ export interface PlannedTest extends TestIdentity {
 
 export type WorkerEvent =
   | ({ type: 'activity' } & Activity)
-  | { type: 'collected'; tests: PlannedTest[]; matchedFilters: string[]; unselected: string[] }
+  | { type: 'collected'; tests: PlannedTest[]; matchedFilters: string[]; unselected: string[]; isWhole: boolean }
   | { type: 'listed'; tests: ListedTest[] }
   /** Part of the attempt in progress, or with `isLate` the doing of a test that has ended. */
   | { type: 'failure'; test: string; failure: Failure; isLate?: boolean }
@@ -111,6 +111,11 @@ export type WorkerEvent =
   | { type: 'warning'; warning: Warning }
   /** A test is starting a process. `group` is set when that process leaves the worker's group. */
   | { type: 'spawn'; group?: number }
+  /** Paths that the file depends on. In the journal, a path that has come before is given by its number. */
+  | { type: 'used'; paths: (string | number)[] }
+  | { type: 'wrote'; path: string }
+  /** From here on the file may read and write what we do not see. */
+  | { type: 'unseen' }
   | { type: 'env'; env: RunSettings['env'] };
 
 export interface TaskResult {
@@ -127,7 +132,10 @@ export type ReporterEvent =
   | { type: 'test-finished'; test: TestResult }
   | { type: 'error'; error: RunError }
   | { type: 'file-finished'; file: FileResult }
-  | { type: 'run-finished'; report: Report };
+  /** In watch mode the report is of the whole suite, of which only a part may have run. */
+  | { type: 'run-finished'; report: Report }
+  /** In watch mode, the last event of a run that a newer one has cut short. */
+  | { type: 'run-replaced' };
 
 /** A passive reader of a run's events. */
 export interface Reporter {

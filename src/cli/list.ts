@@ -6,7 +6,7 @@ import { formatError } from '../reporters/text/ending.js';
 import { indent, plainLine, plainText, withoutCommands } from '../reporters/text/plain.js';
 import { Execution } from '../runner/execution.js';
 import { toList } from '../runner/options.js';
-import { planRun } from '../runner/settings.js';
+import { choosePlan } from '../runner/choose.js';
 import { plural } from '../support/values.js';
 import type { Session } from './session.js';
 
@@ -29,7 +29,7 @@ function formatTest(test: ListedTest, { bold, cyan, dim, yellow }: Colours): str
 }
 
 export async function listCommand({ project, pool, signals }: Session): Promise<number> {
-  const execution = new Execution(planRun(project), pool);
+  const execution = new Execution(await choosePlan(project), pool);
   signals.onInterrupt((interruption) => execution.interrupt(interruption));
   const listing = await execution.list();
   const { tests, errors } = listing;

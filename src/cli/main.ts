@@ -1,4 +1,5 @@
 // The command: reads the arguments, gives the work to the right command, and turns how it ends into an exit code.
+import type { RunOptions } from '../runner/options.js';
 import { Pool } from '../runner/pool/pool.js';
 import { nativeRequire } from '../support/library.js';
 import { UsageError } from '../support/usage-error.js';
@@ -11,6 +12,19 @@ const COMMANDS: Record<'run' | 'list' | 'bisect', () => Promise<(session: Sessio
   list: async () => (await import('./list.js')).listCommand,
   bisect: async () => (await import('./bisect.js')).bisectCommand,
 };
+
+async function perform(
+  command: keyof typeof COMMANDS,
+  given: RunOptions,
+  tools: Omit<Session, 'project'>,
+): Promise<number> {
+  if (given.watch && command !== 'run') throw new UsageError(`--watch cannot be used with "${command}".`);
+  const [{ loadProject }, act] = await Promise.all([import('../runner/project.js'), COMMANDS[command]()]);
+  // Watch mode reads the config itself, so that it outlives a broken one.
+  const project = given.watch ? undefined : await loadProject(given);
+  if (project && !(project.options.watch && command === 'run')) return act({ project, ...tools });
+  return (await import('./watch.js')).watchCommand(tools, given);
+}
 
 async function dispatch(args: string[]): Promise<number> {
   const { command, options } = readArguments(args);
@@ -25,8 +39,7 @@ async function dispatch(args: string[]): Promise<number> {
   const signals = new Signals();
   signals.onForcedExit = (): void => pool.killAll();
   try {
-    const [{ loadProject }, act] = await Promise.all([import('../runner/project.js'), COMMANDS[command]()]);
-    const code = await act({ project: await loadProject(options), pool, signals });
+    const code = await perform(command, options, { pool, signals });
     return signals.exitCode ?? code;
   } finally {
     await pool.close();

@@ -16,6 +16,10 @@ const BUILT_IN: Record<string, () => Promise<CreateReporter>> = {
 };
 
 export interface Reporters {
+  /** The files that they write. */
+  files: string[];
+  /** Whether stdout carries something for a program to read. */
+  hasFormatOnStdout: boolean;
   emit(event: ReporterEvent): void;
   /** Sends the last event, and writes the files. */
   finish(report: Report): Promise<void>;
@@ -63,6 +67,8 @@ export async function openReporters(project: Project, addsTerminal: boolean): Pr
     }),
   );
   return {
+    files: requests.flatMap(({ file }) => file ?? []),
+    hasFormatOnStdout: requests.some(({ name, file }) => !file && name !== 'terminal'),
     emit(event) {
       for (const { reporter } of opened) void reporter.onEvent(event);
     },

@@ -21,27 +21,30 @@ export interface Interruption {
 export class Execution {
   readonly outcomes = new Map<string, FileOutcome>();
   readonly states: FileState[];
+  readonly globalSetup: GlobalSetup;
+  readonly startDate = new Date();
   readonly #plan: RunPlan;
   readonly #pool: Pool;
   readonly #emit: (event: ReporterEvent) => void;
-  readonly #globalSetup: GlobalSetup;
+  readonly #keepsSetup: boolean;
   readonly #startedAt = performance.now();
-  readonly #startDate = new Date();
   #scheduler: Scheduler | undefined;
   #interruption: Interruption | undefined;
 
-  constructor(plan: RunPlan, pool: Pool, emit: (event: ReporterEvent) => void = () => {}) {
+  /** A `globalSetup` that is given is left standing for later runs. */
+  constructor(plan: RunPlan, pool: Pool, emit: (event: ReporterEvent) => void = () => {}, globalSetup?: GlobalSetup) {
     this.#plan = plan;
     this.#pool = pool;
     this.#emit = emit;
-    this.#globalSetup = new GlobalSetup(pool, plan.settings);
+    this.globalSetup = globalSetup ?? new GlobalSetup(pool, plan.settings);
+    this.#keepsSetup = globalSetup !== undefined;
     this.states = plan.files.map((file) => new FileState(file, plan.settings));
   }
 
   interrupt(interruption: Interruption): void {
     this.#interruption ??= interruption;
     if (this.#scheduler) this.#scheduler.stop(interruption.graceMs, interruption.collectMs);
-    else this.#globalSetup.stop(interruption.graceMs);
+    else this.globalSetup.stop(interruption.graceMs);
   }
 
   /** Emits all events but the last, which is for the caller to send once the report is final. */
@@ -66,7 +69,7 @@ export class Execution {
     const { settings, workers, files, globalSetup, project } = this.#plan;
     if (files.length === 0) return;
     try {
-      const env = await this.#globalSetup.setUp(globalSetup);
+      const env = await this.globalSetup.setUp(globalSetup);
       if (!env || this.#interruption) return;
       if (settings.isDebugging) this.#pool.debug();
       if (settings.split) this.#pool.warmUp(workers);
@@ -85,7 +88,7 @@ export class Execution {
       );
       await this.#scheduler.run();
     } finally {
-      for (const state of await this.#globalSetup.tearDown()) {
+      for (const state of this.#keepsSetup && this.globalSetup.isStanding ? [] : await this.globalSetup.tearDown()) {
         const { result, errors } = state.outcome();
         if (errors.length > 0 || result.stdout || result.stderr) this.#endFile(state);
       }
@@ -108,11 +111,14 @@ export class Execution {
       const unknown = this.states.filter(({ isCollected, hasFailure }) => !isCollected && !hasFailure).length;
       const rest = unknown > 0 ? ` The tests of ${plural(unknown, 'file')} were not loaded, and are not listed.` : '';
       errors.push(runError('interrupted', `The run was interrupted by ${this.#interruption.reason}.${rest}`));
+    } else if (this.#plan.excuse !== undefined) {
+      // A filter may well match only in the files that were left out.
+      warnings = hasTests || !isComplete ? [] : [{ kind: 'filter', message: this.#plan.excuse }];
     } else if (!hasTests && isComplete && !this.#plan.project.options.allowEmpty) {
       errors.push(runError('no-tests', whyEmpty(this.#plan, warnings)));
       warnings = [];
     }
     const durationMs = roundMs(performance.now() - this.#startedAt);
-    return { startedAt: this.#startDate.toISOString(), durationMs, seed: this.#plan.settings.seed, errors, warnings };
+    return { startedAt: this.startDate.toISOString(), durationMs, seed: this.#plan.settings.seed, errors, warnings };
   }
 }

@@ -3,6 +3,7 @@ import { join } from 'node:path';
 import type { RunSettings, WorkerEvent } from '../protocol.js';
 import type { Failure, FileResult, ListedTest, RunError, Span, TestResult, Warning } from '../report.js';
 import type { Position } from '../support/call-sites.js';
+import { noDependencies } from './history/dependencies.js';
 import type { Loss } from './supervise.js';
 import { CapturedOutput, TestState, roundMs } from './test-state.js';
 
@@ -12,6 +13,8 @@ export interface FileOutcome {
   tests: TestResult[];
   errors: RunError[];
   warnings: Warning[];
+  /** Whether no test of the file was left out by a filter. */
+  isWhole: boolean;
 }
 
 const MAX_ERRORS = 100;
@@ -20,11 +23,17 @@ export class FileState {
   readonly file: string;
   readonly tests = new Map<string, TestState>();
   readonly spans: Span[] = [];
+  readonly dependencies = noDependencies();
+  /** Absolute paths, and the `treeOf` folders. */
+  readonly written = new Set<string>();
+  /** Whether it started a process or a thread. */
+  hasUnseenWork = false;
   isCollected = false;
   hasFailure = false;
   listed: ListedTest[] = [];
   matchedFilters: string[] = [];
   unselected: string[] = [];
+  #isWhole = true;
   readonly #settings: RunSettings;
   readonly #output = new CapturedOutput();
   /** By their text, since each worker that takes the file up may meet the same one. */
@@ -44,7 +53,7 @@ export class FileState {
     switch (event.type) {
       case 'collected':
         for (const planned of event.tests) this.tests.set(planned.id, new TestState(planned));
-        ({ matchedFilters: this.matchedFilters, unselected: this.unselected } = event);
+        ({ matchedFilters: this.matchedFilters, unselected: this.unselected, isWhole: this.#isWhole } = event);
         this.isCollected = true;
         break;
       case 'listed':
@@ -69,6 +78,15 @@ export class FileState {
         break;
       case 'error':
         this.addError(event.error.kind, event.error);
+        break;
+      case 'used':
+        for (const path of event.paths) this.dependencies.paths.add(path as string);
+        break;
+      case 'wrote':
+        this.written.add(event.path);
+        break;
+      case 'unseen':
+        this.hasUnseenWork = this.dependencies.isUnknown = true;
         break;
       case 'warning':
         this.#warnings.set(event.warning.message, event.warning);
@@ -106,13 +124,15 @@ export class FileState {
     const output = this.#outputOf(phase === 'test' ? ids[0] : undefined);
     output.write('stdout', stdout);
     output.write('stderr', stderr);
+    if (!this.isCollected) this.dependencies.isUnknown = true;
     if (!failure) return;
     if (phase === 'test' && tests[0]?.isPending) {
       this.apply({ type: 'failure', test: ids[0]!, failure });
       this.apply({ type: 'attempt', test: ids[0]!, outcome: 'failed', durationMs: elapsedMs });
     } else if (tests.some(({ isPending }) => isPending)) {
       this.block(tests, failure);
-    } else {
+    } else if (phase !== 'before-all' || !tests.some(({ hasFailed }) => hasFailed)) {
+      // Else the file is split, and the same hook has just failed its tests in another worker.
       this.addError(phase === 'import' ? 'load' : 'hook', failure);
     }
   }
@@ -125,6 +145,7 @@ export class FileState {
       tests: [...this.tests.values()].map((test) => test.result()),
       errors: [...this.#errors.values()],
       warnings: [...this.#warnings.values()],
+      isWhole: this.#isWhole && (this.isCollected || this.hasFailure),
     };
   }
 }

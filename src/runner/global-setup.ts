@@ -1,15 +1,18 @@
 // Keeps a worker for the `globalSetup` modules from before the first test until after the last.
 import type { RunSettings, Task } from '../protocol.js';
 import { FileState } from './file-state.js';
+import { joined, type Dependencies } from './history/dependencies.js';
 import type { Pool } from './pool/pool.js';
 import type { WorkerProcess } from './pool/worker-process.js';
 import { blame } from './scheduler.js';
 import { Supervision } from './supervise.js';
 
 export class GlobalSetup {
+  readonly states: FileState[] = [];
   readonly #pool: Pool;
   readonly #settings: RunSettings;
-  readonly #states: FileState[] = [];
+  /** Set from a set-up that went well until the teardown. */
+  #env: RunSettings['env'] | undefined;
   #worker: WorkerProcess | undefined;
   #supervision: Supervision | undefined;
 
@@ -18,17 +21,26 @@ export class GlobalSetup {
     this.#settings = settings;
   }
 
+  get isStanding(): boolean {
+    return this.#env !== undefined && !this.#worker?.hasExited;
+  }
+
+  get dependencies(): Dependencies {
+    return joined(...this.states.map(({ dependencies }) => dependencies));
+  }
+
   /** Gives the environment for the tests, or nothing if a module failed. */
   async setUp(modules: string[]): Promise<RunSettings['env'] | undefined> {
+    if (this.#env) return this.#env;
     let { env } = this.#settings;
     for (const file of modules) {
       const state = new FileState(file, this.#settings);
-      this.#states.push(state);
+      this.states.push(state);
       const changed = await this.#run({ kind: 'global-setup', file }, state);
       if (!changed || state.hasFailure) return undefined;
       env = changed;
     }
-    return env;
+    return (this.#env = env);
   }
 
   stop(graceMs: number): void {
@@ -36,7 +48,8 @@ export class GlobalSetup {
   }
 
   async tearDown(): Promise<FileState[]> {
-    for (const state of this.#states.toReversed()) {
+    this.#env = undefined;
+    for (const state of this.states.toReversed()) {
       if (!this.#worker?.hasExited) await this.#run({ kind: 'global-teardown', file: state.file }, state);
       else if (!state.hasFailure) {
         const message = `The process of ${state.file} ended before its teardown could run.`;
@@ -44,7 +57,7 @@ export class GlobalSetup {
       }
     }
     if (this.#worker) this.#pool.retire(this.#worker);
-    return this.#states;
+    return this.states;
   }
 
   async #run(task: Task, state: FileState): Promise<RunSettings['env'] | undefined> {

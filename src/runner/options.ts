@@ -32,6 +32,12 @@ export interface Config {
   seed?: number;
   split?: boolean;
   isolate?: 'file' | 'process' | 'test';
+  watch?: boolean;
+  /** Only the files that uncommitted changes can affect. */
+  changed?: boolean;
+  /** Only the files that the changes since this git ref can affect. */
+  since?: string;
+  lastFailed?: boolean;
   allowEmpty?: boolean;
   cache?: boolean;
   noCache?: boolean;
@@ -109,6 +115,10 @@ export const OPTIONS: Record<keyof RunOptions, OptionSpec> = {
     short: 't',
   },
   tag: text('EXPR', "Only tests with these tags, as in 'db and not slow'"),
+  watch: toggle('Keep running, and rerun what a save can affect', 'w'),
+  changed: toggle('Only files that uncommitted changes can affect'),
+  since: text('REF', 'Only files that the changes since this git ref can affect'),
+  lastFailed: toggle('Only tests that failed when they last ran'),
   reporter: list('NAME[=FILE]', 'terminal or json; may be repeated'),
   json: toggle('The same as --reporter json'),
   workers: count(1, 'N', 'Worker processes (default: one for each core)'),
@@ -124,7 +134,7 @@ export const OPTIONS: Record<keyof RunOptions, OptionSpec> = {
     'Fresh modules for each file (default), or a new process for each file or test',
   ),
   allowEmpty: toggle('Exit with 0 when there is no test to run'),
-  noCache: toggle('Neither read nor write compiled code on disk'),
+  noCache: toggle('Neither read nor write compiled code and past results on disk'),
   inspectBrk: toggle('Run in one worker that waits for a debugger, without time limits'),
   root: text('DIR', 'The project (default: the nearest folder with a config or package.json)'),
   config: text('FILE', 'The config file'),

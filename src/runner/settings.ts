@@ -7,6 +7,7 @@ import { shuffled } from '../support/shuffle.js';
 import { UsageError, messageOf } from '../support/usage-error.js';
 import { DEFAULT_INCLUDE, findFiles, type Discovery } from './discover.js';
 import { filesToLoad, readFilter } from './filters.js';
+import { readPastResults, slowestFirst } from './history/past-results.js';
 import { toList, type RunOptions } from './options.js';
 import { usesCache, type Project } from './project.js';
 import { parseTagExpression } from './tag-expression.js';
@@ -18,10 +19,16 @@ export interface RunPlan {
   files: string[];
   workers: number;
   globalSetup: string[];
+  /** Set when files were left out on purpose: what to say if no test is left, which is then no error. */
+  excuse?: string;
 }
 
 export function includeOf(options: RunOptions): string[] {
   return options.include === undefined ? [DEFAULT_INCLUDE] : toList(options.include);
+}
+
+export function usesHistory({ changed, since, lastFailed }: RunOptions): boolean {
+  return changed === true || lastFailed === true || since !== undefined;
 }
 
 export function isCi(): boolean {
@@ -76,12 +83,9 @@ export function planRun(project: Project): RunPlan {
     isCi: isCi(),
     isDebugging: options.inspectBrk ?? false,
   };
-  const files = filesToLoad(filters, testFiles);
-  return {
-    project,
-    settings,
-    files: seed === undefined ? files : shuffled(files, seed, (file) => [file]),
-    workers: options.inspectBrk ? 1 : (options.workers ?? availableParallelism()),
-    globalSetup,
-  };
+  const workers = options.inspectBrk ? 1 : (options.workers ?? availableParallelism());
+  let files = filesToLoad(filters, testFiles);
+  if (seed !== undefined) files = shuffled(files, seed, (file) => [file]);
+  else if (workers > 1 && files.length > workers) files = slowestFirst(files, readPastResults(settings));
+  return { project, settings, files, workers, globalSetup };
 }

@@ -29,6 +29,21 @@ export function isInPackage(path: string): boolean {
   return path.includes(`${sep}node_modules${sep}`);
 }
 
+/** Stands for the names in a folder, among the paths that a file depends on. */
+export function listingOf(folder: string): string {
+  return join(folder, '*');
+}
+
+/** Stands for all that is below a folder. */
+export function treeOf(folder: string): string {
+  return join(folder, '**');
+}
+
+/** The folder of a `listingOf` or a `treeOf`, and nothing for any other path. */
+export function folderBehind(path: string): string | undefined {
+  return /[\\/]\*\*?$/.test(path) ? dirname(path) : undefined;
+}
+
 /** The path behind a stack frame's file name, which native ES modules give as a URL. */
 export function pathOfFrame(fileName: string): string {
   return fileName.startsWith('file:') ? fileURLToPath(fileName) : fileName;

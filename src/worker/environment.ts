@@ -14,12 +14,14 @@ import { Isolation } from './isolation/isolation.js';
 import { setEnvironment } from './isolation/process-state.js';
 import { WORKER_FOLDER } from './journal.js';
 import { observeProcesses } from './process-guard.js';
+import { UsageLog } from './usage.js';
 
 const STACK_FRAMES = 30;
 
 export class Environment {
   readonly host: ModuleHost;
   readonly capture = new Capture();
+  readonly usage = new UsageLog();
   readonly isolation: Isolation;
   settings: RunSettings;
   /** Whether the `shared` packages are loaded. */
@@ -35,6 +37,8 @@ export class Environment {
       cacheFolder,
       inlineMaps: isDebugging,
       provided: new Map([['store-run', () => api]]),
+      onUse: (path) => this.usage.note(path),
+      onLinked: () => this.usage.send(),
       onBuiltin: (exports, id) => this.#onBuiltin(id.slice('node:'.length), exports as object),
     });
     hosting.host = this.host;
@@ -45,6 +49,7 @@ export class Environment {
       const exports = getBuiltinModule(id as string);
       if (exports) this.#onBuiltin((id as string).replace(/^node:/, ''), exports);
     });
+    process.on('worker', () => this.#onUnseenWork());
     this.isolation = new Isolation();
   }
 
@@ -65,6 +70,8 @@ export class Environment {
   startFile(file: string): string {
     if (this.#mayHaveChangedFiles) this.host.loader.codes.refresh();
     this.#mayHaveChangedFiles = false;
+    this.usage.startFile();
+    for (const path of this.host.loader.graph.keptPaths) this.usage.note(path);
     return (this.host.entry = this.#pathOf(file));
   }
 
@@ -75,11 +82,17 @@ export class Environment {
     if (name === 'fs')
       observeFileAccess(exports as typeof import('node:fs'), (path, access) => this.#onAccess(path, access));
     if (name === 'child_process')
-      observeProcesses(exports as typeof import('node:child_process'), () => (this.#mayHaveChangedFiles = true));
+      observeProcesses(exports as typeof import('node:child_process'), () => this.#onUnseenWork());
     this.isolation.watchBuiltin(name, exports);
   }
 
   #onAccess(path: string, access: Access): void {
-    if (access === 'write' && !isInPackage(path)) this.#mayHaveChangedFiles = true;
+    if ((access === 'write' || access === 'fill') && !isInPackage(path)) this.#mayHaveChangedFiles = true;
+    this.usage.noteAccess(path, access);
+  }
+
+  #onUnseenWork(): void {
+    this.#mayHaveChangedFiles = true;
+    this.usage.noteUnseen();
   }
 }

@@ -3,7 +3,8 @@ import { resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { observeCalls } from '../support/observe.js';
 
-export type Access = 'read' | 'list' | 'write';
+/** To `copy` is to read, and to `fill` is to write, all that is below a path. */
+export type Access = 'read' | 'list' | 'copy' | 'write' | 'fill';
 
 /** How each function uses its first arguments. Streams go through `open`. */
 const USES: Record<string, Access[]> = {
@@ -17,15 +18,16 @@ const USES: Record<string, Access[]> = {
   readdir: ['list'],
   opendir: ['list'],
   copyFile: ['read', 'write'],
-  cp: ['list', 'write'],
+  cp: ['copy', 'fill'],
   symlink: ['read', 'write'],
   link: ['read', 'write'],
-  rename: ['write', 'write'],
+  rename: ['fill', 'fill'],
   writeFile: ['write'],
   appendFile: ['write'],
   truncate: ['write'],
   mkdir: ['write'],
-  rm: ['write'],
+  utimes: ['write'],
+  rm: ['fill'],
   rmdir: ['write'],
   unlink: ['write'],
 };
@@ -51,9 +53,11 @@ export function observeFileAccess(
   };
   for (const [name, uses] of Object.entries(USES))
     observe(name, (args) => uses.forEach((access, index) => note(args[index], access)));
+  observe('glob', ([, options]) => note((options as { cwd?: unknown } | undefined)?.cwd ?? '.', 'list'));
   observe('open', ([path, flags]) => {
     const writes =
       typeof flags === 'number' ? (flags & WRITE_BITS) !== 0 : typeof flags === 'string' && /[wa+]/.test(flags);
-    note(path, writes ? 'write' : 'read');
+    if (writes) note(path, 'write');
+    if (!writes || flags === 'r+') note(path, 'read');
   });
 }

@@ -34,6 +34,8 @@ export interface Plan {
   tests: Test[];
   matchedFilters: string[];
   unselected: string[];
+  /** Whether every test of the file is selected. */
+  isWhole: boolean;
   errors: RunError[];
 }
 
@@ -124,5 +126,11 @@ export function planFile(settings: RunSettings, file: string, source: string): P
   const unselected = isMissed
     ? all.flatMap(({ identity, aliases }) => [identity.name, ...identity.suite, ...aliases])
     : [];
-  return { tests: selected, matchedFilters, unselected: [...new Set(unselected)], errors };
+  return {
+    tests: selected,
+    matchedFilters,
+    unselected: [...new Set(unselected)],
+    isWhole: selected.length === all.length,
+    errors,
+  };
 }

@@ -87,7 +87,7 @@ export class FileRun implements FileSession {
 
   async #runTests(task: Extract<Task, { kind: 'run' | 'list' }>): Promise<void> {
     const { host, settings, capture } = this.#environment;
-    const { tests, matchedFilters, unselected, errors } = planFile(settings, this.#file, this.path);
+    const { tests, errors, ...selection } = planFile(settings, this.#file, this.path);
     host.assertOpen = (what): void => this.#onLateRegistration(what);
     host.loader.graph.checksFiles = true;
     if (task.kind === 'list' || !task.remaining) {
@@ -96,8 +96,7 @@ export class FileRun implements FileSession {
       queueEvent({
         type: 'collected',
         tests: task.kind === 'run' ? tests.map(({ identity }) => identity) : [],
-        matchedFilters,
-        unselected,
+        ...selection,
       });
     }
     if (task.kind === 'list') return queueEvent({ type: 'listed', tests: listTests(tests) });
@@ -145,6 +144,7 @@ export class FileRun implements FileSession {
     capture.endFile();
     session.file = undefined;
     Object.assign(registry, emptyState());
+    this.#environment.usage.send();
     host.loader.graph.reset();
     // No other file is likely to import it, and a worker's memory should not grow with the suite.
     host.loader.codes.forget(this.path);

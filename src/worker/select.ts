@@ -56,7 +56,8 @@ export function select<Test extends Candidate>(
   const matches = filters.map((filter) => matchesOf(filter, tests, file, source));
   const named = new Set(matches.flat());
   const pattern = grep && new RegExp(...grep);
-  const ids = idsByFile?.[file] && new Set(idsByFile[file]);
+  const known = new Set(idsByFile?.[file] && tests.map(({ identity }) => identity.id));
+  const ids = idsByFile?.[file]?.every((id) => known.has(id)) && new Set(idsByFile[file]);
   const selected = tests.filter((test) => {
     const { id, name, suite, tags: own } = test.identity;
     if ((filters.length > 0 && !named.has(test)) || (ids && !ids.has(id)) || (tags && !hasTags(tags, own)))

@@ -4,6 +4,7 @@ import { parseArgs } from 'node:util';
 import { measure, median } from './measure.js';
 import { PEERS, installPeers, writeProject } from './peers.js';
 import { RUNNERS } from './runners.js';
+import { compareWatching } from './watching.js';
 import { WORKLOADS } from './workloads.js';
 
 const { values, positionals } = parseArgs({
@@ -55,4 +56,6 @@ installPeers();
 console.log(`Node ${process.version}, ${cpus().length} × ${cpus()[0].model}\n`);
 console.log('| Workload | Runner | Warm s | Cold s | Warm ÷ first runner | Peak MB | Parent MB | Worker MB |');
 console.log(`|${' --- |'.repeat(8)}`);
-for (const name of positionals.length > 0 ? positionals : Object.keys(WORKLOADS)) await compare(name);
+const names = positionals.length > 0 ? positionals : [...Object.keys(WORKLOADS), 'watch'];
+for (const name of names.filter((one) => one !== 'watch')) await compare(name);
+if (names.includes('watch')) await compareWatching(values.runners.split(','));

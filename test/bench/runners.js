@@ -24,6 +24,8 @@ export const RUNNERS = {
     test: 'Store',
     command: (_peers, args) => [process.execPath, BIN, '--workers', '2', ...args],
     passed: /^(\d+) passed, 0 failed/m,
+    watch: () => [process.execPath, BIN, '--workers', '2', '--watch'],
+    waiting: /Watching for changes/,
   },
   jest: {
     header: () => '',
@@ -37,6 +39,8 @@ export const RUNNERS = {
     test: 'test',
     command: (peers) => node(peers, 'vitest/vitest.mjs', 'run', '--maxWorkers=2'),
     passed: /Tests +(\d+) passed/,
+    watch: (peers) => node(peers, 'vitest/vitest.mjs', '--watch', '--maxWorkers=2'),
+    waiting: /Waiting for file changes/,
   },
   mocha: {
     // It has no expect of its own, so it borrows Jest's.

@@ -7,6 +7,8 @@ import { createRandom } from '../support/random.js';
 
 const SUITES = Number(process.env.CHAOS_SUITES ?? 6);
 const FIRST_SEED = Number(process.env.CHAOS_SEED ?? 1);
+/** A beforeAll hook crashes in two workers that share a file. */
+const SPLIT_HOOK_SEED = 413;
 
 /** Code, and the kind of failure that it must give. */
 const FAULTS = [
@@ -76,7 +78,7 @@ function generate({ below, pick }) {
 }
 
 describe('every test gets one result, the right one, and no process is left', { concurrency: 3 }, () => {
-  for (let seed = FIRST_SEED; seed < FIRST_SEED + SUITES; seed++) {
+  for (const seed of new Set([...Array.from({ length: SUITES }, (_, at) => FIRST_SEED + at), SPLIT_HOOK_SEED])) {
     test(`seed ${seed}`, async () => {
       const { files, expected, args } = generate(createRandom(seed));
       const chaotic = project(files);

@@ -32,6 +32,10 @@ export interface GraphOptions {
   nativePackages?: boolean;
   /** Lets an import of a name that is not exported be undefined, as it is under Vitest and Jest. */
   allowsMissingExports?: boolean;
+  /** Told once of each path of the project that is read or looked for. */
+  onUse?(path: string): void;
+  /** Told when modules have been found and are about to run, except for a require() while a file loads. */
+  onLinked?(): void;
   onBuiltin?(exports: unknown, id: string): void;
   onExecuted?(record: ModuleRecord): void;
 }
@@ -40,6 +44,8 @@ export class ModuleGraph implements Evaluation {
   records = new Map<string, ModuleRecord>();
   /** The files of the project that were read or looked for. */
   used = new Set<string>();
+  /** Those of them that the kept modules need. */
+  keptPaths: string[] = [];
   /** The module whose body is running right now. */
   executing: ModuleRecord | undefined;
   /** Set once tests run, since they may write a module and then import it. */
@@ -64,6 +70,11 @@ export class ModuleGraph implements Evaluation {
   /** Keeps the modules loaded so far, and all that they go on to load. */
   keepAll(): void {
     for (const [id, record] of this.records) this.#kept.set(id, record);
+    this.keptPaths = [...this.used];
+  }
+
+  #use(path: string): void {
+    if (this.used.size < this.used.add(path).size) this.#options.onUse?.(path);
   }
 
   originOf(file: string): Origin {
@@ -75,7 +86,7 @@ export class ModuleGraph implements Evaluation {
     const { codes } = this.#options;
     const resolver = settings.compile.isInPackage ? codes.packageResolver : codes.resolver;
     const resolution = resolver.resolve(specifier, dirname(file), kind, settings);
-    for (const path of resolution.missed) this.used.add(path);
+    for (const path of resolution.missed) this.#use(path);
     return resolution;
   }
 
@@ -98,6 +109,8 @@ export class ModuleGraph implements Evaluation {
     } catch (error) {
       for (const record of created) this.#drop(record);
       throw error;
+    } finally {
+      if (kind === 'import' || this.checksFiles) this.#options.onLinked?.();
     }
   }
 
@@ -152,7 +165,7 @@ export class ModuleGraph implements Evaluation {
         return provided.get(id)?.() ?? exports;
       });
     }
-    if (!isInPackage(file)) this.used.add(file);
+    if (!isInPackage(file)) this.#use(file);
     else if (nativePackages)
       return kind === 'import' && /\.m?js$/.test(file) && codes.settingsOf(file).compile.isModule
         ? native(pathToFileURL(file).href)
@@ -173,7 +186,7 @@ export class ModuleGraph implements Evaluation {
   #noteSettings(settings: FileSettings): void {
     if (settings.compile.isInPackage || this.#usedSettings.has(settings)) return;
     this.#usedSettings.add(settings);
-    for (const source of settings.sources) this.used.add(source);
+    for (const source of settings.sources) this.#use(source);
   }
 
   #linkImports(record: EsModule, created: ModuleRecord[]): void {

@@ -35,7 +35,7 @@ export class Progress {
     } else if (event.type === 'file-finished') {
       this.#running.delete(event.file.file);
       this.#counts.done++;
-    } else if (event.type === 'run-finished') {
+    } else if (event.type === 'run-finished' || event.type === 'run-replaced') {
       clearInterval(this.#timer);
       this.#timer = undefined;
       this.#running.clear();

@@ -35,6 +35,7 @@ export class WorkerProcess {
   readonly #descriptors: Record<Stream | 'journal', number>;
   readonly #decoder = new StringDecoder();
   readonly #groups: number[] = [];
+  readonly #paths: string[] = [];
   #hasSpawned = false;
   #settings: RunSettings | undefined;
   #offset = 0;
@@ -82,11 +83,19 @@ export class WorkerProcess {
       const lines = (this.#partialLine + this.#decoder.write(buffer.subarray(0, length))).split('\n');
       this.#partialLine = lines.pop()!;
       for (const event of lines.flatMap(parseEvent)) {
-        if (event.type !== 'spawn') yield event;
-        else this.#hasSpawned = true;
-        if (event.type === 'spawn') this.#addGroup(event.group);
+        if (event.type === 'used') event.paths = event.paths.map((path) => this.#spellOut(path));
+        if (event.type === 'spawn') {
+          this.#hasSpawned = true;
+          this.#addGroup(event.group);
+        } else yield event;
       }
     }
+  }
+
+  #spellOut(path: string | number): string {
+    if (typeof path === 'number') return this.#paths[path] ?? '';
+    this.#paths.push(path);
+    return path;
   }
 
   /** What the process wrote to a descriptor and did not get to pick up itself. */

@@ -1,0 +1,44 @@
+// --changed, --since and --last-failed: leaves out the files that earlier runs show to be of no interest.
+import type { RunPlan } from '../settings.js';
+import { lockfilesOf, touchedBy } from './dependencies.js';
+import { changesInGit } from './git.js';
+import { PastDependencies } from './past-dependencies.js';
+import { readPastResults } from './past-results.js';
+
+function affectedFiles({ project, settings, files }: RunPlan): string[] {
+  const changes = changesInGit(project.root, project.options.since);
+  const isTouched = touchedBy(changes);
+  if (isTouched(new Set([...project.configSources, ...lockfilesOf(project.root)]))) return files;
+  const past = new PastDependencies(settings);
+  return files.filter((file) => {
+    if (changes.length === 0) return !past.has(file);
+    const dependencies = past.currentOf(file);
+    return !dependencies || isTouched(dependencies.paths);
+  });
+}
+
+export function narrow(plan: RunPlan): RunPlan {
+  const { changed, since, lastFailed } = plan.project.options;
+  const usesGit = changed || since !== undefined;
+  const wanted = new Set(usesGit ? affectedFiles(plan) : []);
+  const idsByFile: Record<string, string[]> = {};
+  const past = readPastResults(plan.settings);
+  for (const file of lastFailed ? plan.files : []) {
+    const { failed = 'all' } = past.get(file) ?? {};
+    if (wanted.has(file) || failed.length === 0) continue;
+    wanted.add(file);
+    if (failed !== 'all') idsByFile[file] = failed;
+  }
+
+  const reasons = [
+    usesGit && `no test is affected by the ${since === undefined ? 'uncommitted changes' : `changes since ${since}`}`,
+    lastFailed && 'no test failed when it last ran',
+  ];
+  return {
+    ...plan,
+    files: plan.files.filter((file) => wanted.has(file)),
+    settings: { ...plan.settings, selection: { ...plan.settings.selection, idsByFile } },
+    excuse:
+      wanted.size < plan.files.length ? `Nothing to run: ${reasons.filter(Boolean).join(', and ')}.` : plan.excuse,
+  };
+}

@@ -1,0 +1,63 @@
+// The whole suite as watch mode knows it: the latest result of every test, and what each file depends on.
+import { joined, touchedBy, type Change, type Dependencies } from '../runner/history/dependencies.js';
+import { failuresOf, type PastResult } from '../runner/history/past-results.js';
+import type { FileOutcome, FileState } from '../runner/file-state.js';
+
+/** Keeps the earlier results of the tests that a narrowed run left out. */
+function merged(earlier: FileOutcome, later: FileOutcome): FileOutcome {
+  const tests = new Map([...earlier.tests, ...later.tests].map((test) => [test.id, test]));
+  // A file that does not load has no tests to speak of.
+  return later.errors.some(({ kind }) => kind === 'load') ? later : { ...later, tests: [...tests.values()] };
+}
+
+export class Suite {
+  readonly outcomes = new Map<string, FileOutcome>();
+  readonly dependencies = new Map<string, Dependencies>();
+  /** The files whose results, if they have any, may be out of date. */
+  readonly stale = new Set<string>();
+  files = new Set<string>();
+
+  /** Tells whether a file has come or gone. */
+  setFiles(files: string[]): boolean {
+    const [before, after] = [this.files, new Set(files)];
+    const [added, removed] = [
+      files.filter((file) => !before.has(file)),
+      [...before].filter((file) => !after.has(file)),
+    ];
+    for (const file of added) this.stale.add(file);
+    for (const file of removed) for (const known of [this.outcomes, this.dependencies, this.stale]) known.delete(file);
+    this.files = after;
+    return added.length + removed.length > 0;
+  }
+
+  /** `mayBeSave` tells whether a change that no file is known to use should still count for those that may use anything. */
+  affectedBy(changes: Change[], mayBeSave: boolean, running: FileState[]): string[] {
+    const isTouched = touchedBy(changes);
+    const live = new Map(running.map(({ file, dependencies }) => [file, dependencies]));
+    // What a file lacks may come under any name, as when a linked package is built.
+    const mayMendLoad = mayBeSave && changes.some(({ kind, path }) => kind === 'added' || path.endsWith('.json'));
+    return [...this.files].filter((file) => {
+      const known = this.dependencies.get(file);
+      if (mayBeSave && (known?.isUnknown ?? !live.has(file))) return true;
+      if (mayMendLoad && this.outcomes.get(file)?.errors.some(({ kind }) => kind === 'load')) return true;
+      return [known, live.get(file)].some((one) => one && isTouched(one.paths));
+    });
+  }
+
+  /** With `isNarrowed`, the run left out tests that are part of the suite. */
+  record({ file, dependencies }: FileState, outcome: FileOutcome, isNarrowed: boolean): void {
+    const earlier = isNarrowed && !outcome.isWhole ? this.outcomes.get(file) : undefined;
+    this.outcomes.set(file, earlier ? merged(earlier, outcome) : outcome);
+    this.dependencies.set(file, earlier ? joined(this.dependencies.get(file), dependencies) : dependencies);
+  }
+
+  failuresOf(file: string): PastResult['failed'] {
+    const outcome = this.outcomes.get(file);
+    return outcome ? failuresOf(outcome) : [];
+  }
+
+  failedFirst(files: string[]): string[] {
+    const rank = (file: string): number => Number(this.failuresOf(file).length === 0);
+    return files.toSorted((one, other) => rank(one) - rank(other));
+  }
+}

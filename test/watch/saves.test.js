@@ -1,0 +1,120 @@
+import assert from 'node:assert/strict';
+import { mkdirSync, renameSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
+import { describe, test } from 'node:test';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { project, waitFor } from '../support/project.js';
+import { noting, takeNotes, watching } from '../support/watching.js';
+
+describe('watch mode', { concurrency: 3 }, () => {
+  test('a save reruns the files that used it, and no others', async (t) => {
+    const linked = project({ 'package.json': { name: 'linked', type: 'module', main: 'main.ts' }, 'main.ts': '' });
+    const app = project({
+      'src/deep.ts': 'export const deep = 1;',
+      'src/index.ts': "export * from './deep.js';",
+      'src/lazy.ts': '',
+      'data/one.txt': 'a',
+      'cases/first.txt': '',
+      'setup.ts': '',
+      'store-run.config.ts': "export default { setup: 'setup.ts' };",
+      'testing/barrel.ts': noting('barrel', "import { deep } from '../src';", 'assert.equal(deep, 1);'),
+      'testing/lazy.ts': noting('lazy', '', "await import('../src/lazy.js');"),
+      'testing/data.ts': noting('data', '', "await fs.promises.readFile('data/one.txt'); fs.existsSync('optional');"),
+      'testing/folder.ts': noting('folder', "fs.readdirSync('cases');"),
+      'testing/linked.ts': noting('linked', "import 'linked';"),
+    });
+    mkdirSync(app.path('node_modules'));
+    symlinkSync(linked.root, app.path('node_modules/linked'), 'junction');
+    const all = ['barrel', 'data', 'folder', 'lazy', 'linked'];
+    const watch = watching(t, app, ['--reporter', 'json=out/report.json']);
+    await watch.ran(all);
+
+    assert.match(await watch.save({ 'src/deep.ts': 'export const deep = 2;' }, ['barrel']), /4 passed, 1 failed/);
+    const green = await watch.save({ 'notes.md': 'unused', 'src/lazy.ts': '// changed' }, ['lazy']);
+    assert.match(green, /FAIL {2}testing\/barrel.ts[^]*4 passed, 1 failed/);
+    assert.deepEqual(
+      JSON.parse(app.read('out/report.json')).tests.map(({ status }) => status),
+      ['failed', 'passed', 'passed', 'passed', 'passed'],
+    );
+    await watch.save({ 'data/one.txt': 'b' }, ['data']);
+    await watch.save({ optional: 'b' }, ['data']);
+    await watch.save({ 'cases/second.txt': 'b' }, ['folder']);
+    linked.write({ 'main.ts': '// changed' });
+    await watch.ran(['linked']);
+    for (const name of ['setup.ts', 'tsconfig.json', 'package-lock.json']) await watch.save({ [name]: '{}' }, all);
+    await watch.save({ 'store-run.config.ts': "export default { grep: 'lazy' };" }, ['lazy']);
+  });
+
+  test('it recovers from a broken config, a syntax error, a missing import and moved files', async (t) => {
+    const app = project({
+      'store-run.config.ts': 'export default { timeuot: 1 };',
+      'testing/a.ts': noting('a', "import '../src/later.js';"),
+      'testing/deep/b.ts': noting('b'),
+    });
+    const watch = watching(t, app);
+    assert.match(await watch.ran([]), /Unknown key "timeuot"/);
+    assert.match(await watch.save({ 'store-run.config.ts': 'export default {};' }, ['b']), /Cannot find module/);
+    assert.match(await watch.save({ 'src/later.ts': 'const = ;' }, []), /SyntaxError[^]*1 passed, 0 failed, 1 error/);
+    assert.match(await watch.save({ 'src/later.ts': '//' }, ['a']), /2 passed, 0 failed\n/);
+    assert.match(await watch.save({ 'testing/new/c.ts': noting('c') }, ['c']), /3 passed/);
+    renameSync(app.path('testing/deep'), app.path('testing/moved'));
+    assert.match(await watch.ran(['b']), /testing\/moved\/b.ts[^]*3 passed/);
+    rmSync(app.path('testing/new'), { recursive: true });
+    assert.match(await watch.ran([]), /2 passed/);
+
+    // The two ways in which editors save without writing in place.
+    writeFileSync(app.path('src/later.ts.tmp.1'), '// one');
+    renameSync(app.path('src/later.ts.tmp.1'), app.path('src/later.ts'));
+    await watch.ran(['a']);
+    renameSync(app.path('src/later.ts'), app.path('src/later.ts~'));
+    await watch.save({ 'src/later.ts': '// two' }, ['a']);
+    await watch.save({ 'testing/moved/b.ts': noting('last') }, ['last']);
+  });
+
+  test('a save replaces a run that spins, and the file that failed runs first', async (t) => {
+    const app = project({
+      'value.ts': 'export const value = 1;',
+      'testing/a.ts': noting('a', "import { value } from '../value.js';", 'while (value === 2);'),
+      'testing/b.ts': noting('b', "import { value } from '../value.js';", 'assert.notEqual(value, 1);'),
+    });
+    const watch = watching(t, app, ['--workers', '1', '--timeout', '0']);
+    await watch.ran(['a', 'b']);
+    app.write({ 'value.ts': 'export const value = 2;' });
+    const order = [];
+    await waitFor(() => order.push(...takeNotes(app)) === 2);
+    assert.deepEqual(order, ['b', 'a']);
+    assert.match(await watch.save({ 'value.ts': 'export const value = 3;' }, ['a', 'b']), /2 passed, 0 failed\n/);
+  });
+
+  test('what tests write starts no run, and the global set-up runs once', async (t) => {
+    const write = "fs.writeFileSync('own.json', String(Math.random())); fs.readFileSync('own.json');";
+    const spawn = "(await import('node:child_process')).execSync('echo x >> other.log');";
+    const app = project({
+      'package.json': { type: 'module', 'store-run': { globalSetup: 'once.ts' } },
+      'once.ts': `import fs from 'node:fs';
+        export default () => { fs.appendFileSync('setups', 'up '); return () => fs.appendFileSync('setups', 'down'); };`,
+      'testing/writes.ts': noting('writes', '', write),
+      'testing/spawns.ts': noting('spawns', '', spawn),
+      'testing/plain.ts': noting('plain'),
+    });
+    const watch = watching(t, app);
+    await watch.ran(['plain', 'spawns', 'writes']);
+    await sleep(500);
+    assert.equal(watch.unread.trim(), '');
+    // Nothing shows what a process reads, so its file runs on every save.
+    await watch.save({ 'testing/plain.ts': noting('again') }, ['again', 'spawns']);
+    watch.child.kill('SIGINT');
+    assert.equal((await watch.ended).code, 130);
+    assert.equal(app.read('setups'), 'up down');
+  });
+
+  test("the system's limit on watches ends it with advice", async (t) => {
+    const app = project({
+      'testing/a.ts': noting('a'),
+      'limit.cjs': `require('node:fs').watch = () => { throw Object.assign(new Error('ENOSPC'), { code: 'ENOSPC' }); };`,
+    });
+    const { ended } = watching(t, app, [], { env: { NODE_OPTIONS: '--require ./limit.cjs' } });
+    const { code, stderr } = await ended;
+    assert.equal(code, 2);
+    assert.match(stderr, /limit on watched files[^]*max_user_watches/);
+  });
+});
