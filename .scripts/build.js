@@ -26,6 +26,13 @@ await build({
   define: { BUILD_ID: JSON.stringify(hash.digest('hex').slice(0, 16)) },
   logLevel: 'warning',
 });
+await build({
+  entryPoints: ['main.ts', 'style.css'].map((name) => ({ in: `src/reporters/html/page/${name}`, out: 'report-page' })),
+  outdir: 'dist',
+  bundle: true,
+  minify: true,
+  logLevel: 'warning',
+});
 copyFileSync('src/report.schema.json', 'dist/report.schema.json');
 
 /** Writes the declarations that the public API refers to, and no others. */

@@ -8,8 +8,9 @@ export { around } from './store/around.js';
 export { fixture } from './store/fixture.js';
 export { Store, createStore } from './store/store.js';
 
-export type { Reporter, ReporterEvent } from './protocol.js';
+export type { Reporter, ReporterContext, ReporterEvent } from './protocol.js';
 export type {
+  Coverage,
   Failure,
   FileResult,
   ListedTest,

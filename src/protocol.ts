@@ -42,6 +42,7 @@ export interface RunSettings {
   seed?: number;
   oneTestPerWorker: boolean;
   cacheFolder?: string;
+  coverage: boolean;
   isCi: boolean;
   /** A debugger may hold a test for as long as it likes. */
   isDebugging: boolean;
@@ -99,6 +100,15 @@ export interface PlannedTest extends TestIdentity {
   isSplit?: boolean;
 }
 
+/** How often each part of a module ran. */
+export interface ScriptCounts {
+  path: string;
+  /** Of the source that ran. */
+  checksum: number;
+  /** Pairs of an offset in the compiled code and how much the count rises there. */
+  steps: number[];
+}
+
 export type WorkerEvent =
   | ({ type: 'activity' } & Activity)
   | { type: 'collected'; tests: PlannedTest[]; matchedFilters: string[]; unselected: string[]; isWhole: boolean }
@@ -116,6 +126,7 @@ export type WorkerEvent =
   | { type: 'wrote'; path: string }
   /** From here on the file may read and write what we do not see. */
   | { type: 'unseen' }
+  | { type: 'counts'; scripts: ScriptCounts[] }
   | { type: 'env'; env: RunSettings['env'] };
 
 export interface TaskResult {
@@ -136,6 +147,13 @@ export type ReporterEvent =
   | { type: 'run-finished'; report: Report }
   /** In watch mode, the last event of a run that a newer one has cut short. */
   | { type: 'run-replaced' };
+
+/** What the function or class that makes a reporter is given. */
+export interface ReporterContext {
+  root: string;
+  /** Writes to the FILE of `--reporter PATH=FILE`, or else to stdout. */
+  write(text: string): void;
+}
 
 /** A passive reader of a run's events. */
 export interface Reporter {

@@ -84,7 +84,7 @@ export interface FileResult {
 
 /** Worth knowing, and no reason to fail. */
 export interface Warning {
-  kind: 'leak' | 'filter' | 'snapshot' | 'config';
+  kind: 'leak' | 'filter' | 'snapshot' | 'config' | 'coverage';
   file?: string;
   message: string;
 }
@@ -100,6 +100,32 @@ export interface Summary {
   errors: number;
 }
 
+type Metric = 'statements' | 'branches' | 'functions' | 'lines';
+
+export type CoverageTotals = Record<Metric, { covered: number; total: number }>;
+
+/** The least that has to be covered, in per cent. */
+export type Thresholds = Partial<Record<Metric, number>>;
+
+export interface Coverage {
+  total: CoverageTotals;
+  /** `uncoveredLines` is such as "3,7-12". */
+  files: (CoverageTotals & { file: string; uncoveredLines: string })[];
+}
+
+/** What `store-run merge` needs to know of a shard. */
+export interface Shard {
+  /** From 1. */
+  index: number;
+  total: number;
+  /** The same for all shards of one run. */
+  fingerprint: string;
+  /** Whether it is no error if no shard has a test. */
+  allowEmpty: boolean;
+  /** `data` is in istanbul's format, a member for each file, with paths from the root. */
+  coverage?: { thresholds: Thresholds; data: object[] };
+}
+
 export interface Report {
   version: 1;
   success: boolean;
@@ -113,6 +139,8 @@ export interface Report {
   files: FileResult[];
   /** The seed of `--shuffle`. */
   seed?: number;
+  shard?: Shard;
+  coverage?: Coverage;
 }
 
 export interface ListedTest extends TestIdentity {

@@ -3,7 +3,7 @@ import { OPTIONS, checkValue, type OptionSpec, type RunOptions } from '../runner
 import { didYouMean } from '../support/suggest.js';
 import { UsageError } from '../support/usage-error.js';
 
-const COMMANDS = ['list', 'bisect'] as const;
+const COMMANDS = ['list', 'bisect', 'merge'] as const;
 
 export interface Invocation {
   command: (typeof COMMANDS)[number] | 'run' | 'help' | 'version';

@@ -3,6 +3,7 @@ import { FLAGS } from './arguments.js';
 const USAGE = `Usage
   store-run [filter…]          Run the tests under testing/
   store-run list [filter…]     Show each test's id, place, tags, signature and doc comment
+  store-run merge REPORT…      Join the JSON reports of shards, through any reporter
   store-run bisect ID          Find the earlier tests that make this one fail
 
 A filter is a path, path:line, id, suite, or exact name or alias.`;

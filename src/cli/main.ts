@@ -1,15 +1,16 @@
 // The command: reads the arguments, gives the work to the right command, and turns how it ends into an exit code.
 import type { RunOptions } from '../runner/options.js';
 import { Pool } from '../runner/pool/pool.js';
-import { nativeRequire } from '../support/library.js';
+import { ownVersion } from '../support/library.js';
 import { UsageError } from '../support/usage-error.js';
 import { readArguments } from './arguments.js';
 import type { Session } from './session.js';
 import { Signals } from './signals.js';
 
-const COMMANDS: Record<'run' | 'list' | 'bisect', () => Promise<(session: Session) => Promise<number>>> = {
+const COMMANDS: Record<'run' | 'list' | 'bisect' | 'merge', () => Promise<(session: Session) => Promise<number>>> = {
   run: async () => (await import('./run.js')).runCommand,
   list: async () => (await import('./list.js')).listCommand,
+  merge: async () => (await import('./merge.js')).mergeCommand,
   bisect: async () => (await import('./bisect.js')).bisectCommand,
 };
 
@@ -19,6 +20,7 @@ async function perform(
   tools: Omit<Session, 'project'>,
 ): Promise<number> {
   if (given.watch && command !== 'run') throw new UsageError(`--watch cannot be used with "${command}".`);
+  if (given.watch && given.shard) throw new UsageError('--watch cannot be used with --shard.');
   const [{ loadProject }, act] = await Promise.all([import('../runner/project.js'), COMMANDS[command]()]);
   // Watch mode reads the config itself, so that it outlives a broken one.
   const project = given.watch ? undefined : await loadProject(given);
@@ -29,13 +31,12 @@ async function perform(
 async function dispatch(args: string[]): Promise<number> {
   const { command, options } = readArguments(args);
   if (command === 'help' || command === 'version') {
-    const { version } = nativeRequire('../package.json') as { version: string };
-    process.stdout.write(command === 'help' ? (await import('./help.js')).helpText() : `${version}\n`);
+    process.stdout.write(command === 'help' ? (await import('./help.js')).helpText() : `${ownVersion()}\n`);
     return 0;
   }
   const pool = new Pool();
   // Node takes as long to start as the config and discovery take, so they go side by side.
-  if (!options.inspectBrk) pool.warmUp(1);
+  if (!options.inspectBrk && command !== 'merge') pool.warmUp(1);
   const signals = new Signals();
   signals.onForcedExit = (): void => pool.killAll();
   try {

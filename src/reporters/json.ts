@@ -1,15 +1,15 @@
 import type { Reporter } from '../protocol.js';
+import { finalReporter } from './final.js';
 import type { Output } from './output.js';
 
-/** JSON leaves DEL and the C1 controls as they are, which a terminal would act on. */
-export function toJson(value: unknown): string {
-  return `${JSON.stringify(value, null, 2).replace(/[\x7f-\x9f]/g, (control) => `\\u00${control.charCodeAt(0).toString(16)}`)}\n`;
+/** What JSON leaves as it is, and a terminal (DEL, the C1 controls) or GitHub's runner ("##[") would act on. */
+const ACTIVE = /[\x7f-\x9f]|(?<=##)\[/g;
+
+export function toJson(value: unknown, indent = 2): string {
+  const escaped = (character: string): string => `\\u00${character.charCodeAt(0).toString(16)}`;
+  return `${JSON.stringify(value, null, indent).replace(ACTIVE, escaped)}\n`;
 }
 
 export function createJsonReporter(output: Output): Reporter {
-  return {
-    onEvent(event) {
-      if (event.type === 'run-finished') output.write(toJson(event.report));
-    },
-  };
+  return finalReporter(output, toJson);
 }

@@ -1,9 +1,7 @@
 // Where a reporter's text goes: to stdout as it comes, or to a file, whole, at the end.
-import { accessSync, constants, mkdirSync, realpathSync, writeFileSync } from 'node:fs';
-import { dirname } from 'node:path';
-import { writeAtomically } from '../support/files.js';
+import { realpathSync, writeFileSync } from 'node:fs';
+import { assertWritable, cannotWrite, writeAtomically } from '../support/files.js';
 import { statOf } from '../support/paths.js';
-import { UsageError, messageOf } from '../support/usage-error.js';
 
 export interface Output {
   write(text: string): void;
@@ -13,25 +11,33 @@ export interface Output {
   close(): void;
 }
 
-export function wantsColours(isTerminal: boolean): boolean {
+function wantsColours(isTerminal: boolean): boolean {
   const { FORCE_COLOR, NO_COLOR, TERM } = process.env;
   if (NO_COLOR) return false;
   if (FORCE_COLOR !== undefined) return !['0', 'false'].includes(FORCE_COLOR);
   return isTerminal && TERM !== 'dumb';
 }
 
-export function standardOutput(): Output {
-  const { stdout } = process;
-  return {
-    write: (text) => void (stdout.writable && stdout.write(text)),
-    isLive: stdout.isTTY === true && process.env.TERM !== 'dumb',
-    hasColours: wantsColours(stdout.isTTY === true),
-    close() {},
-  };
+let writeToStdout: ((text: string) => unknown) | undefined;
+
+/** From now on what the user's own modules print goes to stderr, and stdout is for our outputs alone. */
+export function divertStdout(): void {
+  writeToStdout ??= process.stdout.write.bind(process.stdout);
+  process.stdout.write = process.stderr.write.bind(process.stderr);
 }
 
-function cannotWrite(path: string, error: unknown): UsageError {
-  return new UsageError(`Cannot write the report to ${path}: ${messageOf(error)}`);
+export function standardOutput(name: 'stdout' | 'stderr' = 'stdout'): Output {
+  const stream = process[name];
+  return {
+    write(text) {
+      if (!stream.writable) return;
+      if (name === 'stdout' && writeToStdout) writeToStdout(text);
+      else stream.write(text);
+    },
+    isLive: stream.isTTY === true && process.env.TERM !== 'dumb',
+    hasColours: wantsColours(stream.isTTY === true),
+    close() {},
+  };
 }
 
 /** Throws now if the file could not be written later. */
@@ -40,13 +46,7 @@ export function fileOutput(path: string): Output {
   // A device or a named pipe must not be replaced by a file.
   const isSpecial = stats !== undefined && !stats.isFile();
   const target = stats && !isSpecial ? realpathSync(path) : path;
-  try {
-    if (stats?.isDirectory()) throw new Error('it is a folder. Name a file.');
-    mkdirSync(dirname(target), { recursive: true });
-    accessSync(isSpecial ? target : dirname(target), constants.W_OK);
-  } catch (error) {
-    throw cannotWrite(path, error);
-  }
+  assertWritable(target);
   const pieces: string[] = [];
   return {
     write: (text) => void pieces.push(text),

@@ -1,18 +1,23 @@
-// Opens the reporters that the options name, and hands each event to all of them.
-import { resolve } from 'node:path';
+// Opens the reporters, and hands each event to all of them.
 import type { Reporter, ReporterEvent } from '../protocol.js';
 import type { Report } from '../report.js';
-import { toList } from '../runner/options.js';
 import type { Project } from '../runner/project.js';
-import { didYouMean } from '../support/suggest.js';
-import { UsageError } from '../support/usage-error.js';
-import { fileOutput, standardOutput, type Output } from './output.js';
+import { divertStdout, fileOutput, standardOutput, type Output } from './output.js';
+import { hasDocumentOnStdout, isBuiltIn, readRequests, type BuiltInName, type Request } from './requests.js';
 
-export type CreateReporter = (output: Output, project: Project) => Reporter;
+/** `isAlone`: no other reporter writes to the same place. */
+type CreateReporter = (output: Output, project: Project, isAlone: boolean) => Reporter;
 
-const BUILT_IN: Record<string, () => Promise<CreateReporter>> = {
+const BUILT_IN: Record<BuiltInName, () => Promise<CreateReporter>> = {
   terminal: async () => (await import('./terminal.js')).createTerminalReporter,
+  verbose: async () => (await import('./terminal.js')).createVerboseReporter,
+  dot: async () => (await import('./dot.js')).createDotReporter,
   json: async () => (await import('./json.js')).createJsonReporter,
+  junit: async () => (await import('./junit.js')).createJunitReporter,
+  tap: async () => (await import('./tap.js')).createTapReporter,
+  ctrf: async () => (await import('./ctrf.js')).createCtrfReporter,
+  html: async () => (await import('./html/html.js')).createHtmlReporter,
+  github: async () => (await import('./github.js')).createGithubReporter,
 };
 
 export interface Reporters {
@@ -25,54 +30,37 @@ export interface Reporters {
   finish(report: Report): Promise<void>;
 }
 
-interface Request {
-  name: string;
-  /** Absolute. Missing for stdout. */
-  file?: string;
-}
-
-function readRequests({ options }: Project): Request[] {
-  const specs = new Set([...toList(options.reporter), ...(options.json ? ['json'] : [])]);
-  const requests = [...specs].map((spec): Request => {
-    const [, name = '', file] = /^([^=]*)(?:=(.*))?$/s.exec(spec)!;
-    if (!Object.hasOwn(BUILT_IN, name)) {
-      const names = Object.keys(BUILT_IN);
-      throw new UsageError(
-        `Unknown reporter "${name}".${didYouMean(name, names)} The reporters are ${names.join(', ')}.`,
-      );
-    }
-    if (file === '')
-      throw new UsageError(`--reporter ${spec} names no file. Write ${name}=FILE, or ${name} for stdout.`);
-    return { name, file: file && resolve(file) };
-  });
-  for (const request of requests) {
-    const rival = requests.find((other) => other !== request && other.file === request.file);
-    if (rival) {
-      const advice = `Give one a file of its own: --reporter ${rival.name}=FILE`;
-      throw new UsageError(
-        `The reporters ${request.name} and ${rival.name} would both write to ${request.file ?? 'stdout'}. ${advice}`,
-      );
-    }
+async function open(
+  request: Request,
+  all: Request[],
+  project: Project,
+): Promise<{ reporter: Reporter; output: Output }> {
+  const { name, file } = request;
+  if (isBuiltIn(request)) {
+    const output = file ? fileOutput(file) : standardOutput();
+    const isAlone = all.every((other) => other === request || other.file !== file);
+    return { output, reporter: (await BUILT_IN[name as BuiltInName]())(output, project, isAlone) };
   }
-  return requests;
+  const isTaken = hasDocumentOnStdout(all);
+  if (isTaken) divertStdout();
+  const output = file ? fileOutput(file) : standardOutput(isTaken ? 'stderr' : 'stdout');
+  return { output, reporter: await (await import('./custom.js')).loadCustomReporter(name, output, project) };
 }
 
-export async function openReporters(project: Project, addsTerminal: boolean): Promise<Reporters> {
-  const requests = readRequests(project);
-  if (addsTerminal && requests.every(({ file }) => file)) requests.push({ name: 'terminal' });
-  const opened = await Promise.all(
-    requests.map(async ({ name, file }) => {
-      const output = file ? fileOutput(file) : standardOutput();
-      return { output, reporter: (await BUILT_IN[name]!())(output, project) };
-    }),
-  );
+export async function openReporters(project: Project, isCommand: boolean): Promise<Reporters> {
+  const requests = readRequests(project, isCommand);
+  const opened: Awaited<ReturnType<typeof open>>[] = [];
+  for (const request of requests) opened.push(await open(request, requests, project));
+  const emit = (event: ReporterEvent): void => {
+    for (const { reporter } of opened) void reporter.onEvent(event);
+  };
   return {
     files: requests.flatMap(({ file }) => file ?? []),
-    hasFormatOnStdout: requests.some(({ name, file }) => !file && name !== 'terminal'),
-    emit(event) {
-      for (const { reporter } of opened) void reporter.onEvent(event);
-    },
+    hasFormatOnStdout: hasDocumentOnStdout(requests),
+    emit,
     async finish(report) {
+      // These are known only once all else is.
+      for (const error of report.errors) if (error.kind === 'coverage') emit({ type: 'error', error });
       const ends = await Promise.allSettled(
         opened.map(async ({ reporter, output }) => {
           await reporter.onEvent({ type: 'run-finished', report });

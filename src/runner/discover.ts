@@ -17,13 +17,13 @@ export interface Discovery {
 }
 
 /** What a pattern leaves out. Names that start with "_" count only if the pattern itself asks for one. */
-export function ignoredBy(pattern: string, exclude: string[]): string[] {
-  const helpers = /(?:^|[/{,])_/.test(pattern) ? [] : ['**/_*', '**/_*/**'];
+function ignoredBy(pattern: string, exclude: string[], keepsHelpers: boolean): string[] {
+  const helpers = keepsHelpers || /(?:^|[/{,])_/.test(pattern) ? [] : ['**/_*', '**/_*/**'];
   const excluded = exclude.map((glob) => glob.replace(/^\.\/|\/$/g, ''));
   return ['**/node_modules/**', '**/*.d.{ts,mts,cts}', ...helpers, ...excluded.flatMap((glob) => [glob, `${glob}/**`])];
 }
 
-export function findFiles(root: string, include: string[], exclude: string[]): Discovery {
+export function findFiles(root: string, include: string[], exclude: string[], keepsHelpers = false): Discovery {
   let hasLinks = false;
   /** fast-glob would follow a link to a folder above it round and round. */
   function readFolder(folder: string, options: { withFileTypes: true }): Dirent[] {
@@ -47,7 +47,7 @@ export function findFiles(root: string, include: string[], exclude: string[]): D
   const found = include.flatMap((pattern) => {
     hasLinks ||= !glob.isDynamicPattern(pattern);
     const fs = { readdirSync: readFolder as never };
-    return glob.sync(pattern, { cwd: root, ignore: ignoredBy(pattern, excluded), absolute: true, fs });
+    return glob.sync(pattern, { cwd: root, ignore: ignoredBy(pattern, excluded, keepsHelpers), absolute: true, fs });
   });
   const files = [...new Set(found.map((path) => projectPath(root, join(path))))].sort();
   return hasLinks ? withoutAliases(root, files) : { files, realPaths: {} };

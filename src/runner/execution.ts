@@ -119,6 +119,7 @@ export class Execution {
       warnings = [];
     }
     const durationMs = roundMs(performance.now() - this.#startedAt);
-    return { startedAt: this.startDate.toISOString(), durationMs, seed: this.#plan.settings.seed, errors, warnings };
+    const { settings, shard } = this.#plan;
+    return { startedAt: this.startDate.toISOString(), durationMs, seed: settings.seed, shard, errors, warnings };
   }
 }

@@ -1,6 +1,6 @@
 // What is known of one file so far, from the events of however many workers run it.
 import { join } from 'node:path';
-import type { RunSettings, WorkerEvent } from '../protocol.js';
+import type { RunSettings, ScriptCounts, WorkerEvent } from '../protocol.js';
 import type { Failure, FileResult, ListedTest, RunError, Span, TestResult, Warning } from '../report.js';
 import type { Position } from '../support/call-sites.js';
 import { noDependencies } from './history/dependencies.js';
@@ -15,6 +15,7 @@ export interface FileOutcome {
   warnings: Warning[];
   /** Whether no test of the file was left out by a filter. */
   isWhole: boolean;
+  counts: ScriptCounts[];
 }
 
 const MAX_ERRORS = 100;
@@ -34,6 +35,7 @@ export class FileState {
   matchedFilters: string[] = [];
   unselected: string[] = [];
   #isWhole = true;
+  #counts: ScriptCounts[] = [];
   readonly #settings: RunSettings;
   readonly #output = new CapturedOutput();
   /** By their text, since each worker that takes the file up may meet the same one. */
@@ -81,6 +83,9 @@ export class FileState {
         break;
       case 'used':
         for (const path of event.paths) this.dependencies.paths.add(path as string);
+        break;
+      case 'counts':
+        this.#counts = this.#counts.concat(event.scripts);
         break;
       case 'wrote':
         this.written.add(event.path);
@@ -145,6 +150,7 @@ export class FileState {
       tests: [...this.tests.values()].map((test) => test.result()),
       errors: [...this.#errors.values()],
       warnings: [...this.#warnings.values()],
+      counts: this.#counts,
       isWhole: this.#isWhole && (this.isCollected || this.hasFailure),
     };
   }

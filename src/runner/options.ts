@@ -1,10 +1,23 @@
 // Every option once: its type, its check and its line of help. Flags, config keys and run() all come from here.
 import { inspect } from 'node:util';
+import type { Thresholds } from '../report.js';
+import { METRICS } from '../support/coverage-metrics.js';
 import { didYouMean } from '../support/suggest.js';
 import { UsageError } from '../support/usage-error.js';
 import { isRecord, isStringList } from '../support/values.js';
 
 type OneOrMore = string | readonly string[];
+
+export interface CoverageOptions {
+  /** Turns it on without the flag. */
+  enabled?: boolean;
+  /** Globs from the root. Files that match count also if no test loads them. */
+  include?: OneOrMore;
+  exclude?: OneOrMore;
+  thresholds?: Thresholds;
+  /** Where the reports go. The default is `coverage`. */
+  directory?: string;
+}
 
 export interface Config {
   /** Globs of the test files, from the root. */
@@ -38,6 +51,11 @@ export interface Config {
   /** Only the files that the changes since this git ref can affect. */
   since?: string;
   lastFailed?: boolean;
+  /** `I/N`, counted from 1, or `auto` or `auto/N` for what the CI system says. */
+  shard?: string;
+  /** An earlier JSON report, by whose durations the shards are balanced. */
+  timings?: string;
+  coverage?: boolean | CoverageOptions;
   allowEmpty?: boolean;
   cache?: boolean;
   noCache?: boolean;
@@ -57,6 +75,8 @@ export interface OptionSpec {
   expected: string;
   accepts(value: unknown): boolean;
   choices?: string[];
+  /** The keys that it may have, if it is given as an object. */
+  keys?: Record<string, OptionSpec>;
   /** An option without `help` has no flag. */
   help?: string;
   placeholder?: string;
@@ -107,6 +127,32 @@ function isPattern(value: unknown): boolean {
   }
 }
 
+function isShard(value: unknown): boolean {
+  const [, index = 1, total = 1] = (typeof value === 'string' && /^(?:auto|(\d+)(?=\/))(?:\/(\d+))?$/.exec(value)) || [
+    0, 0,
+  ];
+  return Number(index) >= 1 && Number(index) <= Number(total) && Number.isSafeInteger(Number(total));
+}
+
+const PERCENTAGE: OptionSpec = {
+  kind: 'number',
+  expected: 'a number from 0 to 100',
+  accepts: (value) => typeof value === 'number' && value >= 0 && value <= 100,
+};
+
+const COVERAGE_KEYS: Record<keyof CoverageOptions, OptionSpec> = {
+  enabled: toggle(),
+  include: list(),
+  exclude: list(),
+  directory: text('DIR', ''),
+  thresholds: {
+    kind: 'text',
+    expected: 'an object such as { lines: 80 }',
+    accepts: () => false,
+    keys: Object.fromEntries(METRICS.map((metric) => [metric, PERCENTAGE])),
+  },
+};
+
 export const OPTIONS: Record<keyof RunOptions, OptionSpec> = {
   grep: {
     ...text('REGEX', 'Only tests whose name matches'),
@@ -119,7 +165,10 @@ export const OPTIONS: Record<keyof RunOptions, OptionSpec> = {
   changed: toggle('Only files that uncommitted changes can affect'),
   since: text('REF', 'Only files that the changes since this git ref can affect'),
   lastFailed: toggle('Only tests that failed when they last ran'),
-  reporter: list('NAME[=FILE]', 'terminal or json; may be repeated'),
+  reporter: list(
+    'NAME[=FILE]',
+    'terminal, verbose, dot, json, junit, tap, ctrf, github, html or a module; may be repeated',
+  ),
   json: toggle('The same as --reporter json'),
   workers: count(1, 'N', 'Worker processes (default: one for each core)'),
   timeout: count(0, 'MS', 'Limit for each test and hook (default: 5000; 0 for none)'),
@@ -133,6 +182,17 @@ export const OPTIONS: Record<keyof RunOptions, OptionSpec> = {
     ['file', 'process', 'test'],
     'Fresh modules for each file (default), or a new process for each file or test',
   ),
+  shard: {
+    ...text('I/N|auto', 'Run one share of the files, for "store-run merge" to join'),
+    expected: 'I/N with I from 1 to N, auto, or auto/N',
+    accepts: isShard,
+  },
+  timings: text('REPORT', 'Balance the shards by the durations in a JSON report'),
+  coverage: {
+    ...toggle('Measure coverage, and write it to coverage/'),
+    expected: 'true, false or an object',
+    keys: COVERAGE_KEYS,
+  },
   allowEmpty: toggle('Exit with 0 when there is no test to run'),
   noCache: toggle('Neither read nor write compiled code and past results on disk'),
   inspectBrk: toggle('Run in one worker that waits for a debugger, without time limits'),
@@ -154,19 +214,25 @@ export function checkValue({ accepts, expected, choices = [] }: OptionSpec, valu
   throw new UsageError(`${name} must be ${expected}, not ${inspect(value)}.${advice}`);
 }
 
-export function checkOptions(options: unknown, source: string, forbidden: string[] = []): RunOptions {
-  if (!isRecord(options)) throw new UsageError(`${source} must give an object of options, not ${inspect(options)}.`);
-  const known = Object.keys(OPTIONS).filter((key) => !forbidden.includes(key));
-  const given = Object.entries(options).filter(([, value]) => value !== undefined);
-  for (const [key, value] of given) {
+function checkKeys(values: object, specs: Record<string, OptionSpec>, source: string, prefix = ''): void {
+  for (const [key, value] of Object.entries(values)) {
+    if (value === undefined) continue;
+    const known = Object.keys(specs);
     if (!known.includes(key)) {
       throw new UsageError(
-        `Unknown key "${key}" in ${source}.${didYouMean(key, known) || ` The keys are ${known.join(', ')}.`}`,
+        `Unknown key "${prefix}${key}" in ${source}.${didYouMean(key, known) || ` The keys are ${known.join(', ')}.`}`,
       );
     }
-    checkValue(OPTIONS[key as keyof RunOptions], value, `"${key}" in ${source}`);
+    const spec = specs[key]!;
+    if (spec.keys && isRecord(value)) checkKeys(value, spec.keys, source, `${prefix}${key}.`);
+    else checkValue(spec, value, `"${prefix}${key}" in ${source}`);
   }
-  return Object.fromEntries(given);
+}
+
+export function checkOptions(options: unknown, source: string, forbidden: string[] = []): RunOptions {
+  if (!isRecord(options)) throw new UsageError(`${source} must give an object of options, not ${inspect(options)}.`);
+  checkKeys(options, Object.fromEntries(Object.entries(OPTIONS).filter(([key]) => !forbidden.includes(key))), source);
+  return Object.fromEntries(Object.entries(options).filter(([, value]) => value !== undefined));
 }
 
 export function toList(value: OneOrMore | undefined): string[] {

@@ -4,7 +4,7 @@ import { dirname, join, resolve } from 'node:path';
 import { readJsonObject } from '../loader/config/json-file.js';
 import { CONFIG_FILES, findRoot, isFile, projectPath, statOf } from '../support/paths.js';
 import { UsageError, messageOf } from '../support/usage-error.js';
-import { checkOptions, type RunOptions } from './options.js';
+import { checkOptions, type CoverageOptions, type RunOptions } from './options.js';
 
 export interface Project {
   root: string;
@@ -52,7 +52,21 @@ export async function loadProject(given: RunOptions): Promise<Project> {
   }
   // Reporters on the command line take the place of the configured ones, whichever way each is named.
   if (given.reporter !== undefined) delete configured.json;
-  return { root, options: { ...configured, ...given }, given, configSources: sources };
+  const options = { ...configured, ...given };
+  if (given.coverage !== undefined) {
+    // The flag turns it on, and the config still says how.
+    const [base, own] = [configured.coverage, given.coverage].map((one) => (typeof one === 'object' ? one : {}));
+    options.coverage = { ...base, enabled: given.coverage !== false, ...own };
+  }
+  return { root, options, given, configSources: sources };
+}
+
+export function coverageOptionsOf({ options: { coverage } }: Project): CoverageOptions {
+  return typeof coverage === 'object' ? coverage : { enabled: coverage };
+}
+
+export function coverageFolderOf(project: Project): string {
+  return resolve(project.root, coverageOptionsOf(project).directory ?? 'coverage');
 }
 
 export function usesCache({ cache, noCache }: RunOptions): boolean {

@@ -1,7 +1,9 @@
 // Works out from a project's options which files to load and how the workers are to run them.
 import { availableParallelism } from 'node:os';
-import { resolve } from 'node:path';
+import { join, resolve } from 'node:path';
 import type { RunSettings } from '../protocol.js';
+import type { Shard } from '../report.js';
+import { assertWritable } from '../support/files.js';
 import { cacheFolderOf, isFile } from '../support/paths.js';
 import { shuffled } from '../support/shuffle.js';
 import { UsageError, messageOf } from '../support/usage-error.js';
@@ -9,7 +11,7 @@ import { DEFAULT_INCLUDE, findFiles, type Discovery } from './discover.js';
 import { filesToLoad, readFilter } from './filters.js';
 import { readPastResults, slowestFirst } from './history/past-results.js';
 import { toList, type RunOptions } from './options.js';
-import { usesCache, type Project } from './project.js';
+import { coverageFolderOf, coverageOptionsOf, usesCache, type Project } from './project.js';
 import { parseTagExpression } from './tag-expression.js';
 
 export interface RunPlan {
@@ -21,6 +23,7 @@ export interface RunPlan {
   globalSetup: string[];
   /** Set when files were left out on purpose: what to say if no test is left, which is then no error. */
   excuse?: string;
+  shard?: Shard;
 }
 
 export function includeOf(options: RunOptions): string[] {
@@ -80,9 +83,11 @@ export function planRun(project: Project): RunPlan {
     seed,
     oneTestPerWorker: options.isolate === 'test',
     cacheFolder: usesCache(options) ? cacheFolderOf(root) : undefined,
+    coverage: coverageOptionsOf(project).enabled === true,
     isCi: isCi(),
     isDebugging: options.inspectBrk ?? false,
   };
+  if (settings.coverage) assertWritable(join(coverageFolderOf(project), 'lcov.info'));
   const workers = options.inspectBrk ? 1 : (options.workers ?? availableParallelism());
   let files = filesToLoad(filters, testFiles);
   if (seed !== undefined) files = shuffled(files, seed, (file) => [file]);

@@ -21,7 +21,7 @@ export function runError(kind: RunError['kind'], message: string): RunError {
   return { kind, name: 'Error', message, stack: '' };
 }
 
-export interface Conclusion extends Pick<Report, 'startedAt' | 'durationMs' | 'seed'> {
+export interface Conclusion extends Pick<Report, 'startedAt' | 'durationMs' | 'seed' | 'shard'> {
   /** Those that belong to no file. */
   errors: RunError[];
   warnings: Warning[];

@@ -13,7 +13,7 @@ export class ModuleError extends UsageError {
 }
 
 /** Rejects when the event loop runs dry, as it does under a top-level await that never ends. */
-function unlessStuck<Value>(promise: Promise<Value>): Promise<Value> {
+export function unlessStuck<Value>(promise: Promise<Value>): Promise<Value> {
   return new Promise((resolve, reject) => {
     const onStuck = (): void => reject(new Error('It waits for a promise that never settles.'));
     process.once('beforeExit', onStuck);

@@ -1,5 +1,7 @@
-import { mkdirSync, readFileSync, renameSync, rmSync, writeFileSync } from 'node:fs';
+import { accessSync, constants, mkdirSync, readFileSync, renameSync, rmSync, writeFileSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
+import { foldersUpward, statOf } from './paths.js';
+import { UsageError, messageOf } from './usage-error.js';
 
 /** Reads text as editors save it: UTF-8 or UTF-16, with or without a byte-order mark. */
 export function readText(path: string): string {
@@ -14,9 +16,38 @@ export function readText(path: string): string {
   return (isBigEndian ? bytes.swap16() : bytes).toString('utf16le').replace(/^\ufeff/, '');
 }
 
+export function cannotWrite(path: string, error: unknown): UsageError {
+  return new UsageError(`Cannot write the report to ${path}: ${messageOf(error)}`);
+}
+
+/** Throws now if a report could not be written there later. */
+export function assertWritable(path: string): void {
+  const stats = statOf(path);
+  try {
+    if (stats?.isDirectory()) throw new Error('it is a folder. Name a file.');
+    if (stats) accessSync(path, constants.W_OK);
+    if (stats && !stats.isFile()) return;
+    // Only trying tells for sure: permissions say nothing to root, or of a name that is too long.
+    const draft = draftOf(path);
+    // Node's recursive mkdir never returns under /proc.
+    for (const folder of [...foldersUpward(dirname(path))].reverse()) if (!statOf(folder)) mkdirSync(folder);
+    writeFileSync(draft, '');
+    rmSync(draft);
+  } catch (error) {
+    // Another shard may have made the folder just now.
+    if ((error as NodeJS.ErrnoException).code === 'EEXIST' && statOf((error as NodeJS.ErrnoException).path!))
+      return assertWritable(path);
+    throw cannotWrite(path, error);
+  }
+}
+
+function draftOf(path: string): string {
+  return join(dirname(path), `.${basename(path)}.${process.pid}.tmp`);
+}
+
 /** Writes beside the target and renames, so that no reader ever sees half a file. */
 export function writeAtomically(path: string, content: string): void {
-  const draft = join(dirname(path), `.${basename(path)}.${process.pid}.tmp`);
+  const draft = draftOf(path);
   try {
     try {
       writeFileSync(draft, content);

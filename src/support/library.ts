@@ -31,6 +31,10 @@ export function library<Exports>(name: string): Exports {
   return loaded.get(name) as Exports;
 }
 
+export function ownVersion(): string {
+  return (nativeRequire('../package.json') as { version: string }).version;
+}
+
 /** Loads one of the build's entry points, at once and without an import that would make a circle. */
 export function ownModule<Exports>(entry: string): Exports {
   return library(`./${entry}.js`);

@@ -5,6 +5,7 @@ import { whyEmpty } from '../runner/empty-run.js';
 import { Execution, type Interruption } from '../runner/execution.js';
 import type { GlobalSetup } from '../runner/global-setup.js';
 import { remember } from '../runner/history/remember.js';
+import { withCoverageIfAsked } from '../runner/perform.js';
 import type { Pool } from '../runner/pool/pool.js';
 import type { RunPlan } from '../runner/settings.js';
 import { buildReport, runError } from '../runner/summary.js';
@@ -53,7 +54,8 @@ export class Rerun {
     if (isEmpty && suite.stale.size === 0 && !this.#plan.project.options.allowEmpty)
       errors.push(runError('no-tests', whyEmpty(this.#plan, [])));
     const { startedAt, durationMs, seed } = own;
-    const report = buildReport(outcomes, { startedAt, durationMs, seed, errors, warnings: [] });
+    const ofTests = buildReport(outcomes, { startedAt, durationMs, seed, errors, warnings: [] });
+    const report = await withCoverageIfAsked(ofTests, this.#plan, outcomes);
     await this.#reporters.finish(report);
     return report;
   }

@@ -1,5 +1,5 @@
 // What watch mode prints around the reporters' own output.
-import { standardOutput, wantsColours, type Output } from '../reporters/output.js';
+import { standardOutput, type Output } from '../reporters/output.js';
 import { coloursFor } from '../reporters/text/colours.js';
 import { plainLine, plainText, withoutCommands } from '../reporters/text/plain.js';
 import { messageOf } from '../support/usage-error.js';
@@ -33,7 +33,7 @@ export function watchLimitMessage(error: unknown): string | undefined {
 
 export class Screen {
   readonly #hasKeys: boolean;
-  #output: Pick<Output, 'write' | 'isLive' | 'hasColours'> = standardOutput();
+  #output: Output = standardOutput();
 
   constructor(hasKeys: boolean) {
     this.#hasKeys = hasKeys;
@@ -41,10 +41,7 @@ export class Screen {
 
   /** stdout may carry a report for a program to read. */
   useStdout(isFree: boolean): void {
-    const { stderr } = process;
-    this.#output = isFree
-      ? standardOutput()
-      : { write: (text) => void stderr.write(text), isLive: false, hasColours: wantsColours(stderr.isTTY === true) };
+    this.#output = isFree ? standardOutput() : { ...standardOutput('stderr'), isLive: false };
   }
 
   #print(text: string): void {

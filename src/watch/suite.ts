@@ -7,7 +7,9 @@ import type { FileOutcome, FileState } from '../runner/file-state.js';
 function merged(earlier: FileOutcome, later: FileOutcome): FileOutcome {
   const tests = new Map([...earlier.tests, ...later.tests].map((test) => [test.id, test]));
   // A file that does not load has no tests to speak of.
-  return later.errors.some(({ kind }) => kind === 'load') ? later : { ...later, tests: [...tests.values()] };
+  return later.errors.some(({ kind }) => kind === 'load')
+    ? later
+    : { ...later, tests: [...tests.values()], counts: earlier.counts };
 }
 
 export class Suite {

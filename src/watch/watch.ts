@@ -6,6 +6,7 @@ import { narrow } from '../runner/history/narrow.js';
 import { PastDependencies } from '../runner/history/past-dependencies.js';
 import type { RunOptions } from '../runner/options.js';
 import type { Pool } from '../runner/pool/pool.js';
+import { coverageFolderOf } from '../runner/project.js';
 import { usesHistory, type RunPlan } from '../runner/settings.js';
 import { isFile, projectPath, statOf } from '../support/paths.js';
 import { UsageError } from '../support/usage-error.js';
@@ -182,7 +183,10 @@ export class Watch {
     const suite = this.#suite;
     const reporters = await openReporters(whole.project, true);
     if (this.#request || this.#end) return;
-    this.#echoes.outputs = new Set(reporters.files);
+    this.#echoes.outputs = new Set([
+      ...reporters.files,
+      ...(whole.settings.coverage ? [coverageFolderOf(whole.project)] : []),
+    ]);
     const plan = this.focus.apply(whole, suite, failedFiles);
     const globalSetup = this.#workspace.globalSetupFor(plan);
     const rerun = (this.#rerun = new Rerun(plan, this.#pool, reporters, globalSetup));

@@ -9,6 +9,7 @@ import { nativeRequire } from '../support/library.js';
 import { observeCalls } from '../support/observe.js';
 import { isInPackage } from '../support/paths.js';
 import { Capture } from './capture.js';
+import { CoverageCounter } from './coverage.js';
 import { observeFileAccess, type Access } from './file-access.js';
 import { Isolation } from './isolation/isolation.js';
 import { setEnvironment } from './isolation/process-state.js';
@@ -24,6 +25,7 @@ export class Environment {
   readonly usage = new UsageLog();
   readonly isolation: Isolation;
   settings: RunSettings;
+  counter: CoverageCounter | undefined;
   /** Whether the `shared` packages are loaded. */
   hasShared = false;
   readonly #builtins = new Set<string>();
@@ -55,6 +57,7 @@ export class Environment {
 
   startRun(settings: RunSettings): void {
     this.settings = settings;
+    if (settings.coverage) this.counter ??= new CoverageCounter();
     setEnvironment({ ...settings.env, [WORKER_FOLDER_VARIABLE]: WORKER_FOLDER });
     process.chdir(settings.root);
     this.isolation.acceptProcessState();

@@ -119,7 +119,7 @@ export class FileRun implements FileSession {
   }
 
   async #cleanUp(): Promise<TaskResult> {
-    const { host, isolation, capture } = this.#environment;
+    const { host, isolation, capture, counter, usage } = this.#environment;
     const steps = this.#steps;
     steps.announce({
       phase: 'after-all',
@@ -144,7 +144,11 @@ export class FileRun implements FileSession {
     capture.endFile();
     session.file = undefined;
     Object.assign(registry, emptyState());
-    this.#environment.usage.send();
+    usage.send();
+    if (counter) {
+      steps.announce({ phase: 'after-all', label: 'Taking the coverage', limitMs: 0, tests: [] });
+      queueEvent({ type: 'counts', scripts: counter.take(host.loader.codes) });
+    }
     host.loader.graph.reset();
     // No other file is likely to import it, and a worker's memory should not grow with the suite.
     host.loader.codes.forget(this.path);

@@ -121,3 +121,17 @@ test('a load error gives the file, the line, a code frame and the importer', asy
   assert.match(report.errors[2].message, /Cannot find module '.\/gone'[^]*imported by testing\/3.ts:1/);
   assert.deepEqual(statuses, { check: 'passed' });
 });
+
+test('accessor fields work beside legacy decorators, which get their descriptor', async () => {
+  await project({
+    'tsconfig.json': { compilerOptions: { target: 'es2022', experimentalDecorators: true } },
+    'plain.ts': 'export class Plain { private static accessor count: number = 1; accessor "a b"; }',
+    'testing/a.ts': `
+      import assert from 'node:assert/strict';
+      import { Store } from 'store-run';
+      import { Plain } from '../plain.js';
+      const doubled = (_target, _key, { get, set }) => ({ get() { return 2 * get.call(this); }, set });
+      class Box { @doubled accessor size: number = 2; }
+      Store('reads', () => assert.deepEqual([new Box().size, ++Plain.count, Object.keys(new Plain())], [4, 2, []]));`,
+  }).passes(1);
+});

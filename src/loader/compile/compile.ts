@@ -25,22 +25,25 @@ function tryToParse(code: string, sourceType: 'module' | 'script'): Program | un
   }
 }
 
-function compileWithSwc(file: string, source: string, options: CompileOptions): Compiled {
+/** Gives JavaScript that still has its imports and exports. */
+export function lower(file: string, source: string, options: CompileOptions): Compiled {
   const { text, shifts: sourceShifts, bareDecorators } = prepare(file, source, options);
-  const { code, mappings } = transpile(file, text, options);
+  return { ...transpile(file, text, options), sourceShifts, bareDecorators };
+}
+
+function compileWithSwc(file: string, source: string, options: CompileOptions): Compiled {
+  const lowered = lower(file, source, options);
+  const { code } = lowered;
   let program: Program;
   try {
     program = parse(code, 'module');
   } catch (error) {
     const { message, loc } = error as SyntaxError & { loc?: { line: number; column: number } };
     if (!loc) throw error;
-    const position = originalPosition(
-      { code, mappings, sourceShifts },
-      { file, line: loc.line, column: loc.column + 1 },
-    );
+    const position = originalPosition(lowered, { file, line: loc.line, column: loc.column + 1 });
     throw errorAt(new SyntaxError(message.replace(/ \(\d+:\d+\)$/, '')), position);
   }
-  return { ...rewriteModule(program, code, options, true), mappings, sourceShifts, bareDecorators };
+  return { ...lowered, ...rewriteModule(program, code, options, true) };
 }
 
 export function compile(file: string, source: string, options: CompileOptions): Compiled {

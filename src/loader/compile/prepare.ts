@@ -110,10 +110,25 @@ class Preparation {
     this.edits.insert(this.#end(decorator), ')');
   }
 
+  /** Beside legacy decorators SWC leaves `accessor` as it is. It becomes a getter, a setter and a private field. */
+  #lowerAccessor(node: SyntaxNode): void {
+    const [keyStart, keyEnd] = [this.#start(node.key), this.#end(node.key)];
+    const key = this.#source.slice(keyStart, keyEnd);
+    const field = `#accessor${keyStart}`;
+    const place = node.isStatic ? 'static ' : '';
+    const type = node.typeAnnotation
+      ? this.#source.slice(this.#start(node.typeAnnotation), this.#end(node.typeAnnotation))
+      : '';
+    const typed = type.includes('\n') ? '' : type;
+    const pair = `get ${key}()${typed}{return this.${field}}${place}set ${key}(value${typed}){this.${field}=value}`;
+    this.edits.replace(this.#source.lastIndexOf('accessor', keyStart - 1), keyEnd, `${pair}${place}${field}`);
+  }
+
   #visitClass(declaration: SyntaxNode): void {
     for (const node of [declaration, ...(declaration.body as SyntaxNode[])]) {
       const decorators: Decorator[] = node.decorators ?? node.function?.decorators ?? [];
       if (this.#isLegacy) for (const decorator of decorators) this.#anchor(decorator);
+      if (this.#isLegacy && node.type === 'AutoAccessor' && !node.isAbstract) this.#lowerAccessor(node);
       const bare = decorators.filter(({ expression }) => expression.type !== 'CallExpression');
       const decorator =
         bare.find((one) => /store/i.test(this.#source.slice(this.#start(one), this.#end(one)))) ?? bare[0];
@@ -127,7 +142,10 @@ class Preparation {
 }
 
 export function prepare(file: string, source: string, options: CompileOptions): Prepared {
-  const mayNeedIt = (source.includes('@') && MAY_HAVE_DECORATOR.test(source)) || MAY_HAVE_COMMONJS_SYNTAX.test(source);
+  const mayNeedIt =
+    (source.includes('@') && MAY_HAVE_DECORATOR.test(source)) ||
+    (options.legacyDecorators && source.includes('accessor ')) ||
+    MAY_HAVE_COMMONJS_SYNTAX.test(source);
   if (!mayNeedIt) return { text: source };
   const { edits, bareDecorators } = new Preparation(file, source, options);
   return { ...edits.apply(), bareDecorators };

@@ -4,6 +4,7 @@ import type { Project } from '../../runner/project.js';
 import { plural } from '../../support/values.js';
 import type { Colours } from './colours.js';
 import { commandFor } from './command.js';
+import { formatCoverage } from './coverage-table.js';
 import { formatMs, indent, plainLine, plainText, titleOf } from './plain.js';
 import { formatOutput, formatProblem } from './problem.js';
 
@@ -68,13 +69,15 @@ export function formatEnding(report: Report, project: Project, colours: Colours)
       ),
   ];
   const seed = report.seed === undefined ? '' : `, shuffled with --seed ${report.seed}`;
+  const shard = report.shard ? `, shard ${report.shard.index}/${report.shard.total}` : '';
   const blocks = [
+    ...(report.coverage ? [formatCoverage(report.coverage, colours)] : []),
     ...(notes.length > 0 ? [notes.join('\n')] : []),
     ...report.tests
       .filter(({ status }) => status === 'failed')
       .map((test) => formatFailedTest(test, outputOf(test.file), project, colours)),
     ...report.errors.map((error) => formatError(error, outputOf(error.file), project.root, colours)),
-    `${dim(`${plural(report.files.length, 'file')} in ${formatMs(report.durationMs)}${seed}`)}\n${formatTotals(report, colours)}`,
+    `${dim(`${plural(report.files.length, 'file')} in ${formatMs(report.durationMs)}${shard}${seed}`)}\n${formatTotals(report, colours)}`,
   ];
   return `\n${blocks.join('\n\n')}\n`;
 }

@@ -26,23 +26,22 @@ export function framesOf({ stack }: Problem, root: string): string[] {
   return frames.map((line) => plainLine(line.trim().replace(root + sep, '')));
 }
 
+/** node:assert puts a diff of its own in the message, with the signs the other way round. That is left out. */
+export function messageLines({ message, diff }: Problem): string[] {
+  const lines = plainText(message).trimEnd().split('\n');
+  const ownDiff = diff === undefined ? -1 : lines.findIndex((line) => line.startsWith('+ actual - expected'));
+  return ownDiff > 0 ? lines.slice(0, ownDiff) : lines;
+}
+
 export function formatProblem(
   problem: Problem & Pick<Failure, 'also'>,
   root: string,
   colours: Colours,
   prefix = '',
 ): string {
-  const { name, message, diff, location, frame, cause, errors = [], also = [] } = problem;
-  const [first = '', ...rest] = plainText(message).trimEnd().split('\n');
+  const { name, diff, location, frame, cause, errors = [], also = [] } = problem;
+  const [first = '', ...detail] = messageLines(problem);
   const heading = `${prefix}${colours.red(`${colours.bold(plainLine(name))}: ${first}`)}`;
-  // node:assert puts a diff of its own in the message, with the signs the other way round.
-  const hasOwnDiff = diff !== undefined && rest.some((line) => /^\+ actual - expected/.test(line));
-  const detail = hasOwnDiff
-    ? rest.slice(
-        0,
-        rest.findIndex((line) => line.startsWith('+ actual')),
-      )
-    : rest;
   const blocks = [[heading, ...detail].join('\n').trimEnd()];
   if (diff) blocks.push(colourDiff(diff, colours));
   const place = location && plainLine(`${location.file}:${location.line}:${location.column}`);

@@ -37,6 +37,7 @@ export function narrow(plan: RunPlan): RunPlan {
   return {
     ...plan,
     files: plan.files.filter((file) => wanted.has(file)),
+    shard: plan.shard && { ...plan.shard, allowEmpty: true },
     settings: { ...plan.settings, selection: { ...plan.settings.selection, idsByFile } },
     excuse:
       wanted.size < plan.files.length ? `Nothing to run: ${reasons.filter(Boolean).join(', and ')}.` : plan.excuse,

@@ -1,0 +1,54 @@
+// A reporter that the user wrote. Its faults end the command, but not before the run and the other reports are done.
+import { resolve } from 'node:path';
+import { inspect } from 'node:util';
+import type { Reporter, ReporterContext, ReporterEvent } from '../protocol.js';
+import { usesCache, type Project } from '../runner/project.js';
+import { importUserModule, unlessStuck } from '../runner/user-module.js';
+import { isFile } from '../support/paths.js';
+import { UsageError, messageOf } from '../support/usage-error.js';
+import { isObject } from '../support/values.js';
+import type { Output } from './output.js';
+
+async function instantiate(exported: unknown, context: ReporterContext): Promise<unknown> {
+  if (typeof exported !== 'function') return exported;
+  const isClass = /^class\b/.test(Function.prototype.toString.call(exported));
+  return isClass ? Reflect.construct(exported, [context]) : exported(context);
+}
+
+export async function loadCustomReporter(name: string, output: Output, { root, options }: Project): Promise<Reporter> {
+  const path = [resolve(name), resolve(root, name)].find(isFile);
+  const { exports } = await importUserModule(root, path ?? name, usesCache(options));
+  const failed = (when: string, error: unknown): UsageError =>
+    new UsageError(
+      `The reporter ${name} failed ${when}: ${error instanceof Error ? (error.stack ?? '').split('\n', 2).join('\n') : messageOf(error)}`,
+    );
+  const context = { root, write: (text: string) => output.write(text) };
+  const reporter = await instantiate(exports.default ?? exports, context).catch((error: unknown) => {
+    throw failed('as it was created', error);
+  });
+  if (!isObject(reporter) || typeof reporter.onEvent !== 'function') {
+    throw new UsageError(
+      `The reporter ${name} gives ${inspect(reporter, { depth: 0 })}. Its default export must be { onEvent(event) {…} }, or a function or class that gives that.`,
+    );
+  }
+
+  let fault: UsageError | undefined;
+  let queue = Promise.resolve();
+  const deliver = async (event: ReporterEvent): Promise<void> => {
+    try {
+      if (!fault) await (reporter as unknown as Reporter).onEvent(event);
+    } catch (error) {
+      fault = failed(`on "${event.type}"`, error);
+    }
+  };
+  return {
+    async onEvent(event) {
+      // A copy, so that it cannot change what the others report.
+      const copy = structuredClone(event);
+      queue = queue.then(() => deliver(copy));
+      if (event.type !== 'run-finished') return;
+      await unlessStuck(queue).catch((error: unknown) => (fault = failed('to finish', messageOf(error))));
+      if (fault) throw fault;
+    },
+  };
+}

@@ -1,0 +1,69 @@
+// Works out from the options and the environment which reporters to open, and where each of them writes.
+import { resolve } from 'node:path';
+import { toList } from '../runner/options.js';
+import type { Project } from '../runner/project.js';
+import { isFile } from '../support/paths.js';
+import { didYouMean } from '../support/suggest.js';
+import { UsageError } from '../support/usage-error.js';
+
+/** Only one of each of these two kinds can have stdout, and a document has it to itself. */
+const FOR_PEOPLE = ['terminal', 'verbose', 'dot'] as const;
+const DOCUMENTS = ['json', 'junit', 'tap', 'ctrf', 'html'] as const;
+const NAMES = [...FOR_PEOPLE, ...DOCUMENTS, 'github'] as const;
+
+export type BuiltInName = (typeof NAMES)[number];
+
+export interface Request {
+  name: string;
+  /** Absolute. Missing for stdout. */
+  file?: string;
+}
+
+const isAmong = (names: readonly string[], { name }: Request): boolean => names.includes(name);
+export const isBuiltIn = (request: Request): boolean => isAmong(NAMES, request);
+
+export function hasDocumentOnStdout(requests: Request[]): boolean {
+  return requests.some((request) => !request.file && isAmong(DOCUMENTS, request));
+}
+
+function readRequest(spec: string, root: string): Request {
+  const [, name = '', file] = /^([^=]*)(?:=(.*))?$/s.exec(spec)!;
+  if (!isBuiltIn({ name }) && !/[./\\]/.test(name) && !isFile(resolve(root, 'node_modules', name, 'package.json'))) {
+    throw new UsageError(
+      `Unknown reporter "${name}".${didYouMean(name, NAMES)} The reporters are ${NAMES.join(', ')}, or the path of a module.`,
+    );
+  }
+  if (file === '') throw new UsageError(`--reporter ${spec} names no file. Write ${name}=FILE, or ${name} for stdout.`);
+  return { name, file: file && resolve(file) };
+}
+
+function clash(one: Request, other: Request): boolean {
+  if (one === other || one.file !== other.file) return false;
+  if (one.file) return true;
+  if (!isBuiltIn(one) || !isBuiltIn(other)) return false;
+  return hasDocumentOnStdout([one, other]) || (isAmong(FOR_PEOPLE, one) && isAmong(FOR_PEOPLE, other));
+}
+
+/** The command adds reporters by itself, whereas a program gets only those that it names. */
+export function readRequests({ root, options }: Project, isCommand: boolean): Request[] {
+  const { XML_OUTPUT_FILE, GITHUB_ACTIONS } = process.env;
+  const specs = new Set([...toList(options.reporter), ...(options.json ? ['json'] : [])]);
+  if (isCommand && XML_OUTPUT_FILE && options.shard?.startsWith('auto')) specs.add(`junit=${XML_OUTPUT_FILE}`);
+  const requests = [...specs].map((spec) => readRequest(spec, root));
+  for (const request of requests) {
+    const rival = requests.find((other) => clash(request, other));
+    if (!rival) continue;
+    const advice = `Give one a file of its own: --reporter ${rival.name}=FILE`;
+    throw new UsageError(
+      `The reporters ${request.name} and ${rival.name} would both write to ${request.file ?? 'stdout'}. ${advice}`,
+    );
+  }
+  if (!isCommand) return requests;
+
+  if (requests.every(({ file }) => file)) requests.push({ name: 'terminal' });
+  const isLog = requests.every((request) => request.file || isAmong(FOR_PEOPLE, request));
+  // First, so that the totals stay the last line.
+  if (GITHUB_ACTIONS === 'true' && isLog && !requests.some(({ name }) => name === 'github'))
+    requests.unshift({ name: 'github' });
+  return requests;
+}

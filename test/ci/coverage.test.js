@@ -1,0 +1,96 @@
+import assert from 'node:assert/strict';
+import { describe, test } from 'node:test';
+import { project } from '../support/project.js';
+
+const testOf = (imports, body) => `import { Store } from 'store-run'; ${imports}; Store('t', () => { ${body} });`;
+
+/** The hits of each line, and the counts of each branch. */
+function readLcov(app, file) {
+  const record = app
+    .read('coverage/lcov.info')
+    .split('end_of_record')
+    .find((one) => one.includes(`SF:${file}\n`));
+  const fields = (name) => [...record.matchAll(new RegExp(`^${name}:(.*)`, 'gm'))].map(([, text]) => text.split(','));
+  return {
+    lines: Object.fromEntries(fields('DA').map(([line, hits]) => [line, Number(hits)])),
+    branches: fields('BRDA').map(([line, , , hits]) => `${line}:${hits}`),
+    functions: fields('FNDA').map(([hits]) => Number(hits)),
+  };
+}
+
+describe('coverage', { concurrency: 2 }, () => {
+  test('counts are by source line, summed over files and workers, and a file never loaded is 0%', async () => {
+    const coverage = { include: ['src'], exclude: 'src/left-out.ts', thresholds: { lines: 90, functions: 10 } };
+    const app = project({
+      'package.json': { type: 'module', 'store-run': { coverage } },
+      'src/grade.ts': `
+        import { limit } from './limit.cjs';
+        interface Unused { a: 1 }
+        export function grade(score: number): string {
+          if (score > limit()) {
+            return 'good';
+          }
+          return score < 0 ? 'wrong' : 'bad';
+        }
+        export const never = () => {
+          limit();
+        };`,
+      'src/limit.cjs': 'exports.limit = () => {\n  return 5;\n};',
+      'src/_unloaded.ts': 'export const a = 1;\nexport const b = 2;',
+      'src/left-out.ts': 'export const a = 1;',
+      ...Object.fromEntries(
+        [9, 8, 1].map((n) => [`testing/${n}.ts`, testOf("import { grade } from '../src/grade.js'", `grade(${n});`)]),
+      ),
+    });
+    assert.equal((await app.passes(3)).report.coverage, undefined);
+    const { code, stdout } = await app.run(['--coverage', '--workers', '2']);
+    assert.deepEqual(readLcov(app, 'src/grade.ts'), {
+      lines: { 4: 3, 5: 2, 7: 1, 9: 3, 10: 0 },
+      branches: ['4:2', '4:1', '7:0', '7:1'],
+      functions: [3, 0],
+    });
+    assert.deepEqual(readLcov(app, 'src/limit.cjs').lines, { 1: 3, 2: 3 });
+    assert.match(stdout, /src\/_unloaded.ts +0.00%.* 1-2\nsrc\/grade.ts +80.00% +75.00% +50.00% +80.00% +10\n/);
+    assert.doesNotMatch(stdout, /left-out|functions is/);
+    assert.match(stdout, /coverage of lines is 66.66%, below the threshold of 90%/);
+    assert.equal(code, 1);
+    assert.match(app.read('coverage/grade.ts.html'), /score &lt; 0/);
+  });
+
+  for (const legacy of [true, false]) {
+    test(`${legacy ? 'legacy' : 'standard'} decorators, enums and namespaces add no branch or function`, async () => {
+      const app = project({
+        'tsconfig.json': {
+          compilerOptions: { target: 'es2022', experimentalDecorators: legacy, emitDecoratorMetadata: legacy },
+        },
+        'src/parts.ts': 'export class Part {}\nexport function mark(..._: unknown[]): any {}',
+        'src/service.ts': `
+          import { Part, mark } from './parts.js';
+          export enum Size { Small, Large }
+          export namespace Limits { export const most = 1; }
+          @mark
+          export class Service {
+            @mark size = 1;
+            constructor(private part: Part) {}
+            @mark
+            run(other: Part, times = 1): Part {
+              using held = null;
+              return this.part ?? other;
+            }
+          }
+          @mark
+          export class Child extends Service {
+            @mark accessor count = 0;
+            @mark static make(): void {}
+          }`,
+        'testing/a.ts': testOf("import { Child } from '../src/service.js'", 'new Child({}).run({}); Child.make();'),
+      });
+      const { report } = await app.passes(1, ['--coverage']);
+      const { lines, branches, functions } = readLcov(app, 'src/service.ts');
+      assert.deepEqual(lines, { 3: 1, 6: 1, 10: 1, 11: 1, 16: 1 });
+      assert.deepEqual({ branches, functions }, { branches: ['9:1', '11:1', '11:0'], functions: [1, 1, 1] });
+      const { statements, uncoveredLines } = report.coverage.files.find(({ file }) => file === 'src/service.ts');
+      assert.deepEqual([statements.covered, uncoveredLines], [statements.total, '']);
+    });
+  }
+});
