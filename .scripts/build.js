@@ -15,7 +15,13 @@ for (const name of readdirSync('src/loader', { recursive: true }).sort()) {
 
 rmSync('dist', { recursive: true, force: true });
 await build({
-  entryPoints: { index: 'src/index.ts', cli: 'src/cli/main.ts', worker: 'src/worker/main.ts' },
+  entryPoints: {
+    index: 'src/index.ts',
+    cli: 'src/cli/main.ts',
+    worker: 'src/worker/main.ts',
+    expect: 'src/expect/expect.ts',
+    mock: 'src/expect/mock.ts',
+  },
   outdir: 'dist',
   bundle: true,
   splitting: true,

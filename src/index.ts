@@ -3,11 +3,13 @@ import type { Report } from './report.js';
 import type { RunOptions } from './runner/options.js';
 import type { Entry } from './store/types.js';
 
+export { expect, mock } from './expect/facade.js';
 export { defineConfig } from './runner/define-config.js';
 export { around } from './store/around.js';
 export { fixture } from './store/fixture.js';
 export { Store, createStore } from './store/store.js';
 
+export type { AsymmetricMatchers, CustomMatcher, Matchers, Mock } from './expect/types.js';
 export type { Reporter, ReporterContext, ReporterEvent } from './protocol.js';
 export type {
   Coverage,

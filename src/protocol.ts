@@ -23,6 +23,9 @@ export interface Selection {
   idsByFile?: Record<string, string[]>;
 }
 
+/** The runner whose habits a file was written for. */
+export type Style = 'vitest' | 'jest' | 'mocha';
+
 /** What holds for a whole run. A worker gets it with its first task of the run. */
 export interface RunSettings {
   root: string;
@@ -43,6 +46,10 @@ export interface RunSettings {
   oneTestPerWorker: boolean;
   cacheFolder?: string;
   coverage: boolean;
+  /** Whether snapshots that differ are written anew. */
+  update: boolean;
+  /** With `--compat`, the runner that the project seems to be written for. */
+  compat?: Style;
   isCi: boolean;
   /** A debugger may hold a test for as long as it likes. */
   isDebugging: boolean;
@@ -109,7 +116,14 @@ export interface ScriptCounts {
   steps: number[];
 }
 
+export type SnapshotEvent =
+  /** A key of the file's `.snap` is in use. With `text`, that is what it has to hold. */
+  | { type: 'snapshot'; key: string; text?: string; isForJest?: boolean }
+  | { type: 'inline-snapshot'; path: string; line: number; column: number; text: string }
+  | { type: 'file-snapshot'; path: string; text: string };
+
 export type WorkerEvent =
+  | SnapshotEvent
   | ({ type: 'activity' } & Activity)
   | { type: 'collected'; tests: PlannedTest[]; matchedFilters: string[]; unselected: string[]; isWhole: boolean }
   | { type: 'listed'; tests: ListedTest[] }

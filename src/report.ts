@@ -36,7 +36,17 @@ export interface Failure extends Problem {
 
 /** Something that fails the run and is no test's own failure. */
 export interface RunError extends Problem {
-  kind: 'load' | 'hook' | 'unhandled' | 'registration' | 'duplicate' | 'only' | 'no-tests' | 'interrupted' | 'coverage';
+  kind:
+    | 'load'
+    | 'hook'
+    | 'unhandled'
+    | 'registration'
+    | 'duplicate'
+    | 'only'
+    | 'no-tests'
+    | 'interrupted'
+    | 'coverage'
+    | 'snapshot';
   file?: string;
 }
 

@@ -7,7 +7,7 @@ import ts from 'typescript';
 import { CHECKOUT, project } from './support/project.js';
 
 const PRELUDE = `
-  import { Store, around, collect, createStore, defineConfig, fixture, run } from 'store-run';
+  import { Store, around, collect, createStore, defineConfig, expect, fixture, mock, run } from 'store-run';
   import type { Config, Entry, Fixture, Report, TestContext } from 'store-run';
   type Same<A, B> = (<T>() => T extends A ? 1 : 2) extends <T>() => T extends B ? 1 : 2 ? true : false;
   declare function typeOf<Actual>(value: Actual): { is<Expected>(...same: Same<Actual, Expected> extends true ? [] : [never]): void };
@@ -15,6 +15,16 @@ const PRELUDE = `
   const db = fixture('db', async (f) => { f.cleanup(() => {}); return { rows: [1] }; }, { scope: 'file' });`;
 
 const RIGHT = `
+  declare module 'store-run' { interface Matchers<Result> { toBeOdd(): Result } }
+  typeOf(expect(1).resolves.not.toBeOdd()).is<Promise<void>>();
+  typeOf(mock.spyOn(Math, 'abs').mockReturnValue(1).mock.calls).is<[x: number][]>();
+  // @ts-expect-error no such matcher
+  expect(1).toBeEven();
+  // @ts-expect-error not what it returns
+  mock.fn(() => 1).mockReturnValue('1');
+  // @ts-expect-error not a method
+  mock.spyOn(Math, 'PI');
+
   // @ts-expect-error TS1206: tsc allows no decorator on a function declaration
   @Store('test-xyz')
   function declared({ name }: TestContext) { return name; }

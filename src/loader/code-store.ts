@@ -6,6 +6,7 @@ import { readText } from '../support/files.js';
 import { withOriginals } from '../support/library.js';
 import { compile } from './compile/compile.js';
 import { PARAMETERS, type Compiled } from './compile/compiled.js';
+import { MAY_HOIST } from './compile/hoist.js';
 import { SettingsReader, type FileSettings } from './config/file-settings.js';
 import { DiskCache } from './disk-cache.js';
 import { Resolver } from './resolver.js';
@@ -100,7 +101,12 @@ export class CodeStore {
   }
 
   #build(file: string, source: string, settings: FileSettings): Pick<Code, 'compiled' | 'run'> {
-    if (!settings.isTypeScript && !settings.compile.isModule && !mayImport(source)) {
+    if (
+      !settings.isTypeScript &&
+      !settings.compile.isModule &&
+      !mayImport(source) &&
+      (settings.compile.isInPackage || !MAY_HOIST.test(source))
+    ) {
       try {
         return { compiled: { code: source }, run: toFunction(file, source) };
       } catch {

@@ -1,10 +1,10 @@
 // Our module system: compiles each file once, and evaluates it afresh after every reset.
 import { dirname, join } from 'node:path';
 import { CodeStore, type Code, type CodeOptions } from './code-store.js';
-import { ModuleGraph, type GraphOptions, type Origin } from './runtime/graph.js';
+import { ModuleGraph, type GraphOptions } from './runtime/graph.js';
 import { createHelpers, type ClassObserver } from './runtime/helpers.js';
 import { ModuleApi } from './runtime/module-api.js';
-import type { ModuleRecord, Namespace } from './runtime/record.js';
+import type { ModuleRecord, Namespace, Origin } from './runtime/record.js';
 import { RequireFactory } from './runtime/require.js';
 
 export interface LoaderOptions extends CodeOptions, Omit<GraphOptions, 'codes' | 'parametersFor'> {

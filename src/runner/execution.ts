@@ -1,6 +1,8 @@
 // One run, from its plan to its report. It owns the run's state; reporters only hear of it.
+import { dirname, join } from 'node:path';
 import type { ReporterEvent } from '../protocol.js';
 import type { Listing, Report, RunError } from '../report.js';
+import { statOf } from '../support/paths.js';
 import { plural } from '../support/values.js';
 import { unmatchedFilters, whyEmpty } from './empty-run.js';
 import { FileState, type FileOutcome } from './file-state.js';
@@ -53,6 +55,7 @@ export class Execution {
     this.#emit({ type: 'run-started', root, files: this.#plan.files, seed });
     await this.#execute('run');
     const conclusion = this.#conclude(this.states.some(({ tests }) => tests.size > 0));
+    await this.#saveSnapshots(conclusion);
     for (const error of conclusion.errors) this.#emit({ type: 'error', error });
     return buildReport(this.outcomes.values(), conclusion);
   }
@@ -92,6 +95,27 @@ export class Execution {
         const { result, errors } = state.outcome();
         if (errors.length > 0 || result.stdout || result.stderr) this.#endFile(state);
       }
+    }
+  }
+
+  async #saveSnapshots(conclusion: Conclusion): Promise<void> {
+    const { settings, files } = this.#plan;
+    const folders = new Set(files.map((file) => dirname(settings.realPaths[file] ?? join(settings.root, file))));
+    const isInUse =
+      this.states.some(({ snapshots }) => snapshots.length > 0) ||
+      [...folders].some((folder) => statOf(join(folder, '__snapshots__')));
+    if (!isInUse) return;
+    const ended = this.states.flatMap((state): [FileState, FileOutcome][] =>
+      this.outcomes.has(state.file) ? [[state, this.outcomes.get(state.file)!]] : [],
+    );
+    const isWholeSuite = ended.length === settings.testFiles.length && ended.every(([, { isWhole }]) => isWhole);
+    const { saveSnapshots } = await import('./snapshots/save.js');
+    const { errors, warnings } = saveSnapshots(ended, settings, this.startDate.getTime(), isWholeSuite);
+    for (const warning of warnings) (this.outcomes.get(warning.file!) ?? conclusion).warnings.push(warning);
+    for (const error of errors) {
+      const outcome = this.outcomes.get(error.file!);
+      (outcome ?? conclusion).errors.push(error);
+      if (outcome) this.#emit({ type: 'error', error });
     }
   }
 

@@ -1,6 +1,6 @@
 // What is known of one file so far, from the events of however many workers run it.
 import { join } from 'node:path';
-import type { RunSettings, ScriptCounts, WorkerEvent } from '../protocol.js';
+import type { RunSettings, ScriptCounts, SnapshotEvent, WorkerEvent } from '../protocol.js';
 import type { Failure, FileResult, ListedTest, RunError, Span, TestResult, Warning } from '../report.js';
 import type { Position } from '../support/call-sites.js';
 import { noDependencies } from './history/dependencies.js';
@@ -24,6 +24,7 @@ export class FileState {
   readonly file: string;
   readonly tests = new Map<string, TestState>();
   readonly spans: Span[] = [];
+  readonly snapshots: SnapshotEvent[] = [];
   readonly dependencies = noDependencies();
   /** Absolute paths, and the `treeOf` folders. */
   readonly written = new Set<string>();
@@ -86,6 +87,11 @@ export class FileState {
         break;
       case 'counts':
         this.#counts = this.#counts.concat(event.scripts);
+        break;
+      case 'snapshot':
+      case 'inline-snapshot':
+      case 'file-snapshot':
+        this.snapshots.push(event);
         break;
       case 'wrote':
         this.written.add(event.path);

@@ -56,6 +56,8 @@ export interface Config {
   /** An earlier JSON report, by whose durations the shards are balanced. */
   timings?: string;
   coverage?: boolean | CoverageOptions;
+  /** Writes the snapshots that differ, and removes obsolete ones. */
+  update?: boolean;
   allowEmpty?: boolean;
   cache?: boolean;
   noCache?: boolean;
@@ -193,6 +195,7 @@ export const OPTIONS: Record<keyof RunOptions, OptionSpec> = {
     expected: 'true, false or an object',
     keys: COVERAGE_KEYS,
   },
+  update: toggle('Write the snapshots that differ, and remove obsolete ones', 'u'),
   allowEmpty: toggle('Exit with 0 when there is no test to run'),
   noCache: toggle('Neither read nor write compiled code and past results on disk'),
   inspectBrk: toggle('Run in one worker that waits for a debugger, without time limits'),

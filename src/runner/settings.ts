@@ -84,6 +84,7 @@ export function planRun(project: Project): RunPlan {
     oneTestPerWorker: options.isolate === 'test',
     cacheFolder: usesCache(options) ? cacheFolderOf(root) : undefined,
     coverage: coverageOptionsOf(project).enabled === true,
+    update: options.update ?? false,
     isCi: isCi(),
     isDebugging: options.inspectBrk ?? false,
   };

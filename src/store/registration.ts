@@ -50,6 +50,8 @@ export type Registration = { -readonly [Key in keyof Entry]: Entry[Key] } & {
     /** The class that the test runs on, which is a subclass of the member's owner for an inherited test. */
     runsOn?: ClassRecord;
     scopes?: Scope[];
+    /** The name as it was written, if a number was added to tell it from another. */
+    title?: string;
   };
 };
 

@@ -1,25 +1,85 @@
 // What expect, mock and the compat layer may ask of the worker that runs them. Outside a run there is none.
+import type { RunSettings, SnapshotEvent, Style } from '../protocol.js';
 
 export interface TestSession {
   readonly id: string;
-  readonly name: string;
-  readonly suite: readonly string[];
+  /** The suites and the name, without the number that a repeated name gets. */
+  readonly titles: readonly string[];
+  /** Whether the test is marked `fails`. */
+  readonly expectsFailure: boolean;
   /** Runs when the body has returned, as a part of it. */
   afterBody(check: () => unknown): void;
   /** Runs after the hooks and the user's clean-ups. */
-  afterTest(restore: () => void): void;
+  afterTest(restore: () => unknown): void;
+  /** Fails the test, and lets it go on. */
+  addFailure(thrown: unknown): void;
+}
+
+export interface MockDefinition {
+  /** Gives the exports, or a promise of them if `isNamespace`. */
+  create(original: { import(): Promise<unknown>; require(): unknown; file: string | undefined }): unknown;
+  /** Whether the exports are those of an ES module, and not a `module.exports`. */
+  isNamespace: boolean;
+  isAsync: boolean;
+  /** Makes it an error if there is no such module. */
+  mustExist?: boolean;
+  /** Leaves the imports of installed packages as they are. */
+  sparesPackages?: boolean;
+}
+
+/** The modules of the file. A specifier counts from the module that has called us. */
+export interface Modules {
+  /** Without a definition it takes a mock away. */
+  mock(specifier: string, definition: MockDefinition | undefined): void;
+  /** These two pass a mock by. */
+  import(specifier: string): Promise<unknown>;
+  require(specifier: string): unknown;
+  /** Lets the next import evaluate each module again. The result undoes that. */
+  reset(): () => void;
+  /** The `module.exports` that a namespace shows, if it is not that of an ES module. */
+  exportsBehind(namespace: object): unknown;
 }
 
 export interface FileSession {
   /** Absolute. */
   readonly path: string;
+  readonly settings: RunSettings;
+  readonly modules: Modules;
+  style: Style | undefined;
   /** The test that the caller works for. */
   currentTest(): TestSession | undefined;
   /** Runs when all else is done. */
   afterFile(restore: () => void): void;
+  /** Runs after the test that the caller works for, or else after the file. */
+  afterCaller(restore: () => void): void;
+  /** Has an object of ours put back after every file, as the globals are. */
+  restoreAlways(target: object): void;
+  /** Gives the test or hook in progress another time limit. */
+  setLimit(limitMs: number): void;
+  /** Notes a file that the results depend on. */
+  dependOn(path: string): void;
+  report(event: SnapshotEvent): void;
 }
 
 export const session: { file: FileSession | undefined } = { file: undefined };
+
+/** `what` names the feature that cannot do without a run. */
+export function fileSession(what: string): FileSession {
+  if (!session.file) throw new Error(`${what} works only in a file that store-run runs.`);
+  return session.file;
+}
+
+/** Gives a function that makes its value once for each test file, and once outside a run. */
+export function perFile<Value>(create: (file: FileSession | undefined) => Value): () => Value {
+  let current: { file: FileSession | undefined; value: Value } | undefined;
+  return () => {
+    const { file } = session;
+    if (current && current.file === file) return current.value;
+    file?.afterFile(() => (current = undefined));
+    current = { file, value: create(file) };
+    return current.value;
+  };
+}
 
 /** Thrown to end a test as skipped. */
 export class Skip extends Error {

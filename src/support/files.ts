@@ -1,4 +1,14 @@
-import { accessSync, constants, mkdirSync, readFileSync, renameSync, rmSync, writeFileSync } from 'node:fs';
+import {
+  accessSync,
+  chmodSync,
+  constants,
+  mkdirSync,
+  readFileSync,
+  realpathSync,
+  renameSync,
+  rmSync,
+  writeFileSync,
+} from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 import { foldersUpward, statOf } from './paths.js';
 import { UsageError, messageOf } from './usage-error.js';
@@ -46,7 +56,7 @@ function draftOf(path: string): string {
 }
 
 /** Writes beside the target and renames, so that no reader ever sees half a file. */
-export function writeAtomically(path: string, content: string): void {
+export function writeAtomically(path: string, content: string | Buffer, mode?: number): void {
   const draft = draftOf(path);
   try {
     try {
@@ -55,9 +65,26 @@ export function writeAtomically(path: string, content: string): void {
       mkdirSync(dirname(path), { recursive: true });
       writeFileSync(draft, content);
     }
+    if (mode !== undefined) chmodSync(draft, mode);
     renameSync(draft, path);
   } catch (error) {
     rmSync(draft, { force: true });
     throw error;
   }
+}
+
+/** Gives a file of the user's new text, and keeps its encoding, its permissions and the links to it. */
+export function rewriteText(path: string, text: string): void {
+  const stats = statOf(path);
+  if (!stats) return writeAtomically(path, text);
+  const [bytes, before] = [readFileSync(path), readText(path)];
+  const encodings = [
+    (one: string): Buffer => Buffer.from(one),
+    (one: string): Buffer => Buffer.from(one, 'utf16le'),
+    (one: string): Buffer => Buffer.from(one, 'utf16le').swap16(),
+  ];
+  const encoders = ['', '\ufeff'].flatMap((mark) => encodings.map((encode) => (one: string) => encode(mark + one)));
+  const encode = encoders.find((one) => one(before).equals(bytes));
+  if (!encode) throw new Error('it is neither UTF-8 nor UTF-16, so writing it would lose characters.');
+  writeAtomically(realpathSync(path), encode(text), stats.mode);
 }

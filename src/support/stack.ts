@@ -6,7 +6,7 @@ import { readText } from './files.js';
 import { isInPackage, pathOfFrame, projectPath } from './paths.js';
 
 const FRAME = /^\s+at /;
-const ASSERTION_LIBRARY = /[\\/]node_modules[\\/](?:@vitest[\\/]\w+|chai|@sinonjs[\\/]fake-timers)[\\/]/;
+const ASSERTION_LIBRARY = /[\\/]node_modules[\\/](?:@vitest[\\/][\w-]+|chai|@sinonjs[\\/]fake-timers)[\\/]/;
 const FRAME_WIDTH = 160;
 
 export function positionOfFrame(frame: string): Position | undefined {

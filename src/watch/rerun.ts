@@ -49,12 +49,13 @@ export class Rerun {
 
     const ofSetup = [...execution.outcomes].flatMap(([file, outcome]) => (suite.files.has(file) ? [] : [outcome]));
     const outcomes = [...suite.outcomes.values(), ...ofSetup];
-    const errors = own.errors.filter(({ file }) => file === undefined);
+    const errors = own.errors.filter(({ file }) => !execution.outcomes.has(file!));
+    const warnings = own.warnings.filter(({ kind, file }) => kind !== 'filter' && !execution.outcomes.has(file!));
     const isEmpty = outcomes.every((outcome) => outcome.tests.length + outcome.errors.length === 0);
     if (isEmpty && suite.stale.size === 0 && !this.#plan.project.options.allowEmpty)
       errors.push(runError('no-tests', whyEmpty(this.#plan, [])));
     const { startedAt, durationMs, seed } = own;
-    const ofTests = buildReport(outcomes, { startedAt, durationMs, seed, errors, warnings: [] });
+    const ofTests = buildReport(outcomes, { startedAt, durationMs, seed, errors, warnings });
     const report = await withCoverageIfAsked(ofTests, this.#plan, outcomes);
     await this.#reporters.finish(report);
     return report;

@@ -11,6 +11,7 @@ const KEYS = [
   ['f', 'run the tests that failed'],
   ['p', 'filter by path'],
   ['t', 'filter by name'],
+  ['u', 'update the snapshots of the files that failed, or else of all'],
   ['Enter', 'run the same tests again'],
   ['q', 'quit'],
   ['h', 'show this'],

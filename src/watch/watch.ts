@@ -25,6 +25,7 @@ interface Request {
   reason: string;
   /** Files to run only the failed tests of. */
   failedFiles: string[];
+  updatesSnapshots?: boolean;
 }
 
 export class Watch {
@@ -98,6 +99,16 @@ export class Watch {
     this.#ask(failedFiles.length > 0 ? 'The tests that failed' : 'No test has failed', [], failedFiles);
   }
 
+  updateSnapshots(): void {
+    const { files, outcomes } = this.#suite;
+    const hasWork = (file: string): boolean =>
+      this.#suite.failuresOf(file).length > 0 ||
+      outcomes.get(file)?.warnings.some(({ kind }) => kind === 'snapshot') === true;
+    const wanted = [...files].filter(hasWork);
+    this.#ask('Updating snapshots', wanted.length > 0 ? wanted : files);
+    this.#request!.updatesSnapshots = true;
+  }
+
   #ask(reason: string, files: Iterable<string> = [], failedFiles: string[] = []): void {
     for (const file of files) if (this.#suite.files.has(file)) this.#suite.stale.add(file);
     this.#request = { reason, failedFiles };
@@ -143,7 +154,7 @@ export class Watch {
     await this.#watcher.start();
   }
 
-  async #serve({ reason, failedFiles }: Request, isFirst: boolean): Promise<void> {
+  async #serve({ reason, failedFiles, updatesSnapshots }: Request, isFirst: boolean): Promise<void> {
     const startedAt = Date.now();
     try {
       await this.#watchRoot();
@@ -152,7 +163,8 @@ export class Watch {
       this.#suite.setFiles(plan.files);
       const isNarrowed = isFirst && usesHistory(plan.project.options);
       if (isNarrowed) this.#leaveOutUnaffected(plan);
-      await this.#runPlan(plan, isNarrowed ? 'The affected files' : reason, failedFiles);
+      const settings = { ...plan.settings, update: plan.settings.update || updatesSnapshots === true };
+      await this.#runPlan({ ...plan, settings }, isNarrowed ? 'The affected files' : reason, failedFiles);
     } catch (error) {
       // An option that was typed cannot be mended by a save.
       if (!(error instanceof UsageError) || (isFirst && this.#workspace.plan && error.message.startsWith('--')))

@@ -19,8 +19,8 @@ export function hookLabel({ kind, place }: Hook): string {
 
 export class Attempt extends Owner implements TestSession {
   readonly id: string;
-  readonly name: string;
-  readonly suite: readonly string[];
+  readonly titles: readonly string[];
+  readonly expectsFailure: boolean;
   skipReason: string | undefined;
   durationMs = 0;
   readonly #test: Test;
@@ -29,20 +29,23 @@ export class Attempt extends Owner implements TestSession {
   readonly #fixtures: FixtureScope;
   readonly #context: TestContext;
   readonly #checks: (() => unknown)[] = [];
-  readonly #restores: (() => void)[] = [];
+  readonly #restores: (() => unknown)[] = [];
   #self: object | undefined;
   #isSkipped = false;
 
   constructor(test: Test, steps: Steps, fileFixtures: FixtureScope, root: string) {
     super(test.identity.id, test.place.position);
-    ({ id: this.id, name: this.name, suite: this.suite } = test.identity);
+    const { id, name, suite } = test.identity;
+    this.id = id;
+    this.titles = [...suite, test.entry[DETAILS].title ?? name];
+    this.expectsFailure = test.entry.options.fails === true;
     this.#test = test;
     this.#steps = steps;
     this.#root = root;
     this.#fixtures = new FixtureScope(this, fileFixtures);
     this.#context = Object.assign(this.#fixtures.contextFor(), {
-      id: this.id,
-      name: this.name,
+      id,
+      name,
       meta: test.entry.options.meta ?? {},
       skip: (reason?: string): never => {
         throw new Skip(reason);
@@ -54,8 +57,14 @@ export class Attempt extends Owner implements TestSession {
     this.#checks.push(check);
   }
 
-  afterTest(restore: () => void): void {
+  afterTest(restore: () => unknown): void {
     this.#restores.push(restore);
+  }
+
+  addFailure(thrown: unknown): void {
+    // A test that should fail does so by throwing.
+    if (this.expectsFailure) this.afterBody(() => Promise.reject(thrown));
+    else this.fail(this.#steps.describe(thrown, this.position));
   }
 
   /** Gives nothing if the run was interrupted before the test had an outcome. */
@@ -73,7 +82,7 @@ export class Attempt extends Owner implements TestSession {
       this.#record(await this.#steps.run(this.#step(cleanup.label), this, cleanup.run));
     }
     this.#fixtures.isClosed = true;
-    for (const restore of this.#restores.toReversed())
+    for (let restore; (restore = this.#restores.pop());)
       this.#record(await this.#steps.run(this.#step('A clean-up'), this, restore));
     this.durationMs = now() - startedAt;
 
@@ -138,7 +147,7 @@ export class Attempt extends Owner implements TestSession {
 
   async #runBody(): Promise<boolean> {
     const end = await this.#steps.run(this.#step('The test'), this, () => this.#callBody());
-    if (!this.#test.entry.options.fails || end.how === 'cut' || (end.how === 'threw' && Skip.is(end.thrown))) {
+    if (!this.expectsFailure || end.how === 'cut' || (end.how === 'threw' && Skip.is(end.thrown))) {
       this.#record(end);
     } else if (end.how === 'returned') {
       const message = 'The test is marked "fails", but it passed. Remove the mark.';

@@ -29,11 +29,24 @@ function show(value: unknown): string {
 }
 
 function diffOf(expected: unknown, actual: unknown): string | undefined {
-  const { diff } = library<typeof import('@vitest/utils/diff')>('@vitest/utils/diff');
+  const { diff, replaceAsymmetricMatcher } = library<typeof import('@vitest/utils/diff')>('@vitest/utils/diff');
   const plain = (text: string): string => text;
   const colours = ['aColor', 'bColor', 'changeColor', 'commonColor', 'patchColor', 'truncateAnnotationColor'];
   const options = { ...Object.fromEntries(colours.map((name) => [name, plain])), expand: false, contextLines: 5 };
-  const text = attempt(() => withOriginals(() => diff(expected, actual, options)));
+  const text = attempt(() =>
+    withOriginals(() => {
+      // A matcher such as expect.any(Number) is no difference where it matches.
+      const { deepClone } = library<typeof import('@vitest/utils/helpers')>('@vitest/utils/helpers');
+      const hasMatchers = show(expected).includes('jest.asymmetricMatcher');
+      const [left, right] = hasMatchers
+        ? [actual, expected].map((value) => deepClone(value, { forceWritable: true }))
+        : [];
+      const { replacedActual = actual, replacedExpected = expected } = hasMatchers
+        ? replaceAsymmetricMatcher(left, right)
+        : {};
+      return diff(replacedExpected, replacedActual, options);
+    }),
+  );
   return text && /^[-+] /m.test(text.replace(/^- Expected\n\+ Received/, '')) ? clipped(text) : undefined;
 }
 
@@ -66,7 +79,10 @@ function describe(root: string, thrown: unknown, fallback: Position | undefined,
     fullStack.length > TEXT_LIMIT
       ? `${name}: ${message}${/(?:\n {4}at .*)*$/.exec(fullStack.slice(-20_000))![0]}`
       : fullStack;
-  const isAssertion = /Assert/.test(name) || field('code') === 'ERR_ASSERTION' || field('matcherResult') !== undefined;
+  const isAssertion =
+    /Assert/.test(name) ||
+    field('code') === 'ERR_ASSERTION' ||
+    ['matcherResult', '__vitest_error_context__'].some((mark) => field(mark) !== undefined);
   const failure: Failure = {
     kind: isAssertion ? 'assertion' : 'error',
     name,

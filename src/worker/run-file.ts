@@ -1,14 +1,15 @@
 // One task on one file: imports it into an empty module graph, runs or lists its tests, and cleans up after it.
-import type { FileTask, Task, TaskResult } from '../protocol.js';
+import type { FileTask, RunSettings, SnapshotEvent, Style, Task, TaskResult } from '../protocol.js';
 import { describePlace } from '../store/host.js';
 import { emptyState } from '../store/registration.js';
-import { session, type FileSession, type TestSession } from '../store/session.js';
+import { session, type FileSession, type Modules, type TestSession } from '../store/session.js';
 import { tests as registry } from '../store/store.js';
 import { problemAt } from '../support/stack.js';
 import { Attempt } from './attempt.js';
 import type { Environment } from './environment.js';
 import { queueEvent } from './journal.js';
 import { listTests } from './list.js';
+import { FileModules } from './modules.js';
 import { Owner, ownerOfCaller } from './owner.js';
 import { planFile } from './plan.js';
 import { TestRun } from './run-tests.js';
@@ -20,6 +21,9 @@ const SETTLE_LIMIT_MS = 2000;
 
 export class FileRun implements FileSession {
   readonly path: string;
+  readonly settings: RunSettings;
+  readonly modules: Modules;
+  style: Style | undefined;
   readonly #environment: Environment;
   readonly #steps: Steps;
   readonly #file: string;
@@ -31,6 +35,8 @@ export class FileRun implements FileSession {
     this.#steps = steps;
     this.#file = file;
     this.path = environment.startFile(file);
+    this.settings = environment.settings;
+    this.modules = new FileModules(environment.host.loader, this.path);
   }
 
   currentTest(): TestSession | undefined {
@@ -40,6 +46,28 @@ export class FileRun implements FileSession {
 
   afterFile(restore: () => void): void {
     this.#restores.push(restore);
+  }
+
+  afterCaller(restore: () => void): void {
+    const attempt = this.#tests?.isFileFixture(ownerOfCaller()) ? undefined : this.#tests?.attempt;
+    if (attempt) attempt.afterTest(restore);
+    else this.afterFile(restore);
+  }
+
+  restoreAlways(target: object): void {
+    this.#environment.isolation.watch(target);
+  }
+
+  setLimit(limitMs: number): void {
+    this.#steps.setLimit(limitMs);
+  }
+
+  dependOn(path: string): void {
+    this.#environment.usage.noteAccess(path, 'read');
+  }
+
+  report(event: SnapshotEvent): void {
+    queueEvent(event);
   }
 
   async run(task: Extract<Task, { kind: 'run' | 'list' }>): Promise<TaskResult> {
@@ -128,7 +156,7 @@ export class FileRun implements FileSession {
       tests: [],
     });
     let isRestored = true;
-    for (const restore of this.#restores.toReversed()) {
+    for (let restore; (restore = this.#restores.pop());) {
       try {
         restore();
       } catch {

@@ -35,6 +35,10 @@ export class TestRun {
     steps.onAbandon = (reason): void => void (steps.isEnding && this.#fileOwner.abort(reason));
   }
 
+  isFileFixture(owner: Owner | undefined): boolean {
+    return owner === this.#fileOwner;
+  }
+
   async run(planned: Test[], { remaining, claimPrefix }: FileTask): Promise<void> {
     const { seed, bail, oneTestPerWorker } = this.#settings;
     const histories = remaining && new Map(remaining);

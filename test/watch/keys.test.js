@@ -30,6 +30,19 @@ test('the keys choose what runs, and the totals stay those of the whole suite', 
   assert.equal(await watch.ended, 0);
 });
 
+test('u updates a snapshot, and a save of the snapshot reruns its test', async (t) => {
+  const snap = 'testing/__snapshots__/a.ts.snap';
+  const app = project({
+    'testing/a.ts': noting('a', "import { expect } from 'store-run';", 'expect(2).toMatchSnapshot();'),
+    [snap]: 'exports[`a 1`] = `1`;',
+  });
+  const watch = await watchingInTerminal(t, app);
+  assert.match(await watch.ran(['a']), /1 failed/);
+  watch.press('u');
+  assert.match(await watch.ran(['a']), /Wrote 1 snapshot[^]*0 failed/);
+  assert.match(await watch.save({ [snap]: 'exports[`a 1`] = `3`;' }, ['a']), /1 failed/);
+});
+
 test('Ctrl-C ends a run that spins', async (t) => {
   const app = project({ 'testing/a.ts': noting('spins', '', 'for (;;);') });
   const watch = await watchingInTerminal(t, app, ['--timeout', '0']);

@@ -49,7 +49,7 @@ function compileWithSwc(file: string, source: string, options: CompileOptions): 
 export function compile(file: string, source: string, options: CompileOptions): Compiled {
   if (/ts|jsx/.test(options.extension)) return compileWithSwc(file, source, options);
   const script = options.isModule ? undefined : tryToParse(source, 'script');
-  if (script) return rewriteScript(script, source);
+  if (script) return rewriteScript(script, source, options);
   const module = tryToParse(source, 'module');
   return module ? rewriteModule(module, source, options, false) : compileWithSwc(file, source, options);
 }

@@ -5,6 +5,7 @@ import type { CompileOptions } from '../config/file-settings.js';
 import { positionAt } from '../source-error.js';
 import { RUNTIME, type Compiled, type ImportRequest } from './compiled.js';
 import { Edits, columnAfterEdits } from './edits.js';
+import { MOCKER_MODULES, hoistMocks, type Hoisting } from './hoist.js';
 import { readModuleSyntax, type ModuleSyntax } from './module-syntax.js';
 import { declaredNames, findUsage, type Usage } from './references.js';
 
@@ -37,8 +38,9 @@ function rewriteReferences(syntax: ModuleSyntax, usage: Usage, variables: string
   }
 }
 
-function rewriteImportKeywords(usage: Usage, edits: Edits, runtime: string): void {
-  for (const { start } of usage.dynamicImports) edits.replace(start, start + 'import'.length, `${runtime}.import`);
+function rewriteImportKeywords(usage: Usage, edits: Edits, runtime: string, hoisting?: Hoisting): void {
+  for (const { start } of usage.dynamicImports)
+    edits.replace(start, start + 'import'.length, hoisting?.namingImports.has(start) ? '' : `${runtime}.import`);
   for (const { start, end } of usage.importMetas) edits.replace(start, end, `${runtime}.meta`);
 }
 
@@ -60,6 +62,12 @@ function findNeeds(syntax: ModuleSyntax, usage: Usage): Pick<ImportRequest, 'nee
   return needs.map((need) => ({ needs: need.needs, isOptional: need.isOptional ?? false }));
 }
 
+function mockerNamed({ bindings, statements }: ModuleSyntax, name: string): string | null | undefined {
+  const binding = bindings.get(name);
+  if (binding) return MOCKER_MODULES.includes(statements[binding.request]!.specifier) ? binding.imported : undefined;
+  return name === 'vi' || name === 'jest' ? name : undefined;
+}
+
 export function rewriteModule(
   program: Program,
   code: string,
@@ -75,7 +83,6 @@ export function rewriteModule(
   const variables = statements.map(({ specifier }, index) => edits.freeName(variableFor(specifier, index)));
   rewriteReferences(syntax, usage, variables, edits);
   const runtime = edits.freeName(RUNTIME);
-  rewriteImportKeywords(usage, edits, runtime);
 
   const uses = (name: string): boolean =>
     commonJsNames.includes(name) && usage.references.some(({ node }) => node.name === name);
@@ -84,7 +91,11 @@ export function rewriteModule(
   const mayBeCommonJs = isTranspiled || !options.isInPackage;
   const hasExports = exported.length + forwards.length + stars.length > 0;
   const assignsExports = mayBeCommonJs && !options.isModule && !hasExports && (uses('module') || uses('exports'));
-  if (assignsExports && !usage.hasTopLevelAwait) {
+  const isScript = assignsExports && !usage.hasTopLevelAwait;
+  const hoisting =
+    options.isInPackage || isScript ? undefined : hoistMocks(program, edits, (name) => mockerNamed(syntax, name), true);
+  rewriteImportKeywords(usage, edits, runtime, hoisting);
+  if (isScript) {
     statements.forEach(({ node, specifier }, index) =>
       edits.replace(
         node.start,
@@ -97,19 +108,38 @@ export function rewriteModule(
     return { code: `${text}\n}.call(exports)`, codeShifts: shifts };
   }
 
-  const isDeferred = statements.map(
-    ({ node, followsCode }) => options.dialect === 'tsc' && followsCode && node.type === 'ImportDeclaration',
+  const isAsync = usage.hasTopLevelAwait || hoisting?.isAsync === true;
+  const timings = statements.map(({ node, specifier, followsCode }) => {
+    const mayWait = node.type === 'ImportDeclaration' && !(hoisting && MOCKER_MODULES.includes(specifier));
+    return {
+      isDeferred: mayWait && options.dialect === 'tsc' && followsCode,
+      isLate: (mayWait && hoisting !== undefined) || undefined,
+    };
+  });
+  let firstSteps = hoisting?.calls ?? '';
+  statements.forEach(({ node }, index) => {
+    const { isDeferred, isLate } = timings[index]!;
+    const call =
+      isLate && isAsync
+        ? `(await ${runtime}.lateAsync(${index}))[0]`
+        : `${runtime}.${isLate ? 'late' : 'load'}(${index})`;
+    const load = `${variables[index]}=${call};`;
+    edits.replace(node.start, node.end, isDeferred ? `;${load}` : ';');
+    if (isLate && !isDeferred) firstSteps += load;
+  });
+  const named = new Set([...syntax.bindings.values()].map(({ request }) => request));
+  const bound = [...timings.keys()].filter(
+    (index) => named.has(index) || timings[index]!.isLate || timings[index]!.isDeferred,
   );
-  statements.forEach(({ node }, index) =>
-    edits.replace(node.start, node.end, isDeferred[index] ? `;${variables[index]}=${runtime}.load(${index});` : ';'),
-  );
-  const bound = [...new Set([...syntax.bindings.values()].map(({ request }) => request))];
-  const bind = bound.map((request) => `${variables[request]}=m[${request}];`).join('');
+  const bind = bound
+    .filter((request) => !timings[request]!.isLate)
+    .map((request) => `${variables[request]}=m[${request}];`)
+    .join('');
   const read = exported.map(({ variable }, index) => `case ${index}:return ${variable};`).join('');
   edits.prepend(
     `${opening}${bound.length > 0 ? `let ${bound.map((request) => variables[request])};` : ''}` +
-      `return ${usage.hasTopLevelAwait ? 'async ' : ''}function*(){` +
-      `${runtime}.link(m=>{${bind}},${runtime}=>{switch(${runtime}){${read}}});${syntax.prelude}yield;`,
+      `return ${isAsync ? 'async ' : ''}function*(){` +
+      `${runtime}.link(m=>{${bind}},${runtime}=>{switch(${runtime}){${read}}});${syntax.prelude}yield;${firstSteps}`,
   );
 
   const { text, shifts } = edits.apply();
@@ -123,7 +153,7 @@ export function rewriteModule(
       line,
       column: shifted,
       needs: names,
-      isDeferred: isDeferred[index]!,
+      ...timings[index]!,
       isOptional: isOptional && options.decoratorMetadata,
     };
   });
@@ -135,15 +165,24 @@ export function rewriteModule(
       locals: exported.map((local) => ({ ...local, isLive: usage.assignedInFunctions.has(local.variable) })),
       forwards,
       stars,
-      isAsync: usage.hasTopLevelAwait,
+      isAsync,
       usesCommonJs: mayBeCommonJs && COMMONJS_NAMES.some(uses),
     },
   };
 }
 
-/** CommonJS runs as it is, but its `import()` has to come to us. */
-export function rewriteScript(program: Program, code: string): Compiled {
+/** CommonJS runs as it is, but its `import()` has to come to us, and its mocks come first. */
+export function rewriteScript(program: Program, code: string, options: CompileOptions): Compiled {
   const edits = new Edits(code);
+  // A variable that holds the mocker is not set yet when the calls are made, so each gets its own.
+  const ownMocker = (name: string): string =>
+    name === 'mock' ? "const {mock}=require('store-run');" : `const {${name}}=require('store-run/compat');`;
+  const usesOurMock = /require\(\s*['"]store-run['"]/.test(code);
+  const mockerOf = (name: string): string | undefined =>
+    name === 'vi' || name === 'jest' || (name === 'mock' && usesOurMock) ? name : undefined;
+  const hoisting = options.isInPackage ? undefined : hoistMocks(program, edits, mockerOf, false, ownMocker);
+  const isStrict = program.body.some((node) => node.type === 'ExpressionStatement' && node.directive === 'use strict');
+  if (hoisting) edits.prepend(`${isStrict ? '"use strict";' : ''}${hoisting.calls}`);
   rewriteImportKeywords(findUsage(program, new Set()), edits, RUNTIME);
   const { text, shifts } = edits.apply();
   return { code: text, codeShifts: shifts };

@@ -66,7 +66,7 @@ function start(record: ModuleRecord, evaluation: Evaluation): boolean {
   return running !== undefined;
 }
 
-function visit(record: ModuleRecord, stack: ModuleRecord[], evaluation: Evaluation): void {
+function visit(record: ModuleRecord, stack: ModuleRecord[], evaluation: Evaluation, heldUp?: Set<ModuleRecord>): void {
   if (record.failure) throw record.failure.error;
   if (record.status === 'evaluating') record.expose();
   if (record.status !== 'linked') return;
@@ -78,7 +78,11 @@ function visit(record: ModuleRecord, stack: ModuleRecord[], evaluation: Evaluati
   for (let position = 0; position < record.dependencies.length; position++) {
     let dependency = record.dependencies[position]!;
     if (record.defers(position) && !waitsForAwait(dependency)) continue;
-    visit(dependency, stack, evaluation);
+    if (heldUp?.has(dependency)) {
+      dependency.expose();
+      continue;
+    }
+    visit(dependency, stack, evaluation, heldUp);
     if (dependency.status !== 'evaluating') {
       dependency = dependency.cycleRoot;
       if (dependency.failure) throw dependency.failure.error;
@@ -101,11 +105,18 @@ function visit(record: ModuleRecord, stack: ModuleRecord[], evaluation: Evaluati
   }
 }
 
-/** Runs all that can run now. Gives a promise if the module has to wait for more. */
-export function evaluate(record: ModuleRecord, evaluation: Evaluation): Promise<void> | undefined {
+/**
+ * Runs all that can run now. Gives a promise if the module has to wait for more.
+ * `heldUp` are modules that wait for this very evaluation, and so count as a cycle.
+ */
+export function evaluate(
+  record: ModuleRecord,
+  evaluation: Evaluation,
+  heldUp?: Set<ModuleRecord>,
+): Promise<void> | undefined {
   const stack: ModuleRecord[] = [];
   try {
-    visit(record, stack, evaluation);
+    visit(record, stack, evaluation, heldUp);
   } catch (error) {
     for (const member of stack) settle(member, { error });
     throw error;

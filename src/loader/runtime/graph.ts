@@ -3,23 +3,17 @@ import { dirname } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { nativeRequire } from '../../support/library.js';
 import { isInPackage, projectPath } from '../../support/paths.js';
-import { didYouMean } from '../../support/suggest.js';
 import type { Code, CodeStore } from '../code-store.js';
 import type { FileSettings } from '../config/file-settings.js';
 import type { RequestKind, Resolution } from '../resolver.js';
-import { codedError, errorAt, frameText, positionOfError } from '../source-error.js';
+import { codedError } from '../source-error.js';
 import { assetReader } from './assets.js';
 import { EsModule } from './es-module.js';
 import { evaluate, waitsForAwait, type Evaluation } from './evaluate.js';
 import { ForeignModule } from './foreign-module.js';
-import type { ModuleRecord } from './record.js';
-
-/** Who is asking for a module. */
-export interface Origin {
-  file: string;
-  settings: FileSettings;
-  record?: ModuleRecord;
-}
+import { checkImports, importedAt, notFoundError } from './link-errors.js';
+import { Mocks } from './mocks.js';
+import type { ModuleRecord, Origin } from './record.js';
 
 export interface GraphOptions {
   root: string;
@@ -42,6 +36,7 @@ export interface GraphOptions {
 
 export class ModuleGraph implements Evaluation {
   records = new Map<string, ModuleRecord>();
+  readonly mocks = new Mocks();
   /** The files of the project that were read or looked for. */
   used = new Set<string>();
   /** Those of them that the kept modules need. */
@@ -65,6 +60,15 @@ export class ModuleGraph implements Evaluation {
     this.used = new Set();
     this.checksFiles = false;
     this.#usedSettings.clear();
+    this.mocks.clear();
+  }
+
+  /** Lets the next import of each module evaluate it again. The result undoes that. */
+  forgetModules(): () => void {
+    const { records } = this;
+    this.records = new Map(this.#kept);
+    this.mocks.forgetExports();
+    return () => void (this.records = records);
   }
 
   /** Keeps the modules loaded so far, and all that they go on to load. */
@@ -90,22 +94,15 @@ export class ModuleGraph implements Evaluation {
     return resolution;
   }
 
-  notFoundError(specifier: string, origin: Origin, kind: RequestKind, { reason = '' }: Resolution): Error {
-    const from = `${kind === 'import' ? 'imported' : 'required'} from ${projectPath(this.#options.root, origin.file)}`;
-    if (/not (?:exported|defined)/.test(reason)) {
-      const code = specifier.startsWith('#') ? 'ERR_PACKAGE_IMPORT_NOT_DEFINED' : 'ERR_PACKAGE_PATH_NOT_EXPORTED';
-      return codedError(code, `Cannot load '${specifier}' ${from}: ${reason}`);
-    }
-    const detail = reason && !reason.startsWith('Cannot find') ? `: ${reason}` : '';
-    const code = kind === 'import' ? 'ERR_MODULE_NOT_FOUND' : 'MODULE_NOT_FOUND';
-    return codedError(code, `Cannot find module '${specifier}' ${from}${detail}`);
+  notFoundError(specifier: string, origin: Origin, kind: RequestKind, resolution: Resolution): Error {
+    return notFoundError(this.#options.root, specifier, origin, kind, resolution);
   }
 
   /** Finds a module and links it with all that it imports. Nothing is evaluated. */
-  link(specifier: string, origin: Origin, kind: RequestKind): ModuleRecord {
+  link(specifier: string, origin: Origin, kind: RequestKind, isOptional = false): ModuleRecord {
     const created: ModuleRecord[] = [];
     try {
-      return this.#request(specifier, origin, kind, created);
+      return this.#request(specifier, origin, kind, created, isOptional);
     } catch (error) {
       for (const record of created) this.#drop(record);
       throw error;
@@ -128,6 +125,8 @@ export class ModuleGraph implements Evaluation {
   ): ModuleRecord {
     // What tsc turns into require() gets the packages that require() gets.
     const resolution = this.resolve(specifier, origin, origin.settings.compile.dialect === 'tsc' ? 'require' : kind);
+    const mock = this.mocks.isEmpty || origin.passesMocks ? undefined : this.mocks.find(specifier, origin, resolution);
+    if (mock) return mock;
     const { id } = resolution;
     if (id === undefined) {
       if (isOptional && !specifier.startsWith('.')) return new ForeignModule(specifier, origin.record, () => {});
@@ -193,27 +192,40 @@ export class ModuleGraph implements Evaluation {
     const { code } = record;
     const origin: Origin = { file: code.file, settings: code.settings, record };
     for (const request of record.shape.requests) {
+      const { specifier, isLate, isOptional } = request;
       try {
-        record.dependencies.push(this.#request(request.specifier, origin, 'import', created, request.isOptional));
+        record.dependencies.push(
+          isLate
+            ? new ForeignModule(specifier, record, () => {})
+            : this.#request(specifier, origin, 'import', created, isOptional),
+        );
       } catch (error) {
-        if (!(error instanceof Error)) throw error;
-        const position = record.positionOf(request);
-        if (!positionOfError(error)) throw errorAt(error, position);
-        error.message += `\nimported by ${projectPath(this.#options.root, position.file)}:${position.line}`;
-        error.stack += frameText(position);
-        throw error;
+        throw importedAt(error, record.positionOf(request), this.#options.root);
       }
     }
     const started = record.instantiate(this.#options.parametersFor(record, code));
     if (record.isAsync) this.#warmingUp.push(started);
   }
 
+  linkLate(origin: Origin, index: number): ModuleRecord {
+    const record = origin.record as EsModule;
+    const request = record.shape.requests[index]!;
+    try {
+      return this.link(request.specifier, origin, 'import', request.isOptional);
+    } catch (error) {
+      throw importedAt(error, record.positionOf(request), this.#options.root);
+    }
+  }
+
   async import(specifier: string, origin: Origin): Promise<ModuleRecord> {
-    const record = this.link(specifier, origin, 'import');
+    return this.evaluate(this.link(specifier, origin, 'import'), origin);
+  }
+
+  async evaluate(record: ModuleRecord, origin?: Origin): Promise<ModuleRecord> {
     // Also when there is nothing to wait for: import() never runs a module before it returns.
     await Promise.all(this.#warmingUp);
     this.#warmingUp = [];
-    await evaluate(record, this);
+    await evaluate(record, this, origin && this.mocks.heldUpBy(origin));
     return record;
   }
 
@@ -236,7 +248,7 @@ export class ModuleGraph implements Evaluation {
   }
 
   execute(record: ModuleRecord): Promise<unknown> | undefined {
-    if (record instanceof EsModule && !this.#options.allowsMissingExports) this.#checkImports(record);
+    if (record instanceof EsModule && !this.#options.allowsMissingExports) checkImports(record);
     const outer = this.executing;
     this.executing = record;
     try {
@@ -249,19 +261,5 @@ export class ModuleGraph implements Evaluation {
   finish(record: ModuleRecord): void {
     record.complete();
     this.#options.onExecuted?.(record);
-  }
-
-  #checkImports(record: EsModule): void {
-    const { requests } = record.shape;
-    for (let index = 0; index < requests.length; index++) {
-      const [request, from] = [requests[index]!, record.dependencies[index]];
-      if (!(from instanceof EsModule) || from.status !== 'done') continue;
-      const missing = request.needs.find((name) => !(name in from.namespace));
-      // The names that a CommonJS module passes on cannot all be listed.
-      if (missing === undefined || from.shape.usesCommonJs) continue;
-      const advice = didYouMean(missing, Object.keys(from.namespace));
-      const message = `The module '${request.specifier}' does not provide an export named '${missing}'.${advice}`;
-      throw errorAt(new SyntaxError(message), record.positionOf(request));
-    }
   }
 }

@@ -3,9 +3,9 @@ import { dirname } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import type { EsModule } from './es-module.js';
 import { viewFor } from './foreign-module.js';
-import type { ModuleGraph, Origin } from './graph.js';
+import type { ModuleGraph } from './graph.js';
 import { decorateFunction } from './helpers.js';
-import type { Namespace } from './record.js';
+import type { Namespace, Origin } from './record.js';
 
 /** Vite's `import.meta.env`, which code written for Vitest reads. */
 function viteEnvironment(): object {
@@ -71,6 +71,16 @@ export class ModuleApi {
 
   link(...accessors: Parameters<EsModule['link']>): void {
     (this.#origin.record as EsModule).link(...accessors);
+  }
+
+  /** These two link and evaluate an import that had to wait for the module's mocks. */
+  late(index: number): Namespace {
+    return viewFor(this.#origin.settings, this.#graph.evaluateNow(this.#graph.linkLate(this.#origin, index)));
+  }
+
+  /** In an array, as a namespace may have a `then`. */
+  async lateAsync(index: number): Promise<[Namespace]> {
+    return [viewFor(this.#origin.settings, await this.#graph.evaluate(this.#graph.linkLate(this.#origin, index)))];
   }
 
   /** Evaluates a deferred import. */

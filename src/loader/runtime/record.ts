@@ -1,6 +1,15 @@
-import type { Dialect } from '../config/file-settings.js';
+import type { Dialect, FileSettings } from '../config/file-settings.js';
 
 export type Namespace = Record<PropertyKey, unknown>;
+
+/** Who is asking for a module. */
+export interface Origin {
+  file: string;
+  settings: FileSettings;
+  record?: ModuleRecord;
+  /** It wants the real module. What that one imports may still be mocked. */
+  passesMocks?: boolean;
+}
 
 /** One instance of a module, of whatever kind. Instances are thrown away between test files; their code is not. */
 export abstract class ModuleRecord {

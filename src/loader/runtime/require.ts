@@ -4,8 +4,9 @@ import { isAbsolute, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { nativeRequire } from '../../support/library.js';
 import { ForeignModule } from './foreign-module.js';
-import type { ModuleGraph, Origin } from './graph.js';
+import type { ModuleGraph } from './graph.js';
 import { createModuleObject } from './module-object.js';
+import type { Origin } from './record.js';
 
 /** `require.cache`, as a view of the graph: to delete an entry or put one in has the effect that it has in Node. */
 function createCache(graph: ModuleGraph): NodeJS.Require['cache'] {

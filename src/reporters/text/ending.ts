@@ -20,6 +20,7 @@ const ERROR_TITLES: Record<RunError['kind'], string> = {
   'no-tests': '',
   interrupted: '',
   coverage: '',
+  snapshot: 'has snapshots that could not be saved',
 };
 
 function formatFailedTest(test: TestResult, fileOutput: string[], project: Project, colours: Colours): string {
@@ -60,7 +61,9 @@ export function formatEnding(report: Report, project: Project, colours: Colours)
     return result ? formatOutput(result, colours, MAX_OUTPUT_LINES, ' of the file') : [];
   };
   const notes = [
-    ...report.warnings.map(({ message }) => `${yellow('Warning:')} ${plainText(message)}`),
+    ...report.warnings.map(
+      ({ kind, message }) => `${yellow(kind === 'snapshot' ? 'Snapshots:' : 'Warning:')} ${plainText(message)}`,
+    ),
     ...report.tests
       .filter(({ flaky }) => flaky)
       .map(

@@ -55,6 +55,10 @@ export class Isolation {
     this.#builtins.add('process').add('console');
   }
 
+  watch(target: object): void {
+    this.#objects.watch(target);
+  }
+
   /** To be called before any file gets hold of a built-in module. */
   watchBuiltin(name: string, exports: object): void {
     if (this.#builtins.has(name)) return;

@@ -1,0 +1,109 @@
+// Assertions that take their time: sees that each is awaited, and builds `soft` and `poll`.
+import { setTimeout } from 'node:timers';
+import { session } from '../store/session.js';
+import { isThenable } from '../support/values.js';
+import { chai } from './library.js';
+
+const { now } = Date;
+
+/** `await` calls the `then` of a subclass, where it would pass that of a plain promise by. */
+class Watched extends Promise<unknown> {
+  isAwaited = false;
+
+  // oxlint-disable-next-line no-thenable -- it is a promise
+  override then<Value, Other>(...handlers: never[]): Promise<Value | Other> {
+    this.isAwaited = true;
+    return super.then(...(handlers as []));
+  }
+}
+
+export function mustBeAwaited(result: unknown, name: string): unknown {
+  const { file } = session;
+  const test = file?.currentTest();
+  if (!test || !isThenable(result) || result instanceof Watched || file!.style === 'jest') return result;
+  const promise = new Watched((resolve, reject) => result.then(resolve, reject));
+  Promise.prototype.then.call(promise, undefined, () => {});
+  const error = new chai.AssertionError(
+    `This ${name} assertion was not awaited, so the test did not wait for its verdict. Put "await" before it.`,
+  );
+  test.afterTest(() => {
+    if (promise.isAwaited) return undefined;
+    // Vitest waits for it, and goes by its verdict.
+    if (file!.style === 'vitest') return promise;
+    throw error;
+  });
+  return promise;
+}
+
+type Around = (call: (assertion: Chai.Assertion) => unknown, name: string) => unknown;
+
+/** Has each matcher of a chain such as `.not.toBe(1)` go through `around`, which may run it on another assertion. */
+export function intercept(assertion: Chai.Assertion, around: Around, path: PropertyKey[] = []): Chai.Assertion {
+  const follow = (start: unknown): Record<PropertyKey, unknown> =>
+    path.reduce((link, key) => (link as Record<PropertyKey, unknown>)[key], start) as Record<PropertyKey, unknown>;
+  return new Proxy(assertion, {
+    get(target, key) {
+      const value: unknown = Reflect.get(target, key);
+      if (typeof value !== 'function') {
+        return value instanceof chai.Assertion ? intercept(value as Chai.Assertion, around, [...path, key]) : value;
+      }
+      return (...args: unknown[]) =>
+        around((start) => {
+          const link = start === FIRST ? target : follow(start);
+          return Reflect.apply(Reflect.get(link, key) as () => unknown, link, args);
+        }, String(key));
+    },
+  });
+}
+
+/** Stands for the assertion that the chain was written on. */
+export const FIRST = {} as Chai.Assertion;
+
+export function soften(assertion: Chai.Assertion): Chai.Assertion {
+  const test = session.file?.currentTest();
+  if (!test) throw new Error('expect.soft works only inside a test.');
+  return intercept(assertion, (call) => {
+    try {
+      const result = call(FIRST);
+      return isThenable(result)
+        ? mustBeAwaited(
+            result.then(undefined, (error) => test.addFailure(error)),
+            'soft',
+          )
+        : undefined;
+    } catch (error) {
+      return test.addFailure(error);
+    }
+  });
+}
+
+export interface Patience {
+  timeout?: number;
+  interval?: number;
+}
+
+/** In real time, whatever the clock of the test says. Throws what the last try threw. */
+export async function keepTrying<Result>(
+  attempt: () => Result,
+  { timeout = 1000, interval = 50 }: Patience,
+  between?: (ms: number) => void,
+): Promise<Awaited<Result>> {
+  for (const endAt = now() + timeout; ; between?.(interval)) {
+    try {
+      return await attempt();
+    } catch (error) {
+      if (now() >= endAt) throw error;
+    }
+    await new Promise((resolve) => setTimeout(resolve, interval));
+  }
+}
+
+export function poll(read: () => unknown, options: Patience & { message?: string } = {}): Chai.Assertion {
+  return intercept(chai.expect(undefined), (call) => {
+    const trying = keepTrying(async () => call(chai.expect(await read(), options.message)), options);
+    return mustBeAwaited(
+      trying.then(() => {}),
+      'poll',
+    );
+  });
+}

@@ -1,0 +1,106 @@
+// Builds the `expect` of a file.
+import type { ExpectStatic, MatchersObject, RawMatcherFn } from '@vitest/expect';
+import { perFile, session, type FileSession, type TestSession } from '../store/session.js';
+import { getOrCreate } from '../support/maps.js';
+import { plural } from '../support/values.js';
+import { FIRST, intercept, mustBeAwaited, poll, soften } from './awaiting.js';
+import { chai, installGlobals, matchers, restoreAfterEachFile } from './library.js';
+import { addSnapshotMatchers, snapshotSerializers } from './snapshot-matchers.js';
+import type { Expect } from './types.js';
+
+const counts = new WeakMap<TestSession, { calls: number }>();
+const countOf = (test: TestSession): { calls: number } => getOrCreate(counts, test, () => ({ calls: 0 }));
+
+function countCall(): void {
+  const test = session.file?.currentTest();
+  if (test) countOf(test).calls++;
+}
+
+function requireCalls(name: string, wanted: string, accepts: (calls: number) => boolean): void {
+  const test = session.file?.currentTest();
+  if (!test) throw new Error(`expect.${name} works only inside a test.`);
+  // Made now, for its stack.
+  const error = new chai.AssertionError('?');
+  test.afterBody(() => {
+    const { calls } = countOf(test);
+    if (accepts(calls)) return;
+    error.message = `The test should have made ${wanted}, and made ${calls}.`;
+    error.stack = error.stack?.replace('?', error.message);
+    throw error;
+  });
+}
+
+/** chai keeps every plugin for good, so it gets stand-ins, and the file's own functions can go with the file. */
+function extend(expect: ExpectStatic, table: Map<string, RawMatcherFn>, added: MatchersObject): void {
+  for (const [name, matcher] of Object.entries(added)) {
+    if (typeof matcher !== 'function')
+      throw new TypeError(`The matcher "${name}" of expect.extend must be a function.`);
+    table.set(name, matcher);
+  }
+  const names = Object.keys(added);
+  register(expect, table, names);
+  for (const name of names) {
+    const method = Reflect.get(chai.Assertion.prototype, name) as () => unknown;
+    Reflect.set(chai.Assertion.prototype, name, function (this: Chai.Assertion, ...args: []) {
+      const result = method.apply(this, args);
+      return chai.util.flag(this, 'promise') ? result : mustBeAwaited(result, name);
+    });
+  }
+}
+
+function register(expect: ExpectStatic, table: Map<string, RawMatcherFn>, names: string[]): void {
+  const standIns = names.map((name): [string, RawMatcherFn] => [
+    name,
+    function (...args) {
+      const currentTestName = expect.getState().currentTestName;
+      return table.get(name)!.apply({ ...this, currentTestName }, args);
+    },
+  ]);
+  (chai.expect as unknown as { extend(...args: unknown[]): void }).extend(expect, Object.fromEntries(standIns));
+}
+
+function createExpect(file: FileSession | undefined): ExpectStatic {
+  const expect = ((actual: unknown, message?: string): Chai.Assertion => {
+    countCall();
+    return chai.expect(actual, message);
+  }) as unknown as ExpectStatic;
+  installGlobals(expect);
+  matchers.setState({ testPath: file?.path }, expect);
+  const table = new Map<string, RawMatcherFn>();
+  file?.afterFile(() => table.clear());
+  return Object.assign(expect, chai.expect, {
+    not: { ...(chai.expect as unknown as ExpectStatic).not },
+    assert: chai.assert,
+    soft: (actual: unknown, message?: string) => soften(expect(actual, message) as unknown as Chai.Assertion),
+    poll: (...args: Parameters<typeof poll>) => (countCall(), poll(...args)),
+    assertions: (count: number) => requireCalls('assertions', plural(count, 'assertion'), (calls) => calls === count),
+    hasAssertions: () => requireCalls('hasAssertions', 'an assertion', (calls) => calls > 0),
+    unreachable: (message?: string) => chai.assert.fail(message ?? 'This line should not have been reached.'),
+    extend: (added: MatchersObject) => extend(expect, table, added),
+    addEqualityTesters: matchers.addCustomEqualityTesters,
+    addSnapshotSerializer: (plugin: never) => void snapshotSerializers().unshift(plugin),
+    setState: (state: object) => matchers.setState(state, expect),
+    getState() {
+      const test = session.file?.currentTest();
+      const currentTestName = test?.titles.join(session.file!.style === 'jest' ? ' ' : ' > ');
+      return { ...matchers.getState(expect), currentTestName, assertionCalls: test ? countOf(test).calls : 0 };
+    },
+  });
+}
+
+for (const name of ['resolves', 'rejects']) {
+  const { get } = Object.getOwnPropertyDescriptor(chai.Assertion.prototype, name)!;
+  Object.defineProperty(chai.Assertion.prototype, name, {
+    get(this: Chai.Assertion) {
+      return intercept(get!.call(this) as Chai.Assertion, (call) => mustBeAwaited(call(FIRST), name));
+    },
+  });
+}
+(chai.expect as unknown as { extend(...args: unknown[]): void }).extend(chai.expect, matchers.customMatchers);
+addSnapshotMatchers();
+
+export const currentExpect: () => Expect = perFile((file) => {
+  const expect = createExpect(file);
+  if (file) restoreAfterEachFile(file);
+  return expect as unknown as Expect;
+});

@@ -1,0 +1,45 @@
+// The fake clock, from @sinonjs/fake-timers.
+import type * as Library from '@sinonjs/fake-timers';
+import { perFile, type FileSession } from '../store/session.js';
+import { library } from '../support/library.js';
+
+export type ClockOptions = NonNullable<Parameters<typeof Library.install>[0]>;
+export type Clock = ReturnType<typeof Library.install>;
+
+/** Node's own streams need these, and so does the runner. */
+const LEFT_REAL = ['nextTick', 'queueMicrotask'];
+const LOOP_LIMIT = 100_000;
+
+export class FakeTime {
+  clock: Clock | undefined;
+  readonly #file: FileSession | undefined;
+
+  constructor(file: FileSession | undefined) {
+    this.#file = file;
+    file?.afterFile(() => this.uninstall());
+  }
+
+  install({ toFake, ...options }: ClockOptions, leftReal: readonly string[] = []): Clock {
+    this.uninstall();
+    // The library patches these too, and the worker has to have seen them as they were.
+    for (const id of ['node:timers', 'node:timers/promises']) this.#file?.modules.require(id);
+    const { install, timers } = library<typeof Library>('@sinonjs/fake-timers').withGlobal(globalThis);
+    const all = Object.keys(timers).filter((name) => !LEFT_REAL.includes(name) && !leftReal.includes(name));
+    const usual = { now: Date.now(), loopLimit: LOOP_LIMIT, shouldClearNativeTimers: true, ignoreMissingTimers: true };
+    const given = Object.entries(options).filter(([, value]) => value !== undefined);
+    return (this.clock = install({ ...usual, ...Object.fromEntries(given), toFake: toFake ?? (all as never) }));
+  }
+
+  uninstall(): void {
+    this.clock?.uninstall();
+    this.clock = undefined;
+  }
+
+  /** `advice` is the call that turns fake time on. */
+  running(advice: string): Clock {
+    if (!this.clock) throw new Error(`Time is not faked. Call ${advice} first.`);
+    return this.clock;
+  }
+}
+
+export const fakeTime: () => FakeTime = perFile((file) => new FakeTime(file));

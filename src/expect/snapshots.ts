@@ -1,0 +1,166 @@
+// Compares values with their snapshots. It writes nothing: the runner does, once it knows how every test has ended.
+import { dirname, join, resolve } from 'node:path';
+import type { Plugin } from '@vitest/pretty-format';
+import type { SnapshotEvent } from '../protocol.js';
+import type { FileSession, TestSession } from '../store/session.js';
+import { readText } from '../support/files.js';
+import { library } from '../support/library.js';
+import { getOrCreate } from '../support/maps.js';
+import { isFile } from '../support/paths.js';
+import { isFromJest, readSnapshotFile, snapshotPathOf, type SnapshotFile } from '../support/snapshot-file.js';
+import { traceOf } from '../support/stack.js';
+
+export interface Mismatch {
+  message: string;
+  expected?: string;
+  actual: string;
+}
+
+const helpers = (): typeof import('@vitest/snapshot') => library('@vitest/snapshot');
+
+export class Snapshots {
+  readonly serializers: Plugin[] = [];
+  readonly #file: FileSession;
+  #stored: SnapshotFile | undefined;
+  /** For each title, the attempt that took each of its numbers. */
+  readonly #takers = new Map<string, TestSession[]>();
+  /** What is about to be written, which a second comparison in this run has to meet. */
+  readonly #written = new Map<string, string>();
+
+  constructor(file: FileSession) {
+    this.#file = file;
+  }
+
+  #read(): SnapshotFile {
+    const path = snapshotPathOf(this.#file.path);
+    if (!this.#stored) this.#file.dependOn(path);
+    return (this.#stored ??= readSnapshotFile(path, this.#file.style === 'jest'));
+  }
+
+  /** Jest names snapshots in another way, and keeps only the message of an error. */
+  followsJest(isInline: boolean): boolean {
+    return isInline ? this.#file.style === 'jest' : isFromJest(this.#read());
+  }
+
+  #serialize(value: unknown, options = {}): string {
+    const { format } = library<typeof import('@vitest/pretty-format')>('@vitest/pretty-format');
+    const plugins = [...this.serializers, ...helpers().getSerializers()];
+    const usual = {
+      escapeRegex: true,
+      escapeString: false,
+      printBasicPrototype: false,
+      printFunctionName: false,
+      maxOutputLength: Infinity,
+    };
+    return format(value, { ...usual, indent: 2, plugins, ...options }).replace(/\r\n?/g, '\n');
+  }
+
+  /** Before Jest 29 and Vitest 0.24, objects were written as "Object {" and quotes were escaped. */
+  #serializeLike(value: unknown, expected: string | undefined): string {
+    const text = this.#serialize(value);
+    if (!this.#file.style || expected === undefined || text.trim() === expected.trim()) return text;
+    const older = [true, false].map((printBasicPrototype) =>
+      this.#serialize(value, { printBasicPrototype, escapeString: true }),
+    );
+    return older.find((one) => one.trim() === expected.trim()) ?? text;
+  }
+
+  #test(): TestSession {
+    const test = this.#file.currentTest();
+    if (!test) throw new Error('A snapshot can be taken only inside a test.');
+    return test;
+  }
+
+  /** `place` is the same for all comparisons with one snapshot. */
+  #settle(
+    name: string,
+    place: string,
+    stored: string | undefined,
+    actual: string,
+    write: () => SnapshotEvent,
+  ): Mismatch | undefined {
+    const { update, isCi } = this.#file.settings;
+    const earlier = this.#written.get(place);
+    const expected = earlier ?? stored;
+    if (expected === actual) {
+      this.#written.set(place, actual);
+      return undefined;
+    }
+    if (earlier !== undefined) return { message: `${name} is reached with different values.`, expected, actual };
+    if (this.#test().expectsFailure || !(update || (expected === undefined && !isCi))) {
+      return expected === undefined
+        ? { message: `${name} is missing, and is not written while CI is set. Run with -u, and commit it.`, actual }
+        : { message: `${name} does not match. If the change is right, run with -u.`, expected, actual };
+    }
+    this.#written.set(place, actual);
+    this.#file.report(write());
+    return undefined;
+  }
+
+  /** A retry takes the numbers of the attempt before it. */
+  takeKey(hint: string | undefined): string {
+    const test = this.#test();
+    const [between, beforeHint] = this.followsJest(false) ? [' ', ': '] : [' > ', ' > '];
+    let title = test.titles.join(between) + (hint ? beforeHint + hint : '');
+    if (this.followsJest(false)) title = title.replaceAll('\r', '\\r').replaceAll('\n', '\\n');
+    const takers = getOrCreate(this.#takers, title, () => []);
+    const stale = takers.findIndex((taker) => taker.id === test.id && taker !== test);
+    if (stale >= 0) takers.length = stale;
+    const key = `${title} ${takers.push(test)}`;
+    this.#file.report({ type: 'snapshot', key });
+    return key;
+  }
+
+  /** An inline snapshot has no key, but uses a number up. */
+  skipKey(): void {
+    if (!this.#file.style) return;
+    const title = this.#test().titles.join(this.followsJest(false) ? ' ' : ' > ');
+    getOrCreate(this.#takers, title, () => []).push(this.#test());
+  }
+
+  matchKey(key: string, value: unknown): Mismatch | undefined {
+    const stored = this.#read().entries.get(key);
+    const text = this.#serializeLike(value, stored);
+    const padded = text.includes('\n') ? `\n${text}\n` : text;
+    // Each attempt is judged by what is stored, not by the attempt before it.
+    this.#written.delete(key);
+    return this.#settle(`The snapshot "${key}"`, key, stored?.trim(), text.trim(), () => ({
+      type: 'snapshot',
+      key,
+      text: padded,
+      isForJest: this.followsJest(false),
+    }));
+  }
+
+  /** `stack` leads to the call. */
+  matchInline(value: unknown, written: string | undefined, stack: string): Mismatch | undefined {
+    const { root } = this.#file.settings;
+    const stored = written === undefined ? undefined : helpers().stripSnapshotIndentation(written).trim();
+    const text = this.#serializeLike(value, stored).trim();
+    if (text === stored && !this.#file.settings.update) return undefined;
+    const { location } = traceOf(root, stack);
+    if (!location) throw new Error('The place of this inline snapshot is not known.');
+    const { file, line, column } = location;
+    return this.#settle('The inline snapshot', `${file}:${line}:${column}`, stored, text, () => ({
+      type: 'inline-snapshot',
+      path: join(root, file),
+      line,
+      column,
+      text,
+    }));
+  }
+
+  matchFile(value: unknown, relativePath: string): Mismatch | undefined {
+    const path = resolve(dirname(this.#file.path), relativePath);
+    this.#file.dependOn(path);
+    const text = typeof value === 'string' ? value : this.#serialize(value);
+    const stored = isFile(path) ? readText(path) : undefined;
+    const comparable = text.includes('\r\n') ? stored : stored?.replaceAll('\r\n', '\n');
+    const keepsBreaks = comparable === stored ? text : text.replaceAll('\n', '\r\n');
+    return this.#settle(`The snapshot ${relativePath}`, path, comparable, text, () => ({
+      type: 'file-snapshot',
+      path,
+      text: keepsBreaks,
+    }));
+  }
+}

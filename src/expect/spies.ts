@@ -1,0 +1,67 @@
+// Mock functions and spies, from @vitest/spy.
+import type * as Library from '@vitest/spy';
+import { perFile, session } from '../store/session.js';
+import type { AnyFunction } from '../store/types.js';
+import { library, nativeRequire } from '../support/library.js';
+import { isObject } from '../support/values.js';
+
+export type MockFunction = Library.Mock;
+
+let libraryPath: string | undefined;
+
+/** A new instance for each file, as the library keeps every mock that it has made. */
+export const spyLibrary: () => typeof Library = perFile((file) => {
+  const spies = file
+    ? (file.modules.require((libraryPath ??= nativeRequire.resolve('@vitest/spy'))) as typeof Library)
+    : library<typeof Library>('@vitest/spy');
+  file?.afterFile(() => spies.restoreAllMocks());
+  return spies;
+});
+
+const arrows = new WeakMap<AnyFunction, AnyFunction>();
+const adapted = new WeakSet<MockFunction>();
+
+/** The library refuses `new` on an arrow function, which is how most people stand in for a class. */
+function constructible(implementation: AnyFunction | undefined): AnyFunction {
+  if (typeof implementation !== 'function' || Object.hasOwn(implementation, 'prototype')) return implementation!;
+  const wrapper = function (this: unknown, ...args: unknown[]): unknown {
+    return Reflect.apply(implementation, this, args);
+  };
+  arrows.set(wrapper, implementation);
+  return Object.defineProperties(wrapper, Object.getOwnPropertyDescriptors(implementation) as PropertyDescriptorMap);
+}
+
+export function adapt(mock: MockFunction): MockFunction {
+  if (adapted.has(mock)) return mock;
+  adapted.add(mock);
+  const { mockImplementation, mockImplementationOnce, getMockImplementation, mockReset } = mock;
+  mock.mockImplementation = (fn) => mockImplementation(constructible(fn));
+  mock.mockImplementationOnce = (fn) => mockImplementationOnce(constructible(fn));
+  mock.mockReturnValue = (value) => mock.mockImplementation(() => value);
+  mock.mockReturnValueOnce = (value) => mock.mockImplementationOnce(() => value);
+  mock.getMockImplementation = () => arrows.get(getMockImplementation()!) ?? getMockImplementation();
+  // Under Jest a mock that is reset returns undefined, where under Vitest it goes back to its first implementation.
+  if (session.file?.style === 'jest') mock.mockReset = () => mockReset().mockImplementation(() => {});
+  return mock;
+}
+
+export function createFunction(implementation?: AnyFunction): MockFunction {
+  return adapt(spyLibrary().fn(constructible(implementation)));
+}
+
+/** A spy on the namespace of CommonJS or a built-in goes on its exports, so that every importer sees it. */
+function holderOf(target: object, key: PropertyKey): object {
+  const exports = isObject(target) ? session.file?.modules.exportsBehind(target) : undefined;
+  return isObject(exports) && Object.getOwnPropertyDescriptor(exports, key)?.configurable ? exports : target;
+}
+
+export function createSpy(target: object, key: PropertyKey, accessor?: 'get' | 'set'): MockFunction {
+  const spyOn = spyLibrary().spyOn as (...args: unknown[]) => MockFunction;
+  try {
+    return adapt(spyOn(holderOf(target, key), key, accessor));
+  } catch (error) {
+    if (error instanceof Error)
+      error.message = `Cannot spy on "${String(key)}": ${error.message.replace(/(?:The )?vi\.spyOn\(\)(?: function)?|Vitest/, 'spyOn')}`;
+    throw error;
+  }
+}

@@ -1,0 +1,85 @@
+// Moves the calls that mock a module ahead of the imports. Each stays on its line, inside a function that is called first.
+import type { AnyNode, Program } from 'acorn';
+import type { Edits } from './edits.js';
+import { boundNames } from './references.js';
+
+/** The methods that are hoisted, by the export that has them. */
+const METHODS: Record<string, string[]> = {
+  mock: ['module'],
+  vi: ['mock', 'unmock', 'hoisted'],
+  vitest: ['mock', 'unmock', 'hoisted'],
+  jest: ['mock', 'unmock', 'enableAutomock', 'disableAutomock'],
+};
+export const MOCKER_MODULES = ['store-run', 'store-run/compat', 'vitest', '@jest/globals'];
+/** Whether a script is worth parsing for such calls. */
+export const MAY_HOIST = /\b(?:mock\s*\.\s*module|(?:vi|jest)\s*\.\s*(?:un)?mock)\s*\(/;
+
+export interface Hoisting {
+  /** Code that makes the calls. */
+  calls: string;
+  /** Jest's factories are synchronous, and its helpers may be loaded with require(). */
+  isAsync: boolean;
+  /** Offsets of `import('./x')` that only name a module. */
+  namingImports: Set<number>;
+}
+
+/** Gives the export of a mocker module that a name stands for, null for its namespace, and nothing if it is no such. */
+export type Lookup = (name: string) => string | null | undefined;
+
+function mockerOf(node: AnyNode | null | undefined, lookUp: Lookup): { name: string; variable: string } | undefined {
+  if (node?.type === 'AwaitExpression') return mockerOf(node.argument, lookUp);
+  if (node?.type !== 'CallExpression' || node.callee.type !== 'MemberExpression') return undefined;
+  const { object, property } = node.callee;
+  let found: ReturnType<typeof mockerOf>;
+  if (object.type === 'Identifier') found = { name: lookUp(object.name) ?? '', variable: object.name };
+  else if (object.type !== 'MemberExpression') found = mockerOf(object, lookUp);
+  else if (
+    object.object.type === 'Identifier' &&
+    lookUp(object.object.name) === null &&
+    object.property.type === 'Identifier'
+  )
+    found = { name: object.property.name, variable: object.object.name };
+  return found &&
+    property.type === 'Identifier' &&
+    Object.hasOwn(METHODS, found.name) &&
+    METHODS[found.name]!.includes(property.name)
+    ? found
+    : undefined;
+}
+
+/** `preludeFor` gives code that makes a mocker's variable usable this early. */
+export function hoistMocks(
+  program: Program,
+  edits: Edits,
+  lookUp: Lookup,
+  mayAwait: boolean,
+  preludeFor: (name: string, variable: string) => string = () => '',
+): Hoisting | undefined {
+  const hoisting: Hoisting = { calls: '', isAsync: false, namingImports: new Set() };
+  program.body.forEach((statement, index) => {
+    const [declarator, other] = statement.type === 'VariableDeclaration' ? statement.declarations : [];
+    const expression =
+      statement.type === 'ExpressionStatement' ? statement.expression : other ? undefined : declarator?.init;
+    const mocker = mockerOf(expression, lookUp);
+    if (!mocker) return;
+    const isAwaited = expression!.type === 'AwaitExpression';
+    const name = edits.freeName(`$$hoisted${index}`);
+    const opening = `;${isAwaited ? 'async ' : ''}function ${name}(){${preludeFor(mocker.name, mocker.variable)}`;
+    if (declarator) {
+      edits.replace(
+        statement.start,
+        declarator.start,
+        `;var ${boundNames(declarator.id).join() || name + '_'}${opening}(`,
+      );
+      edits.insert(declarator.end, ')}');
+    } else {
+      edits.insert(statement.start, opening);
+      edits.insert(statement.end, '}');
+    }
+    const [first] = expression!.type === 'CallExpression' ? expression!.arguments : [];
+    if (first?.type === 'ImportExpression') hoisting.namingImports.add(first.start);
+    hoisting.calls += `${isAwaited ? 'await ' : ''}${name}();`;
+    hoisting.isAsync ||= mayAwait && mocker.name !== 'jest';
+  });
+  return hoisting.calls ? hoisting : undefined;
+}

@@ -1,0 +1,108 @@
+// Modules that stand in for others, until the next reset.
+import { dirname, resolve } from 'node:path';
+import { inspect } from 'node:util';
+import { isObject, isThenable } from '../../support/values.js';
+import type { Resolution } from '../resolver.js';
+import { ForeignModule } from './foreign-module.js';
+import type { ModuleRecord, Origin } from './record.js';
+
+export interface Mock {
+  specifier: string;
+  /** The module that set it. */
+  origin: Origin;
+  isNamespace: boolean;
+  isAsync: boolean;
+  sparesPackages?: boolean;
+  /** Gives the exports. What is asked for from `inside` gets the original. */
+  create(inside: Origin): unknown;
+}
+
+class MockModule extends ForeignModule {
+  readonly #isAsync: boolean;
+
+  constructor(id: string, { specifier, origin, isNamespace, isAsync, create }: Mock) {
+    const accept = (record: ForeignModule, exports: unknown): void => {
+      if (isNamespace && !isObject(exports)) {
+        throw new TypeError(
+          `The factory for '${specifier}' must give an object of exports, such as { default: … }, not ${inspect(exports)}.`,
+        );
+      }
+      record.module.exports = exports;
+    };
+    const explain = (error: unknown): never => {
+      if (error instanceof ReferenceError && error.message.includes('before initialization')) {
+        error.message += `\nThe factory for '${specifier}' runs before the rest of the file, so it cannot read the file's variables yet.`;
+      }
+      throw error;
+    };
+    const body = (record: ForeignModule): Promise<unknown> | void => {
+      try {
+        const made = create({ ...origin, record });
+        if (!isNamespace || !isThenable(made)) return accept(record, made);
+        return Promise.resolve(made).then((exports) => accept(record, exports), explain);
+      } catch (error) {
+        explain(error);
+      }
+    };
+    super(id, origin.record, body, isNamespace);
+    this.#isAsync = isAsync;
+  }
+
+  override get isAsync(): boolean {
+    return this.#isAsync;
+  }
+}
+
+/** A module that does not exist can be mocked too. */
+function keyOf(specifier: string, { file }: Origin, { id }: Resolution): string {
+  return id ?? (specifier.startsWith('.') ? resolve(dirname(file), specifier) : specifier);
+}
+
+export class Mocks {
+  readonly #mocks = new Map<string, { mock: Mock; record?: ModuleRecord }>();
+
+  get isEmpty(): boolean {
+    return this.#mocks.size === 0;
+  }
+
+  /** A package may have one entry for `import` and another for `require`, so there may be several resolutions. */
+  set(specifier: string, origin: Origin, resolutions: Resolution[], mock: Mock | undefined): void {
+    const entry = mock && { mock };
+    for (const key of resolutions.map((resolution) => keyOf(specifier, origin, resolution))) {
+      if (entry) this.#mocks.set(key, entry);
+      else this.#mocks.delete(key);
+    }
+  }
+
+  find(specifier: string, origin: Origin, resolution: Resolution): ModuleRecord | undefined {
+    const key = keyOf(specifier, origin, resolution);
+    const entry = this.#mocks.get(key);
+    if (!entry || (entry.mock.sparesPackages && origin.settings.compile.isInPackage)) return undefined;
+    const record = (entry.record ??= new MockModule(key, entry.mock));
+    if (record.status === 'linked' || record.isComplete || record.failure) return record;
+    // The factory is at work, and to wait for it in what it loads would be to wait for ever.
+    let asker = origin.record;
+    while (asker && asker !== record) asker = asker.importer;
+    return asker || origin.record === entry.mock.origin.record ? undefined : record;
+  }
+
+  /** If it may be a factory that is importing: its mock, and all modules that wait for that. */
+  heldUpBy(origin: Origin): Set<ModuleRecord> | undefined {
+    const heldUp = new Set<ModuleRecord>();
+    for (const { mock, record } of this.#mocks.values()) {
+      if (record?.status === 'waiting' && (origin.record === record || origin.record === mock.origin.record))
+        heldUp.add(record);
+    }
+    for (const record of heldUp) for (const parent of record.waitingParents ?? []) heldUp.add(parent);
+    return heldUp.size > 0 ? heldUp : undefined;
+  }
+
+  /** Has each factory run again at the next use. */
+  forgetExports(): void {
+    for (const entry of this.#mocks.values()) entry.record = undefined;
+  }
+
+  clear(): void {
+    this.#mocks.clear();
+  }
+}

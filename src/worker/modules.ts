@@ -1,0 +1,58 @@
+// What mocks may do with the module graph of the file.
+import type { Loader } from '../loader/loader.js';
+import { exportsBehind } from '../loader/runtime/foreign-module.js';
+import type { ModuleGraph } from '../loader/runtime/graph.js';
+import type { Origin } from '../loader/runtime/record.js';
+import type { MockDefinition, Modules } from '../store/session.js';
+import { userCallSites } from '../support/call-sites.js';
+
+const STACK_DEPTH = 12;
+
+export class FileModules implements Modules {
+  readonly exportsBehind = exportsBehind;
+  readonly #graph: ModuleGraph;
+  readonly #path: string;
+
+  constructor({ graph }: Loader, path: string) {
+    this.#graph = graph;
+    this.#path = path;
+  }
+
+  #caller(): Origin {
+    const file = userCallSites(STACK_DEPTH)[0]?.file ?? this.#path;
+    return { ...this.#graph.originOf(file), record: this.#graph.records.get(file) };
+  }
+
+  #originalOf(specifier: string, origin: Origin): Parameters<MockDefinition['create']>[0] {
+    const graph = this.#graph;
+    const past: Origin = { ...origin, passesMocks: true };
+    return {
+      import: async () => (await graph.import(specifier, past)).namespaceFor(origin.settings.compile.dialect),
+      require: () => graph.evaluateNow(graph.link(specifier, past, 'require')).exports,
+      get file() {
+        return graph.resolve(specifier, origin, 'import').file;
+      },
+    };
+  }
+
+  mock(specifier: string, definition: MockDefinition | undefined): void {
+    const origin = this.#caller();
+    const resolutions = (['import', 'require'] as const).map((kind) => this.#graph.resolve(specifier, origin, kind));
+    if (definition?.mustExist && !resolutions.some(({ id }) => id))
+      throw this.#graph.notFoundError(specifier, origin, 'import', resolutions[0]!);
+    const create = (inside: Origin): unknown => definition!.create(this.#originalOf(specifier, inside));
+    this.#graph.mocks.set(specifier, origin, resolutions, definition && { ...definition, specifier, origin, create });
+  }
+
+  import(specifier: string): Promise<unknown> {
+    return this.#originalOf(specifier, this.#caller()).import();
+  }
+
+  require(specifier: string): unknown {
+    return this.#originalOf(specifier, this.#caller()).require();
+  }
+
+  reset(): () => void {
+    return this.#graph.forgetModules();
+  }
+}

@@ -1,0 +1,104 @@
+import assert from 'node:assert/strict';
+import { describe, test } from 'node:test';
+import { HEAD } from '../support/authoring.js';
+import { project } from '../support/project.js';
+
+const MODULES = {
+  'src/price.ts': "import './report.js'; export const price = () => 1; export const tax = 2; export default 'real';",
+  'src/index.ts': "export * from './price.js';",
+  'src/report.ts': `import { price } from './index.js'; import { hostname } from 'os'; import { greet } from 'greeter';
+    export const report = () => [price(), hostname(), greet()];`,
+  'node_modules/greeter/index.js': "exports.greet = () => 'hello'; exports.host = () => require('node:os').hostname();",
+};
+const UNTOUCHED = `${HEAD} import { report } from '../src/report.js'; import os from 'node:os';
+  Store('next file', () => assert.deepEqual([report(), os.hostname() === 'fake', Date.now() > 1e12], [[1, os.hostname(), 'hello'], false, true]));`;
+const ONE_WORKER = ['--workers', '1'];
+
+describe('mock', { concurrency: 2 }, () => {
+  for (const [type, module] of [
+    ['module', 'nodenext'],
+    ['commonjs', 'commonjs'],
+  ]) {
+    test(`mock.module comes before the imports, for modules, packages and built-ins (${type})`, async () => {
+      const { report } = await project({
+        ...MODULES,
+        'package.json': { type },
+        'tsconfig.json': { compilerOptions: { module, esModuleInterop: true } },
+        'testing/a.ts': `${HEAD}
+          import { report } from '../src/report.js';
+          import name, { price, tax } from '../src/price.js';
+          import { absent } from 'not-installed';
+          mock.module('../src/price', async (original) => ({ ...(await original()), price: mock.fn(() => 9), default: 'fake' }));
+          mock.module('node:os', () => ({ hostname: () => 'fake' }))
+          mock.module('greeter', async (original) => ({ greet: (await original()).host }));
+          mock.module('not-installed', () => ({ absent: true }));
+          Store('mocked', () => {
+            assert.deepEqual([report(), tax, name, absent], [[9, 'fake', 'fake'], 2, 'fake', true]);
+            expect(price).toHaveBeenCalledOnce();
+          });`,
+        'testing/b.ts': UNTOUCHED,
+      }).passes(2, ONE_WORKER);
+      assert.equal(report.tests[0].line, 9);
+    });
+  }
+
+  test('mock.module works in CommonJS and inside a test, and explains its misuse', async () => {
+    const { statuses, report } = await project({
+      ...MODULES,
+      'testing/a.cjs': `const { greet } = require('greeter'); const { Store, expect, mock } = require('store-run');
+        mock.module('greeter', () => ({ greet: () => 'mocked' }));
+        Store('required', () => expect(greet()).toBe('mocked'));`,
+      'testing/b.ts': `${HEAD} Store('inside', async () => {
+        mock.module('../src/price.js', () => ({ price: () => 5 }));
+        assert.equal((await import('../src/index.js')).price(), 5);
+      });`,
+      'testing/c.ts': `${HEAD} import '../src/price.js'; const early = 1; mock.module('../src/price.js', () => ({ early }));`,
+      'testing/d.ts': `${HEAD}\nmock.module('../src/pirce.js', () => ({}));`,
+    }).report();
+    assert.deepEqual(statuses, { required: 'passed', inside: 'passed' });
+    assert.match(
+      report.errors[0].message,
+      /'early' before initialization\nThe factory .* runs before the rest of the file/,
+    );
+    assert.deepEqual(
+      [report.errors[1].message.includes("Cannot find module '../src/pirce.js'"), report.errors[1].location.line],
+      [true, 2],
+    );
+  });
+
+  test('spies reach importers, and they and fake time end with the test', async () => {
+    await project({
+      ...MODULES,
+      'testing/a.ts': `${HEAD}
+        import * as prices from '../src/price.js'; import * as os from 'node:os'; import * as greeter from 'greeter';
+        import { report } from '../src/report.js';
+        import { setTimeout as sleep } from 'node:timers/promises';
+        const forFile = mock.spyOn(Math, 'random').mockReturnValue(4);
+        Store.fails('spies', async () => {
+          mock.spyOn(prices, 'price').mockReturnValue(7);
+          mock.spyOn(os, 'hostname').mockReturnValue('fake');
+          mock.spyOn(greeter, 'greet').mockImplementation(() => 'hi');
+          mock.timers.enable({ now: 0 });
+          const slept = sleep(1e6);
+          await mock.timers.tickAsync(1e6);
+          await slept;
+          log(JSON.stringify([report(), greeter.host(), Date.now(), new (mock.fn(() => ({ a: 1 })))()]));
+          throw new Error('They also end after a failure.');
+        });
+        Store('next test', async () => {
+          assert.deepEqual([report()[0], report()[2], os.hostname() === 'fake', Math.random()], [1, 'hello', false, 4]);
+          await sleep(1);
+          assert.equal(fs.readFileSync('log', 'utf8'), '[[7,"fake","hi"],"fake",1000000,{"a":1}] ');
+        });
+        Store.afterAll(() => mock.timers.enable({ now: 0 }));`,
+      'testing/b.ts': UNTOUCHED,
+    }).passes(3, ONE_WORKER);
+  });
+
+  test('a timeout comes in real time under a fake clock', async () => {
+    const { tests } = await project({
+      'testing/a.ts': `${HEAD} Store('t', { timeout: 300 }, () => { mock.timers.enable(); return new Promise((resolve) => setTimeout(resolve, 1)); });`,
+    }).report();
+    assert.equal(tests.t.failure.kind, 'timeout');
+  });
+});
