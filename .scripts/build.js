@@ -21,6 +21,9 @@ await build({
     worker: 'src/worker/main.ts',
     expect: 'src/expect/expect.ts',
     mock: 'src/expect/mock.ts',
+    compat: 'src/compat/index.ts',
+    'compat-install': 'src/compat/install.ts',
+    'compat-utilities': 'src/compat/utilities.ts',
   },
   outdir: 'dist',
   bundle: true,
@@ -56,7 +59,7 @@ function writeDeclarations() {
   };
   const host = { ...ts.createCompilerHost(options), jsDocParsingMode: ts.JSDocParsingMode.ParseForTypeErrors };
   const program = ts.createProgram(fileNames, { ...options, ...emit }, host);
-  const wanted = new Set([join('src', 'index.ts')]);
+  const wanted = new Set([join('src', 'index.ts'), join('src', 'compat', 'index.ts')]);
   for (const source of wanted) {
     const file = program.getSourceFile(source);
     if (!file) throw new Error(`The public types refer to ${source}, which does not exist.`);

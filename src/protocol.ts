@@ -49,7 +49,7 @@ export interface RunSettings {
   /** Whether snapshots that differ are written anew. */
   update: boolean;
   /** With `--compat`, the runner that the project seems to be written for. */
-  compat?: Style;
+  compat?: { style: Style; isOldVitest: boolean };
   isCi: boolean;
   /** A debugger may hold a test for as long as it likes. */
   isDebugging: boolean;

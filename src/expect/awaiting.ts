@@ -1,10 +1,8 @@
 // Assertions that take their time: sees that each is awaited, and builds `soft` and `poll`.
-import { setTimeout } from 'node:timers';
 import { session } from '../store/session.js';
+import { keepTrying, type Patience } from '../support/patience.js';
 import { isThenable } from '../support/values.js';
 import { chai } from './library.js';
-
-const { now } = Date;
 
 /** `await` calls the `then` of a subclass, where it would pass that of a plain promise by. */
 class Watched extends Promise<unknown> {
@@ -45,7 +43,7 @@ export function intercept(assertion: Chai.Assertion, around: Around, path: Prope
     get(target, key) {
       const value: unknown = Reflect.get(target, key);
       if (typeof value !== 'function') {
-        return value instanceof chai.Assertion ? intercept(value as Chai.Assertion, around, [...path, key]) : value;
+        return value instanceof chai.Assertion ? intercept(value as never, around, [...path, key]) : value;
       }
       return (...args: unknown[]) =>
         around((start) => {
@@ -75,27 +73,6 @@ export function soften(assertion: Chai.Assertion): Chai.Assertion {
       return test.addFailure(error);
     }
   });
-}
-
-export interface Patience {
-  timeout?: number;
-  interval?: number;
-}
-
-/** In real time, whatever the clock of the test says. Throws what the last try threw. */
-export async function keepTrying<Result>(
-  attempt: () => Result,
-  { timeout = 1000, interval = 50 }: Patience,
-  between?: (ms: number) => void,
-): Promise<Awaited<Result>> {
-  for (const endAt = now() + timeout; ; between?.(interval)) {
-    try {
-      return await attempt();
-    } catch (error) {
-      if (now() >= endAt) throw error;
-    }
-    await new Promise((resolve) => setTimeout(resolve, interval));
-  }
 }
 
 export function poll(read: () => unknown, options: Patience & { message?: string } = {}): Chai.Assertion {

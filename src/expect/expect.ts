@@ -1,8 +1,8 @@
 // Builds the `expect` of a file.
 import type { ExpectStatic, MatchersObject, RawMatcherFn } from '@vitest/expect';
-import { perFile, session, type FileSession, type TestSession } from '../store/session.js';
+import { followsOldVitest, perFile, session, type FileSession, type TestSession } from '../store/session.js';
 import { getOrCreate } from '../support/maps.js';
-import { plural } from '../support/values.js';
+import { isRecord, plural } from '../support/values.js';
 import { FIRST, intercept, mustBeAwaited, poll, soften } from './awaiting.js';
 import { chai, installGlobals, matchers, restoreAfterEachFile } from './library.js';
 import { addSnapshotMatchers, snapshotSerializers } from './snapshot-matchers.js';
@@ -97,10 +97,32 @@ for (const name of ['resolves', 'rejects']) {
   });
 }
 (chai.expect as unknown as { extend(...args: unknown[]): void }).extend(chai.expect, matchers.customMatchers);
+for (const name of ['toThrow', 'toThrowError']) {
+  const method = Reflect.get(chai.Assertion.prototype, name) as (expected: unknown) => unknown;
+  Reflect.set(chai.Assertion.prototype, name, function (this: Chai.Assertion, expected: unknown) {
+    // To Jest every message holds the empty string, and any object with a message stands for an error.
+    if (session.file?.style !== 'jest') return method.call(this, expected);
+    const isPlain = isRecord(expected) && typeof expected.message === 'string' && !matchers.isAsymmetric(expected);
+    return method.call(
+      this,
+      isPlain ? new matchers.ObjectContaining({ message: expected.message }) : expected === '' ? undefined : expected,
+    );
+  });
+}
 addSnapshotMatchers();
+
+/** Jest, and Vitest before version 3, take two errors for equal if their messages are. */
+function errorsByMessage(one: unknown, other: unknown): boolean | undefined {
+  const applies =
+    one instanceof Error && other instanceof Error && (session.file?.style === 'jest' || followsOldVitest());
+  return applies ? one.message === other.message : undefined;
+}
+
+export { chai };
 
 export const currentExpect: () => Expect = perFile((file) => {
   const expect = createExpect(file);
   if (file) restoreAfterEachFile(file);
+  matchers.addCustomEqualityTesters([errorsByMessage]);
   return expect as unknown as Expect;
 });

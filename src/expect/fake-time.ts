@@ -22,7 +22,7 @@ export class FakeTime {
   install({ toFake, ...options }: ClockOptions, leftReal: readonly string[] = []): Clock {
     this.uninstall();
     // The library patches these too, and the worker has to have seen them as they were.
-    for (const id of ['node:timers', 'node:timers/promises']) this.#file?.modules.require(id);
+    for (const id of ['node:timers', 'node:timers/promises']) this.#file?.modules.original(id).require();
     const { install, timers } = library<typeof Library>('@sinonjs/fake-timers').withGlobal(globalThis);
     const all = Object.keys(timers).filter((name) => !LEFT_REAL.includes(name) && !leftReal.includes(name));
     const usual = { now: Date.now(), loopLimit: LOOP_LIMIT, shouldClearNativeTimers: true, ignoreMissingTimers: true };

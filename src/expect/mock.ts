@@ -45,7 +45,7 @@ export const mocker = {
       );
     }
     fileSession('mock.module').modules.mock(specifier, {
-      create: (original) => factory(original.import),
+      create: (original) => factory(() => original.import()),
       isNamespace: true,
       // A misspelt path would otherwise mock nothing. A package may well not be installed.
       mustExist: specifier.startsWith('.'),

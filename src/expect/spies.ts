@@ -1,6 +1,6 @@
 // Mock functions and spies, from @vitest/spy.
 import type * as Library from '@vitest/spy';
-import { perFile, session } from '../store/session.js';
+import { followsOldVitest, perFile, session } from '../store/session.js';
 import type { AnyFunction } from '../store/types.js';
 import { library, nativeRequire } from '../support/library.js';
 import { isObject } from '../support/values.js';
@@ -10,16 +10,15 @@ export type MockFunction = Library.Mock;
 let libraryPath: string | undefined;
 
 /** A new instance for each file, as the library keeps every mock that it has made. */
-export const spyLibrary: () => typeof Library = perFile((file) => {
+export const spyLibrary: () => typeof Library & { made: Set<MockFunction> } = perFile((file) => {
   const spies = file
-    ? (file.modules.require((libraryPath ??= nativeRequire.resolve('@vitest/spy'))) as typeof Library)
+    ? (file.modules.original((libraryPath ??= nativeRequire.resolve('@vitest/spy'))).require() as typeof Library)
     : library<typeof Library>('@vitest/spy');
   file?.afterFile(() => spies.restoreAllMocks());
-  return spies;
+  return { ...spies, made: new Set() };
 });
 
 const arrows = new WeakMap<AnyFunction, AnyFunction>();
-const adapted = new WeakSet<MockFunction>();
 
 /** The library refuses `new` on an arrow function, which is how most people stand in for a class. */
 function constructible(implementation: AnyFunction | undefined): AnyFunction {
@@ -31,17 +30,20 @@ function constructible(implementation: AnyFunction | undefined): AnyFunction {
   return Object.defineProperties(wrapper, Object.getOwnPropertyDescriptors(implementation) as PropertyDescriptorMap);
 }
 
-export function adapt(mock: MockFunction): MockFunction {
-  if (adapted.has(mock)) return mock;
-  adapted.add(mock);
-  const { mockImplementation, mockImplementationOnce, getMockImplementation, mockReset } = mock;
+function adapt(mock: MockFunction): MockFunction {
+  const { made } = spyLibrary();
+  if (made.has(mock)) return mock;
+  made.add(mock);
+  const { mockImplementation, mockImplementationOnce, getMockImplementation, mockReset, mockRestore } = mock;
   mock.mockImplementation = (fn) => mockImplementation(constructible(fn));
   mock.mockImplementationOnce = (fn) => mockImplementationOnce(constructible(fn));
   mock.mockReturnValue = (value) => mock.mockImplementation(() => value);
   mock.mockReturnValueOnce = (value) => mock.mockImplementationOnce(() => value);
   mock.getMockImplementation = () => arrows.get(getMockImplementation()!) ?? getMockImplementation();
-  // Under Jest a mock that is reset returns undefined, where under Vitest it goes back to its first implementation.
-  if (session.file?.style === 'jest') mock.mockReset = () => mockReset().mockImplementation(() => {});
+  // Under Jest a mock that is reset returns undefined, where since Vitest 3 it goes back to its first implementation.
+  if (session.file?.style === 'jest' || followsOldVitest())
+    mock.mockReset = () => mockReset().mockImplementation(() => {});
+  if (followsOldVitest()) mock.mockRestore = () => void (mockRestore(), mockReset());
   return mock;
 }
 

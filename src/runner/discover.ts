@@ -44,11 +44,13 @@ export function findFiles(root: string, include: string[], exclude: string[], ke
     ...exclude,
     ...include.filter((pattern) => pattern.startsWith('!')).map((pattern) => pattern.slice(1)),
   ];
-  const found = include.flatMap((pattern) => {
-    hasLinks ||= !glob.isDynamicPattern(pattern);
-    const fs = { readdirSync: readFolder as never };
-    return glob.sync(pattern, { cwd: root, ignore: ignoredBy(pattern, excluded, keepsHelpers), absolute: true, fs });
-  });
+  const found = include
+    .filter((pattern) => !pattern.startsWith('!'))
+    .flatMap((pattern) => {
+      hasLinks ||= !glob.isDynamicPattern(pattern);
+      const fs = { readdirSync: readFolder as never };
+      return glob.sync(pattern, { cwd: root, ignore: ignoredBy(pattern, excluded, keepsHelpers), absolute: true, fs });
+    });
   const files = [...new Set(found.map((path) => projectPath(root, join(path))))].sort();
   return hasLinks ? withoutAliases(root, files) : { files, realPaths: {} };
 }

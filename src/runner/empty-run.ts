@@ -22,10 +22,12 @@ export function unmatchedFilters({ settings }: RunPlan, states: FileState[]): Wa
 export function whyEmpty(plan: RunPlan, unmatched: Warning[]): string {
   const { root, options } = plan.project;
   if (plan.settings.testFiles.length === 0) {
-    if (options.include === undefined && !statOf(join(root, 'testing'))) {
-      return `No tests found: there is no testing/ folder in ${root}. Create it and put a test file in it, or set "include" in the config.`;
+    if (options.include === undefined && !options.compat && !statOf(join(root, 'testing'))) {
+      return `No tests found: there is no testing/ folder in ${root}. Create it and put a test file in it, or set "include" in the config. For tests written for Vitest, Jest or Mocha, add --compat.`;
     }
-    return `No tests found: no file in ${root} matches ${includeOf(options).join(' or ')}. Names that start with "_" or "." are left out.`;
+    return `No tests found: no file in ${root} matches ${includeOf(options, plan.settings.compat)
+      .filter((glob) => !glob.startsWith('!'))
+      .join(' or ')}. Names that start with "_" or "." are left out.`;
   }
   const advice = 'Run "store-run list" to see the tests.';
   if (unmatched.length > 0) {

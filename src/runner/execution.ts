@@ -7,6 +7,7 @@ import { plural } from '../support/values.js';
 import { unmatchedFilters, whyEmpty } from './empty-run.js';
 import { FileState, type FileOutcome } from './file-state.js';
 import { GlobalSetup } from './global-setup.js';
+import { unreadConfigs } from './old-runners.js';
 import type { Pool } from './pool/pool.js';
 import { Scheduler } from './scheduler.js';
 import type { RunPlan } from './settings.js';
@@ -144,6 +145,7 @@ export class Execution {
     }
     const durationMs = roundMs(performance.now() - this.#startedAt);
     const { settings, shard } = this.#plan;
+    if (settings.compat) warnings.push(...unreadConfigs(settings.root));
     return { startedAt: this.startDate.toISOString(), durationMs, seed: settings.seed, shard, errors, warnings };
   }
 }

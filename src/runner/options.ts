@@ -58,6 +58,8 @@ export interface Config {
   coverage?: boolean | CoverageOptions;
   /** Writes the snapshots that differ, and removes obsolete ones. */
   update?: boolean;
+  /** Also runs tests that were written for Vitest, Jest, Mocha or testdeck. */
+  compat?: boolean;
   allowEmpty?: boolean;
   cache?: boolean;
   noCache?: boolean;
@@ -196,6 +198,7 @@ export const OPTIONS: Record<keyof RunOptions, OptionSpec> = {
     keys: COVERAGE_KEYS,
   },
   update: toggle('Write the snapshots that differ, and remove obsolete ones', 'u'),
+  compat: toggle('Also run tests written for Vitest, Jest, Mocha or testdeck'),
   allowEmpty: toggle('Exit with 0 when there is no test to run'),
   noCache: toggle('Neither read nor write compiled code and past results on disk'),
   inspectBrk: toggle('Run in one worker that waits for a debugger, without time limits'),

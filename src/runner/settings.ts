@@ -10,6 +10,7 @@ import { UsageError, messageOf } from '../support/usage-error.js';
 import { DEFAULT_INCLUDE, findFiles, type Discovery } from './discover.js';
 import { filesToLoad, readFilter } from './filters.js';
 import { readPastResults, slowestFirst } from './history/past-results.js';
+import { oldRunnerOf, patternsFor } from './old-runners.js';
 import { toList, type RunOptions } from './options.js';
 import { coverageFolderOf, coverageOptionsOf, usesCache, type Project } from './project.js';
 import { parseTagExpression } from './tag-expression.js';
@@ -26,8 +27,8 @@ export interface RunPlan {
   shard?: Shard;
 }
 
-export function includeOf(options: RunOptions): string[] {
-  return options.include === undefined ? [DEFAULT_INCLUDE] : toList(options.include);
+export function includeOf({ include }: RunOptions, compat: RunSettings['compat']): string[] {
+  return include === undefined ? (compat ? patternsFor(compat.style) : [DEFAULT_INCLUDE]) : toList(include);
 }
 
 export function usesHistory({ changed, since, lastFailed }: RunOptions): boolean {
@@ -49,9 +50,9 @@ function moduleSpecifiers({ root, options }: Project, key: 'setup' | 'globalSetu
   });
 }
 
-function discover({ root, options }: Project, modules: string[]): Discovery {
+function discover({ root, options }: Project, modules: string[], compat: RunSettings['compat']): Discovery {
   try {
-    const { files, realPaths } = findFiles(root, includeOf(options), toList(options.exclude));
+    const { files, realPaths } = findFiles(root, includeOf(options, compat), toList(options.exclude));
     const paths = new Set(modules.map((module) => resolve(root, module)));
     return { files: paths.size > 0 ? files.filter((file) => !paths.has(resolve(root, file))) : files, realPaths };
   } catch (error) {
@@ -63,7 +64,8 @@ export function planRun(project: Project): RunPlan {
   const { root, options } = project;
   const [setup, globalSetup] = [moduleSpecifiers(project, 'setup'), moduleSpecifiers(project, 'globalSetup')];
   const tags = options.tag === undefined ? undefined : parseTagExpression(options.tag);
-  const { files: testFiles, realPaths } = discover(project, [...setup, ...globalSetup]);
+  const compat = options.compat ? oldRunnerOf(root) : undefined;
+  const { files: testFiles, realPaths } = discover(project, [...setup, ...globalSetup], compat);
   const filters = toList(options.filters).map((text) => readFilter(text, root, testFiles));
   const pattern = options.grep === undefined ? undefined : new RegExp(options.grep);
   const seed = options.seed ?? (options.shuffle ? Math.floor(Math.random() * 1_000_000) : undefined);
@@ -85,6 +87,7 @@ export function planRun(project: Project): RunPlan {
     cacheFolder: usesCache(options) ? cacheFolderOf(root) : undefined,
     coverage: coverageOptionsOf(project).enabled === true,
     update: options.update ?? false,
+    compat,
     isCi: isCi(),
     isDebugging: options.inspectBrk ?? false,
   };

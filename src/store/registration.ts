@@ -52,6 +52,8 @@ export type Registration = { -readonly [Key in keyof Entry]: Entry[Key] } & {
     scopes?: Scope[];
     /** The name as it was written, if a number was added to tell it from another. */
     title?: string;
+    /** Its place in the order of running, where that is not the order of declaration. */
+    turn?: number;
   };
 };
 

@@ -12,7 +12,12 @@ function showInline(value: unknown): string {
   return typeof value === 'string' ? value : inspect(value, { breakLength: Infinity, compact: true });
 }
 
-export function fillName(template: string, args: readonly unknown[], index: number, show = showInline): string {
+export function fillName(
+  template: string,
+  args: readonly unknown[],
+  index: number,
+  show: (value: unknown, placeholder: string) => string = showInline,
+): string {
   let next = 0;
   return template.replace(PLACEHOLDER, (placeholder) => {
     if (placeholder === '%%') return '%';
@@ -22,12 +27,15 @@ export function fillName(template: string, args: readonly unknown[], index: numb
       const path = placeholder.slice(1).split('.');
       const holder = /^\d+$/.test(path[0]!) ? args : args[0];
       if (!isObject(holder) || !(path[0]! in holder)) return placeholder;
-      return show(path.reduce<unknown>((value, key) => (value as Record<string, unknown> | null)?.[key], holder));
+      return show(
+        path.reduce<unknown>((value, key) => (value as Record<string, unknown> | null)?.[key], holder),
+        placeholder,
+      );
     }
     if (next >= args.length) return placeholder;
     const value = args[next++];
     if (placeholder === '%j' && typeof value === 'bigint') return String(value);
-    return 'oOp'.includes(placeholder[1]!) ? show(value) : format(placeholder, value);
+    return 'oOp'.includes(placeholder[1]!) ? show(value, placeholder) : format(placeholder, value);
   });
 }
 

@@ -7,6 +7,9 @@ export interface TestSession {
   readonly titles: readonly string[];
   /** Whether the test is marked `fails`. */
   readonly expectsFailure: boolean;
+  readonly hasFailed: boolean;
+  /** The function of its entry. */
+  readonly handle: object;
   /** Runs when the body has returned, as a part of it. */
   afterBody(check: () => unknown): void;
   /** Runs after the hooks and the user's clean-ups. */
@@ -15,9 +18,16 @@ export interface TestSession {
   addFailure(thrown: unknown): void;
 }
 
+/** The real module. With `other`, the two functions load that one instead, or its mock. */
+export interface Original {
+  readonly file: string | undefined;
+  import(other?: string): Promise<unknown>;
+  require(other?: string): unknown;
+}
+
 export interface MockDefinition {
   /** Gives the exports, or a promise of them if `isNamespace`. */
-  create(original: { import(): Promise<unknown>; require(): unknown; file: string | undefined }): unknown;
+  create(original: Original): unknown;
   /** Whether the exports are those of an ES module, and not a `module.exports`. */
   isNamespace: boolean;
   isAsync: boolean;
@@ -31,9 +41,8 @@ export interface MockDefinition {
 export interface Modules {
   /** Without a definition it takes a mock away. */
   mock(specifier: string, definition: MockDefinition | undefined): void;
-  /** These two pass a mock by. */
-  import(specifier: string): Promise<unknown>;
-  require(specifier: string): unknown;
+  isMocked(specifier: string): boolean;
+  original(specifier: string): Original;
   /** Lets the next import evaluate each module again. The result undoes that. */
   reset(): () => void;
   /** The `module.exports` that a namespace shows, if it is not that of an ES module. */
@@ -48,6 +57,8 @@ export interface FileSession {
   style: Style | undefined;
   /** The test that the caller works for. */
   currentTest(): TestSession | undefined;
+  /** Runs when the file has loaded, as a part of its import. */
+  afterImport(finish: () => Promise<void>): void;
   /** Runs when all else is done. */
   afterFile(restore: () => void): void;
   /** Runs after the test that the caller works for, or else after the file. */
@@ -79,6 +90,11 @@ export function perFile<Value>(create: (file: FileSession | undefined) => Value)
     current = { file, value: create(file) };
     return current.value;
   };
+}
+
+/** Vitest 3 changed how spies are reset and how errors are compared. */
+export function followsOldVitest(): boolean {
+  return session.file?.style === 'vitest' && session.file.settings.compat?.isOldVitest === true;
 }
 
 /** Thrown to end a test as skipped. */

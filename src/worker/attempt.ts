@@ -53,6 +53,14 @@ export class Attempt extends Owner implements TestSession {
     });
   }
 
+  get hasFailed(): boolean {
+    return this.failures.length > 0;
+  }
+
+  get handle(): object {
+    return this.#test.entry.fn;
+  }
+
   afterBody(check: () => unknown): void {
     this.#checks.push(check);
   }

@@ -5,7 +5,7 @@ import * as api from '../index.js';
 import { mapStackTraces } from '../loader/stack-traces.js';
 import { WORKER_FOLDER_VARIABLE, type RunSettings } from '../protocol.js';
 import { hosting } from '../store/host.js';
-import { nativeRequire } from '../support/library.js';
+import { nativeRequire, ownModule } from '../support/library.js';
 import { observeCalls } from '../support/observe.js';
 import { isInPackage } from '../support/paths.js';
 import { Capture } from './capture.js';
@@ -18,6 +18,23 @@ import { observeProcesses } from './process-guard.js';
 import { UsageLog } from './usage.js';
 
 const STACK_FRAMES = 30;
+
+const OLD_RUNNERS = [
+  'vitest',
+  '@jest/globals',
+  'mocha',
+  ...['mocha', 'jest', 'jasmine', 'vitest', 'core'].map((name) => `@testdeck/${name}`),
+];
+
+export const compatInstaller = (): typeof import('../compat/install.js') => ownModule('compat-install');
+
+function providedModules({ compat }: RunSettings): Map<string, () => unknown> {
+  return new Map<string, () => unknown>([
+    ['store-run', () => api],
+    ['store-run/compat', () => ownModule('compat')],
+    ...(compat ? OLD_RUNNERS : []).map((name) => [name, () => compatInstaller().answerImport(name)] as const),
+  ]);
+}
 
 export class Environment {
   readonly host: ModuleHost;
@@ -32,13 +49,14 @@ export class Environment {
   #mayHaveChangedFiles = false;
 
   constructor(settings: RunSettings) {
-    const { root, cacheFolder, isDebugging } = settings;
+    const { root, cacheFolder, isDebugging, compat } = settings;
     this.settings = settings;
     this.host = new ModuleHost({
       root,
       cacheFolder,
       inlineMaps: isDebugging,
-      provided: new Map([['store-run', () => api]]),
+      provided: providedModules(settings),
+      allowsMissingExports: compat !== undefined && compat.style !== 'mocha',
       onUse: (path) => this.usage.note(path),
       onLinked: () => this.usage.send(),
       onBuiltin: (exports, id) => this.#onBuiltin(id.slice('node:'.length), exports as object),

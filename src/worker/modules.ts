@@ -3,7 +3,7 @@ import type { Loader } from '../loader/loader.js';
 import { exportsBehind } from '../loader/runtime/foreign-module.js';
 import type { ModuleGraph } from '../loader/runtime/graph.js';
 import type { Origin } from '../loader/runtime/record.js';
-import type { MockDefinition, Modules } from '../store/session.js';
+import type { MockDefinition, Modules, Original } from '../store/session.js';
 import { userCallSites } from '../support/call-sites.js';
 
 const STACK_DEPTH = 12;
@@ -23,12 +23,13 @@ export class FileModules implements Modules {
     return { ...this.#graph.originOf(file), record: this.#graph.records.get(file) };
   }
 
-  #originalOf(specifier: string, origin: Origin): Parameters<MockDefinition['create']>[0] {
+  #originalOf(specifier: string, origin: Origin): Original {
     const graph = this.#graph;
     const past: Origin = { ...origin, passesMocks: true };
     return {
-      import: async () => (await graph.import(specifier, past)).namespaceFor(origin.settings.compile.dialect),
-      require: () => graph.evaluateNow(graph.link(specifier, past, 'require')).exports,
+      import: async (other) =>
+        (await graph.import(other ?? specifier, other ? origin : past)).namespaceFor(origin.settings.compile.dialect),
+      require: (other) => graph.evaluateNow(graph.link(other ?? specifier, other ? origin : past, 'require')).exports,
       get file() {
         return graph.resolve(specifier, origin, 'import').file;
       },
@@ -44,12 +45,13 @@ export class FileModules implements Modules {
     this.#graph.mocks.set(specifier, origin, resolutions, definition && { ...definition, specifier, origin, create });
   }
 
-  import(specifier: string): Promise<unknown> {
-    return this.#originalOf(specifier, this.#caller()).import();
+  isMocked(specifier: string): boolean {
+    const origin = this.#caller();
+    return this.#graph.mocks.find(specifier, origin, this.#graph.resolve(specifier, origin, 'require')) !== undefined;
   }
 
-  require(specifier: string): unknown {
-    return this.#originalOf(specifier, this.#caller()).require();
+  original(specifier: string): Original {
+    return this.#originalOf(specifier, this.#caller());
   }
 
   reset(): () => void {

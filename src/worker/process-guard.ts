@@ -1,13 +1,20 @@
 // Keeps a test from ending the worker unseen, or from speaking for it.
 import { STOP_MESSAGE } from '../protocol.js';
+import { session } from '../store/session.js';
 import { observeCalls } from '../support/observe.js';
 import { writeEvent } from './journal.js';
 import type { Steps } from './steps.js';
 
 /** `current` gives the steps of the latest file. */
 export function guardProcess(current: () => Steps | undefined): void {
-  process.on('uncaughtException', (error) => current()?.onStray(error, false));
-  process.on('unhandledRejection', (reason) => current()?.onStray(reason, true));
+  for (const name of ['uncaughtException', 'unhandledRejection'] as const) {
+    // First, while a listener that is there for one time still counts. Vitest leaves the error to a test that listens.
+    const listener = (thrown: unknown): void => {
+      if (session.file?.style !== 'vitest' || process.listenerCount(name) === 1)
+        current()?.onStray(thrown, name === 'unhandledRejection');
+    };
+    process.on(name as string, listener);
+  }
   process.on('message', (message) => message === STOP_MESSAGE && current()?.stop());
   // Nobody is left to hear of the results.
   const kill = process.kill.bind(process);

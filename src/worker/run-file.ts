@@ -6,7 +6,7 @@ import { session, type FileSession, type Modules, type TestSession } from '../st
 import { tests as registry } from '../store/store.js';
 import { problemAt } from '../support/stack.js';
 import { Attempt } from './attempt.js';
-import type { Environment } from './environment.js';
+import { compatInstaller, type Environment } from './environment.js';
 import { queueEvent } from './journal.js';
 import { listTests } from './list.js';
 import { FileModules } from './modules.js';
@@ -28,6 +28,7 @@ export class FileRun implements FileSession {
   readonly #steps: Steps;
   readonly #file: string;
   readonly #restores: (() => void)[] = [];
+  readonly #finishes: (() => Promise<void>)[] = [];
   #tests: TestRun | undefined;
 
   constructor(environment: Environment, steps: Steps, file: string) {
@@ -42,6 +43,12 @@ export class FileRun implements FileSession {
   currentTest(): TestSession | undefined {
     const owner = ownerOfCaller();
     return owner instanceof Attempt ? owner : this.#tests?.attempt;
+  }
+
+  afterImport(finish: () => Promise<void>): void {
+    this.#finishes.push(finish);
+    // Once tests run it is too late, which this reports.
+    this.#environment.host.assertOpen?.('A test or hook');
   }
 
   afterFile(restore: () => void): void {
@@ -99,8 +106,11 @@ export class FileRun implements FileSession {
     host.assertOpen = undefined;
     const isLoaded = await this.#steps.attempt(step, owner, async () => {
       await this.#loadShared();
+      if (settings.compat) compatInstaller().prepareFile(this);
       for (const module of settings.setup) await host.loader.import(module);
+      if (settings.compat) compatInstaller().checkEnvironment(this);
       await host.loader.import(this.path);
+      for (const finish of this.#finishes) await finish();
     });
     owner.isOpen = false;
     capture.drain();

@@ -2,7 +2,7 @@
 import { closeSync, openSync } from 'node:fs';
 import type { FileTask, Outcome, RunSettings } from '../protocol.js';
 import type { Failure } from '../report.js';
-import type { Hook, Scope } from '../store/registration.js';
+import { DETAILS, type Hook, type Scope } from '../store/registration.js';
 import { Skip } from '../store/session.js';
 import { shuffled } from '../support/shuffle.js';
 import { verdictOf } from '../support/verdict.js';
@@ -43,6 +43,8 @@ export class TestRun {
     const { seed, bail, oneTestPerWorker } = this.#settings;
     const histories = remaining && new Map(remaining);
     let tests = planned.filter(({ identity }) => !identity.mark && (!histories || histories.has(identity.id)));
+    if (tests.some(({ entry }) => entry[DETAILS].turn))
+      tests.sort((one, other) => (one.entry[DETAILS].turn ?? -1) - (other.entry[DETAILS].turn ?? -1));
     if (seed !== undefined)
       tests = shuffled(tests, seed, ({ identity }) => [identity.file, ...identity.suite, identity.name]);
     const lastUsers = new Map<Scope, Test>();

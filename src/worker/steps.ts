@@ -1,6 +1,7 @@
 // Runs one piece of the user's code at a time: announces it, limits its time, and takes in what goes astray.
 import type { Activity, RunSettings } from '../protocol.js';
 import type { Failure, RunError } from '../report.js';
+import { Skip } from '../store/session.js';
 import type { Position } from '../support/call-sites.js';
 import { problemAt } from '../support/stack.js';
 import { isThenable } from '../support/values.js';
@@ -173,7 +174,7 @@ export class Steps {
 
   /** An exception or rejection that nobody caught. */
   onStray(thrown: unknown, isRejection: boolean): void {
-    if (this.#reported.has(thrown as object)) return;
+    if (this.#reported.has(thrown as object) || Skip.is(thrown)) return;
     const owner = ownerOfCaller();
     const failure = this.describe(thrown, owner?.position);
     const when = owner?.test !== undefined && !owner.isOpen ? ' after the test had ended' : '';

@@ -14,6 +14,7 @@ export function shellWord(word: string): string {
 /** Runs these tests of the same project, from the same folder. */
 export function commandFor({ given }: Project, words: string[]): string {
   const place = [
+    ...(given.compat ? ['--compat'] : []),
     ...(given.root === undefined ? [] : ['--root', given.root]),
     ...(given.config === undefined ? [] : ['--config', given.config]),
   ];

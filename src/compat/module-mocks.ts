@@ -1,0 +1,131 @@
+// The members of `vi` and `jest` that are about modules.
+import { readdirSync } from 'node:fs';
+import { isBuiltin } from 'node:module';
+import { basename, dirname, extname, join } from 'node:path';
+import { types } from 'node:util';
+import { fileSession, perFile, type MockDefinition, type Modules } from '../store/session.js';
+import type { AnyFunction } from '../store/types.js';
+import { getOrCreate } from '../support/maps.js';
+import { isFile, isInPackage, statOf } from '../support/paths.js';
+import { automock } from './automock.js';
+import { unsupported } from './state.js';
+
+const ENDINGS = ['.ts', '.tsx', '.js', '.jsx', '.mts', '.mjs', '.cts', '.cjs', '.json'];
+
+const modules = (): Modules => fileSession('Mocking a module').modules;
+const automocks = perFile(() => new Map<string, unknown>());
+
+/** The module in `__mocks__`: beside a file of the project, and in the root for a package or a built-in. */
+function manualMockOf(specifier: string, file: string | undefined): string | undefined {
+  const inRoot = join(fileSession('Mocking a module').settings.root, '__mocks__', specifier.replace(/^node:/, ''));
+  const beside = file && !isInPackage(file) ? [join(dirname(file), '__mocks__', basename(file, extname(file)))] : [];
+  const bases = [...beside, ...(specifier.startsWith('.') ? [] : [inRoot, join(inRoot, 'index')])];
+  return bases.flatMap((base) => ['', ...ENDINGS].map((ending) => base + ending)).find(isFile);
+}
+
+function mockForVitest(specifier: unknown, second?: AnyFunction | { spy?: boolean }): void {
+  if (typeof specifier !== 'string')
+    unsupported('vi.mock(import(…)) below the top level', 'Give it the path as a string.')();
+  const factory = typeof second === 'function' ? second : undefined;
+  const callsThrough = typeof second === 'object' && second.spy === true;
+  const byItself: MockDefinition['create'] = async (original) => {
+    const manual = callsThrough ? undefined : manualMockOf(specifier as string, original.file);
+    return manual ? original.import(manual) : automock(await original.import(), callsThrough);
+  };
+  modules().mock(specifier as string, {
+    create: factory ? (original) => factory(() => original.import()) : byItself,
+    isNamespace: true,
+    isAsync: !factory || types.isAsyncFunction(factory),
+    sparesPackages: true,
+  });
+}
+
+function mockForJest(specifier: string, factory?: AnyFunction, { virtual = false } = {}): void {
+  const byItself: MockDefinition['create'] = (original) => {
+    const manual = manualMockOf(specifier, original.file);
+    return manual ? original.require(manual) : automock(original.require());
+  };
+  const mustExist = !virtual && !manualMockOf(specifier, undefined);
+  modules().mock(specifier, {
+    create: factory ? () => factory() : byItself,
+    isNamespace: false,
+    isAsync: false,
+    mustExist,
+  });
+}
+
+function unmock(specifier: string): void {
+  modules().mock(specifier, undefined);
+}
+
+/** Jest puts what is in the root's `__mocks__` in place of packages without being asked. */
+export function mockPackagesFromRoot(root: string): void {
+  const folder = join(root, '__mocks__');
+  const namesIn = (path: string): string[] => (statOf(path)?.isDirectory() ? readdirSync(path) : []);
+  const names = namesIn(folder).flatMap((name) =>
+    name.startsWith('@') ? namesIn(join(folder, name)).map((inner) => `${name}/${inner}`) : [name],
+  );
+  for (const name of names.map((one) => one.replace(/\.[cm]?[jt]sx?$/, ''))) {
+    if (!isBuiltin(name) && manualMockOf(name, undefined)) mockForJest(name);
+  }
+}
+
+export const vitestModules: Record<string, AnyFunction> = {
+  mock: mockForVitest,
+  doMock: mockForVitest,
+  unmock,
+  doUnmock: unmock,
+  resetModules: () => void modules().reset(),
+  importActual: (specifier: string) => modules().original(specifier).import(),
+  async importMock(specifier: string) {
+    const original = modules().original(specifier);
+    const manual = manualMockOf(specifier, original.file);
+    return manual ? original.import(manual) : automock(await original.import());
+  },
+  hoisted: (factory: AnyFunction): unknown => factory(),
+  mockObject: (value: unknown, { spy = false } = {}) => automock(value, spy),
+};
+
+export const jestModules: Record<string, AnyFunction> = {
+  mock: mockForJest,
+  doMock: mockForJest,
+  setMock: (specifier: string, exports: unknown) => mockForJest(specifier, () => exports),
+  unstable_mockModule(specifier: string, factory: AnyFunction) {
+    modules().mock(specifier, { create: () => factory(), isNamespace: true, isAsync: types.isAsyncFunction(factory) });
+  },
+  unmock,
+  dontMock: unmock,
+  deepUnmock: unmock,
+  unstable_unmockModule: unmock,
+  resetModules: vitestModules.resetModules!,
+  requireActual: (specifier: string) => modules().original(specifier).require(),
+  requireMock(specifier: string) {
+    const original = modules().original(specifier);
+    if (modules().isMocked(specifier)) return original.require(specifier);
+    const manual = manualMockOf(specifier, original.file);
+    return manual
+      ? original.require(manual)
+      : getOrCreate(automocks(), original.file ?? specifier, () => automock(original.require()));
+  },
+  createMockFromModule: (specifier: string) => automock(modules().original(specifier).require()),
+  genMockFromModule: (specifier: string) => automock(modules().original(specifier).require()),
+  isolateModules(fn: AnyFunction) {
+    const restore = modules().reset();
+    try {
+      fn();
+    } finally {
+      restore();
+    }
+  },
+  async isolateModulesAsync(fn: AnyFunction) {
+    const restore = modules().reset();
+    try {
+      await fn();
+    } finally {
+      restore();
+    }
+  },
+  disableAutomock() {},
+  autoMockOff() {},
+  enableAutomock: unsupported('jest.enableAutomock', 'Call jest.mock for each module.'),
+};

@@ -1,0 +1,138 @@
+// Puts the tree of a file into the store, where its tests are like any other.
+import { DETAILS, createEntry, type Hook, type Registration, type Scope } from '../store/registration.js';
+import { createNumbering } from '../store/rows.js';
+import { session } from '../store/session.js';
+import { tests as registry } from '../store/store.js';
+import type { AnyFunction, TestContext, TestOptions } from '../store/types.js';
+import { getOrCreate } from '../support/maps.js';
+import { isThenable } from '../support/values.js';
+import { callAsOldRunner } from './call.js';
+import { provideFixtures } from './fixtures.js';
+import { fileTree, style, type FileTree, type HookNode, type SuiteNode, type TestNode } from './state.js';
+
+const isSuite = (node: SuiteNode | TestNode): node is SuiteNode => 'children' in node;
+const nodes = new WeakMap<object, TestNode>();
+
+/** Vitest gives a hook twice the time of a test. */
+const VITEST_HOOK_FACTOR = 2;
+
+function hasOnly(node: SuiteNode | TestNode): boolean {
+  return isSuite(node) && node.children.some((child) => child.options.only || hasOnly(child));
+}
+
+function run(fn: AnyFunction, suite: SuiteNode, own: TestContext | undefined, node?: TestNode): unknown {
+  const { fixtures } = node ?? nodes.get(session.file?.currentTest()?.handle ?? {}) ?? {};
+  if (!fixtures || !own) return callAsOldRunner(fn, suite, own, node);
+  return provideFixtures(fn, fixtures, own).then(() => callAsOldRunner(fn, suite, own, node));
+}
+
+function hooksOf(suite: SuiteNode, suiteTimeout: number | undefined, { defaults }: FileTree): Hook[] {
+  const isVitest = style() === 'vitest';
+  const usual = isVitest
+    ? (defaults.hookTimeout ?? (session.file && session.file.settings.timeout * VITEST_HOOK_FACTOR))
+    : (suiteTimeout ?? defaults.timeout);
+  const hooks: Hook[] = [];
+  const add = ({ kind, place, fn, timeout = usual }: HookNode): void => {
+    /** Under Vitest, a function that a "before" hook returns is its clean-up. */
+    let undo: AnyFunction | undefined;
+    const keep = (result: unknown, own: TestContext | undefined): void => {
+      if (!isVitest || typeof result !== 'function') return;
+      if (kind === 'beforeEach') own!.cleanup(result as AnyFunction);
+      else undo = result as AnyFunction;
+    };
+    const call: Hook['call'] = (_self, [own]) => {
+      const result = run(fn, suite, own as TestContext | undefined);
+      return isThenable(result)
+        ? result.then((value) => keep(value, own as TestContext))
+        : keep(result, own as TestContext);
+    };
+    // The worker runs "after" hooks from the last to the first, as Vitest does. Jest and Mocha go from the first.
+    hooks[kind.startsWith('after') && !isVitest ? 'unshift' : 'push']({ kind, place, timeout, call });
+    if (isVitest && kind === 'beforeAll') hooks.unshift({ kind: 'afterAll', place, timeout, call: () => undo?.() });
+  };
+  suite.hooks.splice(0).forEach(add);
+  return hooks;
+}
+
+function inherited(outer: TestOptions, node: SuiteNode | TestNode): TestOptions {
+  const own = node.options;
+  const only = own.only || outer.only;
+  const tags = [...(outer.tags ?? []), ...(own.tags ?? [])];
+  return { ...outer, ...own, tags, skip: outer.skip || own.skip, only: only && !hasOnly(node) };
+}
+
+function entryOf(
+  node: TestNode,
+  suite: SuiteNode,
+  name: string,
+  path: string[],
+  options: TestOptions,
+  tree: FileTree,
+): Registration {
+  const { fn, place, title, args } = node;
+  const { timeout: timeoutAtStart } = tree.defaults;
+  const handle = (own: TestContext): unknown => {
+    // A hook may have called jest.setTimeout.
+    if (options.timeout === undefined && tree.defaults.timeout !== timeoutAtStart)
+      session.file?.setLimit(tree.defaults.timeout!);
+    return run(fn!, suite, own, node);
+  };
+  nodes.set(handle, node);
+  const settled = {
+    ...options,
+    timeout: options.timeout ?? timeoutAtStart,
+    retries: options.retries ?? tree.defaults.retries,
+    todo: options.todo || !fn,
+  };
+  const entry = createEntry({ name, args, options: settled, place }, handle, path);
+  entry[DETAILS].title = title;
+  return entry;
+}
+
+/** Gives the entries in the order that they run in, and adds them to the store in the order that they are written. */
+function registerSuite(
+  suite: SuiteNode,
+  path: string[],
+  scopes: Scope[],
+  outer: TestOptions,
+  numberings: Map<string, (name: string) => string>,
+): Registration[] {
+  const tree = fileTree();
+  const [ordered, nested]: Registration[][] = [[], []];
+  for (const child of suite.children.splice(0)) {
+    const options = inherited(outer, child);
+    if (isSuite(child)) {
+      const inner = [...scopes, { hooks: hooksOf(child, options.timeout, tree) }];
+      // Mocha runs a suite's own tests before those of the suites in it.
+      for (const entry of registerSuite(child, [...path, child.title], inner, options, numberings))
+        (style() === 'mocha' ? nested : ordered)!.push(entry);
+    } else {
+      const name = getOrCreate(numberings, [child.place.file, ...path].join('::'), createNumbering)(child.title);
+      const entry = entryOf(child, suite, name, path, options, tree);
+      entry[DETAILS].scopes = scopes;
+      registry.entries.push(entry);
+      ordered!.push(entry);
+    }
+  }
+  return [...ordered!, ...nested!];
+}
+
+export function registerTree(): void {
+  const tree = fileTree();
+  // Those of a helper count too, also if it is in a folder where every file is taken for a test file.
+  for (const hook of hooksOf(tree.root, undefined, tree))
+    registry.fileHooks.push({ ...hook, place: { ...hook.place, isFromHelper: true } });
+  const entries = registerSuite(tree.root, [], [], {}, new Map());
+  if (style() === 'mocha') entries.forEach((entry, turn) => (entry[DETAILS].turn = turn));
+}
+
+/** Calls the bodies that were put off, each after the one before has ended. */
+export async function collectSuites(suite: SuiteNode): Promise<void> {
+  const tree = fileTree();
+  const { collect } = suite;
+  suite.collect = undefined;
+  tree.current = suite;
+  if (collect) await collect();
+  for (const child of suite.children) if (isSuite(child)) await collectSuites(child);
+  tree.current = tree.root;
+}

@@ -1,0 +1,67 @@
+// The tree of suites and tests that a file declares, before it goes into the store.
+import type { Style } from '../protocol.js';
+import type { Place } from '../store/host.js';
+import type { HookKind } from '../store/registration.js';
+import { perFile, session } from '../store/session.js';
+import type { AnyFunction, TestOptions } from '../store/types.js';
+
+export interface Declared {
+  title: string;
+  place: Place;
+  options: TestOptions;
+}
+
+export interface TestNode extends Declared {
+  fn: AnyFunction | undefined;
+  /** The values of a row, which come before `done` or the context. */
+  args: readonly unknown[];
+  /** Whether the context follows the row, as under `test.for`. Without a row it always does. */
+  getsContext: boolean;
+  /** Those of `test.extend`. */
+  fixtures?: Record<string, unknown>;
+}
+
+export interface HookNode {
+  kind: HookKind;
+  place: Place;
+  fn: AnyFunction;
+  timeout?: number;
+}
+
+export interface SuiteNode extends Declared {
+  parent: SuiteNode | undefined;
+  children: (SuiteNode | TestNode)[];
+  hooks: HookNode[];
+  /** The `this` of its hooks and tests, which inherits from that of its parent. */
+  self: object;
+  /** The body, while it has yet to be called. */
+  collect?: () => unknown;
+}
+
+export interface FileTree {
+  root: SuiteNode;
+  /** The suite whose body is running. */
+  current: SuiteNode;
+  /** Set by jest.setTimeout and the like, for what has no value of its own. */
+  defaults: { timeout?: number; hookTimeout?: number; retries?: number };
+  isScheduled: boolean;
+  isClosed: boolean;
+}
+
+export const fileTree: () => FileTree = perFile(() => {
+  const root = { title: '', options: {}, parent: undefined, children: [], hooks: [], self: {} } as unknown as SuiteNode;
+  return { root, current: root, defaults: {}, isScheduled: false, isClosed: false };
+});
+
+/** Asking settles it: from then on `expect` and the mocks of the file follow that runner too. */
+export function style(): Style {
+  const { file } = session;
+  return file ? (file.style ??= file.settings.compat?.style ?? 'vitest') : 'vitest';
+}
+
+/** Stands for a function that we do not have. */
+export function unsupported(name: string, advice: string): () => never {
+  return () => {
+    throw new Error(`${name} is not supported by store-run. ${advice}`);
+  };
+}

@@ -1,0 +1,38 @@
+// The rows of `each` and `for`, and the titles that they give.
+import { inspect } from 'node:util';
+import { fillName } from '../store/rows.js';
+import { library } from '../support/library.js';
+import { isObject } from '../support/values.js';
+import { style } from './state.js';
+
+/** A table may be a tagged template, whose first line names the columns. */
+export function rowsOf(table: unknown, cells: unknown[]): unknown[] {
+  if (!Array.isArray(table))
+    throw new TypeError(`each needs an array of rows or a tagged template, not ${inspect(table)}.`);
+  if (!('raw' in table)) {
+    if (table.length === 0 && style() === 'jest') throw new Error('each got an empty table, so no test would run.');
+    return table;
+  }
+  const columns = String(table[0])
+    .split('|')
+    .map((column) => column.trim());
+  if (cells.length % columns.length !== 0)
+    throw new Error(`The table has ${columns.length} columns, which ${cells.length} cells do not fill.`);
+  return Array.from({ length: cells.length / columns.length }, (_, row) =>
+    Object.fromEntries(columns.map((column, index) => [column, cells[row * columns.length + index]])),
+  );
+}
+
+/** Titles have to come out as in the old runner, because the keys of snapshots are made of them. */
+function show(value: unknown, placeholder: string): string {
+  if (style() === 'vitest')
+    return library<typeof import('@vitest/utils/display')>('@vitest/utils/display').objDisplay(value);
+  if (placeholder.startsWith('$') && !isObject(value)) return String(value);
+  if (/^%[oO]$/.test(placeholder)) return inspect(value);
+  const { format } = library<typeof import('@vitest/pretty-format')>('@vitest/pretty-format');
+  return format(value, { maxDepth: 1, min: true });
+}
+
+export function titleForRow(template: string, args: readonly unknown[], index: number): string {
+  return fillName(template, args, index, show);
+}

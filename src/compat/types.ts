@@ -1,0 +1,105 @@
+/* oxlint-disable no-explicit-any -- these stand for the loose types of three runners at once */
+import type { Expect, Mock, Mocker } from '../expect/types.js';
+import type { AnyFunction } from '../store/types.js';
+
+export interface CompatContext {
+  readonly task: { readonly id: string; readonly name: string };
+  readonly expect: Expect;
+  readonly signal: AbortSignal;
+  skip(reason?: string): never;
+  onTestFinished(fn: () => unknown): void;
+  onTestFailed(fn: () => unknown): void;
+}
+
+/** Mocha's `this`. */
+export interface Self {
+  timeout(ms: number | string): this;
+  retries(count: number): this;
+  slow(ms: number): this;
+  skip(): never;
+  [shared: string]: any;
+}
+
+type Done = (error?: unknown) => void;
+type Title = string | { name: string };
+type Options = {
+  timeout?: number;
+  retry?: number;
+  skip?: boolean;
+  only?: boolean;
+  todo?: boolean;
+  fails?: boolean;
+  tags?: string | string[];
+};
+
+interface Declarer<Args extends unknown[]> {
+  (title: Title, fn?: (this: Self, ...args: Args) => unknown, timeout?: number | Options): Self;
+  (title: Title, options: Options, fn: (this: Self, ...args: Args) => unknown): Self;
+}
+
+export interface Chain<Args extends unknown[]>
+  extends
+    Declarer<Args>,
+    Record<'skip' | 'only' | 'todo' | 'fails' | 'failing' | 'concurrent' | 'sequential', Chain<Args>> {
+  each<Row extends readonly [] | readonly unknown[]>(rows: readonly Row[]): Declarer<[...Row]>;
+  each<Row>(rows: readonly Row[]): Declarer<[Row]>;
+  each(table: TemplateStringsArray, ...cells: unknown[]): Declarer<[any]>;
+  for<Row>(rows: readonly Row[]): Declarer<[Row, ...Args]>;
+  skipIf(condition: unknown): Chain<Args>;
+  runIf(condition: unknown): Chain<Args>;
+}
+
+export interface TestApi<Extra = object> extends Chain<[CompatContext & Done & Extra]> {
+  extend<Added extends object>(fixtures: {
+    [Name in keyof Added]:
+      | Added[Name]
+      | ((context: CompatContext & Extra & Added, use: (value: Added[Name]) => Promise<void>) => Promise<void>);
+  }): TestApi<Extra & Added>;
+}
+
+export interface HookApi {
+  (fn: (this: Self, context: CompatContext & Done) => unknown, timeout?: number): void;
+  (description: string, fn: (this: Self, done: Done) => unknown): void;
+}
+
+/** `vi` and `jest`. The members that are not spelt out here take and give anything. */
+export interface Utilities extends Pick<Mocker, 'fn' | 'spyOn'>, Record<UntypedMember, AnyFunction> {
+  mocked<Value>(
+    value: Value,
+    options?: unknown,
+  ): Value extends AnyFunction
+    ? Mock<Value>
+    : { [Key in keyof Value]: Value[Key] extends AnyFunction ? Mock<Value[Key]> : Value[Key] };
+  hoisted<Value>(factory: () => Value): Value;
+  mock(
+    specifier: string | Promise<unknown>,
+    factory?: ((original: <Module = any>() => Promise<Module>) => unknown) | { spy: boolean },
+    options?: { virtual: boolean },
+  ): this;
+  importActual<Module = any>(specifier: string): Promise<Module>;
+  requireActual<Module = any>(specifier: string): Module;
+}
+
+type UntypedMember =
+  | `${'clear' | 'reset' | 'restore'}AllMocks`
+  | `${'advanceTimersByTime' | 'advanceTimersToNextTimer' | 'runAllTimers' | 'runOnlyPendingTimers' | 'isolateModules'}${'' | 'Async'}`
+  | `use${'Fake' | 'Real'}Timers`
+  | `stub${'Env' | 'Global'}`
+  | `unstubAll${'Envs' | 'Globals'}`
+  | `${'import' | 'require' | 'do' | 'dont'}Mock`
+  | 'unmock'
+  | 'doUnmock'
+  | 'resetModules'
+  | 'createMockFromModule'
+  | 'isMockFunction'
+  | 'replaceProperty'
+  | 'setSystemTime'
+  | 'getRealSystemTime'
+  | 'getTimerCount'
+  | 'clearAllTimers'
+  | 'isFakeTimers'
+  | 'waitFor'
+  | 'waitUntil'
+  | 'setTimeout'
+  | 'setConfig'
+  | 'retryTimes';

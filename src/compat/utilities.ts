@@ -1,0 +1,144 @@
+// `vi` and `jest`. Their spies last until they are restored, or else to the end of the file.
+import { setTimeout } from 'node:timers';
+import { fakeTime } from '../expect/fake-time.js';
+import { createFunction, createSpy, spyLibrary } from '../expect/spies.js';
+import { followsOldVitest, perFile, session } from '../store/session.js';
+import type { AnyFunction } from '../store/types.js';
+import { keepTrying, type Patience } from '../support/patience.js';
+import { jestModules, vitestModules } from './module-mocks.js';
+import { fileTree, style, unsupported } from './state.js';
+import { jestTimers, vitestTimers } from './timers.js';
+
+export { mockPackagesFromRoot } from './module-mocks.js';
+
+/** How to undo each stub, by what it replaced. */
+const stubs = perFile((file) => {
+  const undos = {
+    env: new Map<string, () => void>(),
+    global: new Map<PropertyKey, () => void>(),
+    property: new Set<() => void>(),
+  };
+  file?.afterFile(() => undoAll(undos.property));
+  return undos;
+});
+
+function undoAll(undos: { values(): Iterable<() => void>; clear(): void }): void {
+  for (const undo of [...undos.values()].reverse()) undo();
+  undos.clear();
+}
+
+function setEnv(name: string, value: unknown): void {
+  if (value === undefined) delete process.env[name];
+  else
+    process.env[name] =
+      typeof value === 'boolean' && /^(?:DEV|PROD|SSR)$/.test(name) ? (value ? '1' : '') : String(value);
+}
+
+/** Gives the function that undoes it. */
+function replace(target: object, key: PropertyKey, value: unknown): () => void {
+  const before = Object.getOwnPropertyDescriptor(target, key);
+  if (before && !before.configurable) Object.defineProperty(target, key, { value });
+  else
+    Object.defineProperty(target, key, {
+      value,
+      writable: true,
+      configurable: true,
+      enumerable: before?.enumerable ?? true,
+    });
+  return () => void (before ? Object.defineProperty(target, key, before) : Reflect.deleteProperty(target, key));
+}
+
+function waitFor(attempt: AnyFunction, options: Patience | number = {}): Promise<unknown> {
+  return keepTrying(attempt, typeof options === 'number' ? { timeout: options } : options, (ms) => {
+    if (vitestTimers.isFakeTimers!()) fakeTime().clock!.tick(ms);
+  });
+}
+
+const common = {
+  fn: createFunction,
+  spyOn(target: object, key: PropertyKey, accessor?: 'get' | 'set') {
+    const spy = createSpy(target, key, accessor);
+    // Up to version 2, each vi.spyOn makes a new spy.
+    return followsOldVitest() ? spy.mockClear() : spy;
+  },
+  mocked: (value: unknown) => value,
+  isMockFunction: (value: unknown) => spyLibrary().isMockFunction(value),
+  clearAllMocks: () => spyLibrary().clearAllMocks(),
+  resetAllMocks: () => spyLibrary().resetAllMocks(),
+  restoreAllMocks() {
+    if (followsOldVitest()) for (const mock of spyLibrary().made) mock.mockRestore();
+    spyLibrary().restoreAllMocks();
+    undoAll(stubs().property);
+  },
+};
+
+const vitestMembers = {
+  stubEnv(name: string, value: unknown) {
+    const before = process.env[name];
+    if (!stubs().env.has(name)) stubs().env.set(name, () => setEnv(name, before));
+    setEnv(name, value);
+  },
+  stubGlobal(name: PropertyKey, value: unknown) {
+    const undo = replace(globalThis, name, value);
+    if (!stubs().global.has(name)) stubs().global.set(name, undo);
+  },
+  unstubAllEnvs: () => undoAll(stubs().env),
+  unstubAllGlobals: () => undoAll(stubs().global),
+  waitFor,
+  waitUntil: (check: AnyFunction, options?: Patience | number) =>
+    waitFor(async () => ((await check()) as unknown) || Promise.reject(new Error('vi.waitUntil timed out.')), options),
+  // Modules are read without waiting, so two turns see an import through unless it awaits.
+  dynamicImportSettled: () => new Promise((resolve) => setTimeout(() => setTimeout(resolve))),
+  setConfig({ testTimeout, hookTimeout, ...rest }: { testTimeout?: number; hookTimeout?: number }) {
+    for (const key of Object.keys(rest))
+      unsupported(`vi.setConfig({ ${key} })`, 'Only testTimeout and hookTimeout are.')();
+    const { defaults } = fileTree();
+    Object.assign(defaults, {
+      timeout: testTimeout ?? defaults.timeout,
+      hookTimeout: hookTimeout ?? defaults.hookTimeout,
+    });
+  },
+  resetConfig: () =>
+    void Object.assign(fileTree().defaults, { timeout: session.file?.settings.timeout, hookTimeout: undefined }),
+};
+
+const jestMembers = {
+  setTimeout: (ms: number) => void (fileTree().defaults.timeout = ms),
+  retryTimes: (count: number) => void (fileTree().defaults.retries = count),
+  getSeed: () => session.file?.settings.seed ?? 0,
+  isEnvironmentTornDown: () => false,
+  replaceProperty(target: object, key: PropertyKey, value: unknown) {
+    if (!(key in target)) throw new Error(`jest.replaceProperty finds no property "${String(key)}".`);
+    const restore = replace(target, key, value);
+    stubs().property.add(restore);
+    const handle = { restore, replaceValue: (next: unknown): unknown => (replace(target, key, next), handle) };
+    return handle;
+  },
+};
+
+/** Those that give nothing can be chained. */
+const GIVE_A_VALUE = /^(?:hoisted|mocked|require|createMock|genMock)/;
+
+function assemble(name: string, members: Record<string, AnyFunction>): object {
+  const entries = Object.entries(members).map(([key, member]) => [
+    key,
+    (...args: unknown[]): unknown => {
+      style();
+      const result: unknown = member(...args);
+      return result === undefined && !GIVE_A_VALUE.test(key) ? utilities : result;
+    },
+  ]);
+  const utilities: object = new Proxy(Object.fromEntries(entries) as object, {
+    get: (target, key) =>
+      key in target || typeof key !== 'string' || /^(?:then|toJSON|asymmetricMatch|_|\$)/.test(key)
+        ? Reflect.get(target, key)
+        : unsupported(`${name}.${key}`, 'The page on migrating lists what there is.'),
+  });
+  return utilities;
+}
+
+/** Made for each file, as some set their own members. */
+export const currentUtilities = perFile(() => ({
+  vi: assemble('vi', { ...common, ...vitestMembers, ...vitestModules, ...vitestTimers }),
+  jest: assemble('jest', { ...common, ...jestMembers, ...jestModules, ...jestTimers }),
+}));
