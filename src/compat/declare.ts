@@ -1,6 +1,6 @@
 // describe, it and the hooks, with the chains such as `it.skip.each`.
 import { inspect, types } from 'node:util';
-import { hosting } from '../store/host.js';
+import { describePlace, hosting, type Place } from '../store/host.js';
 import type { HookKind } from '../store/registration.js';
 import { session } from '../store/session.js';
 import type { AnyFunction, TestOptions } from '../store/types.js';
@@ -68,6 +68,12 @@ function openTree(what: string): FileTree {
   return tree;
 }
 
+/** As in the old runners, a test belongs to each file that loads it, though it may be written in another test file. */
+function placeOfCaller(): Place {
+  const place = hosting.host.locate();
+  return session.file ? { ...place, file: session.file.name } : place;
+}
+
 function optionsOf(given: unknown): TestOptions {
   if (!isRecord(given)) return given === undefined ? {} : { timeout: millisecondsOf(given) };
   const options: TestOptions = {};
@@ -133,7 +139,7 @@ function createChain(declare: Declare, chain: Chain): AnyFunction {
         : [third, second];
     if (fn !== undefined && typeof fn !== 'function')
       throw new TypeError(`"${title}" needs a function, not ${inspect(fn)}.`);
-    const declared = { title, place: hosting.host.locate(), options: { ...optionsOf(given), ...chain.options } };
+    const declared = { title, place: placeOfCaller(), options: { ...optionsOf(given), ...chain.options } };
     return declare(declared, fn as AnyFunction | undefined, row, chain);
   };
   const titleOf = (title: unknown): string => (typeof title === 'function' ? title.name : String(title));
@@ -180,11 +186,16 @@ function hookOf(kind: HookKind): AnyFunction {
     if (typeof fn !== 'function') throw new TypeError(`${kind} needs a function, not ${inspect(fn)}.`);
     const hook: HookNode = {
       kind,
-      place: hosting.host.locate(),
+      place: placeOfCaller(),
       fn: fn as AnyFunction,
       timeout: optionsOf(timeout).timeout,
     };
-    openTree(`A ${kind} hook`).current.hooks.push(hook);
+    // Only Jest takes a hook inside a test for an error.
+    if (!fileTree().isClosed || style() === 'jest') openTree(`A ${kind} hook`).current.hooks.push(hook);
+    else {
+      const message = `The ${kind} hook at ${describePlace(hook.place)} is declared while tests run, so it never runs.`;
+      session.file!.report({ type: 'warning', warning: { kind: 'config', file: hook.place.file, message } });
+    }
     return settersFor(hook);
   };
 }

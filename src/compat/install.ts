@@ -2,10 +2,10 @@
 import { lazy } from '../expect/facade.js';
 import type { Style } from '../protocol.js';
 import { session, type FileSession } from '../store/session.js';
-import { readText } from '../support/files.js';
 import { ownModule } from '../support/library.js';
 import { statOf } from '../support/paths.js';
 import { marked } from './declare.js';
+import { installRequestedDom } from './dom.js';
 import * as compat from './index.js';
 import { unsupported } from './state.js';
 import { currentTestdeck } from './testdeck.js';
@@ -57,7 +57,8 @@ export function answerImport(specifier: string): object {
   return answerAs(specifier === '@testdeck/jest' ? 'jest' : 'mocha', currentTestdeck());
 }
 
-export function prepareFile({ settings }: FileSession): void {
+export async function prepareFile(file: FileSession): Promise<void> {
+  const { settings } = file;
   for (const [name, value] of Object.entries(GLOBALS))
     Object.defineProperty(globalThis, name, { value, writable: true, configurable: true });
   const { style } = settings.compat!;
@@ -66,13 +67,5 @@ export function prepareFile({ settings }: FileSession): void {
   if (style === 'jest') process.env.JEST_WORKER_ID ??= '1';
   if (style === 'jest' && statOf(`${settings.root}/__mocks__`))
     ownModule<typeof import('./utilities.js')>('compat-utilities').mockPackagesFromRoot(settings.root);
-}
-
-/** To be called after the `setup` modules, which may have brought what the file asks for. */
-export function checkEnvironment({ path }: FileSession): void {
-  const [comment, name = 'node'] =
-    /@(?:jest|vitest)-environment\s+([\w@./-]+)/.exec(/^\s*(?:\/\*[^]*?\*\/\s*|\/\/.*\s*)*/.exec(readText(path))![0]) ??
-    [];
-  if (name !== 'node' && !('document' in globalThis))
-    unsupported(`"${comment}"`, 'Register a DOM in a module that "setup" in the config names.')();
+  await installRequestedDom(file);
 }

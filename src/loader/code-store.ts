@@ -85,12 +85,12 @@ export class CodeStore {
     return code ? originalPosition(code.compiled, position) : position;
   }
 
-  codeOf(file: string, mustCheck: boolean): Code {
+  codeOf(file: string, mustCheck: boolean, read = readText): Code {
     const known = this.#codes.get(file);
     if (known && (known.settings.compile.isInPackage || (known.checkedIn === this.#generation && !mustCheck)))
       return known;
     const settings = this.settingsOf(file);
-    const source = readText(file)
+    const source = read(file)
       .replace(/^#!/, '//')
       .replace(/\r(?!\n)/g, '\n');
     const isSame = known?.source === source && known.settings.compileKey === settings.compileKey;

@@ -102,7 +102,12 @@ export function unreadConfigs(root: string): Warning[] {
     ? [{ name: `the arguments of mocha in the "test" script`, text: flags.replace(/--(\w+)/g, '$1:') }]
     : [];
   return [...configsIn(root), ...inScript].map(({ name, text }) => {
-    const has = (key: string): boolean => new RegExp(`\\b${key}['"]?\\s*:(?!\\s*['"]node['"])`).test(text);
+    // The keys inside these mean something else.
+    const outer = text.replace(
+      /\b(coverage|deps|typecheck)(['"]?\s*:)\s*\{(?:[^{}]|\{(?:[^{}]|\{[^{}]*\})*\})*\}/g,
+      '$1$2',
+    );
+    const has = (key: string): boolean => new RegExp(`\\b${key}['"]?\\s*:(?!\\s*['"]node['"])`).test(outer);
     const pairs = COUNTERPARTS.flatMap(([theirs, ours]) =>
       theirs.some(has) ? [`${theirs.filter(has).join(', ')} → ${ours}`] : [],
     );

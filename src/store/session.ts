@@ -1,5 +1,6 @@
 // What expect, mock and the compat layer may ask of the worker that runs them. Outside a run there is none.
 import type { RunSettings, SnapshotEvent, Style } from '../protocol.js';
+import type { Warning } from '../report.js';
 
 export interface TestSession {
   readonly id: string;
@@ -50,6 +51,8 @@ export interface Modules {
 }
 
 export interface FileSession {
+  /** As ids spell it. */
+  readonly name: string;
   /** Absolute. */
   readonly path: string;
   readonly settings: RunSettings;
@@ -69,7 +72,7 @@ export interface FileSession {
   setLimit(limitMs: number): void;
   /** Notes a file that the results depend on. */
   dependOn(path: string): void;
-  report(event: SnapshotEvent): void;
+  report(event: SnapshotEvent | { type: 'warning'; warning: Warning }): void;
 }
 
 export const session: { file: FileSession | undefined } = { file: undefined };

@@ -1,10 +1,12 @@
 // What lives as long as the worker: the loader with its compiled code, the capture of output, and the clean state.
+import fs from 'node:fs';
 import { join } from 'node:path';
 import { ModuleHost } from '../collect/module-host.js';
 import * as api from '../index.js';
 import { mapStackTraces } from '../loader/stack-traces.js';
 import { WORKER_FOLDER_VARIABLE, type RunSettings } from '../protocol.js';
 import { hosting } from '../store/host.js';
+import { readText } from '../support/files.js';
 import { nativeRequire, ownModule } from '../support/library.js';
 import { observeCalls } from '../support/observe.js';
 import { isInPackage } from '../support/paths.js';
@@ -36,6 +38,10 @@ function providedModules({ compat }: RunSettings): Map<string, () => unknown> {
   ]);
 }
 
+function readAsNode(file: string): string {
+  return isInPackage(file) ? readText(file) : fs.readFileSync(file, 'utf8').replace(/^\ufeff/, '');
+}
+
 export class Environment {
   readonly host: ModuleHost;
   readonly capture = new Capture();
@@ -57,6 +63,8 @@ export class Environment {
       inlineMaps: isDebugging,
       provided: providedModules(settings),
       allowsMissingExports: compat !== undefined && compat.style !== 'mocha',
+      // Vitest and Mocha leave require() to Node, whose reading a spy on node:fs sees.
+      readRequired: compat && compat.style !== 'jest' ? readAsNode : undefined,
       onUse: (path) => this.usage.note(path),
       onLinked: () => this.usage.send(),
       onBuiltin: (exports, id) => this.#onBuiltin(id.slice('node:'.length), exports as object),

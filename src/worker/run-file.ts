@@ -1,5 +1,5 @@
 // One task on one file: imports it into an empty module graph, runs or lists its tests, and cleans up after it.
-import type { FileTask, RunSettings, SnapshotEvent, Style, Task, TaskResult } from '../protocol.js';
+import type { FileTask, RunSettings, Style, Task, TaskResult, WorkerEvent } from '../protocol.js';
 import { describePlace } from '../store/host.js';
 import { emptyState } from '../store/registration.js';
 import { session, type FileSession, type Modules, type TestSession } from '../store/session.js';
@@ -20,13 +20,13 @@ export const IMPORT_LIMIT_FACTOR = 6;
 const SETTLE_LIMIT_MS = 2000;
 
 export class FileRun implements FileSession {
+  readonly name: string;
   readonly path: string;
   readonly settings: RunSettings;
   readonly modules: Modules;
   style: Style | undefined;
   readonly #environment: Environment;
   readonly #steps: Steps;
-  readonly #file: string;
   readonly #restores: (() => void)[] = [];
   readonly #finishes: (() => Promise<void>)[] = [];
   #tests: TestRun | undefined;
@@ -34,7 +34,7 @@ export class FileRun implements FileSession {
   constructor(environment: Environment, steps: Steps, file: string) {
     this.#environment = environment;
     this.#steps = steps;
-    this.#file = file;
+    this.name = file;
     this.path = environment.startFile(file);
     this.settings = environment.settings;
     this.modules = new FileModules(environment.host.loader, this.path);
@@ -73,7 +73,7 @@ export class FileRun implements FileSession {
     this.#environment.usage.noteAccess(path, 'read');
   }
 
-  report(event: SnapshotEvent): void {
+  report(event: WorkerEvent): void {
     queueEvent(event);
   }
 
@@ -99,16 +99,15 @@ export class FileRun implements FileSession {
     const ids = remaining?.map(([id]) => id) ?? [];
     const step = {
       phase: 'import',
-      label: `The import of ${this.#file}`,
+      label: `The import of ${this.name}`,
       limitMs: settings.timeout * IMPORT_LIMIT_FACTOR,
       tests: ids,
     } as const;
     host.assertOpen = undefined;
     const isLoaded = await this.#steps.attempt(step, owner, async () => {
       await this.#loadShared();
-      if (settings.compat) compatInstaller().prepareFile(this);
+      if (settings.compat) await compatInstaller().prepareFile(this);
       for (const module of settings.setup) await host.loader.import(module);
-      if (settings.compat) compatInstaller().checkEnvironment(this);
       await host.loader.import(this.path);
       for (const finish of this.#finishes) await finish();
     });
@@ -125,7 +124,7 @@ export class FileRun implements FileSession {
 
   async #runTests(task: Extract<Task, { kind: 'run' | 'list' }>): Promise<void> {
     const { host, settings, capture } = this.#environment;
-    const { tests, errors, ...selection } = planFile(settings, this.#file, this.path);
+    const { tests, errors, ...selection } = planFile(settings, this.name, this.path);
     host.assertOpen = (what): void => this.#onLateRegistration(what);
     host.loader.graph.checksFiles = true;
     if (task.kind === 'list' || !task.remaining) {
@@ -146,7 +145,7 @@ export class FileRun implements FileSession {
   #onLateRegistration(what: string): void {
     const place = this.#environment.host.locate();
     // A test may import another test file, whose tests are not this file's to run.
-    if (place.file !== this.#file) return;
+    if (place.file !== this.name) return;
     const message =
       `${what} was registered at ${describePlace(place)} after collection had ended, so it cannot run. ` +
       'Register it while the file is imported, with a top-level await if it has to wait.';
@@ -161,7 +160,7 @@ export class FileRun implements FileSession {
     const steps = this.#steps;
     steps.announce({
       phase: 'after-all',
-      label: `Code that ${this.#file} left running`,
+      label: `Code that ${this.name} left running`,
       limitMs: SETTLE_LIMIT_MS,
       tests: [],
     });
@@ -176,8 +175,8 @@ export class FileRun implements FileSession {
     if (!steps.isEnding) await isolation.handles.settle();
     const { leaks, isClean } = isolation.restore();
     if (leaks.length > 0 && !steps.isEnding) {
-      const message = `${this.#file} leaked ${leaks.join(', ')}. Close what a test opens, in a hook or with cleanup().`;
-      queueEvent({ type: 'warning', warning: { kind: 'leak', file: this.#file, message } });
+      const message = `${this.name} leaked ${leaks.join(', ')}. Close what a test opens, in a hook or with cleanup().`;
+      queueEvent({ type: 'warning', warning: { kind: 'leak', file: this.name, message } });
     }
     capture.endFile();
     session.file = undefined;

@@ -26,6 +26,8 @@ export interface GraphOptions {
   nativePackages?: boolean;
   /** Lets an import of a name that is not exported be undefined, as it is under Vitest and Jest. */
   allowsMissingExports?: boolean;
+  /** Reads a file of the project that a running test requires. */
+  readRequired?(file: string): string;
   /** Told once of each path of the project that is read or looked for. */
   onUse?(path: string): void;
   /** Told when modules have been found and are about to run, except for a require() while a file loads. */
@@ -172,7 +174,11 @@ export class ModuleGraph implements Evaluation {
     const readAsset = assetReader(file, query);
     if (readAsset) return value(readAsset);
 
-    const code = codes.codeOf(file, this.checksFiles);
+    const code = codes.codeOf(
+      file,
+      this.checksFiles,
+      kind === 'require' && this.checksFiles ? this.#options.readRequired : undefined,
+    );
     this.#noteSettings(code.settings);
     if (code.compiled.shape) return new EsModule(id, importer, code, code.compiled.shape);
     return new ForeignModule(
