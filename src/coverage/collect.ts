@@ -1,0 +1,86 @@
+// Adds up the counts of all test files, for the modules that the config asks about.
+import { join } from 'node:path';
+import { crc32 } from 'node:zlib';
+import type { FileCoverageData } from 'istanbul-lib-coverage';
+import picomatch from 'picomatch';
+import { CodeStore } from '../loader/code-store.js';
+import type { ScriptCounts } from '../protocol.js';
+import type { Warning } from '../report.js';
+import { SCRIPT_PATTERN, findFiles } from '../runner/discover.js';
+import { toList, type CoverageOptions } from '../runner/options.js';
+import type { RunPlan } from '../runner/settings.js';
+import { getOrCreate } from '../support/maps.js';
+import { CONFIG_FILES, projectPath } from '../support/paths.js';
+import { messageOf } from '../support/usage-error.js';
+import { convertCounts } from './convert.js';
+
+const NEVER = ['testing', '**/node_modules', '**/__tests__', '**/__mocks__', '**/*.d.{ts,mts,cts}', ...CONFIG_FILES];
+
+/** A glob stands for the files that it matches, and for all that is in the folders that it matches. */
+function widened(globs: string[]): string[] {
+  return globs.map((glob) => glob.replace(/^\.\/|\/$/g, '')).flatMap((glob) => [glob, `${glob}/**`]);
+}
+
+function filterOf(
+  { settings, globalSetup }: RunPlan,
+  options: CoverageOptions,
+  folder: string,
+): (file: string) => boolean {
+  const { root, testFiles, setup } = settings;
+  const own = new Set([
+    ...testFiles,
+    ...[...setup, ...globalSetup].map((module) => projectPath(root, join(root, module))),
+  ]);
+  const isExcluded = picomatch(widened([...NEVER, ...toList(options.exclude)]), { dot: true });
+  const isIncluded =
+    options.include === undefined
+      ? (file: string) => !file.startsWith('../')
+      : picomatch(widened(toList(options.include)));
+  const isScript = picomatch(SCRIPT_PATTERN.slice('**/'.length), { basename: true, dot: true });
+  const reports = `${projectPath(root, folder)}/`;
+  return (file) =>
+    !own.has(file) && !file.startsWith(reports) && isScript(file) && isIncluded(file) && !isExcluded(file);
+}
+
+/** The paths in the result are from the root. */
+export async function collectCoverage(
+  plan: RunPlan,
+  options: CoverageOptions,
+  folder: string,
+  counts: ScriptCounts[],
+): Promise<{ data: FileCoverageData[]; warnings: Warning[] }> {
+  const { root, cacheFolder } = plan.settings;
+  const isWanted = filterOf(plan, options, folder);
+  const byPath = new Map<string, ScriptCounts[]>();
+  for (const script of counts) getOrCreate(byPath, script.path, () => []).push(script);
+  const included = findFiles(root, widened(toList(options.include)), [], true).files.filter(isWanted);
+
+  const codes = new CodeStore({ cacheFolder });
+  const data = new Map<string, FileCoverageData>();
+  const warnings: Warning[] = [];
+  // What ran comes first, since tsc's output may stand for a source that would otherwise count as never loaded.
+  for (const path of new Set([...byPath.keys(), ...included.map((file) => join(root, file))])) {
+    const file = projectPath(root, path);
+    const hasRun = byPath.has(path);
+    if (hasRun ? !isWanted(file) && !/js$/.test(file) : data.has(file)) continue;
+    try {
+      const code = codes.codeOf(path, false);
+      const steps = new Map<number, number>();
+      const checksum = crc32(code.source);
+      for (const script of byPath.get(path)?.filter((one) => one.checksum === checksum) ?? []) {
+        for (let at = 0; at < script.steps.length; at += 2)
+          steps.set(script.steps[at]!, (steps.get(script.steps[at]!) ?? 0) + script.steps[at + 1]!);
+      }
+      for (const result of await convertCounts(code, steps)) {
+        result.path = projectPath(root, result.path);
+        if (isWanted(result.path) && (result.path === file || !data.has(result.path))) data.set(result.path, result);
+      }
+      codes.forget(path);
+    } catch (error) {
+      // A module that a test wrote and removed again is none of the project's.
+      if (!isWanted(file) || (error as NodeJS.ErrnoException).code === 'ENOENT') continue;
+      warnings.push({ kind: 'coverage', file, message: `${file} is left out of the coverage: ${messageOf(error)}` });
+    }
+  }
+  return { data: [...data.values()], warnings };
+}

@@ -1,0 +1,75 @@
+// Turns V8's counts for a module into statements, branches and functions of its source.
+import { pathToFileURL } from 'node:url';
+import { decode, encode } from '@jridgewell/sourcemap-codec';
+import { parse, type AnyNode } from 'acorn';
+import { convert } from 'ast-v8-to-istanbul';
+import type { FileCoverageData } from 'istanbul-lib-coverage';
+import type { Code } from '../loader/code-store.js';
+import { lower } from '../loader/compile/compile.js';
+import { columnBeforeEdits } from '../loader/compile/edits.js';
+import { fullMappings } from '../loader/source-map.js';
+import { LineIndex } from './line-index.js';
+import { generatedCodeFilter } from './written-code.js';
+
+/** A column past the end of any line. */
+const END_OF_LINE = 1e6;
+
+interface Range {
+  startOffset: number;
+  endOffset: number;
+  count: number;
+}
+
+/** `steps` are by offset in the code as it ran. The ranges are in `text`, where imports were not yet rewritten. */
+function rangesIn(text: string, { compiled }: Code, steps: Map<number, number>): Range[] {
+  const [ran, before] = [new LineIndex(compiled.code), new LineIndex(text)];
+  const ranges: Range[] = [];
+  let [startOffset, count] = [0, 0];
+  for (const [offset, rise] of [...steps].sort(([one], [other]) => one - other)) {
+    const { line, column } = ran.positionOf(offset);
+    const endOffset = before.offsetOf(line, columnBeforeEdits(compiled.codeShifts ?? [], line, column));
+    if (endOffset > startOffset) ranges.push({ startOffset, endOffset, count });
+    [startOffset, count] = [Math.max(startOffset, endOffset), count + rise];
+  }
+  return ranges;
+}
+
+function parseEither(text: string): AnyNode {
+  try {
+    return parse(text, { ecmaVersion: 'latest', sourceType: 'module' });
+  } catch {
+    return parse(text, { ecmaVersion: 'latest', sourceType: 'script', allowReturnOutsideFunction: true });
+  }
+}
+
+/** There may be several results, or one for another file, if the module brings a source map of its own. */
+export async function convertCounts(code: Code, steps: Map<number, number>): Promise<FileCoverageData[]> {
+  const { file, source, settings, compiled } = code;
+  const lowered = compiled.mappings === undefined ? undefined : lower(file, source, settings.compile);
+  const text = lowered?.code ?? source;
+  const mappings = lowered && decode(fullMappings(lowered));
+  const url = pathToFileURL(file).href;
+  const results = await convert<AnyNode, AnyNode>({
+    code: text,
+    ast: parseEither(text),
+    coverage: { url, functions: [{ functionName: '', isBlockCoverage: true, ranges: rangesIn(text, code, steps) }] },
+    sourceMap: mappings && {
+      version: 3,
+      sources: [url],
+      sourcesContent: [source],
+      names: [],
+      mappings: encode(mappings),
+    },
+    ignoreNode: mappings && generatedCodeFilter(file, source, settings.compile.extension, text, mappings),
+  });
+  return (Object.values(results) as FileCoverageData[]).map(({ path, statementMap, fnMap, branchMap, s, f, b }) => {
+    // V8 has no count for a missing `else`, and the difference that stands for it can dip below zero.
+    for (const counts of Object.values(b)) counts.forEach((count, index) => (counts[index] = Math.max(0, count)));
+    // Through JSON, so that it is the same whether or not it has been in a shard's report.
+    return JSON.parse(
+      JSON.stringify({ path, statementMap, fnMap, branchMap, s, f, b }, (_key, value: unknown) =>
+        value === Infinity ? END_OF_LINE : value,
+      ),
+    ) as FileCoverageData;
+  });
+}

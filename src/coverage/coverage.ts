@@ -1,0 +1,105 @@
+// Adds coverage to a report: writes its files, and fails the run under a threshold.
+import { join } from 'node:path';
+import libCoverage, { type CoverageMap, type CoverageSummary, type FileCoverageData } from 'istanbul-lib-coverage';
+import libReport from 'istanbul-lib-report';
+import reports from 'istanbul-reports';
+import type { Coverage, CoverageTotals, Report, Thresholds } from '../report.js';
+import type { FileOutcome } from '../runner/file-state.js';
+import { coverageFolderOf, coverageOptionsOf, type Project } from '../runner/project.js';
+import type { RunPlan } from '../runner/settings.js';
+import { runError, summarize } from '../runner/summary.js';
+import type { Part } from '../shards/merge.js';
+import { METRICS, percentOf } from '../support/coverage-metrics.js';
+import { readText } from '../support/files.js';
+import { isFile, projectPath } from '../support/paths.js';
+import { UsageError, messageOf } from '../support/usage-error.js';
+import { collectCoverage } from './collect.js';
+
+function totalsOf(summary: CoverageSummary): CoverageTotals {
+  const pairs = METRICS.map((metric) => [metric, { covered: summary[metric].covered, total: summary[metric].total }]);
+  return Object.fromEntries(pairs) as CoverageTotals;
+}
+
+/** Such as "3,7-12". A range runs on over lines that have no code. */
+function uncoveredLinesOf(hits: Record<number, number>): string {
+  const ranges: [string, string][] = [];
+  let isOpen = false;
+  for (const [line, count] of Object.entries(hits)) {
+    if (count === 0 && isOpen) ranges.at(-1)![1] = line;
+    else if (count === 0) ranges.push([line, line]);
+    isOpen = count === 0;
+  }
+  return ranges.map(([first, last]) => (first === last ? first : `${first}-${last}`)).join(',');
+}
+
+function writeFiles(map: CoverageMap, project: Project): void {
+  const dir = coverageFolderOf(project);
+  // Shards may be merged where the sources are not.
+  const sourceFinder = (path: string): string => (isFile(path) ? readText(path) : '');
+  try {
+    const context = libReport.createContext({ dir, coverageMap: map, sourceFinder });
+    reports.create('lcovonly', { projectRoot: project.root }).execute(context);
+    reports.create('html').execute(context);
+  } catch (error) {
+    throw new UsageError(`Cannot write the coverage to ${dir}: ${messageOf(error)}`);
+  }
+}
+
+function withData(report: Report, data: FileCoverageData[], thresholds: Thresholds, project: Project): Report {
+  const map = libCoverage.createCoverageMap({});
+  for (const one of data) map.addFileCoverage({ ...structuredClone(one), path: join(project.root, one.path) });
+  writeFiles(map, project);
+  const files = map.files().map((path) => {
+    const one = map.fileCoverageFor(path);
+    return {
+      file: projectPath(project.root, path),
+      ...totalsOf(one.toSummary()),
+      uncoveredLines: uncoveredLinesOf(one.getLineCoverage()),
+    };
+  });
+  const coverage: Coverage = {
+    total: totalsOf(map.getCoverageSummary()),
+    files: files.sort((one, other) => (one.file < other.file ? -1 : 1)),
+  };
+
+  const errors = [...report.errors];
+  for (const metric of METRICS) {
+    const [percent, wanted = 0] = [percentOf(coverage.total[metric]), thresholds[metric]];
+    if (percent < wanted)
+      errors.push(runError('coverage', `The coverage of ${metric} is ${percent}%, below the threshold of ${wanted}%.`));
+  }
+  if (files.length === 0 && Object.values(thresholds).some(Boolean))
+    errors.push(
+      runError('coverage', 'Coverage has thresholds, but no file to measure. Check "include" and "exclude".'),
+    );
+  return { ...report, ...summarize(report.tests, errors), errors, coverage };
+}
+
+export async function withCoverage(report: Report, plan: RunPlan, outcomes: Iterable<FileOutcome>): Promise<Report> {
+  const { project } = plan;
+  const options = coverageOptionsOf(project);
+  const counts = [...outcomes].flatMap((outcome) => outcome.counts);
+  const { data, warnings } = await collectCoverage(plan, options, coverageFolderOf(project), counts);
+  const { thresholds = {} } = options;
+  const { shard } = report;
+  const extended = {
+    ...report,
+    warnings: [...report.warnings, ...warnings],
+    ...(shard && { shard: { ...shard, coverage: { thresholds, data } } }),
+  };
+  // A shard sees only a part, so it is for the merge to judge.
+  return withData(extended, data, shard && shard.total > 1 ? {} : thresholds, project);
+}
+
+export function withMergedCoverage(report: Report, parts: Part[], project: Project): Report {
+  const without = parts.find((part) => !part.report.shard?.coverage);
+  if (without) throw new UsageError(`${without.path} has no coverage to merge. Run every shard with --coverage.`);
+  const all = parts.map((part) => part.report.shard!.coverage!);
+  const errors = report.errors.filter(({ kind }) => kind !== 'coverage');
+  return withData(
+    { ...report, errors },
+    all.flatMap(({ data }) => data as FileCoverageData[]),
+    all[0]!.thresholds,
+    project,
+  );
+}

@@ -1,0 +1,70 @@
+// Tells the code that the user wrote from what the compiler added for decorators, enums, namespaces and `using`. Added
+// code either maps to nothing, or to a place in the source where no such code is.
+import type { SourceMapMappings } from '@jridgewell/sourcemap-codec';
+import type { AnyNode } from 'acorn';
+import { parseSource, walkSyntax, type SyntaxNode } from '../loader/compile/swc.js';
+import { getOrCreate } from '../support/maps.js';
+import { LineIndex } from './line-index.js';
+
+type Extent = [start: number, end: number];
+
+const SAME_NAME = /^(?:IfStatement|SwitchStatement|ConditionalExpression)$/;
+const FUNCTION = /Function(?:Declaration|Expression)$|^(?:ClassMethod|PrivateMethod|Constructor|\w+[dr]Property)$/;
+const DECLARATIVE = /^(?:Decorator|Class(?:Declaration|Expression)|Ts(?:Enum|Module)Declaration)$/;
+const IMPERATIVE = /Statement$|^(?:VariableDeclarator|ArrowFunctionExpression|ExportDefaultExpression)$/;
+const FIELD = /^(?:ClassProperty|PrivateProperty|AutoAccessor)$/;
+
+/** Where things are in the source. Branches go by the name that their nodes have in the compiled code. */
+function extentsOf(file: string, source: string, extension: string): Map<string, Extent[]> {
+  const { program, indexOf } = parseSource(file, source, extension);
+  const extents = new Map<string, Extent[]>();
+  const add = (kind: string, { span }: SyntaxNode, end = span.end): void =>
+    void getOrCreate(extents, kind, () => []).push([indexOf(span.start), indexOf(end)]);
+  walkSyntax(program, (node) => {
+    const { type, operator, value } = node;
+    const body: SyntaxNode | undefined = node.body ?? node.function?.body;
+    if (SAME_NAME.test(type)) add(type, node);
+    if (type === 'BinaryExpression' && ['&&', '||', '??'].includes(operator as string)) add('LogicalExpression', node);
+    if (type.startsWith('AssignmentPattern')) add('AssignmentPattern', node);
+    // Only the head, since the body may hold a class for which the compiler makes functions.
+    if (FUNCTION.test(type) && body) add('function', node, body.span.start + 1);
+    if (DECLARATIVE.test(type)) add('declarative', node);
+    if (IMPERATIVE.test(type)) add('imperative', node);
+    if (FIELD.test(type) && value) add('initial value', value as SyntaxNode);
+  });
+  return extents;
+}
+
+export function generatedCodeFilter(
+  file: string,
+  source: string,
+  extension: string,
+  code: string,
+  mappings: SourceMapMappings,
+): (node: AnyNode, type: 'function' | 'statement' | 'branch') => boolean {
+  const [sourceLines, codeLines] = [new LineIndex(source), new LineIndex(code)];
+  const extents = extentsOf(file, source, extension);
+  /** Where the innermost thing of this kind around an offset starts, or -1. */
+  const startAround = (kind: string, offset: number): number =>
+    (extents.get(kind) ?? []).reduce(
+      (latest, [start, end]) => (offset >= start && offset < end ? Math.max(latest, start) : latest),
+      -1,
+    );
+
+  return (node, type) => {
+    const { line, column } = codeLines.positionOf(node.start);
+    const segments = (mappings[line] ?? []).filter(
+      ([start]) => start >= column && start < column + node.end - node.start,
+    );
+    const origins = segments.map(([, , sourceLine = 0, sourceColumn = 0]) =>
+      sourceLines.offsetOf(sourceLine, sourceColumn),
+    );
+    const [origin] = origins;
+    if (origin === undefined) return true;
+    if (type !== 'statement') return startAround(type === 'function' ? type : node.type, origin) < 0;
+    const declarative = startAround('declarative', origin);
+    const imperative = startAround('imperative', origin);
+    if (imperative > declarative || (imperative < 0 && declarative < 0)) return false;
+    return !origins.some((one) => startAround('initial value', one) > declarative);
+  };
+}
