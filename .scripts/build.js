@@ -14,10 +14,42 @@ for (const name of readdirSync('src/loader', { recursive: true }).sort()) {
 }
 
 rmSync('dist', { recursive: true, force: true });
+const FOR_NODE = {
+  outdir: 'dist',
+  bundle: true,
+  format: 'esm',
+  platform: 'node',
+  target: 'node20.19',
+  packages: 'external',
+  define: { BUILD_ID: JSON.stringify(hash.digest('hex').slice(0, 16)) },
+  logLevel: 'warning',
+};
+
+/** In one file, every import would be loaded at the start. As a require() it waits until its importer is evaluated. */
+const requireWhenNeeded = {
+  name: 'require-when-needed',
+  setup(bundler) {
+    bundler.onResolve({ filter: /^(?:node:(?:crypto|readline)$|[@a-z][^:]*$)/ }, ({ path, kind }) =>
+      kind === 'import-statement' && path !== 'tinypool' ? { path, namespace: 'required' } : undefined,
+    );
+    bundler.onLoad({ filter: /./, namespace: 'required' }, ({ path }) => ({
+      contents: `module.exports = requireNow('${path}');`,
+    }));
+  },
+};
+
 await build({
+  ...FOR_NODE,
+  entryPoints: ['src/parent.ts'],
+  plugins: [requireWhenNeeded],
+  banner: { js: "const requireNow = process.getBuiltinModule('node:module').createRequire(import.meta.url);" },
+});
+// These share their state, and so their chunks.
+await build({
+  ...FOR_NODE,
+  splitting: true,
   entryPoints: {
     index: 'src/index.ts',
-    cli: 'src/cli/main.ts',
     worker: 'src/worker/main.ts',
     expect: 'src/expect/expect.ts',
     mock: 'src/expect/mock.ts',
@@ -25,15 +57,6 @@ await build({
     'compat-install': 'src/compat/install.ts',
     'compat-utilities': 'src/compat/utilities.ts',
   },
-  outdir: 'dist',
-  bundle: true,
-  splitting: true,
-  format: 'esm',
-  platform: 'node',
-  target: 'node20.19',
-  packages: 'external',
-  define: { BUILD_ID: JSON.stringify(hash.digest('hex').slice(0, 16)) },
-  logLevel: 'warning',
 });
 await build({
   entryPoints: ['main.ts', 'style.css'].map((name) => ({ in: `src/reporters/html/page/${name}`, out: 'report-page' })),

@@ -2,6 +2,7 @@
 import type { Report } from './report.js';
 import type { RunOptions } from './runner/options.js';
 import type { Entry } from './store/types.js';
+import { ownModule } from './support/library.js';
 
 export { expect, mock } from './expect/facade.js';
 export { defineConfig } from './runner/define-config.js';
@@ -37,12 +38,14 @@ export type {
   TestOptions,
 } from './store/types.js';
 
+const parent = (): typeof import('./parent.js') => ownModule('parent');
+
 /** Imports every module in a folder, TypeScript included, and gives `Store.registered`. */
 export async function collect(folder = 'testing'): Promise<readonly Entry[]> {
-  return (await import('./collect/collect.js')).collectFolder(folder);
+  return parent().collect(folder);
 }
 
 /** Runs tests in workers and gives the report. It prints nothing unless `reporter` is set, and never exits. */
 export async function run(options: RunOptions = {}): Promise<Report> {
-  return (await import('./runner/run.js')).runFromProgram(options);
+  return parent().run(options);
 }

@@ -67,6 +67,8 @@ export interface FileTask {
   claimPrefix?: string;
   /** The run is ending, and only needs to know which tests did not run. */
   isCollectOnly?: boolean;
+  /** Files to go on with, for as long as the worker stays clean and they are quick. That spares a message for each. */
+  followers?: FileTask[];
 }
 
 export type Task =
@@ -126,6 +128,8 @@ export type WorkerEvent =
   | SnapshotEvent
   | ({ type: 'activity' } & Activity)
   | { type: 'collected'; tests: PlannedTest[]; matchedFilters: string[]; unselected: string[]; isWhole: boolean }
+  /** The file has ended cleanly after this long, and the next of the followers begins. */
+  | { type: 'next-file'; durationMs: number }
   | { type: 'listed'; tests: ListedTest[] }
   /** Part of the attempt in progress, or with `isLate` the doing of a test that has ended. */
   | { type: 'failure'; test: string; failure: Failure; isLate?: boolean }

@@ -55,6 +55,8 @@ const RESTORED = {
   'performance marks': `assert.deepEqual(performance.getEntries(), []); performance.mark('a'); performance.measure('b');`,
   prototype: overwrites('Array.prototype.added') + overwrites('String.prototype.padEnd'),
   clock: overwrites('Date.now', '() => 0') + overwrites('Math.random', '() => 0'),
+  'attribute of a property': `assert.ok(Object.getOwnPropertyDescriptor(Math, 'abs').writable); Reflect.defineProperty(Math, 'abs', { writable: false });`,
+  'deleted and assigned again': `assert.deepEqual(Object.keys(Math), []); const { sin } = Math; delete Math.sin; Math.sin = sin;`,
   'nested namespace': overwrites('Intl.DateTimeFormat.prototype.formatToParts'),
   'built-in module':
     overwrites('fs.statfsSync') + overwrites('fs.promises.statfs') + overwrites('http.Server.prototype.setTimeout'),

@@ -9,7 +9,7 @@ import { PARAMETERS, type Compiled } from './compile/compiled.js';
 import { MAY_HOIST } from './compile/hoist.js';
 import { SettingsReader, type FileSettings } from './config/file-settings.js';
 import { DiskCache } from './disk-cache.js';
-import { Resolver } from './resolver.js';
+import { Resolver, type RequestKind, type Resolution } from './resolver.js';
 import { errorAt } from './source-error.js';
 import { fullMappings, originalPosition } from './source-map.js';
 
@@ -19,6 +19,8 @@ export interface Code {
   settings: FileSettings;
   compiled: Compiled;
   run: (...parameters: unknown[]) => unknown;
+  /** What its specifiers have led to. */
+  resolutions: Partial<Record<RequestKind, Map<string, Resolution>>>;
   /** The generation in which the source was last compared with the file. */
   checkedIn: number;
 }
@@ -95,7 +97,7 @@ export class CodeStore {
       .replace(/\r(?!\n)/g, '\n');
     const isSame = known?.source === source && known.settings.compileKey === settings.compileKey;
     const { compiled, run } = isSame ? known : this.#build(file, source, settings);
-    const code = { file, source, settings, compiled, run, checkedIn: this.#generation };
+    const code = { file, source, settings, compiled, run, resolutions: {}, checkedIn: this.#generation };
     this.#codes.set(file, code);
     return code;
   }
@@ -119,7 +121,9 @@ export class CodeStore {
       this.#disk?.write(file, source, settings.compileKey, compiled);
     }
     try {
-      return { compiled, run: toFunction(file, compiled.code + this.#mapComment(file, source, compiled)) };
+      const run = toFunction(file, compiled.code + this.#mapComment(file, source, compiled));
+      // To make a generator function is slow, so it is made once.
+      return { compiled, run: compiled.shape ? (run() as Code['run']) : run };
     } catch (error) {
       if (!(error instanceof SyntaxError)) throw error;
       const line = Number(/:(\d+)\n/.exec(error.stack ?? '')?.[1] ?? 1);

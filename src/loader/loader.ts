@@ -39,8 +39,9 @@ export class Loader {
     return record.namespaceFor('bundler');
   }
 
-  #parametersFor(record: ModuleRecord, { file, settings, compiled }: Code): unknown[] {
-    const origin: Origin = { file, settings, record };
+  #parametersFor(record: ModuleRecord, code: Code): unknown[] {
+    const { file, settings, compiled } = code;
+    const origin: Origin = { file, settings, record, code };
     const api = new ModuleApi(this.graph, origin, this.#helper);
     if (compiled.shape && !compiled.shape.usesCommonJs)
       return [undefined, undefined, undefined, undefined, undefined, api];

@@ -85,6 +85,7 @@ export class Execution {
           retiresWorkers: kind === 'run' && (project.options.isolate ?? 'file') !== 'file',
           kind,
           startedAt: this.#startedAt,
+          isSlow: (file) => this.#plan.slowFiles.has(file),
           onFileStarted: ({ file }, worker) => this.#emit({ type: 'file-started', file, worker }),
           onFileEnded: (state) => this.#endFile(state),
         },

@@ -52,6 +52,10 @@ export class FileState {
     return [...this.tests.values()].filter((test) => test.isPending);
   }
 
+  get attemptCount(): number {
+    return [...this.tests.values()].reduce((sum, { outcomes }) => sum + outcomes.length, 0);
+  }
+
   apply(event: WorkerEvent): void {
     switch (event.type) {
       case 'collected':

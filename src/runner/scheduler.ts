@@ -18,6 +18,7 @@ export interface Schedule {
   kind: 'run' | 'list';
   /** The time of `performance.now()` that spans count from. */
   startedAt: number;
+  isSlow(file: string): boolean;
   onFileStarted(state: FileState, worker: number): void;
   onFileEnded(state: FileState): void;
 }
@@ -30,6 +31,7 @@ interface Unit {
 }
 
 const BAIL_GRACE_MS = 2000;
+const MAX_FOLLOWERS = 16;
 
 export async function blame(state: FileState, loss: Loss, settings: RunSettings): Promise<void> {
   if (loss.cause === 'stopped') return state.applyLoss(loss, undefined);
@@ -130,37 +132,61 @@ export class Scheduler {
     if (helpers > 0) this.#fillLanes();
   }
 
-  async #runUnit(unit: Unit, task: Task, index: number): Promise<void> {
+  /** Few enough that the other workers never run out, and none that is known to be slow. */
+  #takeFollowers({ role }: Unit): Unit[] {
+    const { workers, settings, retiresWorkers, kind, isSlow } = this.#schedule;
+    if (role !== 'first' || kind !== 'run' || this.#isStopped || retiresWorkers || settings.bail || settings.split)
+      return [];
+    const most = Math.min(MAX_FOLLOWERS, Math.floor(this.#queue.length / (4 * workers)));
+    let count = 0;
+    while (count < most && this.#queue[count]!.role === 'first' && !isSlow(this.#queue[count]!.state.file)) count++;
+    return this.#queue.splice(0, count);
+  }
+
+  async #runUnit(first: Unit, task: Task, index: number): Promise<void> {
     const { pool, settings, retiresWorkers, startedAt, onFileStarted } = this.#schedule;
-    const { state, role } = unit;
-    const attemptsSoFar = (): number =>
-      [...state.tests.values()].reduce((sum, { outcomes }) => sum + outcomes.length, 0);
-    const attemptsBefore = attemptsSoFar();
-    const startMs = performance.now() - startedAt;
+    const followers = this.#takeFollowers(first);
+    let unit = first;
+    let startMs = performance.now() - startedAt;
+    const endSpan = (durationMs: number): void => {
+      unit.state.spans.push({ worker: index + 1, startMs: roundMs(startMs), durationMs: roundMs(durationMs) });
+      startMs += durationMs;
+    };
+    const onEvent = (event: WorkerEvent): void => {
+      if (event.type !== 'next-file') return this.#onEvent(unit, event);
+      endSpan(event.durationMs);
+      const ended = unit;
+      unit = followers.shift()!;
+      this.#lanes[index] = { unit, supervision };
+      this.#afterUnit(ended);
+      onFileStarted(unit.state, index + 1);
+    };
+
+    const attemptsBefore = first.state.attemptCount;
     const worker = pool.acquire();
     const wasUsed = worker.isUsed;
-    const supervision = new Supervision(worker, task, settings, (event) => this.#onEvent(unit, event));
+    const batch =
+      followers.length > 0 ? { ...task, followers: followers.map((one) => this.#taskOf(one) as FileTask) } : task;
+    const supervision = new Supervision(worker, batch, settings, onEvent);
     this.#lanes[index] = { unit, supervision };
     if (this.#isStopped) supervision.limit(this.#collectMsLeft());
-    else if (role === 'first') onFileStarted(state, index + 1);
+    else if (unit.role === 'first') onFileStarted(unit.state, index + 1);
 
     const end = await supervision.ended;
+    const { state, role } = unit;
     this.#lanes[index] = { unit };
+    this.#queue.unshift(...followers);
     if ('result' in end && end.result.isReusable && !retiresWorkers) pool.release(worker);
     else pool.retire(worker);
     // A worker that died before it began was broken by an earlier file, not by this one.
-    if ('loss' in end && !end.loss.activity && wasUsed) this.#queue.unshift(unit);
-    else {
-      if ('loss' in end) await blame(state, end.loss, settings);
-      if (role === 'rest' && !this.#isStopped && attemptsSoFar() === attemptsBefore) this.#giveUp(state);
-    }
-    state.spans.push({
-      worker: index + 1,
-      startMs: roundMs(startMs),
-      durationMs: roundMs(performance.now() - startedAt - startMs),
-    });
+    const mustRepeat = 'loss' in end && !end.loss.activity && wasUsed;
+    if ('loss' in end && !mustRepeat) await blame(state, end.loss, settings);
+    if (role === 'rest' && !mustRepeat && !this.#isStopped && state.attemptCount === attemptsBefore)
+      this.#giveUp(state);
+    endSpan(performance.now() - startedAt - startMs);
     if (settings.bail && state.hasFailure && !this.#isStopped) this.stop(BAIL_GRACE_MS, Infinity);
     this.#lanes[index] = undefined;
+    if (mustRepeat) this.#queue.unshift(unit);
     this.#afterUnit(unit);
     this.#fillLanes();
   }

@@ -9,7 +9,7 @@ import { shuffled } from '../support/shuffle.js';
 import { UsageError, messageOf } from '../support/usage-error.js';
 import { DEFAULT_INCLUDE, findFiles, type Discovery } from './discover.js';
 import { filesToLoad, readFilter } from './filters.js';
-import { readPastResults, slowestFirst } from './history/past-results.js';
+import { readPastResults, slowAmong } from './history/past-results.js';
 import { oldRunnerOf, patternsFor } from './old-runners.js';
 import { toList, type RunOptions } from './options.js';
 import { coverageFolderOf, coverageOptionsOf, usesCache, type Project } from './project.js';
@@ -20,6 +20,7 @@ export interface RunPlan {
   settings: RunSettings;
   /** The files to load, in the order to start them in. */
   files: string[];
+  slowFiles: Set<string>;
   workers: number;
   globalSetup: string[];
   /** Set when files were left out on purpose: what to say if no test is left, which is then no error. */
@@ -94,7 +95,9 @@ export function planRun(project: Project): RunPlan {
   if (settings.coverage) assertWritable(join(coverageFolderOf(project), 'lcov.info'));
   const workers = options.inspectBrk ? 1 : (options.workers ?? availableParallelism());
   let files = filesToLoad(filters, testFiles);
+  const hasChoice = workers > 1 && files.length > workers;
+  const slowFiles = hasChoice ? slowAmong(files, readPastResults(settings)) : new Set<string>();
   if (seed !== undefined) files = shuffled(files, seed, (file) => [file]);
-  else if (workers > 1 && files.length > workers) files = slowestFirst(files, readPastResults(settings));
-  return { project, settings, files, workers, globalSetup };
+  else files = [...new Set([...slowFiles, ...files])];
+  return { project, settings, files, slowFiles, workers, globalSetup };
 }

@@ -8,6 +8,7 @@ export interface Position {
   column: number;
 }
 
+const OWN_URL = new URL('.', import.meta.url).href;
 const NativeError = Error;
 const { captureStackTrace } = Error;
 const keepSites = (_error: Error, sites: NodeJS.CallSite[]): NodeJS.CallSite[] => sites;
@@ -32,7 +33,7 @@ export function userCallSites(depth: number): Position[] {
   const positions: Position[] = [];
   for (const site of sites) {
     const name = site.getFileName();
-    if (!name || name.startsWith('node:') || name === import.meta.url) continue;
+    if (!name || name.startsWith('node:') || name.startsWith(OWN_URL)) continue;
     const file = pathOfFrame(name);
     if (!isOwnFile(file))
       positions.push({ file, line: site.getLineNumber() ?? 1, column: site.getColumnNumber() ?? 1 });

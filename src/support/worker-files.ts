@@ -10,10 +10,13 @@ export function workerFile(folder: string, name: Stream | 'journal'): string {
   return join(folder, name);
 }
 
+const probe = Buffer.alloc(1);
+
 /** Empties the file behind a descriptor, and gives what it held, up to a little over the limit. */
 export function drainOutput(descriptor: number): string {
+  // Mostly it is empty, which a read finds out sooner than a stat.
+  if (readSync(descriptor, probe, 0, 1, 0) === 0) return '';
   const { size } = fstatSync(descriptor);
-  if (size === 0) return '';
   const buffer = Buffer.allocUnsafe(Math.min(size, OUTPUT_LIMIT + 8));
   const length = readSync(descriptor, buffer, 0, buffer.length, 0);
   ftruncateSync(descriptor, 0);

@@ -94,7 +94,7 @@ export class Attempt extends Owner implements TestSession {
       this.#record(await this.#steps.run(this.#step('A clean-up'), this, restore));
     this.durationMs = now() - startedAt;
 
-    await nextTurn();
+    if (this.hasStartedWork || this.#steps.owesTurn()) await nextTurn();
     this.isOpen = false;
     if (this.failures.length > 0) return 'failed';
     return this.#isSkipped ? 'skipped' : wasInterrupted ? undefined : 'passed';

@@ -10,6 +10,8 @@ export class Owner {
   readonly position: Position | undefined;
   readonly failures: Failure[] = [];
   isOpen = true;
+  /** Whether its code has made a promise, a timer or the like, which may yet fail. */
+  hasStartedWork = false;
   isCleaningUp = false;
   #controller: AbortController | undefined;
 
@@ -37,3 +39,6 @@ const storage = new AsyncLocalStorage<Owner>();
 
 export const ownerOfCaller: () => Owner | undefined = storage.getStore.bind(storage);
 export const runAs: <Result>(owner: Owner, run: () => Result) => Result = storage.run.bind(storage);
+
+/** Counts the promises, timers and requests that have been made. */
+export const asyncWork = { count: 0 };

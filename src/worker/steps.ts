@@ -7,11 +7,12 @@ import { problemAt } from '../support/stack.js';
 import { isThenable } from '../support/values.js';
 import { describeThrown } from './describe-thrown.js';
 import { writeEvent } from './journal.js';
-import { ownerOfCaller, runAs, type Owner } from './owner.js';
+import { asyncWork, ownerOfCaller, runAs, type Owner } from './owner.js';
 import { RealPromise, clearTimeout, now, setTimeout } from './real.js';
 
 /** How long each clean-up gets once the worker is on its way out. */
 const GRACE_MS = 1500;
+const LONGEST_WITHOUT_TURN_MS = 5;
 const LONGEST_TIMER = 2 ** 31 - 1;
 
 export interface Step extends Activity {
@@ -45,6 +46,7 @@ export class Steps {
   readonly #file: string;
   readonly #reported = new WeakSet<object>();
   #running: Running | undefined;
+  #turnAt = now();
 
   constructor(settings: RunSettings, file: string) {
     this.#settings = settings;
@@ -53,6 +55,13 @@ export class Steps {
 
   get isEnding(): boolean {
     return this.isTainted || this.isStopped;
+  }
+
+  /** Whether the event loop has waited long enough, as a request to stop comes through it. */
+  owesTurn(): boolean {
+    const isDue = now() - this.#turnAt > LONGEST_WITHOUT_TURN_MS;
+    if (isDue) this.#turnAt = now();
+    return isDue;
   }
 
   announce(activity: Activity): void {
@@ -71,11 +80,14 @@ export class Steps {
     this.announce(step);
     const running: Running = { step, owner, startedAt: now() };
     this.#running = running;
+    const workBefore = asyncWork.count;
     let result: unknown;
     try {
       result = runAs(owner, body);
+      owner.hasStartedWork ||= asyncWork.count !== workBefore;
       if (!isThenable(result)) return this.#finish(running, RETURNED);
     } catch (thrown) {
+      owner.hasStartedWork = true;
       return this.#finish(running, { how: 'threw', thrown });
     }
     return new RealPromise((resolve) => {

@@ -30,9 +30,10 @@ function contestant(name, runnerName, workload) {
 
 async function compare(name) {
   const workload = WORKLOADS[name]();
-  const contestants = (workload.runners ?? values.runners.split(',')).map((runnerName) =>
-    contestant(name, runnerName, workload),
-  );
+  const contestants = values.runners
+    .split(',')
+    .filter((one) => !workload.leavesOut?.includes(one))
+    .map((runnerName) => contestant(name, runnerName, workload));
   // The runners take turns, so that a change in the machine's speed hits all of them alike.
   for (let round = 0; round < Math.max(1, Number(values['cold-runs'])); round++) {
     for (const one of contestants) {

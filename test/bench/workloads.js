@@ -39,8 +39,48 @@ function wide(fileCount, moduleCount, usesExpect = false) {
   return { sources: modules(moduleCount), files };
 }
 
-/** Each gives `{ sources, files, args? }`. A file has `imports` and the `bodies` of its tests. */
+function graph() {
+  const barrel = range(300).map((index) => `export * from './m${index}';\n`);
+  const files = range(100).map((file) => {
+    const used = range(5).map((slot) => (file * 7 + slot * 13) % 300);
+    return {
+      imports: [ASSERT, `import { ${used.map((index) => `price${index}`).join(', ')} } from '../src';`],
+      bodies: used.map((index) => `assert.equal(price${index}(1), ${index + 1});`),
+    };
+  });
+  return { sources: { ...modules(300), 'src/index.ts': barrel.join('') }, files };
+}
+
+function deps() {
+  const imports = [ASSERT, "import _ from 'lodash';", "import { map, of } from 'rxjs';", "import { z } from 'zod';"];
+  const bodyFor = (count) => `let seen = 0;
+  of(${count}).pipe(map((n) => n + 1)).subscribe((n) => (seen = n));
+  assert.equal(z.object({ n: z.number() }).parse({ n: _.sum([seen, 1]) }).n, ${count + 2});`;
+  return { sources: {}, files: range(60).map(() => ({ imports, bodies: range(5).map(bodyFor) })) };
+}
+
+/** A fixed amount of work, which takes about 0.3 s. Bun has another crypto library, so its time says nothing. */
+function lump() {
+  const body = "assert.equal(pbkdf2Sync('secret', 'salt', 1_500_000, 32, 'sha256').length, 32);";
+  const imports = [ASSERT, "import { pbkdf2Sync } from 'node:crypto';"];
+  return { sources: {}, files: [{ imports, bodies: range(8).map(() => body) }], args: ['--split'], leavesOut: ['bun'] };
+}
+
+function many() {
+  const bodies = range(100).map((count) => `assert.equal(${count} + 1, ${count + 1});`);
+  return { sources: {}, files: range(1000).map(() => ({ imports: [ASSERT], bodies })) };
+}
+
+const OURS_ALONE = { leavesOut: ['jest', 'vitest', 'mocha', 'bun'] };
+
+/** Each gives `{ sources, files, args?, leavesOut? }`. A file has `imports` and the `bodies` of its tests. */
 export const WORKLOADS = {
   one: () => ({ sources: {}, files: [{ imports: [ASSERT], bodies: ['assert.equal(1 + 1, 2);'] }] }),
   wide: () => wide(200, 100),
+  expect: () => wide(200, 100, true),
+  graph,
+  deps,
+  lump,
+  'wide-x10': () => ({ ...wide(2000, 1000), ...OURS_ALONE }),
+  '100k-tests': () => ({ ...many(), ...OURS_ALONE }),
 };

@@ -113,3 +113,24 @@ test('a file that is not the same when loaded again still gives every test a res
   assert.match(report.tests[1].failure.message, /EEXIST/);
   assert.match(report.tests[3].failure.message, /name has to be the same/);
 });
+
+test('a fault among many quick files, which a worker gets several at a time, costs one test', async () => {
+  const faults = {
+    2: "process.kill(process.pid, 'SIGKILL')",
+    9: 'for (;;);',
+    14: 'process.exit()',
+    20: 'Object.freeze(Math); throw 1',
+  };
+  const numbers = Array.from({ length: 60 }, (_, number) => number);
+  const files = numbers.map((number) => [
+    `testing/${100 + number}.js`,
+    `import { Store } from 'store-run'; console.log(${number});
+    Store('${number}', { timeout: ${number === 9 ? 100 : 60_000} }, () => { ${faults[number] ?? ''} }); Store('after', () => {});`,
+  ]);
+  const { report } = await project(Object.fromEntries(files)).report(['--workers', '1']);
+  assert.deepEqual(
+    report.tests.map(({ name, status }) => `${name} ${status}`),
+    numbers.flatMap((number) => [`${number} ${number in faults ? 'failed' : 'passed'}`, 'after passed']),
+  );
+  assert.deepEqual([report.errors, report.files.map(({ stdout }) => parseInt(stdout))], [[], numbers]);
+});

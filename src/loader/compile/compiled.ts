@@ -21,7 +21,7 @@ export interface ImportRequest {
 
 export interface ModuleShape {
   requests: ImportRequest[];
-  /** Exports of the module's own variables. `isLive` if a function may assign one after the body has run. */
+  /** Exports of the module's own variables, in the order of their names. `isLive` if a function may assign one after the body has run. */
   locals: { name: string; variable: string; isLive: boolean }[];
   /** `imported` is null for a whole namespace. */
   forwards: { name: string; request: number; imported: string | null }[];
@@ -42,7 +42,7 @@ export interface DecoratorSite {
 export type Shift = [line: number, column: number, length: number, growth: number];
 
 export interface Compiled {
-  /** A function body that takes PARAMETERS. For an ES module it returns a generator function. */
+  /** A function body that takes PARAMETERS. For an ES module it returns a generator function that takes them. */
   code: string;
   /** Missing for CommonJS. */
   shape?: ModuleShape;

@@ -3,7 +3,7 @@
 import type { AnyNode, Program } from 'acorn';
 import type { CompileOptions } from '../config/file-settings.js';
 import { positionAt } from '../source-error.js';
-import { RUNTIME, type Compiled, type ImportRequest } from './compiled.js';
+import { PARAMETERS, RUNTIME, type Compiled, type ImportRequest } from './compiled.js';
 import { Edits, columnAfterEdits } from './edits.js';
 import { MOCKER_MODULES, hoistMocks, type Hoisting } from './hoist.js';
 import { readModuleSyntax, type ModuleSyntax } from './module-syntax.js';
@@ -76,7 +76,8 @@ export function rewriteModule(
 ): Compiled {
   const edits = new Edits(code);
   const syntax = readModuleSyntax(program, code, edits, isTranspiled);
-  const { statements, exported, forwards, stars } = syntax;
+  const { statements, forwards, stars } = syntax;
+  const exported = syntax.exported.toSorted((one, other) => (one.name < other.name ? -1 : 1));
   const declared = program.body.flatMap((node) => declaredNames('declaration' in node ? node.declaration : node));
   const commonJsNames = COMMONJS_NAMES.filter((name) => !declared.includes(name) && !syntax.bindings.has(name));
   const usage = findUsage(program, new Set([...syntax.bindings.keys(), ...commonJsNames]));
@@ -86,8 +87,7 @@ export function rewriteModule(
 
   const uses = (name: string): boolean =>
     commonJsNames.includes(name) && usage.references.some(({ node }) => node.name === name);
-  const helpers = [...syntax.helpers].map(([name, helper]) => `const ${name}=${RUNTIME}.helper("${helper}");`).join('');
-  const opening = `"use strict";${runtime === RUNTIME ? '' : `const ${runtime}=${RUNTIME};`}${helpers}`;
+  const helpers = [...syntax.helpers].map(([name, helper]) => `const ${name}=${runtime}.helper("${helper}");`).join('');
   const mayBeCommonJs = isTranspiled || !options.isInPackage;
   const hasExports = exported.length + forwards.length + stars.length > 0;
   const assignsExports = mayBeCommonJs && !options.isModule && !hasExports && (uses('module') || uses('exports'));
@@ -103,7 +103,9 @@ export function rewriteModule(
         `var ${variables[index]}=${runtime}.importSync(${JSON.stringify(specifier)});`,
       ),
     );
-    edits.prepend(`${opening}return function(){`);
+    edits.prepend(
+      `"use strict";${runtime === RUNTIME ? '' : `const ${runtime}=${RUNTIME};`}${helpers}return function(){`,
+    );
     const { text, shifts } = edits.apply();
     return { code: `${text}\n}.call(exports)`, codeShifts: shifts };
   }
@@ -135,10 +137,14 @@ export function rewriteModule(
     .filter((request) => !timings[request]!.isLate)
     .map((request) => `${variables[request]}=m[${request}];`)
     .join('');
+  // The module may have variables of these names.
+  const parameters = PARAMETERS.map((name, index) =>
+    declared.includes(name) ? edits.freeName(`$$hidden${index}`) : name,
+  );
+  const alias = parameters.at(-1) === runtime ? '' : `const ${runtime}=${parameters.at(-1)};`;
   const read = exported.map(({ variable }, index) => `case ${index}:return ${variable};`).join('');
   edits.prepend(
-    `${opening}${bound.length > 0 ? `let ${bound.map((request) => variables[request])};` : ''}` +
-      `return ${isAsync ? 'async ' : ''}function*(){` +
+    `"use strict";return ${isAsync ? 'async ' : ''}function*(${parameters}){${alias}${helpers}${bound.length > 0 ? `let ${bound.map((request) => variables[request])};` : ''}` +
       `${runtime}.link(m=>{${bind}},${runtime}=>{switch(${runtime}){${read}}});${syntax.prelude}yield;${firstSteps}`,
   );
 

@@ -4,6 +4,7 @@ import type { ImportRequest, ModuleShape } from '../compile/compiled.js';
 import { originalPosition } from '../source-map.js';
 import { viewFor } from './foreign-module.js';
 import { createModuleObject } from './module-object.js';
+import { orderOf } from './name-order.js';
 import { ModuleRecord, createNamespace, type Namespace } from './record.js';
 
 interface Source {
@@ -11,6 +12,9 @@ interface Source {
   from: ModuleRecord;
   imported: string | null;
 }
+
+const { defineProperty } = Object;
+const MARK = { value: true };
 
 export class EsModule extends ModuleRecord {
   readonly code: Code;
@@ -30,7 +34,7 @@ export class EsModule extends ModuleRecord {
     super(id, importer);
     this.code = code;
     this.shape = shape;
-    if (code.settings.compile.dialect !== 'node') Object.defineProperty(this.namespace, '__esModule', { value: true });
+    if (code.settings.compile.dialect !== 'node') defineProperty(this.namespace, '__esModule', MARK);
   }
 
   override get isAsync(): boolean {
@@ -76,8 +80,7 @@ export class EsModule extends ModuleRecord {
 
   /** Creates the module's variables and hoisted functions. An async module needs a moment before it can start. */
   instantiate(parameters: unknown[]): unknown {
-    const create = this.code.run(...parameters) as () => Generator | AsyncGenerator;
-    this.#body = create();
+    this.#body = Reflect.apply(this.code.run, undefined, parameters) as Generator | AsyncGenerator;
     return this.#body.next();
   }
 
@@ -111,8 +114,8 @@ export class EsModule extends ModuleRecord {
     // tsc's exports can be assigned, which is how some libraries stub them.
     const set = this.code.settings.compile.isModule
       ? undefined
-      : (value: unknown): void => void Object.defineProperty(namespace, name, { value, writable: true });
-    Object.defineProperty(namespace, name, { get, set, enumerable: true, configurable: true });
+      : (value: unknown): void => void defineProperty(namespace, name, { value, writable: true });
+    defineProperty(namespace, name, { get, set, enumerable: true, configurable: true });
   }
 
   #readLocal(index: number): unknown {
@@ -124,33 +127,38 @@ export class EsModule extends ModuleRecord {
     }
   }
 
+  #defineLocal(index: number): void {
+    const { name, isLive } = this.shape.locals[index]!;
+    const { dialect, isModule } = this.code.settings.compile;
+    if (name === '__esModule' && dialect !== 'node') return;
+    if (isLive || !this.isComplete) return this.#define(this.namespace, name, () => this.#readLocal(index));
+    const value = this.#read(index);
+    // An assignment is several times as quick, and does the same where the property is new and can be written.
+    if (!isModule && !this.#isExposed) this.namespace[name] = value;
+    else defineProperty(this.namespace, name, { value, writable: !isModule, enumerable: true, configurable: true });
+  }
+
+  #defineForward({ name, from, imported }: Source): void {
+    const { dialect } = this.code.settings.compile;
+    if (name === '__esModule' && dialect !== 'node') return;
+    const namespace = from.namespaceFor(dialect);
+    this.#define(this.namespace, name, imported === null ? () => namespace : () => namespace[imported]);
+  }
+
   #populate(): void {
     const { namespace } = this;
-    const { dialect, isModule } = this.code.settings.compile;
+    const { isModule } = this.code.settings.compile;
     // Names are listed in the order that they were defined, which has to be alphabetical.
     if (this.#expectsNames) for (const name of Object.keys(namespace)) delete namespace[name];
     this.#expectsNames = false;
-    const sources = new Map<string, number | Source>();
-    this.shape.locals.forEach(({ name }, index) => sources.set(name, index));
-    for (const source of this.#forwarded(new Set(), this))
-      if (!sources.has(source.name)) sources.set(source.name, source);
-
-    for (const name of [...sources.keys()].sort()) {
-      const source = sources.get(name)!;
-      if (name === '__esModule' && dialect !== 'node') continue;
-      if (typeof source !== 'number') {
-        const { imported } = source;
-        const from = source.from.namespaceFor(dialect);
-        this.#define(namespace, name, imported === null ? () => from : () => from[imported]);
-      } else if (this.isComplete && !this.shape.locals[source]!.isLive) {
-        Object.defineProperty(namespace, name, {
-          value: this.#read(source),
-          writable: !isModule,
-          enumerable: true,
-          configurable: true,
-        });
-      } else {
-        this.#define(namespace, name, () => this.#readLocal(source));
+    const { locals, forwards, stars } = this.shape;
+    if (forwards.length + stars.length === 0) {
+      for (let index = 0; index < locals.length; index++) this.#defineLocal(index);
+    } else {
+      const sources = [...locals, ...this.#forwarded(new Set(), this)];
+      for (const index of orderOf(this.shape, sources)) {
+        if (index < locals.length) this.#defineLocal(index);
+        else this.#defineForward(sources[index] as Source);
       }
     }
     if (isModule && this.isComplete && !this.#expectsNames) Object.preventExtensions(namespace);

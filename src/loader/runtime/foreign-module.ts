@@ -7,6 +7,7 @@ import { ModuleRecord, createNamespace, type Namespace } from './record.js';
 /** Sets `module.exports`. */
 export type Body = (record: ForeignModule) => Promise<unknown> | void;
 
+const { defineProperty } = Object;
 const behindNamespaces = new WeakMap<object, ForeignModule>();
 
 /** The exports object that a namespace shows, so that a spy can be set where `require` sees it too. */
@@ -72,7 +73,7 @@ export class ForeignModule extends ModuleRecord {
     const names = isObject(module.exports) && !Array.isArray(module.exports) ? Object.keys(module.exports) : [];
     if (!this.#isNamespace && !names.includes('default')) names.push('default');
     for (const name of names.sort()) {
-      Object.defineProperty(view, name, {
+      defineProperty(view, name, {
         get: name === 'default' ? () => this.#default(kind) : () => (module.exports as Namespace)[name],
         set(value: unknown) {
           (module.exports as Namespace)[name] = value;

@@ -87,11 +87,16 @@ export class ModuleGraph implements Evaluation {
     return { file, settings: this.#options.codes.settingsOf(file) };
   }
 
-  resolve(specifier: string, { file, settings }: Origin, kind: RequestKind): Resolution {
+  resolve(specifier: string, { file, settings, code }: Origin, kind: RequestKind): Resolution {
     if (this.#options.provided.has(specifier)) return { id: specifier, missed: [] };
     const { codes } = this.#options;
     const resolver = settings.compile.isInPackage ? codes.packageResolver : codes.resolver;
-    const resolution = resolver.resolve(specifier, dirname(file), kind, settings);
+    const known = code && (code.resolutions[kind] ??= new Map<string, Resolution>());
+    let resolution = known?.get(specifier);
+    if (!resolution) {
+      resolution = resolver.resolve(specifier, dirname(file), kind, settings);
+      if (resolution.id) known?.set(specifier, resolution);
+    }
     for (const path of resolution.missed) this.#use(path);
     return resolution;
   }
@@ -171,7 +176,7 @@ export class ModuleGraph implements Evaluation {
       return kind === 'import' && /\.m?js$/.test(file) && codes.settingsOf(file).compile.isModule
         ? native(pathToFileURL(file).href)
         : value(() => nativeRequire(file));
-    const readAsset = assetReader(file, query);
+    const readAsset = query === undefined && codes.peek(file) ? undefined : assetReader(file, query);
     if (readAsset) return value(readAsset);
 
     const code = codes.codeOf(
@@ -196,7 +201,7 @@ export class ModuleGraph implements Evaluation {
 
   #linkImports(record: EsModule, created: ModuleRecord[]): void {
     const { code } = record;
-    const origin: Origin = { file: code.file, settings: code.settings, record };
+    const origin: Origin = { file: code.file, settings: code.settings, record, code };
     for (const request of record.shape.requests) {
       const { specifier, isLate, isOptional } = request;
       try {

@@ -1,3 +1,4 @@
+import type { Code } from '../code-store.js';
 import type { Dialect, FileSettings } from '../config/file-settings.js';
 
 export type Namespace = Record<PropertyKey, unknown>;
@@ -7,6 +8,7 @@ export interface Origin {
   file: string;
   settings: FileSettings;
   record?: ModuleRecord;
+  code?: Code;
   /** It wants the real module. What that one imports may still be mocked. */
   passesMocks?: boolean;
 }
@@ -68,6 +70,9 @@ export abstract class ModuleRecord {
   abstract get module(): NodeJS.Module;
 }
 
+const { defineProperty, setPrototypeOf } = Object;
+const TAG = { value: 'Module' };
+
 export function createNamespace(): Namespace {
-  return Object.defineProperty(Object.setPrototypeOf({}, null) as Namespace, Symbol.toStringTag, { value: 'Module' });
+  return defineProperty(setPrototypeOf({}, null) as Namespace, Symbol.toStringTag, TAG);
 }

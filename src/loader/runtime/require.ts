@@ -60,7 +60,9 @@ export class RequireFactory {
 
   #resolve(specifier: string, origin: Origin, folders: string[] | undefined): string {
     if (Module.isBuiltin(specifier)) return specifier;
-    const origins = folders?.map((folder) => ({ ...origin, file: join(folder, 'index.js') })) ?? [origin];
+    const origins = folders?.map((folder) => ({ ...origin, code: undefined, file: join(folder, 'index.js') })) ?? [
+      origin,
+    ];
     const resolutions = origins.map((from) => this.#graph.resolve(specifier, from, 'require'));
     const found = resolutions.find(({ id }) => id !== undefined);
     if (found) return found.file ?? nativeRequire.resolve(specifier);

@@ -38,7 +38,10 @@ export function rememberResults(settings: RunSettings, outcomes: Map<string, Fil
   writeHistory(settings.cacheFolder, FILE_NAME, results);
 }
 
-export function slowestFirst(files: string[], past: Map<string, PastResult>): string[] {
-  const weightOf = (file: string): number => Math.max(SLOW_MS, past.get(file)?.durationMs ?? 0);
-  return files.toSorted((one, other) => weightOf(other) - weightOf(one));
+/** The files that were slow when they last ran, the slowest first. */
+export function slowAmong(files: string[], past: Map<string, PastResult>): Set<string> {
+  const durationOf = (file: string): number => past.get(file)?.durationMs ?? 0;
+  return new Set(
+    files.filter((file) => durationOf(file) > SLOW_MS).sort((one, other) => durationOf(other) - durationOf(one)),
+  );
 }

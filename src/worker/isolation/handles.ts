@@ -2,6 +2,7 @@
 import { createHook } from 'node:async_hooks';
 import { clearImmediate } from 'node:timers';
 import { plural } from '../../support/values.js';
+import { asyncWork } from '../owner.js';
 import { clearTimeout, nextTurn, now, sleep } from '../real.js';
 
 /** Work that is about to finish may still throw, so it is waited for. */
@@ -65,6 +66,7 @@ export class Handles {
     this.#closePools = closePools;
     createHook({
       init: (_id, type, _trigger, resource) => {
+        asyncWork.count++;
         if (type === 'PROMISE' || type === 'TickObject') return;
         if (type === 'Timeout') this.#timers.push(resource as Timer);
         else if (type === 'Immediate') this.#immediates.push(resource as never);

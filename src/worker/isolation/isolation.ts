@@ -3,6 +3,7 @@ import { EventEmitter } from 'node:events';
 import type { Agent } from 'node:http';
 import { inspect } from 'node:util';
 import { nativeRequire } from '../../support/library.js';
+import { now } from '../real.js';
 import { Connections } from './connections.js';
 import { Handles, type Leftovers } from './handles.js';
 import { HiddenState } from './hidden-state.js';
@@ -11,6 +12,8 @@ import { saveProcessState } from './process-state.js';
 
 /** Above this a file has left something that no restoring frees, and a new worker is the way to get it back. */
 const HEAP_LIMIT = 1024 * 1024 * 1024;
+/** To ask costs as much as a small file does. */
+const MEASURE_EVERY_MS = 100;
 
 const memoryUsage = process.memoryUsage.bind(process);
 const isBookkeeping = (key: PropertyKey): boolean =>
@@ -33,11 +36,12 @@ export class Isolation {
   readonly #objects = new SharedObjects();
   readonly #hidden = new HiddenState();
   readonly #builtins = new Set<string>();
+  #measuredAt = now();
   #restoreProcess = saveProcessState();
 
   constructor() {
     const objects = this.#objects;
-    objects.keepSymbolsRemovable((key, value) => this.#connections.onDefine(key, value));
+    objects.observeDefinitions((key, value) => this.#connections.onDefine(key, value));
     this.#hidden.observe('process', process);
     objects.watch(process, (key) => isStreamState(key) && typeof key === 'string');
     for (const stream of [process.stdout, process.stderr]) objects.watch(stream, isStreamState);
@@ -88,6 +92,12 @@ export class Isolation {
     this.#restoreProcess = saveProcessState();
   }
 
+  #hasRoom(): boolean {
+    if (now() - this.#measuredAt < MEASURE_EVERY_MS) return true;
+    this.#measuredAt = now();
+    return memoryUsage().heapUsed < HEAP_LIMIT;
+  }
+
   restore(): Leftovers {
     try {
       const areObjectsRestored = this.#objects.restore();
@@ -99,7 +109,7 @@ export class Isolation {
         this.#connections.canStartAfresh &&
         process.stdout.writable &&
         process.stderr.writable;
-      return { leaks, isClean: isClean && areObjectsRestored && isUsable && memoryUsage().heapUsed < HEAP_LIMIT };
+      return { leaks, isClean: isClean && areObjectsRestored && isUsable && this.#hasRoom() };
     } catch {
       return { leaks: [], isClean: false };
     }

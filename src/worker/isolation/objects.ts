@@ -1,102 +1,52 @@
 // Remembers the properties of objects that all files share, and puts back what a file changed.
 import { isObject } from '../../support/values.js';
+import { interceptDefinitions } from './definitions.js';
+import { Snapshot } from './snapshot.js';
 
 const {
   defineProperty,
-  deleteProperty,
   get: getProperty,
   getOwnPropertyDescriptor,
   getPrototypeOf,
-  isExtensible,
   ownKeys,
   set: setProperty,
-  setPrototypeOf,
 } = Reflect;
 const { is } = Object;
 
-interface Snapshot {
-  target: object;
-  prototype: object | null;
-  wasExtensible: boolean;
-  keys: PropertyKey[];
-  descriptors: PropertyDescriptor[];
-  ignores: ((key: PropertyKey) => boolean) | undefined;
-}
-
-function isSame(one: PropertyDescriptor | undefined, other: PropertyDescriptor): boolean {
-  return (
-    one !== undefined &&
-    is(one.value, other.value) &&
-    one.get === other.get &&
-    one.set === other.set &&
-    one.writable === other.writable &&
-    one.enumerable === other.enumerable &&
-    one.configurable === other.configurable
-  );
-}
-
-// A file may have broken any method of Array or Object, so this uses plain loops and the functions taken above.
-function restoreSnapshot({ target, prototype, wasExtensible, keys, descriptors, ignores }: Snapshot): boolean {
-  let isRestored = isExtensible(target) === wasExtensible;
-  if (getPrototypeOf(target) !== prototype && !setPrototypeOf(target, prototype)) isRestored = false;
-  for (let index = 0; index < keys.length; index++) {
-    const key = keys[index]!;
-    if (isSame(getOwnPropertyDescriptor(target, key), descriptors[index]!) || ignores?.(key)) continue;
-    if (!defineProperty(target, key, descriptors[index]!)) isRestored = false;
-  }
-  const current = ownKeys(target);
-  if (current.length === keys.length) return isRestored;
-  for (let index = 0; index < current.length; index++) {
-    const key = current[index]!;
-    let isKnown = false;
-    for (let other = 0; other < keys.length && !isKnown; other++) isKnown = keys[other] === key;
-    if (!isKnown && !ignores?.(key) && !deleteProperty(target, key)) isRestored = false;
-  }
-  return isRestored;
-}
-
 export class SharedObjects {
   readonly #snapshots: Snapshot[] = [];
-  readonly #watched = new Set<unknown>();
+  readonly #watched = new Map<unknown, Snapshot>();
   /** Undoes assignments to accessors, whose values no descriptor shows. */
   readonly #undos: (() => void)[] = [];
   /** Accessors that cannot be wrapped, such as `EventEmitter.defaultMaxListeners`, and so are compared by value. */
   readonly #settings: { holder: object; key: string; value: unknown }[] = [];
 
-  /**
-   * reflect-metadata, graceful-fs, signal-exit and undici keep their state on a shared object, under a symbol that cannot
-   * be deleted. That would cost a new worker for every file, so such a property is made configurable.
-   */
-  keepSymbolsRemovable(onDefine: (key: symbol, value: unknown) => void): void {
-    const define = Object.defineProperty;
-    const apply = (_define: unknown, _self: unknown, args: Parameters<typeof define>): unknown => {
-      const { 0: target, 1: key, 2: descriptor } = args;
-      const isMark = typeof key === 'symbol' && this.#watched.has(target) && isObject(descriptor);
-      if (!isMark || getOwnPropertyDescriptor(target as object, key)?.configurable === false)
-        return define(target, key, descriptor);
-      onDefine(key, descriptor.value);
-      return define(target, key, { ...descriptor, configurable: true });
-    };
-    // A proxy still prints as native code, which polyfills check.
-    Object.defineProperty = new Proxy<typeof define>(define, { apply });
+  /** Notes which objects have had a property defined. Those that have not need only a quick look. */
+  observeDefinitions(onSymbol: (key: symbol, value: unknown) => void): void {
+    interceptDefinitions((target, key, descriptor) => {
+      const snapshot = this.#watched.get(target);
+      if (!snapshot) return descriptor;
+      snapshot.mayBeRedefined = true;
+      if (
+        typeof key !== 'symbol' ||
+        !isObject(descriptor) ||
+        getOwnPropertyDescriptor(snapshot.target, key)?.configurable === false
+      )
+        return descriptor;
+      // reflect-metadata, graceful-fs, signal-exit and undici keep their state under a symbol that cannot be deleted,
+      // which would cost a new worker for every file.
+      onSymbol(key, descriptor.value);
+      return { ...descriptor, configurable: true };
+    });
   }
 
   /** Watches the object alone. `ignores` names the properties that Node itself changes. */
   watch(target: unknown, ignores?: Snapshot['ignores']): boolean {
     if (!isObject(target) || this.#watched.has(target)) return false;
-    this.#watched.add(target);
-    const snapshot = { target, prototype: null, wasExtensible: true, keys: [], descriptors: [], ignores };
-    this.#snapshots.push(this.#take(snapshot));
+    const snapshot = new Snapshot(target, ignores);
+    this.#watched.set(target, snapshot);
+    this.#snapshots.push(snapshot.take());
     return true;
-  }
-
-  #take(snapshot: Snapshot): Snapshot {
-    const { target } = snapshot;
-    snapshot.prototype = getPrototypeOf(target);
-    snapshot.wasExtensible = isExtensible(target);
-    snapshot.keys = ownKeys(target);
-    snapshot.descriptors = snapshot.keys.map((key) => getOwnPropertyDescriptor(target, key)!);
-    return snapshot;
   }
 
   /** Watches a class with its prototype, or an object with the prototype that holds its methods. */
@@ -119,7 +69,7 @@ export class SharedObjects {
       if (configurable) defineProperty(namespace, key, this.#observed(namespace, descriptor));
       else if (set) this.#settings.push({ holder: namespace, key, value: get.call(namespace) });
     }
-    if (!this.watch(namespace, ignores)) this.#take(this.#snapshots.find(({ target }) => target === namespace)!);
+    if (!this.watch(namespace, ignores)) this.#watched.get(namespace)!.take();
     for (const key of ownKeys(namespace))
       if (!ignores?.(key)) this.watchMember(getOwnPropertyDescriptor(namespace, key)!.value);
     if (typeof namespace === 'function') this.watch(namespace.prototype);
@@ -144,7 +94,7 @@ export class SharedObjects {
   /** Takes the present state for the one to go back to. */
   accept(): void {
     this.#undos.length = 0;
-    for (const snapshot of this.#snapshots) this.#take(snapshot);
+    for (const snapshot of this.#snapshots) snapshot.take();
     for (const setting of this.#settings) setting.value = getProperty(setting.holder, setting.key);
   }
 
@@ -164,7 +114,7 @@ export class SharedObjects {
       if (!is(getProperty(holder, key), value) && !setProperty(holder, key, value)) isRestored = false;
     }
     for (let index = 0; index < this.#snapshots.length; index++)
-      if (!restoreSnapshot(this.#snapshots[index]!)) isRestored = false;
+      if (!this.#snapshots[index]!.restore()) isRestored = false;
     return isRestored;
   }
 }

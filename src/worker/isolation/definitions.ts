@@ -1,0 +1,38 @@
+// Stands between a file and all the ways to define a property.
+type Filter = (target: unknown, key?: PropertyKey, descriptor?: PropertyDescriptor) => PropertyDescriptor | undefined;
+
+const { defineProperty, defineProperties } = Object;
+const { apply, defineProperty: tryToDefine } = Reflect;
+
+function replace(holder: object, name: string, fn: (...args: never[]) => unknown): void {
+  // A bound function still prints as native code, which polyfills check, and costs less than a proxy.
+  Reflect.set(holder, name, defineProperty(fn.bind(undefined), 'name', { value: name }));
+}
+
+/** `filter` may give another descriptor. Where a call has none, it is only told the target. */
+export function interceptDefinitions(filter: Filter): void {
+  replace(Object, 'defineProperty', (target: object, key: PropertyKey, descriptor: PropertyDescriptor) =>
+    defineProperty(target, key, filter(target, key, descriptor)!),
+  );
+  replace(
+    Reflect,
+    'defineProperty',
+    (target: object, key: PropertyKey, descriptor: PropertyDescriptor) => (
+      filter(target),
+      tryToDefine(target, key, descriptor)
+    ),
+  );
+  replace(
+    Object,
+    'defineProperties',
+    (target: object, descriptors: PropertyDescriptorMap) => (filter(target), defineProperties(target, descriptors)),
+  );
+  for (const name of ['__defineGetter__', '__defineSetter__']) {
+    const original = Reflect.get(Object.prototype, name) as () => unknown;
+    Reflect.set(
+      Object.prototype,
+      name,
+      new Proxy(original, { apply: (_original, self, args) => (filter(self), apply(original, self, args)) }),
+    );
+  }
+}
