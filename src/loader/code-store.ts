@@ -40,7 +40,7 @@ function mayImport(source: string): boolean {
   return false;
 }
 
-export function toFunction(file: string, code: string): Code['run'] {
+function toFunction(file: string, code: string): Code['run'] {
   return compileFunction(code, PARAMETERS, {
     filename: file,
     // Only an import() inside eval or new Function is left for Node to answer.

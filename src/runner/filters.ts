@@ -4,7 +4,7 @@ import { resolve } from 'node:path';
 import type { Filter } from '../protocol.js';
 import { projectPath, statOf } from '../support/paths.js';
 
-export function isUnder(file: string, path: string): boolean {
+function isUnder(file: string, path: string): boolean {
   return path === '' || file === path || file.startsWith(`${path}/`);
 }
 

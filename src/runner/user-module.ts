@@ -7,7 +7,7 @@ import { cacheFolderOf, projectPath } from '../support/paths.js';
 import { traceOf } from '../support/stack.js';
 import { UsageError, messageOf } from '../support/usage-error.js';
 
-export class ModuleError extends UsageError {
+class ModuleError extends UsageError {
   /** The files whose change may mend it. */
   sources: string[] = [];
 }

@@ -33,7 +33,7 @@ export function processWide<Value>(name: string, create: () => Value): Value {
   return Reflect.get(globalThis, key) as Value;
 }
 
-export function createPlainHost(): Host {
+function createPlainHost(): Host {
   let root: string | undefined;
   return {
     locate(): Place {

@@ -1,6 +1,6 @@
 /** How much of its output is kept for each test, and for each file outside its tests. */
 export const OUTPUT_LIMIT = 1024 * 1024;
-export const TRUNCATION_MARK = '\n[output truncated at 1 MiB]\n';
+const TRUNCATION_MARK = '\n[output truncated at 1 MiB]\n';
 
 /** Passes text on until the limit is reached, then the mark, then nothing. */
 export class OutputBudget {

@@ -1,7 +1,7 @@
 import { crc32 } from 'node:zlib';
 
 /** A number that depends on the seed and the key alone, so that a filter does not change the order of what is left. */
-export function shuffleRank(seed: number, key: string): number {
+function shuffleRank(seed: number, key: string): number {
   // A CRC is linear, so neighbouring seeds would give like orders without the mixing.
   let rank = crc32(key) ^ Math.imul(seed + 1, 0x9e3779b1);
   rank = Math.imul(rank ^ (rank >>> 16), 0x85ebca6b);

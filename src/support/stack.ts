@@ -21,7 +21,7 @@ export function positionOfFrame(frame: string): Position | undefined {
   }
 }
 
-export function codeFrame({ file, line, column }: Position): string | undefined {
+function codeFrame({ file, line, column }: Position): string | undefined {
   let lines: string[];
   try {
     lines = readText(file)

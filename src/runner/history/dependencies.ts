@@ -14,7 +14,7 @@ export interface Change {
   kind: 'edited' | 'added' | 'removed';
 }
 
-export const LOCKFILES = [
+const LOCKFILES = [
   'package-lock.json',
   'npm-shrinkwrap.json',
   'yarn.lock',
