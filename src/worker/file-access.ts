@@ -13,6 +13,7 @@ const USES: Record<string, Access[]> = {
   access: ['read'],
   stat: ['read'],
   lstat: ['read'],
+  realpath: ['read'],
   readlink: ['read'],
   openAsBlob: ['read'],
   readdir: ['list'],
@@ -32,6 +33,7 @@ const USES: Record<string, Access[]> = {
   unlink: ['write'],
 };
 const WRITE_BITS = 0b11;
+const READ_WRITE = 0b10;
 
 function pathOf(value: unknown): string | undefined {
   if (typeof value === 'string' || Buffer.isBuffer(value)) return resolve(String(value));
@@ -58,6 +60,7 @@ export function observeFileAccess(
     const writes =
       typeof flags === 'number' ? (flags & WRITE_BITS) !== 0 : typeof flags === 'string' && /[wa+]/.test(flags);
     if (writes) note(path, 'write');
-    if (!writes || flags === 'r+') note(path, 'read');
+    const keepsContent = typeof flags === 'number' ? (flags & READ_WRITE) !== 0 : /^[ra]s?\+$/.test(String(flags));
+    if (!writes || keepsContent) note(path, 'read');
   });
 }
