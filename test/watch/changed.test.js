@@ -54,6 +54,19 @@ describe('runs that earlier ones narrow', { concurrency: 2 }, () => {
     await runs(['--since', 'main'], ['a']);
   });
 
+  test('--changed looks into an inner repository, and refuses a project that git ignores', async () => {
+    const { app, git, runs } = repository();
+    app.write({ 'inner/value.ts': '', 'node_modules/app/package.json': {} });
+    git('init', 'inner');
+    app.write({ 'src/a.ts': "import '../inner/value.js';" });
+    git('add', 'src');
+    git('commit', '--message', 'Use it');
+    await runs([], ['a', 'b']);
+    await runs(['--changed'], ['a']);
+    const { code, stderr } = await app.run(['--changed', '--root', 'node_modules/app']);
+    assert.deepEqual([code, /ignores it/.test(stderr)], [2, true]);
+  });
+
   test('an unknown ref, or no repository, is exit 2', async () => {
     const { app } = repository();
     const unknown = await app.run(['--since', 'mian']);

@@ -7,6 +7,7 @@ import { UsageError } from '../../support/usage-error.js';
 import type { Change } from './dependencies.js';
 
 const KINDS: Record<string, Change['kind']> = { A: 'added', '?': 'added', D: 'removed' };
+const SUBMODULES = '--ignore-submodules=none';
 
 function git(cwd: string, args: string[], explain: (detail: string) => string): string {
   const { status, stdout, stderr, error } = spawnSync('git', ['--no-optional-locks', ...args], {
@@ -23,7 +24,9 @@ export function changesInGit(root: string, since: string | undefined): Change[] 
   const flag = since === undefined ? '--changed' : '--since';
   const failed = (detail: string): string => `${flag} needs a git repository at or above ${root}. ${detail}`;
   const top = realpathSync.native(git(root, ['rev-parse', '--show-toplevel'], failed).replace(/\n$/, ''));
-  const status = git(top, ['status', '--porcelain', '-z', '--no-renames', '--untracked-files=all'], failed);
+  if (root !== top && spawnSync('git', ['check-ignore', '--quiet', '.'], { cwd: root }).status === 0)
+    throw new UsageError(`${flag} cannot tell what has changed in ${root}, since the repository at ${top} ignores it.`);
+  const status = git(top, ['status', '--porcelain', '-z', '--no-renames', '--untracked-files=all', SUBMODULES], failed);
   const entries = [...status.matchAll(/(..) ([^\0]+)\0/gs)];
 
   if (since !== undefined) {
@@ -31,7 +34,7 @@ export function changesInGit(root: string, since: string | undefined): Change[] 
     const commit = git(top, ['rev-parse', '--verify', '--end-of-options', `${since}^{commit}`], unknown).trim();
     const unrelated = (): string =>
       `--since finds no commit that "${since}" and HEAD have in common. In a shallow clone, fetch more history.`;
-    const diff = git(top, ['diff', '--name-status', '-z', '--no-renames', `${commit}...HEAD`], unrelated);
+    const diff = git(top, ['diff', '--name-status', '-z', '--no-renames', SUBMODULES, `${commit}...HEAD`], unrelated);
     entries.push(...diff.matchAll(/([^\0]+)\0([^\0]+)\0/g));
   }
   return entries

@@ -1,4 +1,7 @@
 // --changed, --since and --last-failed: leaves out the files that earlier runs show to be of no interest.
+import { lstatSync } from 'node:fs';
+import { join, sep } from 'node:path';
+import { statOf } from '../../support/paths.js';
 import type { RunPlan } from '../settings.js';
 import { lockfilesOf, touchedBy } from './dependencies.js';
 import { changesInGit } from './git.js';
@@ -7,7 +10,15 @@ import { readPastResults } from './past-results.js';
 
 function affectedFiles({ project, settings, files }: RunPlan): string[] {
   const changes = changesInGit(project.root, project.options.since);
-  const isTouched = touchedBy(changes);
+  const present = changes.map(({ path }) => path).filter(statOf);
+  // Modules are known by their real paths, so nothing shows who went through a link.
+  if (changes.some(({ path, kind }) => kind === 'edited' && statOf(path) && lstatSync(path).isSymbolicLink()))
+    return files;
+  // Of a submodule or an inner repository, git names only the folder.
+  const folders = present.filter((path) => statOf(path)?.isDirectory()).map((path) => join(path, sep));
+  const isNamed = touchedBy(changes);
+  const isTouched = (paths: Set<string>): boolean =>
+    isNamed(paths) || folders.some((folder) => [...paths].some((path) => path.startsWith(folder)));
   if (isTouched(new Set([...project.configSources, ...lockfilesOf(project.root)]))) return files;
   const past = new PastDependencies(settings);
   return files.filter((file) => {
