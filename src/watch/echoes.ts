@@ -3,20 +3,42 @@ import { readFileSync } from 'node:fs';
 import { crc32 } from 'node:zlib';
 import type { FileState } from '../runner/file-state.js';
 import { foldersUpward, statOf, treeOf } from '../support/paths.js';
-import type { TimedChange } from './file-watcher.js';
+import { SCRIPT, type TimedChange } from './file-watcher.js';
 
 /** A removal leaves no time of its own behind, only that of its event. */
 const EVENT_DELAY_MS = 150;
 /** After this many runs in a row that a file has changed in, it is taken for the work of a test's process. */
 const LONGEST_STREAK = 4;
+/** A module is far more likely to be the user's, who may well save it in every run. */
+const LONGEST_STREAK_OF_MODULE = 12;
 const LARGEST_READ = 8 * 1024 * 1024;
+const MOST_CHECKSUMS = 200;
 const RUNS_KEPT = 4;
 
 interface Run {
   startedAt: number;
   endedAt: number;
   states(): FileState[];
+  /** The checksums of what tests wrote, as they left it. */
+  left?: Map<string, number | undefined>;
 }
+
+interface Sighting {
+  checksum: number | undefined;
+  run: Run;
+  /** In how many runs in a row it has changed. */
+  streak: number;
+  /** It came into being during a run. */
+  isNew: boolean;
+}
+
+/**
+ * - `output`: a reporter's, which is of no interest.
+ * - `echo`: the work of tests, which only bears on the files that have not just run.
+ * - `unsure`: it bears on the files that are known to use it.
+ * - `save`: it bears on those too that may use anything.
+ */
+export type Origin = 'output' | 'echo' | 'unsure' | 'save';
 
 function checksumOf(path: string): number | undefined {
   try {
@@ -33,14 +55,23 @@ export class Echoes {
   /** Changes that were dropped on suspicion alone, which the user should know of. */
   readonly suspects = new Set<string>();
   #runs: Run[] = [];
-  readonly #seen = new Map<string, { checksum: number | undefined; run: Run; streak: number }>();
+  readonly #seen = new Map<string, Sighting>();
+  readonly #growth = new Map<string, { size: number; times: number }>();
+  /** Files that have changed while no test ran. */
+  readonly #saved = new Set<string>();
+  /** The runs in which files came or went, under whatever names. */
+  readonly #churning = new WeakSet<Run>();
 
   startRun(states: Run['states']): void {
     this.#runs = [{ startedAt: Date.now(), endedAt: Infinity, states }, ...this.#runs].slice(0, RUNS_KEPT);
+    for (const [path, { run }] of this.#seen) if (!this.#runs.includes(run)) this.#seen.delete(path);
   }
 
   endRun(): void {
-    this.#runs[0]!.endedAt = Date.now() + 1;
+    const run = this.#runs[0]!;
+    const written = run.states().flatMap((state) => [...state.written]);
+    run.left = new Map(written.slice(0, MOST_CHECKSUMS).map((path) => [path, checksumOf(path)]));
+    run.endedAt = Date.now() + 1;
   }
 
   #runsAt({ at, path, kind }: TimedChange): Run[] {
@@ -49,32 +80,59 @@ export class Echoes {
     return this.#runs.filter(({ startedAt, endedAt }) => at > startedAt - 10 && at <= endedAt + delay);
   }
 
-  isDuringRun(change: TimedChange): boolean {
-    return this.#runsAt(change).length > 0;
+  /** Whether this is one more of the files that the processes of tests add or remove in every run. */
+  isChurn(change: TimedChange): boolean {
+    const runs = this.#runsAt(change);
+    if (change.kind === 'edited' || !runs.some((run) => run.states().some((one) => one.hasUnseenWork))) return false;
+    for (const run of runs) this.#churning.add(run);
+    return this.#runs.filter((run) => this.#churning.has(run)).length >= RUNS_KEPT - 1;
   }
 
-  isEcho(change: TimedChange): boolean {
-    const { path } = change;
+  /** A log grows with every run, and just after it too if our own output goes there. */
+  #isLog({ path, at, kind }: TimedChange): boolean {
+    if (path.endsWith('.log')) return true;
+    const [before, size = 0] = [this.#growth.get(path), statOf(path)?.size];
+    this.#growth.delete(path);
+    if (kind !== 'edited' || SCRIPT.test(path) || at > (this.#runs[0]?.endedAt ?? 0) + EVENT_DELAY_MS) return false;
+    const times = before && size > before.size ? before.times + 1 : 0;
+    this.#growth.set(path, { size, times });
+    return times > 1;
+  }
+
+  originOf(change: TimedChange): Origin {
+    const { path, kind, isLink } = change;
     const folders = [...foldersUpward(path)];
-    if (folders.some((one) => this.outputs.has(one))) return true;
+    if (folders.some((one) => this.outputs.has(one))) return 'output';
+    const isScript = SCRIPT.test(path);
+    const isSilent = this.#isLog(change) || (!isLink && statOf(path)?.isDirectory());
     const runs = this.#runsAt(change);
     const [run] = runs;
-    if (!run) {
+    // A save that comes at once may bear a time within the run.
+    const left = kind === 'edited' ? run?.left?.get(path) : undefined;
+    if (!run || (left !== undefined && left !== checksumOf(path))) {
       this.#seen.delete(path);
       this.suspects.delete(path);
-      return false;
+      if (isScript && kind === 'edited') this.#saved.add(path);
+      return isSilent ? 'unsure' : 'save';
     }
     const states = runs.flatMap((one) => one.states());
-    if (states.some(({ written }) => written.has(path) || folders.some((one) => written.has(treeOf(one))))) return true;
+    if (states.some(({ written }) => written.has(path) || folders.some((one) => written.has(treeOf(one)))))
+      return 'echo';
 
     const before = this.#seen.get(path);
     const checksum = checksumOf(path);
-    const streak =
-      before?.run === run ? before.streak : before && this.#runs.includes(before.run) ? before.streak + 1 : 1;
-    this.#seen.set(path, { checksum, run, streak });
-    if (before && checksum !== undefined && before.checksum === checksum) return true;
-    if (streak < LONGEST_STREAK || !states.some(({ hasUnseenWork }) => hasUnseenWork)) return false;
-    this.suspects.add(path);
-    return true;
+    const streak = (before?.streak ?? 0) + Number(before?.run !== run);
+    const isNew = before?.isNew ?? kind === 'added';
+    this.#seen.set(path, { checksum, run, streak, isNew });
+    if (checksum !== undefined && before?.checksum === checksum) return 'echo';
+    const hasUnseenWork = states.some((state) => state.hasUnseenWork);
+    const isModule = isScript && !isNew && states.some(({ dependencies }) => dependencies.paths.has(path));
+    if (hasUnseenWork && !this.#saved.has(path) && streak >= (isModule ? LONGEST_STREAK_OF_MODULE : LONGEST_STREAK)) {
+      this.suspects.add(path);
+      return 'echo';
+    }
+    if (isSilent) return 'unsure';
+    if (kind !== 'edited' || isNew) return (isScript || isLink) && !hasUnseenWork ? 'save' : 'unsure';
+    return isScript || streak === 1 ? 'save' : 'unsure';
   }
 }

@@ -1,15 +1,20 @@
 // Turns the events of the file system into changes: one batch for a save, however the editor goes about it.
-import { lstatSync, readdirSync, type Stats } from 'node:fs';
+import { readdirSync, readlinkSync, lstatSync, type Stats } from 'node:fs';
+import { tmpdir } from 'node:os';
 import { basename, dirname, join, sep } from 'node:path';
 import { watch, type ChokidarOptions, type FSWatcher } from 'chokidar';
 import type { Change } from '../runner/history/dependencies.js';
-import { folderBehind, statOf } from '../support/paths.js';
+import { folderBehind, listingOf, statOf } from '../support/paths.js';
+import { OutsideFolders } from './outside-folders.js';
 
 export interface TimedChange extends Change {
   /** By the clock of `Date.now()`. */
   at: number;
+  /** A symbolic link has come, gone or been pointed elsewhere. */
+  isLink: boolean;
 }
 
+export const SCRIPT = /\.[cm]?[jt]sx?$/;
 const QUIET_MS = 12;
 /** An editor may have removed or emptied a file only to write it again. */
 const REWRITE_MS = 100;
@@ -20,6 +25,22 @@ const SCRATCH_FILE = /~$|\.sw[a-px]$|\.tmp$|^\.#|^#.*#$|___jb_\w+___$|^4913$|^\.
 
 function stampOf(stats: Stats | undefined): string | undefined {
   return stats && (stats.isDirectory() ? 'folder' : `${stats.size} ${stats.ino} ${stats.mtimeMs}`);
+}
+
+function targetOf(path: string): string | undefined {
+  try {
+    return lstatSync(path, { throwIfNoEntry: false })?.isSymbolicLink() ? readlinkSync(path) : undefined;
+  } catch {
+    return undefined;
+  }
+}
+
+/** Whether it was saved, rather than made by a run. One that is made under a new name each time would be a loop. */
+function isSavedSince(path: string, time: number): boolean {
+  const isNew = (one: string): boolean => (statOf(one)?.birthtimeMs ?? 0) > time - 10;
+  const stats = statOf(path);
+  if (!stats?.isFile() || stats.ctimeMs <= time) return false;
+  return !isNew(path) || (SCRIPT.test(path) && !isNew(dirname(path)) && dirname(path) !== tmpdir());
 }
 
 function entriesOf(folder: string): string[] {
@@ -40,9 +61,11 @@ export class FileWatcher {
   /** What is at each path. An event counts only if this differs, so none counts twice. */
   readonly #stamps = new Map<string, string | undefined>();
   readonly #hints = new Map<string, number>();
-  readonly #watchers = new Map<string, FSWatcher>();
-  /** Folders outside the root whose every entry is of interest. */
-  readonly #listed = new Set<string>();
+  readonly #targets = new Map<string, string>();
+  readonly #outside: OutsideFolders;
+  /** Files that tests use, though they are named like an editor's. */
+  #usedScratch = new Set<string>();
+  #watcher: FSWatcher | undefined;
   #timer: NodeJS.Timeout | undefined;
   #hasWaited = false;
 
@@ -50,12 +73,16 @@ export class FileWatcher {
     this.#root = root;
     this.#onChanges = onChanges;
     this.#onError = onError;
+    this.#outside = new OutsideFolders(root, (folder) => this.#watchOutside(folder));
   }
 
   async start(): Promise<void> {
     const ignored = (path: string): boolean => IGNORED_FOLDER.test(path.slice(this.#root.length));
-    const watcher = this.#watch(this.#root, { ignored });
-    const onFound = (_event: string, path: string): void => void this.#stamps.set(join(path), stampOf(statOf(path)));
+    const watcher = (this.#watcher = this.#watch(this.#root, { ignored }));
+    const onFound = (_event: string, path: string, stats?: Stats): void => {
+      this.#stamps.set(join(path), stampOf(statOf(path)));
+      if (stats?.isSymbolicLink()) this.#noteTarget(join(path));
+    };
     watcher.on('all', onFound);
     await new Promise<void>((resolve) => watcher.once('ready', resolve));
     watcher.off('all', onFound);
@@ -69,8 +96,28 @@ export class FileWatcher {
 
   #watch(folder: string, options: ChokidarOptions): FSWatcher {
     const watcher = watch(folder, { followSymlinks: false, ignorePermissionErrors: true, atomic: false, ...options });
-    this.#watchers.set(folder, watcher.on('error', this.#onError));
-    return watcher;
+    return watcher.on('error', this.#onError);
+  }
+
+  #watchOutside(folder: string): FSWatcher {
+    const isWanted = (path: string): boolean => !this.#isInRoot(path) && this.#outside.wants(path);
+    const ignored = (path: string): boolean => join(path) !== folder && !isWanted(join(path));
+    const watcher = this.#watch(folder, { depth: 0, ignoreInitial: true, ignored });
+    this.#listen(watcher, (path) => path !== folder && isWanted(path));
+    // What happened until now made no event.
+    return watcher.once('ready', () => {
+      const known = [...this.#outside.paths].filter((path) => dirname(path) === folder);
+      const paths = this.#outside.wants(listingOf(folder)) ? [...known, ...entriesOf(folder).filter(isWanted)] : known;
+      for (const path of paths) if (stampOf(statOf(path)) !== this.#stamps.get(path)) this.#hint(path);
+    });
+  }
+
+  /** Tells whether a link is not what it was. */
+  #noteTarget(path: string): boolean {
+    const [before, target] = [this.#targets.get(path), targetOf(path)];
+    if (target === undefined) this.#targets.delete(path);
+    else this.#targets.set(path, target);
+    return target !== before;
   }
 
   #listen(watcher: FSWatcher, isWanted: (path: string) => boolean): void {
@@ -83,26 +130,31 @@ export class FileWatcher {
     });
   }
 
-  /** Watches those of a file's dependencies that are outside the root. It read them at `readAt` or later. */
-  include(dependencies: Iterable<string>, readAt: number): void {
-    for (const dependency of dependencies) {
-      if (this.#isInRoot(dependency) || this.#stamps.has(dependency)) continue;
-      const listed = folderBehind(dependency);
-      const folder = listed ?? dirname(dependency);
-      const stats = statOf(dependency);
-      const isNewer = stats?.isFile() && stats.ctimeMs > readAt;
-      this.#stamps.set(dependency, isNewer ? 'earlier' : stampOf(stats));
-      if (isNewer) this.#hint(dependency);
-      if (listed) this.#listed.add(listed);
-      if (this.#watchers.has(folder) || !statOf(folder)) continue;
-      const isWanted = (path: string): boolean => this.#stamps.has(path) || this.#listed.has(dirname(path));
-      const ignored = (path: string): boolean => join(path) !== folder && !isWanted(join(path));
-      this.#listen(this.#watch(folder, { depth: 0, ignoreInitial: true, ignored }), isWanted);
+  /**
+   * Takes all that is in use, to watch what is outside the root. What is new among it was read at `readAt` or later.
+   * `awaited` is what may mend a failed load.
+   */
+  follow(dependencies: Set<string>, awaited: Set<string>, readAt: number): void {
+    const all = [...dependencies, ...awaited];
+    const earlier = this.#outside.paths;
+    this.#usedScratch = new Set(all.filter((path) => SCRATCH_FILE.test(basename(path))));
+    const outside = all.filter((path) => !this.#isInRoot(path));
+    // To see that an entry has gone, we must know that it was there.
+    const entries = outside.flatMap((path) => folderBehind(path) ?? []).flatMap(entriesOf);
+    this.#outside.watchOnly([...outside, ...entries]);
+    for (const path of earlier) if (!this.#outside.wants(path) && !this.#isInRoot(path)) this.#stamps.delete(path);
+    for (const path of this.#outside.paths) {
+      if (this.#stamps.has(path) || this.#hints.has(path)) continue;
+      const stats = statOf(path);
+      const hasCome = awaited.has(listingOf(dirname(path))) && stats?.isFile() && stats.ctimeMs > readAt;
+      const isNewer = hasCome || isSavedSince(path, readAt);
+      this.#stamps.set(path, hasCome ? undefined : isNewer ? 'earlier' : stampOf(stats));
+      if (isNewer) this.#hint(path);
     }
   }
 
   #hint(path: string): void {
-    if (SCRATCH_FILE.test(basename(path))) return;
+    if (SCRATCH_FILE.test(basename(path)) && !this.#usedScratch.has(path)) return;
     if (!this.#hints.has(path)) this.#hints.set(path, Date.now());
     const [firstAt] = this.#hints.values();
     if (this.#timer && Date.now() - firstAt! > LONGEST_WAIT_MS) return;
@@ -113,7 +165,7 @@ export class FileWatcher {
 
   #settle(): void {
     const found = [...this.#hints]
-      .map(([path, at]) => ({ path, at, stats: statOf(path) }))
+      .map(([path]) => ({ path, stats: statOf(path) }))
       .filter(({ path, stats }) => stampOf(stats) !== this.#stamps.get(path));
     if (!this.#hasWaited && found.some(({ stats }) => !stats || (stats.isFile() && stats.size === 0))) {
       this.#hasWaited = true;
@@ -121,24 +173,29 @@ export class FileWatcher {
       return;
     }
     this.#timer = undefined;
+    const hints = [...this.#hints];
     this.#hints.clear();
-    const changes = found.flatMap(({ path, at, stats }) => this.#record(path, at, stats));
+    for (const [path] of hints) this.#outside.renew(path);
+    const changes = hints.flatMap(([path, at]) => this.#record(path, at, statOf(path)));
     if (changes.length > 0) this.#onChanges(changes);
   }
 
   #record(path: string, at: number, stats: Stats | undefined): TimedChange[] {
     const before = this.#stamps.get(path);
-    if (stampOf(stats) === before) return [];
+    const isLink = this.#isInRoot(path) && this.#noteTarget(path);
+    if (stampOf(stats) === before && !isLink) return [];
     // A folder comes and goes with all that is in it, of which the system tells late or never.
     const inside = before === 'folder' ? [...this.#stamps.keys()].filter((one) => dirname(one) === path) : [];
-    if (stats?.isDirectory() && this.#isInRoot(path)) inside.push(...entriesOf(path));
-    if (stats || !this.#isInRoot(path)) this.#stamps.set(path, stampOf(stats));
+    if (stats?.isDirectory())
+      inside.push(...entriesOf(path).filter((one) => this.#isInRoot(one) || this.#outside.wants(one)));
+    if (stats || this.#outside.paths.has(path)) this.#stamps.set(path, stampOf(stats));
     else this.#stamps.delete(path);
     return [
       {
         path,
-        at: stats?.isFile() ? Math.min(stats.ctimeMs, Date.now()) : at,
+        at: stats?.isFile() && !isLink ? Math.min(stats.ctimeMs, Date.now()) : at,
         kind: !stats ? 'removed' : before ? 'edited' : 'added',
+        isLink,
       },
       ...inside.flatMap((one) => this.#record(one, at, statOf(one))),
     ];
@@ -146,6 +203,7 @@ export class FileWatcher {
 
   async close(): Promise<void> {
     clearTimeout(this.#timer);
-    await Promise.all([...this.#watchers.values()].map((watcher) => watcher.close()));
+    this.#outside.watchOnly([]);
+    await this.#watcher?.close();
   }
 }

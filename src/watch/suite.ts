@@ -50,7 +50,16 @@ export class Suite {
   record({ file, dependencies }: FileState, outcome: FileOutcome, isNarrowed: boolean): void {
     const earlier = isNarrowed && !outcome.isWhole ? this.outcomes.get(file) : undefined;
     this.outcomes.set(file, earlier ? merged(earlier, outcome) : outcome);
-    this.dependencies.set(file, earlier ? joined(this.dependencies.get(file), dependencies) : dependencies);
+    // A load that failed did not get as far as the paths that may mend it.
+    const kept =
+      earlier || outcome.errors.some(({ kind }) => kind === 'load') ? this.dependencies.get(file) : undefined;
+    const isUnknown = dependencies.isUnknown || (earlier !== undefined && kept?.isUnknown === true);
+    this.dependencies.set(file, kept ? { ...joined(kept, dependencies), isUnknown } : dependencies);
+  }
+
+  loadErrors(): string[] {
+    const errors = [...this.outcomes.values()].flatMap((outcome) => outcome.errors);
+    return errors.filter(({ kind }) => kind === 'load').map(({ message }) => message);
   }
 
   failuresOf(file: string): PastResult['failed'] {

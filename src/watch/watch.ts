@@ -1,31 +1,34 @@
 // Watch mode: waits for saves and keys, and runs what they call for, one run at a time.
-import { dirname } from 'node:path';
 import { openReporters } from '../reporters/reporters.js';
 import type { Interruption } from '../runner/execution.js';
+import type { Change } from '../runner/history/dependencies.js';
 import { narrow } from '../runner/history/narrow.js';
 import { PastDependencies } from '../runner/history/past-dependencies.js';
 import type { RunOptions } from '../runner/options.js';
 import type { Pool } from '../runner/pool/pool.js';
 import { coverageFolderOf } from '../runner/project.js';
 import { usesHistory, type RunPlan } from '../runner/settings.js';
-import { isFile, projectPath, statOf } from '../support/paths.js';
+import { isFile, projectPath } from '../support/paths.js';
 import { UsageError } from '../support/usage-error.js';
 import { plural } from '../support/values.js';
-import { Echoes } from './echoes.js';
+import { Echoes, type Origin } from './echoes.js';
 import { FileWatcher, type TimedChange } from './file-watcher.js';
 import { Focus } from './focus.js';
+import { remediesFor } from './remedies.js';
 import { Rerun } from './rerun.js';
 import { watchLimitMessage, type Screen } from './screen.js';
 import { Suite } from './suite.js';
 import { Workspace } from './workspace.js';
 
-const SCRIPT = /\.[cm]?[jt]sx?$/;
+const REPEAT_MS = 500;
 
 interface Request {
   reason: string;
   /** Files to run only the failed tests of. */
   failedFiles: string[];
   updatesSnapshots?: boolean;
+  /** It comes of what tests wrote, not of anything that the user did. */
+  isEcho?: boolean;
 }
 
 export class Watch {
@@ -42,6 +45,10 @@ export class Watch {
   #request: Request | undefined = { reason: 'All files', failedFiles: [] };
   #rerun: Rerun | undefined;
   #lastFiles: string[] = [];
+  /** Since the user last did something. What tests write runs none of them again, so there is no loop. */
+  readonly #justRun = new Set<string>();
+  /** Why the project cannot be loaded. */
+  #problem: { message: string; at: number } | undefined;
   #wake: () => void = () => {};
   #end: { error?: unknown } | undefined;
 
@@ -116,25 +123,40 @@ export class Watch {
     this.#wake();
   }
 
-  #onChanges(all: TimedChange[]): void {
-    const [workspace, suite] = [this.#workspace, this.#suite];
-    const changes = all.filter((change) => !this.#echoes.isEcho(change));
-    if (changes.length === 0) return;
-    // What is no code, and appears while tests run, is most likely the work of one of their processes.
-    const mayBeSave = changes.some(
-      (change) =>
-        !statOf(change.path)?.isDirectory() && (SCRIPT.test(change.path) || !this.#echoes.isDuringRun(change)),
-    );
+  #reasonOf(changes: TimedChange[]): string {
     const first = changes.find(({ path }) => isFile(path)) ?? changes[0]!;
     const more = changes.length > 1 ? ` and ${plural(changes.length - 1, 'other')}` : '';
-    const reason = `${projectPath(workspace.root, first.path)}${more} changed`;
+    return `${projectPath(this.#workspace.root, first.path)}${more} changed`;
+  }
+
+  #onChanges(all: TimedChange[]): void {
+    const origins = all.map((change) => this.#echoes.originOf(change));
+    const from = (...wanted: Origin[]): TimedChange[] => all.filter((_, index) => wanted.includes(origins[index]!));
+    const [changes, echoes] = [from('save', 'unsure'), from('echo')];
+    if (changes.length > 0) this.#onSaves(changes, from('save'));
+    const readers = this.#suite.affectedBy(echoes, false, []).filter((file) => !this.#justRun.has(file));
+    if (readers.length === 0) return;
+    for (const file of readers) this.#suite.stale.add(file);
+    this.#request ??= { reason: `${this.#reasonOf(echoes)} in the last run`, failedFiles: [], isEcho: true };
+    this.#wake();
+  }
+
+  #onSaves(changes: TimedChange[], saves: TimedChange[]): void {
+    const [workspace, suite] = [this.#workspace, this.#suite];
+    const [mayBeSave, reason] = [saves.length > 0, this.#reasonOf(changes)];
     if (workspace.takeIn(changes, mayBeSave)) return this.runAll(reason);
     if (!workspace.plan) return;
 
     const plan = changes.some(({ kind }) => kind !== 'edited') ? workspace.discover() : workspace.plan;
     if (!plan) return this.runAll(reason);
     const hasOtherFiles = suite.setFiles(plan.files);
-    const affected = suite.affectedBy(changes, mayBeSave, this.#rerun?.execution.states ?? []);
+    // Modules are known by their real paths, so nothing shows who went through a link.
+    if (saves.some(({ isLink }) => isLink)) return this.runAll(reason);
+    // As an edit, it counts for who uses that very file, and not for who lists its folder.
+    const calmed = changes.map((change): Change =>
+      this.#echoes.isChurn(change) ? { ...change, kind: 'edited' } : change,
+    );
+    const affected = suite.affectedBy(calmed, mayBeSave, this.#rerun?.execution.states ?? []);
     if (affected.length > 0 || hasOtherFiles) this.#ask(reason, affected);
     // What a shared package uses counts for every file, and a worker would keep the old code.
     if (affected.length === suite.files.size && plan.settings.shared.length > 0) workspace.plan = undefined;
@@ -154,7 +176,10 @@ export class Watch {
     await this.#watcher.start();
   }
 
-  async #serve({ reason, failedFiles, updatesSnapshots }: Request, isFirst: boolean): Promise<void> {
+  async #serve({ reason, failedFiles, updatesSnapshots, isEcho }: Request, isFirst: boolean): Promise<void> {
+    if (!isEcho) this.#justRun.clear();
+    const earlier = this.#problem;
+    this.#problem = undefined;
     const startedAt = Date.now();
     try {
       await this.#watchRoot();
@@ -169,14 +194,24 @@ export class Watch {
       // An option that was typed cannot be mended by a save.
       if (!(error instanceof UsageError) || (isFirst && this.#workspace.plan && error.message.startsWith('--')))
         throw error;
+      this.#problem = { message: error.message, at: Date.now() };
+      this.#follow(startedAt);
+      // If our output goes to a file in the project, saying it again would be the next change.
+      if (earlier?.message === error.message && startedAt - earlier.at < REPEAT_MS) return;
       this.#screen.showStart(reason);
       this.#screen.showProblem(error);
       this.#screen.showWaiting([]);
     } finally {
       this.#rerun = undefined;
-      const sources = [...this.#workspace.sources].filter(isFile);
-      this.#watcher?.include(sources, startedAt);
     }
+  }
+
+  #follow(readAt: number): void {
+    const [workspace, suite] = [this.#workspace, this.#suite];
+    const problems = this.#problem ? [this.#problem.message] : suite.loadErrors();
+    const paths = new Set(workspace.paths());
+    for (const dependencies of suite.dependencies.values()) for (const path of dependencies.paths) paths.add(path);
+    this.#watcher?.follow(paths, new Set(remediesFor(workspace.root, problems)), readAt);
   }
 
   #leaveOutUnaffected(plan: RunPlan): void {
@@ -185,9 +220,7 @@ export class Watch {
     for (const file of plan.files.filter((one) => !wanted.has(one))) {
       const dependencies = past.currentOf(file);
       this.#suite.stale.delete(file);
-      if (!dependencies) continue;
-      this.#suite.dependencies.set(file, dependencies);
-      this.#watcher!.include(dependencies.paths, Date.now());
+      if (dependencies) this.#suite.dependencies.set(file, dependencies);
     }
   }
 
@@ -203,23 +236,24 @@ export class Watch {
     const globalSetup = this.#workspace.globalSetupFor(plan);
     const rerun = (this.#rerun = new Rerun(plan, this.#pool, reporters, globalSetup));
     const { states, outcomes, startDate } = rerun.execution;
-    for (const file of (this.#lastFiles = plan.files)) suite.stale.delete(file);
+    for (const file of (this.#lastFiles = plan.files)) {
+      suite.stale.delete(file);
+      this.#justRun.add(file);
+    }
     this.#screen.useStdout(!reporters.hasFormatOnStdout);
     this.#screen.showStart(reason);
     this.#echoes.startRun(() => [...states, ...globalSetup.states]);
     const report = await rerun
       .run(suite, this.focus.name !== '' || failedFiles.length > 0)
       .finally(() => this.#echoes.endRun());
+    // Before the screen says that we are watching.
+    this.#follow(startDate.getTime());
     if (report && !this.#end) {
       const testsRun = [...outcomes.values()].reduce((sum, { tests }) => sum + tests.length, 0);
       const suspects = [...this.#echoes.suspects].map(
         (path) => `${projectPath(plan.project.root, path)} changes during every run, so that starts no further one.`,
       );
       this.#screen.showWaiting([...this.focus.notes(suite, testsRun), ...suspects]);
-    }
-    for (const { dependencies, written } of [...states, ...globalSetup.states]) {
-      const read = [...dependencies.paths].filter((path) => !written.has(path) && !written.has(dirname(path)));
-      this.#watcher!.include(read, startDate.getTime());
     }
     rerun.remember();
     if (!this.#end) this.#pool.warmUp(1);

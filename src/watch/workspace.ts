@@ -1,12 +1,12 @@
 // What watch mode keeps from run to run, and what a change makes of it: the config, the plan and the global set-up.
-import { join, resolve } from 'node:path';
+import { dirname, join, resolve } from 'node:path';
 import { GlobalSetup } from '../runner/global-setup.js';
 import { lockfilesOf, touchedBy, type Change } from '../runner/history/dependencies.js';
 import type { RunOptions } from '../runner/options.js';
 import type { Pool } from '../runner/pool/pool.js';
 import { loadProject, rootOf } from '../runner/project.js';
 import { planRun, type RunPlan } from '../runner/settings.js';
-import { CONFIG_FILES } from '../support/paths.js';
+import { CONFIG_FILES, isFile, listingOf } from '../support/paths.js';
 import { UsageError } from '../support/usage-error.js';
 
 export class Workspace {
@@ -32,6 +32,13 @@ export class Workspace {
     if (!isTouched(this.sources) && !isTouched(this.#globalSetup?.dependencies.paths ?? new Set())) return false;
     this.plan = undefined;
     return true;
+  }
+
+  /** What has to be watched besides the dependencies of test files. */
+  paths(): string[] {
+    // New test files may come where a link leads.
+    const linked = Object.values(this.plan?.settings.realPaths ?? {}).map((path) => listingOf(dirname(path)));
+    return [...[...this.sources].filter(isFile), ...(this.#globalSetup?.dependencies.paths ?? []), ...linked];
   }
 
   /** Looks for test files again. */

@@ -1,6 +1,6 @@
 // Keeps store-run --watch running on a project, and tells which files each save made it run.
 import assert from 'node:assert/strict';
-import { existsSync, rmSync } from 'node:fs';
+import { existsSync, renameSync, statSync } from 'node:fs';
 import { stripVTControlCharacters } from 'node:util';
 import { BIN, cleanEnvironment, waitFor } from './project.js';
 
@@ -18,8 +18,10 @@ export const noting = (name, imports = '', body = '') => `
 /** The names that were noted since the last call, in the order that they ran. */
 export function takeNotes(app) {
   const path = app.path('node_modules/ran');
-  const names = existsSync(path) ? app.read('node_modules/ran').trim().split(' ') : [];
-  rmSync(path, { force: true });
+  if (!existsSync(path) || statSync(path).size === 0) return [];
+  // Moved first, so that a note that comes meanwhile is not removed unread.
+  renameSync(path, `${path}.taken`);
+  const names = app.read('node_modules/ran.taken').trim().split(' ');
   return names;
 }
 

@@ -87,7 +87,8 @@ describe('watch mode', { concurrency: 3 }, () => {
 
   test('what tests write starts no run, and the global set-up runs once', async (t) => {
     const write = "fs.writeFileSync('own.json', String(Math.random())); fs.readFileSync('own.json');";
-    const spawn = "(await import('node:child_process')).execSync('echo x >> other.log');";
+    const spawn =
+      "(await import('node:child_process')).execSync(`echo x >> other.log && echo x > ${Math.random()}.js`);";
     const app = project({
       'package.json': { type: 'module', 'store-run': { globalSetup: 'once.ts' } },
       'once.ts': `import fs from 'node:fs';
@@ -105,6 +106,61 @@ describe('watch mode', { concurrency: 3 }, () => {
     watch.child.kill('SIGINT');
     assert.equal((await watch.ended).code, 130);
     assert.equal(app.read('setups'), 'up down');
+  });
+
+  test('it follows a linked package that is built late and anew, and links that move', async (t) => {
+    const linked = project({ 'package.json': { name: 'linked', main: 'dist/main.js' } });
+    const app = project({
+      'one/value.ts': '',
+      'two/value.ts': '',
+      'testing/a.ts': noting('a', "import 'linked';"),
+      'testing/b.ts': noting('b', "import '../current/value.js';"),
+    });
+    mkdirSync(app.path('node_modules'));
+    symlinkSync(linked.root, app.path('node_modules/linked'), 'junction');
+    symlinkSync(app.path('one'), app.path('current'), 'junction');
+    const watch = watching(t, app);
+    await watch.ran(['b']);
+    linked.write({ 'dist/main.js': '// built' });
+    await watch.ran(['a']);
+    renameSync(linked.path('dist'), linked.path('old'));
+    assert.match(await watch.ran([]), /1 error/);
+    linked.write({ 'dist/main.js': '// built again' });
+    await watch.ran(['a']);
+    symlinkSync(app.path('two'), app.path('next~'), 'junction');
+    if (process.platform === 'win32') rmSync(app.path('current'));
+    renameSync(app.path('next~'), app.path('current'));
+    await watch.ran(['a', 'b']);
+  });
+
+  test('what one test writes reruns another that reads it, once', async (t) => {
+    const app = project({
+      'made.tmp': '',
+      'testing/reads.ts': noting('reads', '', "assert.equal(fs.readFileSync('made.tmp', 'utf8'), '');"),
+    });
+    const watch = watching(t, app);
+    await watch.ran(['reads']);
+    app.write({ 'testing/writes.ts': noting('writes', '', "fs.writeFileSync('made.tmp', 'x');") });
+    await watch.until('1 passed, 1 failed');
+    await watch.ran(['reads', 'writes']);
+  });
+
+  test('the last of many saves wins over a test that starts a process', async (t) => {
+    const spawn = "(await import('node:child_process')).execSync('echo');";
+    const app = project({
+      'value.ts': 'export const value = 0;',
+      'testing/a.ts': noting(
+        'a',
+        `import { value } from '../value.js'; ${spawn}`,
+        'if (value < 5) await new Promise((end) => setTimeout(end, 60_000));',
+      ),
+    });
+    const watch = watching(t, app, ['--timeout', '0']);
+    for (let value = 1; value <= 5; value++) {
+      await waitFor(() => takeNotes(app).length > 0);
+      app.write({ 'value.ts': `export const value = ${value};` });
+    }
+    await watch.until('1 passed');
   });
 
   test("the system's limit on watches ends it with advice", async (t) => {
