@@ -1,6 +1,6 @@
 // What lives as long as the worker: the loader with its compiled code, the capture of output, and the clean state.
 import fs from 'node:fs';
-import { join } from 'node:path';
+import { join, resolve } from 'node:path';
 import { ModuleHost } from '../collect/module-host.js';
 import * as api from '../index.js';
 import { mapStackTraces } from '../loader/stack-traces.js';
@@ -9,7 +9,7 @@ import { hosting } from '../store/host.js';
 import { readText } from '../support/files.js';
 import { nativeRequire, ownModule } from '../support/library.js';
 import { observeCalls } from '../support/observe.js';
-import { isInPackage } from '../support/paths.js';
+import { isInPackage, pathOfFrame } from '../support/paths.js';
 import { Capture } from './capture.js';
 import { CoverageCounter } from './coverage.js';
 import { observeFileAccess, type Access } from './file-access.js';
@@ -77,6 +77,9 @@ export class Environment {
       const exports = getBuiltinModule(id as string);
       if (exports) this.#onBuiltin((id as string).replace(/^node:/, ''), exports);
     });
+    observeCalls(process, 'loadEnvFile', ([path = '.env']) =>
+      this.#onAccess(resolve(pathOfFrame(String(path))), 'read'),
+    );
     process.on('worker', () => this.#onUnseenWork());
     this.isolation = new Isolation();
   }

@@ -13,12 +13,17 @@ describe('watch mode', { concurrency: 3 }, () => {
       'src/index.ts': "export * from './deep.js';",
       'src/lazy.ts': '',
       'data/one.txt': 'a',
+      '.env': '',
       'cases/first.txt': '',
       'setup.ts': '',
       'store-run.config.ts': "export default { setup: 'setup.ts' };",
       'testing/barrel.ts': noting('barrel', "import { deep } from '../src';", 'assert.equal(deep, 1);'),
       'testing/lazy.ts': noting('lazy', '', "await import('../src/lazy.js');"),
-      'testing/data.ts': noting('data', '', "await fs.promises.readFile('data/one.txt'); fs.existsSync('optional');"),
+      'testing/data.ts': noting(
+        'data',
+        '',
+        "await fs.promises.readFile('data/one.txt'); fs.existsSync('optional'); process.loadEnvFile();",
+      ),
       'testing/folder.ts': noting('folder', "fs.readdirSync('cases');"),
       'testing/linked.ts': noting('linked', "import 'linked';"),
     });
@@ -37,6 +42,7 @@ describe('watch mode', { concurrency: 3 }, () => {
     );
     await watch.save({ 'data/one.txt': 'b' }, ['data']);
     await watch.save({ optional: 'b' }, ['data']);
+    await watch.save({ '.env': 'A=1' }, ['data']);
     await watch.save({ 'cases/second.txt': 'b' }, ['folder']);
     linked.write({ 'main.ts': '// changed' });
     await watch.ran(['linked']);

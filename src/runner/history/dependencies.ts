@@ -14,14 +14,7 @@ export interface Change {
   kind: 'edited' | 'added' | 'removed';
 }
 
-const LOCKFILES = [
-  'package-lock.json',
-  'npm-shrinkwrap.json',
-  'yarn.lock',
-  'pnpm-lock.yaml',
-  'bun.lock',
-  'bun.lockb',
-];
+const LOCKFILES = ['package-lock.json', 'npm-shrinkwrap.json', 'yarn.lock', 'pnpm-lock.yaml', 'bun.lock', 'bun.lockb'];
 /** These bear on every module below them, from the moment that they exist. */
 const FOLDER_SETTINGS = ['package.json', 'tsconfig.json', 'jsconfig.json'];
 
