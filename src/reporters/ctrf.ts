@@ -38,9 +38,9 @@ function testOf(one: Case, root: string): object {
     rawStatus: one.status,
     duration: Math.round(one.durationMs),
     suite: [one.file, ...one.suite].map(plainText),
-    filePath: one.declaredIn ?? one.file,
+    filePath: plainText(one.declaredIn ?? one.file),
     line: one.line,
-    tags: one.tags,
+    tags: one.tags.map(plainText),
     flaky: one.flaky,
     retries: one.retried?.length ?? 0,
     retryAttempts: one.retried?.map((failure, index) => ({
@@ -68,7 +68,7 @@ function formatCtrf(report: Report, root: string): string {
     other: notRun,
     flaky,
   };
-  return toJson({
+  const json = toJson({
     reportFormat: 'CTRF',
     specVersion: '0.0.0',
     generatedBy: 'store-run',
@@ -79,6 +79,8 @@ function formatCtrf(report: Report, root: string): string {
       tests: casesOf(report).map((one) => testOf(one, root)),
     },
   });
+  // Ids and meta are as given, but strict readers refuse a lone surrogate. JSON.stringify escapes no other.
+  return json.replace(/(\\\\)|\\ud[89a-f][\da-f]{2}/g, (_escape, backslash?: string) => backslash ?? '\ufffd');
 }
 
 export function createCtrfReporter(output: Output, { root }: Project): Reporter {

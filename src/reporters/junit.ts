@@ -6,7 +6,7 @@ import { getOrCreate } from '../support/maps.js';
 import { finalReporter } from './final.js';
 import type { Output } from './output.js';
 import { casesOf, detailsOf, fullNameOf, reasonOf, type Case } from './text/cases.js';
-import { plainText } from './text/plain.js';
+import { COMMAND_START, plainText } from './text/plain.js';
 
 type Attributes = Record<string, string | number>;
 
@@ -17,7 +17,7 @@ const entityOf = (character: string): string => ENTITIES[character] ?? `&#${char
 function xml(text: string): string {
   return plainText(text)
     .replace(/[&<>"]|(?<=##)\[/g, entityOf)
-    .replace(/^(\s*):(?=:)/gm, '$1&#58;');
+    .replace(COMMAND_START, '$1&#58;');
 }
 
 function opening(name: string, attributes: Attributes): string {

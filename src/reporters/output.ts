@@ -1,5 +1,5 @@
 // Where a reporter's text goes: to stdout as it comes, or to a file, whole, at the end.
-import { realpathSync, writeFileSync } from 'node:fs';
+import { appendFileSync, realpathSync } from 'node:fs';
 import { assertWritable, cannotWrite, writeAtomically } from '../support/files.js';
 import { statOf } from '../support/paths.js';
 
@@ -43,10 +43,10 @@ export function standardOutput(name: 'stdout' | 'stderr' = 'stdout'): Output {
 /** Throws now if the file could not be written later. */
 export function fileOutput(path: string): Output {
   const stats = statOf(path);
-  // A device or a named pipe must not be replaced by a file.
-  const isSpecial = stats !== undefined && !stats.isFile();
+  // A device or a named pipe must not be replaced by a file, nor the log that a stream leads to.
+  const isSpecial = stats !== undefined && (!stats.isFile() || /^\/dev\/(?:stderr$|fd\/)/.test(path));
   const target = stats && !isSpecial ? realpathSync(path) : path;
-  assertWritable(target);
+  if (!isSpecial || !stats.isFile()) assertWritable(target);
   const pieces: string[] = [];
   return {
     write: (text) => void pieces.push(text),
@@ -54,7 +54,7 @@ export function fileOutput(path: string): Output {
     hasColours: false,
     close() {
       try {
-        (isSpecial ? writeFileSync : writeAtomically)(target, pieces.splice(0).join(''));
+        (isSpecial ? appendFileSync : writeAtomically)(target, pieces.splice(0).join(''));
       } catch (error) {
         throw cannotWrite(path, error);
       }

@@ -1,7 +1,9 @@
 // Works out from the options and the environment which reporters to open, and where each of them writes.
-import { resolve } from 'node:path';
+import { devNull } from 'node:os';
+import { resolve, sep } from 'node:path';
 import { toList } from '../runner/options.js';
 import type { Project } from '../runner/project.js';
+import { cannotWrite } from '../support/files.js';
 import { isFile } from '../support/paths.js';
 import { didYouMean } from '../support/suggest.js';
 import { UsageError } from '../support/usage-error.js';
@@ -10,6 +12,7 @@ import { UsageError } from '../support/usage-error.js';
 const FOR_PEOPLE = ['terminal', 'verbose', 'dot'] as const;
 const DOCUMENTS = ['json', 'junit', 'tap', 'ctrf', 'html'] as const;
 const NAMES = [...FOR_PEOPLE, ...DOCUMENTS, 'github'] as const;
+const STDOUT = ['-', '/dev/stdout', '/dev/fd/1'];
 
 export type BuiltInName = (typeof NAMES)[number];
 
@@ -34,12 +37,14 @@ function readRequest(spec: string, root: string): Request {
     );
   }
   if (file === '') throw new UsageError(`--reporter ${spec} names no file. Write ${name}=FILE, or ${name} for stdout.`);
-  return { name, file: file && resolve(file) };
+  if (file === undefined || STDOUT.includes(file)) return { name };
+  if (file.endsWith('/') || file.endsWith(sep)) throw cannotWrite(file, 'it is a folder. Name a file.');
+  return { name, file: resolve(file) };
 }
 
 function clash(one: Request, other: Request): boolean {
   if (one === other || one.file !== other.file) return false;
-  if (one.file) return true;
+  if (one.file) return one.file !== devNull;
   if (!isBuiltIn(one) || !isBuiltIn(other)) return false;
   return hasDocumentOnStdout([one, other]) || (isAmong(FOR_PEOPLE, one) && isAmong(FOR_PEOPLE, other));
 }

@@ -77,6 +77,7 @@ describe('reporters', () => {
   test('ctrf follows its schema', () => {
     const report = JSON.parse(app.read('out/ctrf'));
     validateStrict(report);
+    assert.ok(report.results.tests[2].extra.id.isWellFormed());
     const { summary, tests } = report.results;
     assert.equal(
       tests.map(({ status }) => status).join(' '),
@@ -147,6 +148,7 @@ test('a module gets the events, and its faults harm no other report', async () =
       });`,
     'throws.js': "export default class { onEvent() { throw new Error('broken'); } }",
   });
+  assert.match((await app.run(['--reporter', 'tap=-'])).stdout, /^TAP version 14\n1..1\nok 1 .*\n$/);
   await app.passes(1, ['--reporter', './types.ts=events.txt']);
   assert.equal(app.read('events.txt'), 'run-started file-started test-finished file-finished run-finished ');
   const { code, stderr } = await app.run(['--reporter', 'throws.js', '--reporter', 'json=report.json']);
@@ -160,7 +162,12 @@ test('a path that cannot be written is exit 2 before any test runs', async () =>
     ran: '',
     coverage: '',
   });
-  for (const args of [['--reporter', 'junit=ran/out.xml'], ['--reporter', 'html=testing'], ['--coverage']]) {
+  for (const args of [
+    ['--reporter', 'junit=ran/out.xml'],
+    ['--reporter', 'html=testing'],
+    ['--reporter', 'tap=new/'],
+    ['--coverage'],
+  ]) {
     const { code, stderr } = await app.run(args);
     assert.deepEqual([code, /Cannot write the report to/.test(stderr), app.read('ran')], [2, true, ''], stderr);
   }

@@ -18,9 +18,12 @@ export function plainLine(text: string): string {
   return plainText(text).replaceAll('\n', '\\n');
 }
 
+/** The margin holds no line break, or a run of empty lines would be read again from each of them. */
+export const COMMAND_START = /^([^\S\n\r\u2028\u2029]*):(?=:)/gm;
+
 /** GitHub's runner takes a line of the log for a command if it starts with "::", or holds "##[". */
 export function withoutCommands(text: string): string {
-  return text.replace(/^(\s*):(?=:)/gm, '$1\\:').replaceAll('##[', '##\\[');
+  return text.replace(COMMAND_START, '$1\\:').replaceAll('##[', '##\\[');
 }
 
 export function indent(text: string, margin: string): string {
