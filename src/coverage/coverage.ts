@@ -1,8 +1,6 @@
 // Adds coverage to a report: writes its files, and fails the run under a threshold.
 import { join } from 'node:path';
-import libCoverage, { type CoverageMap, type CoverageSummary, type FileCoverageData } from 'istanbul-lib-coverage';
-import libReport from 'istanbul-lib-report';
-import reports from 'istanbul-reports';
+import libCoverage, { type CoverageSummary, type FileCoverageData } from 'istanbul-lib-coverage';
 import type { Coverage, CoverageTotals, Report, Thresholds } from '../report.js';
 import type { FileOutcome } from '../runner/file-state.js';
 import { coverageFolderOf, coverageOptionsOf, type Project } from '../runner/project.js';
@@ -10,10 +8,12 @@ import type { RunPlan } from '../runner/settings.js';
 import { runError, summarize } from '../runner/summary.js';
 import type { Part } from '../shards/merge.js';
 import { METRICS, percentOf } from '../support/coverage-metrics.js';
-import { readText } from '../support/files.js';
-import { isFile, projectPath } from '../support/paths.js';
-import { UsageError, messageOf } from '../support/usage-error.js';
+import { assertWritable } from '../support/files.js';
+import { projectPath } from '../support/paths.js';
+import { messageOf } from '../support/usage-error.js';
 import { collectCoverage } from './collect.js';
+import { writeCoverageFiles } from './files.js';
+import { forShard, fromShards } from './shard-data.js';
 
 function totalsOf(summary: CoverageSummary): CoverageTotals {
   const pairs = METRICS.map((metric) => [metric, { covered: summary[metric].covered, total: summary[metric].total }]);
@@ -32,23 +32,9 @@ function uncoveredLinesOf(hits: Record<number, number>): string {
   return ranges.map(([first, last]) => (first === last ? first : `${first}-${last}`)).join(',');
 }
 
-function writeFiles(map: CoverageMap, project: Project): void {
-  const dir = coverageFolderOf(project);
-  // Shards may be merged where the sources are not.
-  const sourceFinder = (path: string): string => (isFile(path) ? readText(path) : '');
-  try {
-    const context = libReport.createContext({ dir, coverageMap: map, sourceFinder });
-    reports.create('lcovonly', { projectRoot: project.root }).execute(context);
-    reports.create('html').execute(context);
-  } catch (error) {
-    throw new UsageError(`Cannot write the coverage to ${dir}: ${messageOf(error)}`);
-  }
-}
-
 function withData(report: Report, data: FileCoverageData[], thresholds: Thresholds, project: Project): Report {
   const map = libCoverage.createCoverageMap({});
   for (const one of data) map.addFileCoverage({ ...structuredClone(one), path: join(project.root, one.path) });
-  writeFiles(map, project);
   const files = map.files().map((path) => {
     const one = map.fileCoverageFor(path);
     return {
@@ -63,6 +49,13 @@ function withData(report: Report, data: FileCoverageData[], thresholds: Threshol
   };
 
   const errors = [...report.errors];
+  const folder = coverageFolderOf(project);
+  try {
+    writeCoverageFiles(map, folder, project.root);
+  } catch (error) {
+    // The tests have run, and their reports must not be lost over this.
+    errors.push(runError('coverage', `Cannot write the coverage to ${folder}: ${messageOf(error)}`));
+  }
   for (const metric of METRICS) {
     const [percent, wanted = 0] = [percentOf(coverage.total[metric]), thresholds[metric]];
     if (percent < wanted)
@@ -85,21 +78,15 @@ export async function withCoverage(report: Report, plan: RunPlan, outcomes: Iter
   const extended = {
     ...report,
     warnings: [...report.warnings, ...warnings],
-    ...(shard && { shard: { ...shard, coverage: { thresholds, data } } }),
+    ...(shard && { shard: { ...shard, coverage: { thresholds, data: forShard(data, project.root) } } }),
   };
   // A shard sees only a part, so it is for the merge to judge.
   return withData(extended, data, shard && shard.total > 1 ? {} : thresholds, project);
 }
 
 export function withMergedCoverage(report: Report, parts: Part[], project: Project): Report {
-  const without = parts.find((part) => !part.report.shard?.coverage);
-  if (without) throw new UsageError(`${without.path} has no coverage to merge. Run every shard with --coverage.`);
-  const all = parts.map((part) => part.report.shard!.coverage!);
+  const { data, thresholds } = fromShards(parts);
+  assertWritable(join(coverageFolderOf(project), 'lcov.info'));
   const errors = report.errors.filter(({ kind }) => kind !== 'coverage');
-  return withData(
-    { ...report, errors },
-    all.flatMap(({ data }) => data as FileCoverageData[]),
-    all[0]!.thresholds,
-    project,
-  );
+  return withData({ ...report, errors }, data, thresholds, project);
 }

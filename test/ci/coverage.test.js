@@ -57,6 +57,22 @@ describe('coverage', { concurrency: 2 }, () => {
     assert.match(app.read('coverage/grade.ts.html'), /score &lt; 0/);
   });
 
+  test('odd names and sources stay text in the pages and in lcov, and the links work', async () => {
+    const app = project({
+      'package.json': { 'store-run': { coverage: { include: 'src' } } },
+      'src/<u>/<img src=x>#?.ts': "export const a = { 'b\\nSF:forged'() {} }; // \x01img\x02",
+      'src/plain.ts': 'export const a = 1;',
+      'testing/a.ts': testOf('', ''),
+    });
+    await app.passes(1, ['--coverage']);
+    const linkOf = (page) => /<td class="file[^>]*><a href="([^"#?]*)">(?:src\/)?&lt;/.exec(app.read(page))[1];
+    const folder = `coverage/${linkOf('coverage/index.html')}`;
+    const page = app.read(folder.replace('index.html', linkOf(folder)));
+    assert.match(page, /export const a/);
+    assert.doesNotMatch(page + app.read(folder), /<img|<u>/);
+    assert.doesNotMatch(app.read('coverage/lcov.info'), /^SF:forged/m);
+  });
+
   for (const legacy of [true, false]) {
     test(`${legacy ? 'legacy' : 'standard'} decorators, enums and namespaces add no branch or function`, async () => {
       const app = project({
