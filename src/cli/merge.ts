@@ -1,13 +1,25 @@
 // store-run merge: the reports of shards, as one, through any reporter.
+import { join, sep } from 'node:path';
 import type { Report } from '../report.js';
 import { openReporters, type Reporters } from '../reporters/reporters.js';
 import { toList } from '../runner/options.js';
 import { exitCodeOf } from '../runner/summary.js';
 import { mergeReports } from '../shards/merge.js';
 import { readReport } from '../shards/read-report.js';
+import { library } from '../support/library.js';
 import { getOrCreate } from '../support/maps.js';
+import { statOf } from '../support/paths.js';
 import { UsageError } from '../support/usage-error.js';
 import type { Session } from './session.js';
+
+const SELECTING_FLAGS = {
+  grep: '--grep',
+  tag: '--tag',
+  shard: '--shard',
+  changed: '--changed',
+  since: '--since',
+  lastFailed: '--last-failed',
+};
 
 /** Sends the events that a run with this report would have sent. */
 function replay({ files, tests, errors, seed }: Report, root: string, emit: Reporters['emit']): void {
@@ -25,13 +37,31 @@ function replay({ files, tests, errors, seed }: Report, root: string, emit: Repo
   for (const event of [...events.values()].flat()) emit(event);
 }
 
+/** Not every shell expands a pattern. A folder stands for the JSON files in it. */
+function pathsOf(word: string): string[] {
+  const stats = statOf(word);
+  if (stats && !stats.isDirectory()) return [word];
+  const glob = library<typeof import('fast-glob')>('fast-glob');
+  const paths = stats
+    ? glob.sync('*.json', { cwd: word }).map((name) => join(word, name))
+    : glob.sync(word.replaceAll(sep, '/'), { suppressErrors: true });
+  if (paths.length === 0) throw new UsageError(`There is no report ${stats ? 'in' : 'at'} ${word}.`);
+  return paths.sort();
+}
+
 export async function mergeCommand({ project }: Session): Promise<number> {
-  const paths = toList(project.given.filters);
+  const { given, options } = project;
+  for (const [key, flag] of Object.entries(SELECTING_FLAGS)) {
+    if (key in given) throw new UsageError(`merge takes every test of its reports. Give ${flag} to the shards.`);
+  }
+  const paths = toList(given.filters).flatMap(pathsOf);
   if (paths.length === 0) throw new UsageError('merge needs the JSON reports of the shards: store-run merge REPORT…');
   const reporters = await openReporters(project, true);
   const parts = paths.map((path) => ({ path, report: readReport(path) }));
-  let report = mergeReports(parts);
-  if (parts.some((part) => part.report.shard?.coverage) || (project.given.coverage && !report.coverage))
+  let report = mergeReports(parts, options.allowEmpty);
+  // As in a whole run, there is no coverage of one that was cut short or had no test.
+  const hasRun = report.errors.every(({ kind }) => kind !== 'interrupted' && kind !== 'no-tests');
+  if (hasRun && (parts.some((part) => part.report.shard?.coverage) || (given.coverage && !report.coverage)))
     report = (await import('../coverage/coverage.js')).withMergedCoverage(report, parts, project);
   replay(report, project.root, reporters.emit);
   await reporters.finish(report);

@@ -1,7 +1,9 @@
 // Deals files out to shards. It depends on its arguments alone, so every machine comes to the same result.
 
 function median(values: number[]): number | undefined {
-  return values.toSorted((one, other) => one - other)[Math.floor(values.length / 2)];
+  if (values.length === 0) return undefined;
+  const sorted = values.toSorted((one, other) => one - other);
+  return (sorted[(sorted.length - 1) >> 1]! + sorted[sorted.length >> 1]!) / 2;
 }
 
 /** Gives each file's shard, from 1. The longest file goes first, each to the shard that has the least so far. */

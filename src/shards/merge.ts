@@ -1,6 +1,7 @@
 // Joins the reports of shards into the one that a single run would have given.
-import type { Report } from '../report.js';
+import type { FileResult, Report, RunError } from '../report.js';
 import { runError, summarize } from '../runner/summary.js';
+import { getOrCreate } from '../support/maps.js';
 import { UsageError } from '../support/usage-error.js';
 
 export interface Part {
@@ -26,7 +27,9 @@ function checkSet(parts: Part[]): void {
     const { index, total: ownTotal } = report.shard!;
     if (!alike(part, usual) || index > total) {
       const difference =
-        ownTotal === total ? 'had other test files, filters or --timings' : `had ${ownTotal} shards, not ${total}`;
+        ownTotal === total
+          ? 'had another commit, or other test files, filters or --timings'
+          : `had ${ownTotal} shards, not ${total}`;
       throw new UsageError(
         `${path} (shard ${index}/${ownTotal}) is from another run than ${usual.path}: it ${difference}.`,
       );
@@ -48,29 +51,56 @@ function byFile<Item extends { file?: string }>(items: Item[]): Item[] {
   return items.toSorted((one, other) => Number(keyOf(one) > keyOf(other)) - Number(keyOf(one) < keyOf(other)));
 }
 
-/** What each shard met by itself, such as a failing global set-up, counts once. */
-function once<Item extends { file?: string; message: string; stack?: string }>(items: Item[]): Item[] {
-  return [...new Map(items.map((item) => [JSON.stringify([item.file, item.message, item.stack]), item])).values()];
+/**
+ * What each shard met by itself, such as a failing global set-up, counts as often as in one of them. The stack is no
+ * guide, since it holds the paths of a machine.
+ */
+function once<Item extends { kind: string; file?: string; message: string }>(lists: Item[][]): Item[] {
+  const kept = new Map<string, Item>();
+  for (const items of lists) {
+    const counts = new Map<string, number>();
+    for (const item of items) {
+      const key = JSON.stringify([item.kind, item.file, item.message]);
+      counts.set(key, (counts.get(key) ?? 0) + 1);
+      getOrCreate(kept, key + counts.get(key), () => item);
+    }
+  }
+  return [...kept.values()];
 }
 
-export function mergeReports(parts: Part[]): Report {
+function errorsOf({ errors, shard }: Report): RunError[] {
+  const prefix = `Shard ${shard!.index}/${shard!.total}: `;
+  return errors.map((error) => (error.kind === 'interrupted' ? { ...error, message: prefix + error.message } : error));
+}
+
+/** Workers are numbered on from shard to shard. A global set-up, which ran in all of them, is still one file. */
+function filesOf(reports: Report[]): FileResult[] {
+  const files = new Map<string, FileResult>();
+  let workersSoFar = 0;
+  for (const report of reports) {
+    const offset = workersSoFar;
+    for (const result of report.files) {
+      const file = getOrCreate(files, result.file, () => ({ ...result, spans: [] }));
+      for (const stream of ['stdout', 'stderr'] as const)
+        if (!file[stream].includes(result[stream])) file[stream] += result[stream];
+      for (const span of result.spans) {
+        file.spans.push({ ...span, worker: span.worker + offset });
+        workersSoFar = Math.max(workersSoFar, span.worker + offset);
+      }
+    }
+  }
+  return [...files.values()];
+}
+
+export function mergeReports(parts: Part[], allowEmpty = false): Report {
   if (parts.length === 1 && !parts[0]!.report.shard) return parts[0]!.report;
   checkSet(parts);
   const reports = parts.map(({ report }) => report).sort((one, other) => one.shard!.index - other.shard!.index);
   const tests = byFile(reports.flatMap((report) => report.tests));
-  const errors = byFile(once(reports.flatMap((report) => report.errors)));
-  if (tests.length + errors.length === 0 && !reports.every(({ shard }) => shard!.allowEmpty))
+  const errors = byFile(once(reports.map(errorsOf)));
+  if (tests.length + errors.length === 0 && !allowEmpty && !reports.every(({ shard }) => shard!.allowEmpty))
     errors.push(runError('no-tests', 'No shard had a test to run.'));
 
-  let workersSoFar = 0;
-  const files = reports.flatMap((report) => {
-    const offset = workersSoFar;
-    workersSoFar += report.files.flatMap(({ spans }) => spans).reduce((most, { worker }) => Math.max(most, worker), 0);
-    return report.files.map((file) => ({
-      ...file,
-      spans: file.spans.map((span) => ({ ...span, worker: span.worker + offset })),
-    }));
-  });
   const { seed } = reports[0]!;
   const { success, summary } = summarize(tests, errors);
   return {
@@ -82,8 +112,8 @@ export function mergeReports(parts: Part[]): Report {
     tests,
     errors,
     // That a shard was empty says nothing of the whole.
-    warnings: byFile(once(reports.flatMap(({ warnings }) => warnings.filter(({ kind }) => kind !== 'filter')))),
-    files: byFile(files),
+    warnings: byFile(once(reports.map(({ warnings }) => warnings.filter(({ kind }) => kind !== 'filter')))),
+    files: byFile(filesOf(reports)),
     ...(seed !== undefined && reports.every((report) => report.seed === seed) && { seed }),
   };
 }

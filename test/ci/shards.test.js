@@ -1,5 +1,5 @@
 import assert from 'node:assert/strict';
-import { existsSync } from 'node:fs';
+import { statSync, utimesSync } from 'node:fs';
 import { before, describe, test } from 'node:test';
 import { buildSync } from 'esbuild';
 import { CHECKOUT, project } from '../support/project.js';
@@ -55,7 +55,7 @@ describe('shards', { concurrency: 2 }, () => {
   test('the merged report equals the unsharded one, coverage included', async () => {
     const whole = await app.report(['--coverage']);
     const lcov = app.read('coverage/lcov.info');
-    const merged = await app.report(['merge', '3.json', '1.json', '2.json']);
+    const merged = await app.report(['merge', '3.json', '[12].json']);
     assert.deepEqual([codes, merged.code], [[1, 0, 1], 1]);
     assert.deepEqual(withoutTimes(merged.report), withoutTimes(whole.report));
     assert.deepEqual(merged.report.coverage.total.lines, { covered: 3, total: 3 });
@@ -69,7 +69,11 @@ describe('shards', { concurrency: 2 }, () => {
   test('a missing, repeated, truncated or foreign shard is an error that names it', async () => {
     const other = project({ ...FILES, 'testing/d.ts': '' });
     const third = JSON.parse(app.read('3.json'));
+    const edited = project({ ...FILES, 'src/sign.ts': `// Edited.\n${FILES['src/sign.ts']}` });
+    const env = { GITHUB_SHA: 'a'.repeat(40) };
     app.write({
+      'edited.json': (await edited.run(['--shard', '3/3', '--json', '--coverage'])).stdout,
+      'commit.json': (await edited.run(['--shard', '3/3', '--json'], { env })).stdout,
       'cut.json': app.read('3.json').slice(0, 500),
       'emptied.json': { ...third, tests: [] },
       'foreign.json': (await other.run(['--shard', '3/3', '--json'])).stdout,
@@ -82,6 +86,9 @@ describe('shards', { concurrency: 2 }, () => {
       [['emptied.json'], /emptied.json is not whole/],
       [['package.json'], /package.json is not one that --reporter json writes/],
       [['foreign.json'], /foreign.json .* another run/],
+      [['edited.json'], /another run than edited.json: they had different code in src\/sign.ts/],
+      [['commit.json'], /commit.json .* another commit/],
+      [['3.json', '-t', 'a'], /Give --grep to the shards/],
       [['of-four.json'], /of-four.json .* 4 shards, not 3/],
     ];
     for (const [paths, message] of cases) {
@@ -89,6 +96,27 @@ describe('shards', { concurrency: 2 }, () => {
       assert.match(stderr, message);
       assert.equal(code, 2);
     }
+  });
+
+  test('an interrupted shard is named and fails the merge, and what all shards met counts once', async () => {
+    for (const index of [1, 2, 3]) {
+      const report = JSON.parse(app.read(`${index}.json`));
+      report.files.push({ file: 'setup.ts', durationMs: 0, stdout: 'up', stderr: '', spans: [] });
+      report.errors.push({ kind: 'hook', file: 'setup.ts', name: 'Error', message: 'no', stack: `/machine${index}` });
+      if (index === 2) {
+        report.errors.push({ kind: 'interrupted', name: 'Error', message: 'Stopped.', stack: '' });
+        delete report.shard.coverage;
+      }
+      const summary = { ...report.summary, errors: report.errors.length };
+      app.write({ [`stopped/${index}.json`]: { ...report, success: false, summary } });
+    }
+    const { code, report } = await app.report(['merge', 'stopped']);
+    assert.deepEqual([code, report.files.length], [1, 5]);
+    assert.deepEqual(
+      report.errors.map(({ kind }) => kind),
+      ['hook', 'load', 'interrupted'],
+    );
+    assert.equal(report.errors[2].message, 'Shard 2/3: Stopped.');
   });
 
   test('an empty shard passes, but a run with no test in any shard does not', async () => {
@@ -122,6 +150,8 @@ describe('shards', { concurrency: 2 }, () => {
 
   test('--shard auto counts as each scheduler does', async () => {
     const bazel = { TEST_SHARD_STATUS_FILE: app.path('status'), XML_OUTPUT_FILE: app.path('bazel.xml') };
+    app.write({ status: '' });
+    utimesSync(app.path('status'), 0, 0);
     for (const env of [
       { CI_NODE_INDEX: '2', CI_NODE_TOTAL: '3' },
       { CIRCLE_NODE_INDEX: '1', CIRCLE_NODE_TOTAL: '3' },
@@ -130,7 +160,7 @@ describe('shards', { concurrency: 2 }, () => {
     ]) {
       assert.equal(await filesOf(['--shard', 'auto'], env), 'b');
     }
-    assert.ok(existsSync(app.path('status')) && app.read('bazel.xml').includes('<testcase'));
+    assert.ok(statSync(app.path('status')).mtimeMs > 0 && app.read('bazel.xml').includes('<testcase'));
     assert.equal(await filesOf(['--shard', 'auto/3'], { JOB_COMPLETION_INDEX: '1' }), 'b');
     const { code, stderr } = await app.run(['--shard', 'auto'], { env: { JOB_COMPLETION_INDEX: '1' } });
     assert.deepEqual([code, stderr.includes('auto/N')], [2, true]);
