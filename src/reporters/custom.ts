@@ -8,6 +8,7 @@ import { isFile } from '../support/paths.js';
 import { UsageError, messageOf } from '../support/usage-error.js';
 import { isObject } from '../support/values.js';
 import type { Output } from './output.js';
+import { plainLine } from './text/plain.js';
 
 async function instantiate(exported: unknown, context: ReporterContext): Promise<unknown> {
   if (typeof exported !== 'function') return exported;
@@ -17,7 +18,12 @@ async function instantiate(exported: unknown, context: ReporterContext): Promise
 
 export async function loadCustomReporter(name: string, output: Output, { root, options }: Project): Promise<Reporter> {
   const path = [resolve(name), resolve(root, name)].find(isFile);
-  const { exports } = await importUserModule(root, path ?? name, usesCache(options));
+  const { exports } = await importUserModule(root, path ?? name, usesCache(options)).catch((error: unknown) => {
+    if (path || !messageOf(error).includes(`Cannot find module '${name}'`)) throw error;
+    throw new UsageError(
+      `The reporter ${name} is neither a file nor a package. To write a report there, name its format: --reporter junit=${name}`,
+    );
+  });
   const failed = (when: string, error: unknown): UsageError =>
     new UsageError(
       `The reporter ${name} failed ${when}: ${error instanceof Error ? (error.stack ?? '').split('\n', 2).join('\n') : messageOf(error)}`,
@@ -34,11 +40,22 @@ export async function loadCustomReporter(name: string, output: Output, { root, o
 
   let fault: UsageError | undefined;
   let queue = Promise.resolve();
+  // Or failed tests would end in exit 0, with no report.
+  const onExit = (code: number): void => {
+    if (code !== 0) return;
+    process.stderr.write(
+      `store-run: The reporter ${plainLine(name)} ended the process before the reports were written.\n`,
+    );
+    process.exitCode = 2;
+  };
   const deliver = async (event: ReporterEvent): Promise<void> => {
+    process.on('exit', onExit);
     try {
       if (!fault) await (reporter as unknown as Reporter).onEvent(event);
     } catch (error) {
       fault = failed(`on "${event.type}"`, error);
+    } finally {
+      process.off('exit', onExit);
     }
   };
   return {

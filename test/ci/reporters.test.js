@@ -146,6 +146,7 @@ test('a module gets the events, and its faults harm no other report', async () =
       export default ({ write }: ReporterContext): Reporter => ({
         async onEvent(event) { await null; write(event.type + ' '); console.log('noise'); if ('report' in event) event.report.tests = []; },
       });`,
+    'exits.js': 'export default { onEvent() { process.exit(0); } };',
     'throws.js': "export default class { onEvent() { throw new Error('broken'); } }",
   });
   assert.match((await app.run(['--reporter', 'tap=-'])).stdout, /^TAP version 14\n1..1\nok 1 .*\n$/);
@@ -154,6 +155,7 @@ test('a module gets the events, and its faults harm no other report', async () =
   const { code, stderr } = await app.run(['--reporter', 'throws.js', '--reporter', 'json=report.json']);
   assert.deepEqual([code, JSON.parse(app.read('report.json')).success], [2, true]);
   assert.match(stderr, /The reporter throws.js failed on "run-started": Error: broken/);
+  assert.equal((await app.run(['--reporter', 'exits.js'])).code, 2);
 });
 
 test('a path that cannot be written is exit 2 before any test runs', async () => {
