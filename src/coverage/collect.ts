@@ -1,5 +1,5 @@
 // Adds up the counts of all test files, for the modules that the config asks about.
-import { join } from 'node:path';
+import { isAbsolute, join } from 'node:path';
 import { crc32 } from 'node:zlib';
 import type { FileCoverageData } from 'istanbul-lib-coverage';
 import picomatch from 'picomatch';
@@ -9,8 +9,9 @@ import type { Warning } from '../report.js';
 import { SCRIPT_PATTERN, findFiles } from '../runner/discover.js';
 import { toList, type CoverageOptions } from '../runner/options.js';
 import type { RunPlan } from '../runner/settings.js';
+import { library } from '../support/library.js';
 import { getOrCreate } from '../support/maps.js';
-import { CONFIG_FILES, projectPath } from '../support/paths.js';
+import { CONFIG_FILES, projectPath, statOf } from '../support/paths.js';
 import { messageOf } from '../support/usage-error.js';
 import { convertCounts } from './convert.js';
 
@@ -21,9 +22,24 @@ function widened(globs: string[]): string[] {
   return globs.map((glob) => glob.replace(/^\.\/|\/$/g, '')).flatMap((glob) => [glob, `${glob}/**`]);
 }
 
+/** A path that exists is meant as it is, though it may look like a glob, as `app/(shop)/[id]` does. */
+function globsOf(root: string, options: CoverageOptions): { include?: string[]; exclude: string[] } {
+  const toGlob = (text: string): string => {
+    const path = isAbsolute(text) ? projectPath(root, text) || '.' : text;
+    return statOf(join(root, path)) ? library<typeof import('fast-glob')>('fast-glob').posix.escapePath(path) : path;
+  };
+  const isNegated = (text: string): boolean => /^!(?!\()/.test(text);
+  const given = toList(options.include);
+  const negated = given.filter(isNegated).map((text) => text.slice(1));
+  return {
+    include: options.include === undefined ? undefined : widened(given.filter((text) => !isNegated(text)).map(toGlob)),
+    exclude: widened([...NEVER, ...[...negated, ...toList(options.exclude)].map(toGlob)]),
+  };
+}
+
 function filterOf(
   { settings, globalSetup }: RunPlan,
-  options: CoverageOptions,
+  { include, exclude }: ReturnType<typeof globsOf>,
   folder: string,
 ): (file: string) => boolean {
   const { root, testFiles, setup } = settings;
@@ -31,11 +47,8 @@ function filterOf(
     ...testFiles,
     ...[...setup, ...globalSetup].map((module) => projectPath(root, join(root, module))),
   ]);
-  const isExcluded = picomatch(widened([...NEVER, ...toList(options.exclude)]), { dot: true });
-  const isIncluded =
-    options.include === undefined
-      ? (file: string) => !file.startsWith('../')
-      : picomatch(widened(toList(options.include)));
+  const isExcluded = picomatch(exclude, { dot: true });
+  const isIncluded = include ? picomatch(include) : (file: string) => !file.startsWith('../');
   const isScript = picomatch(SCRIPT_PATTERN.slice('**/'.length), { basename: true, dot: true });
   const reports = `${projectPath(root, folder)}/`;
   return (file) =>
@@ -50,10 +63,11 @@ export async function collectCoverage(
   counts: ScriptCounts[],
 ): Promise<{ data: FileCoverageData[]; warnings: Warning[] }> {
   const { root, cacheFolder } = plan.settings;
-  const isWanted = filterOf(plan, options, folder);
+  const globs = globsOf(root, options);
+  const isWanted = filterOf(plan, globs, folder);
   const byPath = new Map<string, ScriptCounts[]>();
   for (const script of counts) getOrCreate(byPath, script.path, () => []).push(script);
-  const included = findFiles(root, widened(toList(options.include)), [], true).files.filter(isWanted);
+  const included = findFiles(root, globs.include ?? [], [], true).files.filter(isWanted);
 
   const codes = new CodeStore({ cacheFolder });
   const data = new Map<string, FileCoverageData>();

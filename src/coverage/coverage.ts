@@ -61,11 +61,12 @@ function withData(report: Report, data: FileCoverageData[], thresholds: Threshol
     if (percent < wanted)
       errors.push(runError('coverage', `The coverage of ${metric} is ${percent}%, below the threshold of ${wanted}%.`));
   }
+  const warnings = [...report.warnings];
+  const advice = 'no file to measure. Check "include" and "exclude".';
   if (files.length === 0 && Object.values(thresholds).some(Boolean))
-    errors.push(
-      runError('coverage', 'Coverage has thresholds, but no file to measure. Check "include" and "exclude".'),
-    );
-  return { ...report, ...summarize(report.tests, errors), errors, coverage };
+    errors.push(runError('coverage', `Coverage has thresholds, but ${advice}`));
+  else if (files.length === 0 && !report.shard) warnings.push({ kind: 'coverage', message: `Coverage has ${advice}` });
+  return { ...report, ...summarize(report.tests, errors), errors, warnings, coverage };
 }
 
 export async function withCoverage(report: Report, plan: RunPlan, outcomes: Iterable<FileOutcome>): Promise<Report> {

@@ -20,7 +20,11 @@ function readLcov(app, file) {
 
 describe('coverage', { concurrency: 2 }, () => {
   test('counts are by source line, summed over files and workers, and a file never loaded is 0%', async () => {
-    const coverage = { include: ['src'], exclude: 'src/left-out.ts', thresholds: { lines: 90, functions: 10 } };
+    const coverage = {
+      include: ['src', '!src/left-out.ts'],
+      exclude: 'src/(left-out)',
+      thresholds: { lines: 90, functions: 10 },
+    };
     const app = project({
       'package.json': { type: 'module', 'store-run': { coverage } },
       'src/grade.ts': `
@@ -37,6 +41,7 @@ describe('coverage', { concurrency: 2 }, () => {
         };`,
       'src/limit.cjs': 'exports.limit = () => {\n  return 5;\n};',
       'src/_unloaded.ts': 'export const a = 1;\nexport const b = 2;',
+      'src/(left-out)/a.ts': 'export const a = 1;',
       'src/left-out.ts': 'export const a = 1;',
       ...Object.fromEntries(
         [9, 8, 1].map((n) => [`testing/${n}.ts`, testOf("import { grade } from '../src/grade.js'", `grade(${n});`)]),

@@ -74,7 +74,7 @@ export function formatEnding(report: Report, project: Project, colours: Colours)
   const seed = report.seed === undefined ? '' : `, shuffled with --seed ${report.seed}`;
   const shard = report.shard ? `, shard ${report.shard.index}/${report.shard.total}` : '';
   const blocks = [
-    ...(report.coverage ? [formatCoverage(report.coverage, colours)] : []),
+    ...(report.coverage?.files.length ? [formatCoverage(report.coverage, colours)] : []),
     ...(notes.length > 0 ? [notes.join('\n')] : []),
     ...report.tests
       .filter(({ status }) => status === 'failed')
