@@ -2,7 +2,7 @@
 import type { RunOptions } from '../runner/options.js';
 import { Pool } from '../runner/pool/pool.js';
 import { ownVersion } from '../support/library.js';
-import { UsageError } from '../support/usage-error.js';
+import { UsageError, messageOf } from '../support/usage-error.js';
 import { readArguments } from './arguments.js';
 import type { Session } from './session.js';
 import { Signals } from './signals.js';
@@ -47,6 +47,17 @@ async function dispatch(args: string[]): Promise<number> {
   }
 }
 
+/** The only code of the user's that runs here is the config's and the reporters'. */
+async function blameStray(error: unknown): Promise<unknown> {
+  const { location } = (await import('../support/stack.js')).traceOf(
+    process.cwd(),
+    error instanceof Error ? (error.stack ?? '') : '',
+  );
+  return location
+    ? new UsageError(`${location.file}:${location.line} has an error that nothing handled: ${messageOf(error)}`)
+    : error;
+}
+
 async function explain(error: unknown): Promise<number> {
   const { plainText } = await import('../reporters/text/plain.js');
   const isUsage = error instanceof UsageError;
@@ -67,6 +78,6 @@ async function exit(code: number): Promise<never> {
 export async function main(args: string[]): Promise<never> {
   // Should the event loop ever run dry, that must not look like a success.
   process.exitCode = 3;
-  process.on('uncaughtException', (error) => void explain(error).then(exit));
+  process.on('uncaughtException', (error) => void blameStray(error).then(explain).then(exit));
   return exit(await dispatch(args).catch(explain));
 }

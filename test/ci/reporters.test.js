@@ -158,6 +158,15 @@ test('a module gets the events, and its faults harm no other report', async () =
   assert.equal((await app.run(['--reporter', 'exits.js'])).code, 2);
 });
 
+test("a rejection that a reporter leaves unhandled is its own fault, not the runner's", async () => {
+  const app = project({
+    'testing/a.ts': '',
+    'stray.js': "export const onEvent = () => void Promise.reject(new Error('lost'));",
+  });
+  const { code, stderr } = await app.run(['--reporter', 'stray.js']);
+  assert.deepEqual([code, stderr.split('\n')[0]], [2, 'store-run: stray.js:1 has an error that nothing handled: lost']);
+});
+
 test('a path that cannot be written is exit 2 before any test runs', async () => {
   const app = project({
     'testing/a.ts': "(await import('node:fs')).writeFileSync('ran', 'yes');",
