@@ -1,11 +1,13 @@
 // Builds the `expect` of a file.
-import type { ExpectStatic, MatchersObject, RawMatcherFn } from '@vitest/expect';
-import { followsOldVitest, perFile, session, type FileSession, type TestSession } from '../store/session.js';
+import type { ExpectStatic, MatchersObject, RawMatcherFn, SyncExpectationResult } from '@vitest/expect';
+import { perFile, session, type FileSession, type TestSession } from '../store/session.js';
 import { getOrCreate } from '../support/maps.js';
-import { isRecord, plural } from '../support/values.js';
+import { isObject, isThenable, plural } from '../support/values.js';
 import { FIRST, intercept, mustBeAwaited, poll, soften } from './awaiting.js';
-import { chai, installGlobals, matchers, restoreAfterEachFile } from './library.js';
+import { chai, flag, installGlobals, matchers, restoreAfterEachFile } from './library.js';
 import { addSnapshotMatchers, snapshotSerializers } from './snapshot-matchers.js';
+import { addStrictness, arrayOf, errorsByMessage, followsJest, followsVitest } from './strictness.js';
+import { addThrowMatchers } from './throwing.js';
 import type { Expect } from './types.js';
 
 const counts = new WeakMap<TestSession, { calls: number }>();
@@ -21,9 +23,10 @@ function requireCalls(name: string, wanted: string, accepts: (calls: number) => 
   if (!test) throw new Error(`expect.${name} works only inside a test.`);
   // Made now, for its stack.
   const error = new chai.AssertionError('?');
-  test.afterBody(() => {
+  // Jest counts those of the afterEach hooks too.
+  test[followsJest() ? 'afterTest' : 'afterBody'](() => {
     const { calls } = countOf(test);
-    if (accepts(calls)) return;
+    if (accepts(calls) || test.hasFailed) return;
     error.message = `The test should have made ${wanted}, and made ${calls}.`;
     error.stack = error.stack?.replace('?', error.message);
     throw error;
@@ -48,12 +51,19 @@ function extend(expect: ExpectStatic, table: Map<string, RawMatcherFn>, added: M
   }
 }
 
+/** Without one, a matcher would always hold after `not`. */
+function withVerdict(name: string, result: unknown): SyncExpectationResult {
+  if (followsVitest() || (isObject(result) && 'pass' in result)) return result as SyncExpectationResult;
+  throw new TypeError(`The matcher "${name}" must give { pass, message }.`);
+}
+
 function register(expect: ExpectStatic, table: Map<string, RawMatcherFn>, names: string[]): void {
   const standIns = names.map((name): [string, RawMatcherFn] => [
     name,
     function (...args) {
       const currentTestName = expect.getState().currentTestName;
-      return table.get(name)!.apply({ ...this, currentTestName }, args);
+      const result = table.get(name)!.apply({ ...this, currentTestName }, args);
+      return isThenable(result) ? result.then((value) => withVerdict(name, value)) : withVerdict(name, result);
     },
   ]);
   (chai.expect as unknown as { extend(...args: unknown[]): void }).extend(expect, Object.fromEntries(standIns));
@@ -69,7 +79,8 @@ function createExpect(file: FileSession | undefined): ExpectStatic {
   const table = new Map<string, RawMatcherFn>();
   file?.afterFile(() => table.clear());
   return Object.assign(expect, chai.expect, {
-    not: { ...(chai.expect as unknown as ExpectStatic).not },
+    not: { ...(chai.expect as unknown as ExpectStatic).not, arrayOf: (sample: unknown) => arrayOf(sample, true) },
+    arrayOf: (sample: unknown) => arrayOf(sample),
     assert: chai.assert,
     soft: (actual: unknown, message?: string) => soften(expect(actual, message) as unknown as Chai.Assertion),
     poll: (...args: Parameters<typeof poll>) => (countCall(), poll(...args)),
@@ -92,31 +103,16 @@ for (const name of ['resolves', 'rejects']) {
   const { get } = Object.getOwnPropertyDescriptor(chai.Assertion.prototype, name)!;
   Object.defineProperty(chai.Assertion.prototype, name, {
     get(this: Chai.Assertion) {
+      const actual: unknown = flag(this, 'object');
+      if (typeof actual === 'function' && !isThenable(actual) && !followsVitest()) flag(this, 'object', actual());
       return intercept(get!.call(this) as Chai.Assertion, (call) => mustBeAwaited(call(FIRST), name));
     },
   });
 }
 (chai.expect as unknown as { extend(...args: unknown[]): void }).extend(chai.expect, matchers.customMatchers);
-for (const name of ['toThrow', 'toThrowError']) {
-  const method = Reflect.get(chai.Assertion.prototype, name) as (expected: unknown) => unknown;
-  Reflect.set(chai.Assertion.prototype, name, function (this: Chai.Assertion, expected: unknown) {
-    // To Jest every message holds the empty string, and any object with a message stands for an error.
-    if (session.file?.style !== 'jest') return method.call(this, expected);
-    const isPlain = isRecord(expected) && typeof expected.message === 'string' && !matchers.isAsymmetric(expected);
-    return method.call(
-      this,
-      isPlain ? new matchers.ObjectContaining({ message: expected.message }) : expected === '' ? undefined : expected,
-    );
-  });
-}
+addStrictness();
+addThrowMatchers();
 addSnapshotMatchers();
-
-/** Jest, and Vitest before version 3, take two errors for equal if their messages are. */
-function errorsByMessage(one: unknown, other: unknown): boolean | undefined {
-  const applies =
-    one instanceof Error && other instanceof Error && (session.file?.style === 'jest' || followsOldVitest());
-  return applies ? one.message === other.message : undefined;
-}
 
 export { chai };
 

@@ -10,6 +10,12 @@ export type Clock = ReturnType<typeof Library.install>;
 const LEFT_REAL = ['nextTick', 'queueMicrotask'];
 const LOOP_LIMIT = 100_000;
 
+/** Given the global object itself, the library also fakes `node:timers`. Jest's users count on that staying real. */
+const GLOBALS_ALONE = new Proxy(globalThis, {
+  get: (target, key) => Reflect.get(target, key),
+  set: (target, key, value) => Reflect.set(target, key, value),
+});
+
 export class FakeTime {
   clock: Clock | undefined;
   readonly #file: FileSession | undefined;
@@ -23,7 +29,9 @@ export class FakeTime {
     this.uninstall();
     // The library patches these too, and the worker has to have seen them as they were.
     for (const id of ['node:timers', 'node:timers/promises']) this.#file?.modules.original(id).require();
-    const { install, timers } = library<typeof Library>('@sinonjs/fake-timers').withGlobal(globalThis);
+    const { install, timers } = library<typeof Library>('@sinonjs/fake-timers').withGlobal(
+      this.#file?.style === 'jest' ? GLOBALS_ALONE : globalThis,
+    );
     const all = Object.keys(timers).filter((name) => !LEFT_REAL.includes(name) && !leftReal.includes(name));
     const usual = { now: Date.now(), loopLimit: LOOP_LIMIT, shouldClearNativeTimers: true, ignoreMissingTimers: true };
     const given = Object.entries(options).filter(([, value]) => value !== undefined);

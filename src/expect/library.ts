@@ -33,6 +33,11 @@ for (const plugin of [
 const KEYS = [matchers.MATCHERS_OBJECT, matchers.JEST_MATCHERS_OBJECT, matchers.ASYMMETRIC_MATCHERS_OBJECT];
 const GLOBALS = KEYS.map((key) => [key, Object.getOwnPropertyDescriptor(globalThis, key)!] as const);
 
+/** The list that every matcher compares with. */
+export const testers = (
+  Reflect.get(globalThis, matchers.JEST_MATCHERS_OBJECT) as { customEqualityTesters: Library.Tester[] }
+).customEqualityTesters;
+
 export function installGlobals(expect: object): void {
   for (const [key, descriptor] of GLOBALS)
     if (!Object.hasOwn(globalThis, key)) Object.defineProperty(globalThis, key, descriptor);
@@ -41,10 +46,8 @@ export function installGlobals(expect: object): void {
 
 /** To be called once our own matchers are in place. */
 export function restoreAfterEachFile(file: FileSession): void {
-  const [, state, asymmetric] = KEYS.map(
-    (key) => Reflect.get(globalThis, key) as { matchers: object; customEqualityTesters: unknown[] },
-  );
+  const [, state, asymmetric] = KEYS.map((key) => Reflect.get(globalThis, key) as { matchers: object });
   for (const target of [chai.Assertion.prototype, chai.config, chai.expect, chai.assert, state!.matchers, asymmetric!])
     file.restoreAlways(target);
-  file.afterFile(() => (state!.customEqualityTesters.length = 0));
+  file.afterFile(() => (testers.length = 0));
 }

@@ -18,6 +18,13 @@ export interface Mismatch {
 
 const helpers = (): typeof import('@vitest/snapshot') => library('@vitest/snapshot');
 
+/** The library leaves a mock's name out only if it is Vitest's default. */
+const NAMELESS_MOCK: Plugin = {
+  test: (value) => value?._isMockFunction === true && /^(?:jest|mock)\.fn\(\)$/.test(value.getMockName?.()),
+  serialize: ({ mock }, config, indentation, depth, refs, print) =>
+    print({ _isMockFunction: true, getMockName: () => 'vi.fn()', mock }, config, indentation, depth, refs),
+};
+
 export class Snapshots {
   readonly serializers: Plugin[] = [];
   readonly #file: FileSession;
@@ -44,7 +51,7 @@ export class Snapshots {
 
   #serialize(value: unknown, options = {}): string {
     const { format } = library<typeof import('@vitest/pretty-format')>('@vitest/pretty-format');
-    const plugins = [...this.serializers, ...helpers().getSerializers()];
+    const plugins = [...this.serializers, NAMELESS_MOCK, ...helpers().getSerializers()];
     const usual = {
       escapeRegex: true,
       escapeString: false,

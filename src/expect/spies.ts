@@ -18,6 +18,7 @@ export const spyLibrary: () => typeof Library & { made: Set<MockFunction> } = pe
   return { ...spies, made: new Set() };
 });
 
+const NOTHING = (): void => {};
 const arrows = new WeakMap<AnyFunction, AnyFunction>();
 
 /** The library refuses `new` on an arrow function, which is how most people stand in for a class. */
@@ -35,20 +36,44 @@ function adapt(mock: MockFunction): MockFunction {
   if (made.has(mock)) return mock;
   made.add(mock);
   const { mockImplementation, mockImplementationOnce, getMockImplementation, mockReset, mockRestore } = mock;
-  mock.mockImplementation = (fn) => mockImplementation(constructible(fn));
+  const style = session.file?.style;
+  // Without an implementation the library calls the original, which is what `mockImplementation()` is there to prevent.
+  mock.mockImplementation = (fn) => mockImplementation(constructible(fn ?? (style === 'vitest' ? fn : NOTHING)));
   mock.mockImplementationOnce = (fn) => mockImplementationOnce(constructible(fn));
   mock.mockReturnValue = (value) => mock.mockImplementation(() => value);
   mock.mockReturnValueOnce = (value) => mock.mockImplementationOnce(() => value);
-  mock.getMockImplementation = () => arrows.get(getMockImplementation()!) ?? getMockImplementation();
+  mock.mockResolvedValue = (value) => mock.mockImplementation(() => Promise.resolve(value));
+  mock.mockResolvedValueOnce = (value) => mock.mockImplementationOnce(() => Promise.resolve(value));
+  mock.getMockImplementation = () => {
+    const given = arrows.get(getMockImplementation()!) ?? getMockImplementation();
+    return given === NOTHING ? undefined : given;
+  };
+  if (style !== 'vitest') {
+    const { getMockName } = mock;
+    // Jest does not name a spy after its method, which shows in snapshots.
+    const ownName = style === 'jest' ? getMockName() : undefined;
+    mock.getMockName = () =>
+      ['vi.fn()', ownName].includes(getMockName()) ? `${style === 'jest' ? 'jest' : 'mock'}.fn()` : getMockName();
+  }
   // Under Jest a mock that is reset returns undefined, where since Vitest 3 it goes back to its first implementation.
-  if (session.file?.style === 'jest' || followsOldVitest())
-    mock.mockReset = () => mockReset().mockImplementation(() => {});
+  if (style === 'jest' || followsOldVitest()) mock.mockReset = () => mockReset().mockImplementation(NOTHING);
   if (followsOldVitest()) mock.mockRestore = () => void (mockRestore(), mockReset());
   return mock;
 }
 
 export function createFunction(implementation?: AnyFunction): MockFunction {
   return adapt(spyLibrary().fn(constructible(implementation)));
+}
+
+/** Each instance gets its own mock of each of `methods`, which also reports to the one on the prototype. */
+export function createClass(implementation: AnyFunction | undefined, methods: (string | symbol)[]): MockFunction {
+  return adapt(
+    spyLibrary().createMockInstance({
+      mockImplementation: implementation,
+      resetToMockImplementation: true,
+      prototypeMembers: methods,
+    }) as MockFunction,
+  );
 }
 
 /** A spy on the namespace of CommonJS or a built-in goes on its exports, so that every importer sees it. */

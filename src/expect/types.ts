@@ -70,6 +70,7 @@ export type Assertion = Negatable<void> & {
 /** Declare here those matchers of `expect.extend` that are to be used as in `expect.toBeEven()`. */
 export interface AsymmetricMatchers {
   arrayContaining(items: readonly unknown[]): any;
+  arrayOf(item: unknown): any;
   objectContaining(part: object): any;
   stringContaining(part: string): any;
   stringMatching(pattern: string | RegExp): any;
