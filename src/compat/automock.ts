@@ -1,5 +1,5 @@
 // A copy of a module's exports in which every function is a mock.
-import { createFunction } from '../expect/spies.js';
+import { createClass, createFunction } from '../expect/spies.js';
 import type { AnyFunction } from '../store/types.js';
 import { isObject } from '../support/values.js';
 
@@ -17,6 +17,21 @@ function keysOf(value: object): Set<PropertyKey> {
   }
   for (const key of typeof value === 'function' ? OF_EVERY_FUNCTION : ['constructor']) keys.delete(key);
   return keys;
+}
+
+function descriptorOf(value: object | null, key: PropertyKey): PropertyDescriptor | undefined {
+  if (!value) return undefined;
+  return (
+    Object.getOwnPropertyDescriptor(value, key) ?? descriptorOf(Object.getPrototypeOf(value) as object | null, key)
+  );
+}
+
+function mockOf(original: AnyFunction, callsThrough: boolean): object {
+  const { prototype } = original;
+  const keys = isObject(prototype) ? Reflect.ownKeys(prototype).filter((key) => key !== 'constructor') : [];
+  const methods = keys.filter((key) => typeof descriptorOf(prototype, key)?.value === 'function');
+  const implementation = callsThrough ? original : undefined;
+  return methods.length > 0 ? createClass(implementation, methods) : createFunction(implementation);
 }
 
 /** With `callsThrough` the mocks are spies, which still do what the originals do. */
@@ -38,11 +53,17 @@ export function automock(original: unknown, callsThrough = false, copies = new M
         (key === 'mock' || !Object.hasOwn(source, key) || key === '_isMockFunction')
       )
         continue;
+      // A getter of a prototype is meant for an instance.
+      const accessor = isPrototype ? descriptorOf(source, key) : undefined;
+      if (accessor?.get ?? accessor?.set) {
+        Reflect.defineProperty(copy, key, callsThrough ? accessor! : { get() {}, set() {}, configurable: true });
+        continue;
+      }
       let value: unknown;
       try {
         value = Reflect.get(source, key);
       } catch {
-        // A getter that needs an instance.
+        // A getter that throws.
       }
       const enumerable = Object.prototype.propertyIsEnumerable.call(source, key);
       Reflect.defineProperty(copy, key, {
@@ -53,9 +74,7 @@ export function automock(original: unknown, callsThrough = false, copies = new M
       });
     }
   };
-  const copy: object = isFunction
-    ? createFunction(callsThrough ? (original as unknown as AnyFunction) : undefined)
-    : {};
+  const copy: object = isFunction ? mockOf(original as unknown as AnyFunction, callsThrough) : {};
   copies.set(original, copy);
   const { name, prototype } = isFunction ? (original as AnyFunction) : {};
   if (isFunction) Object.defineProperty(copy, 'name', { value: name });

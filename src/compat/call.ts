@@ -1,8 +1,9 @@
 // Calls a test or a hook as its old runner would: with `done` or a context, and with Mocha's `this`.
 import { inspect } from 'node:util';
-import { Skip, session, type TestSession } from '../store/session.js';
+import { Skip, perFile, session, type TestSession } from '../store/session.js';
 import type { AnyFunction, TestContext } from '../store/types.js';
 import { ownModule } from '../support/library.js';
+import { getOrCreate } from '../support/maps.js';
 import { isThenable } from '../support/values.js';
 import { style, unsupported, type SuiteNode, type TestNode } from './state.js';
 
@@ -28,7 +29,7 @@ function wantsDone(fn: AnyFunction, rowLength: number): boolean {
   return rowLength > 0 || !/^(?:\{|ctx\b|context\b)/.test(name);
 }
 
-function titlesOf(suite: SuiteNode): string[] {
+export function titlesOf(suite: SuiteNode): string[] {
   return suite.parent ? [...titlesOf(suite.parent), suite.title] : [];
 }
 
@@ -47,7 +48,7 @@ function taskOf(test: TestSession): object {
     name: titles.at(-1),
     suite,
     meta: {},
-    file: { filepath: session.file?.path },
+    file: { name: session.file?.name, filepath: session.file?.path },
     get result() {
       return { state: test.hasFailed ? 'fail' : 'pass' };
     },
@@ -78,10 +79,17 @@ export function contextOf(own: TestContext): Record<string, unknown> {
   return context;
 }
 
+const attempts = perFile(() => new Map<string, Set<TestSession>>());
+
+function retriesBefore(test: TestSession): number {
+  return getOrCreate(attempts(), test.id, () => new Set<TestSession>()).add(test).size - 1;
+}
+
 /** Gives Mocha's `this` the methods for the test or hook that is about to run. */
 function prepareSelf(suite: SuiteNode, node: TestNode | undefined, skip: () => never): object {
   const { file } = session;
   const test = file?.currentTest();
+  const retry = test && style() === 'mocha' ? retriesBefore(test) : 0;
   let limitMs = node?.options.timeout ?? file?.settings.timeout;
   const timeout = (ms?: unknown): unknown => {
     if (ms === undefined) return limitMs;
@@ -95,6 +103,8 @@ function prepareSelf(suite: SuiteNode, node: TestNode | undefined, skip: () => n
     parent: { title: suite.title, fullTitle: () => titlesOf(suite).join(' ') },
     fullTitle: () => titles.join(' '),
     titlePath: () => [...titles],
+    ctx: suite.self,
+    currentRetry: () => retry,
     timeout,
     skip,
     get state(): string {

@@ -5,7 +5,7 @@ import type { HookKind } from '../store/registration.js';
 import { session } from '../store/session.js';
 import type { AnyFunction, TestOptions } from '../store/types.js';
 import { isObject, isRecord, isThenable } from '../support/values.js';
-import { millisecondsOf } from './call.js';
+import { millisecondsOf, titlesOf } from './call.js';
 import { collectSuites, registerTree } from './register.js';
 import {
   fileTree,
@@ -114,7 +114,13 @@ const declareSuite: Declare = (declared, fn, { args }) => {
   const parent = tree.current;
   const suite: SuiteNode = { ...declared, parent, children: [], hooks: [], self: Object.create(parent.self) as object };
   parent.children.push(suite);
-  const setters = Object.assign(settersFor(suite.options), { title: suite.title, ctx: suite.self });
+  const setters = Object.assign(settersFor(suite.options), hooks, {
+    title: suite.title,
+    ctx: suite.self,
+    file: session.file?.path,
+    fullTitle: () => titlesOf(suite).join(' '),
+    titlePath: () => titlesOf(suite),
+  });
   const collect = (): unknown => fn?.apply(setters, args.length === 0 && style() === 'vitest' ? [test] : [...args]);
   // Vitest calls each body when the code around it has run to its end.
   if (style() === 'vitest' || types.isAsyncFunction(fn)) {

@@ -8,7 +8,7 @@ import type { AnyFunction } from '../store/types.js';
 import { getOrCreate } from '../support/maps.js';
 import { isFile, isInPackage, statOf } from '../support/paths.js';
 import { automock } from './automock.js';
-import { unsupported } from './state.js';
+import { fileTree, unsupported } from './state.js';
 
 const ENDINGS = ['.ts', '.tsx', '.js', '.jsx', '.mts', '.mjs', '.cts', '.cjs', '.json'];
 
@@ -71,7 +71,15 @@ export function mockPackagesFromRoot(root: string): void {
 }
 
 export const vitestModules: Record<string, AnyFunction> = {
-  mock: mockForVitest,
+  mock(specifier: unknown, second?: AnyFunction) {
+    const { isClosed, current, root } = fileTree();
+    if (isClosed || current !== root) {
+      const file = fileSession('vi.mock').name;
+      const message = `vi.mock('${String(specifier)}') in ${file} is not at the top level, so it is not hoisted and affects only later imports. Move it there.`;
+      fileSession('vi.mock').report({ type: 'warning', warning: { kind: 'config', file, message } });
+    }
+    mockForVitest(specifier, second);
+  },
   doMock: mockForVitest,
   unmock,
   doUnmock: unmock,

@@ -54,11 +54,19 @@ function hooksOf(suite: SuiteNode, suiteTimeout: number | undefined, { defaults 
   return hooks;
 }
 
-function inherited(outer: TestOptions, node: SuiteNode | TestNode): TestOptions {
+/** Whether a nearer `only` takes that of an outer suite away from a child of `suite`. */
+function isNarrowed(node: SuiteNode | TestNode, suite: SuiteNode): boolean {
+  if (style() !== 'jest') return hasOnly(node);
+  return !isSuite(node) && !node.options.only && suite.children.some((child) => !isSuite(child) && child.options.only);
+}
+
+function inherited(outer: TestOptions, node: SuiteNode | TestNode, suite: SuiteNode): TestOptions {
   const own = node.options;
-  const only = own.only || outer.only;
+  const only = (own.only || outer.only) && !isNarrowed(node, suite);
   const tags = [...(outer.tags ?? []), ...(own.tags ?? [])];
-  return { ...outer, ...own, tags, skip: outer.skip || own.skip, only: only && !hasOnly(node) };
+  // To Jest, a test in a skipped suite is skipped and nothing else, so its `only` does not keep others from running.
+  const overruled = outer.skip && style() === 'jest' ? { only: false, todo: false } : {};
+  return { ...outer, ...own, tags, skip: outer.skip || own.skip, only, ...overruled };
 }
 
 function entryOf(
@@ -82,7 +90,7 @@ function entryOf(
     ...options,
     timeout: options.timeout ?? timeoutAtStart,
     retries: options.retries ?? tree.defaults.retries,
-    todo: options.todo || !fn,
+    todo: options.todo ?? !fn,
   };
   const entry = createEntry({ name, args, options: settled, place }, handle, path);
   entry[DETAILS].title = title;
@@ -99,8 +107,8 @@ function registerSuite(
 ): Registration[] {
   const tree = fileTree();
   const [ordered, nested]: Registration[][] = [[], []];
-  for (const child of suite.children.splice(0)) {
-    const options = inherited(outer, child);
+  for (const child of suite.children) {
+    const options = inherited(outer, child, suite);
     if (isSuite(child)) {
       const inner = [...scopes, { hooks: hooksOf(child, options.timeout, tree) }];
       // Mocha runs a suite's own tests before those of the suites in it.
@@ -114,6 +122,7 @@ function registerSuite(
       ordered!.push(entry);
     }
   }
+  suite.children.length = 0;
   return [...ordered!, ...nested!];
 }
 

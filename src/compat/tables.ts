@@ -1,5 +1,5 @@
 // The rows of `each` and `for`, and the titles that they give.
-import { inspect } from 'node:util';
+import { format as printf, inspect } from 'node:util';
 import { fillName } from '../store/rows.js';
 import { library } from '../support/library.js';
 import { isObject } from '../support/values.js';
@@ -23,16 +23,31 @@ export function rowsOf(table: unknown, cells: unknown[]): unknown[] {
   );
 }
 
-/** Titles have to come out as in the old runner, because the keys of snapshots are made of them. */
-function show(value: unknown, placeholder: string): string {
-  if (style() === 'vitest')
-    return library<typeof import('@vitest/utils/display')>('@vitest/utils/display').objDisplay(value);
+function showAsJest(value: unknown, placeholder: string): string {
   if (placeholder.startsWith('$') && !isObject(value)) return String(value);
-  if (/^%[oO]$/.test(placeholder)) return inspect(value);
+  if (/^%[oO]$/.test(placeholder)) return printf(placeholder, value);
   const { format } = library<typeof import('@vitest/pretty-format')>('@vitest/pretty-format');
   return format(value, { maxDepth: 1, min: true });
 }
 
+function titleAsVitest(template: string, args: readonly unknown[], index: number): string {
+  const { format, objDisplay } = library<typeof import('@vitest/utils/display')>('@vitest/utils/display');
+  const [first] = args;
+  const hasKeys = isObject(first) && typeof first !== 'function' && !Array.isArray(first);
+  let next = 0;
+  return template.replace(/%[sdjifoOc%#$]|\$[$\w.]+/g, (placeholder) => {
+    if (placeholder === '%#' || placeholder === '%$') return String(placeholder === '%#' ? index : index + 1);
+    if (placeholder.startsWith('%')) return format(placeholder, args[next++]);
+    const path = placeholder.slice(1);
+    const atIndex = /^\d+$/.test(path) ? args[Number(path)] : undefined;
+    if (!hasKeys) return /^\d+$/.test(path) ? objDisplay(atIndex) : placeholder;
+    const value = path.split('.').reduce<unknown>((holder, key) => Object(holder)[key], first);
+    return objDisplay(value === undefined ? atIndex : value);
+  });
+}
+
+/** Titles have to come out as in the old runner, because the keys of snapshots are made of them. */
 export function titleForRow(template: string, args: readonly unknown[], index: number): string {
-  return fillName(template, args, index, show);
+  if (style() === 'vitest') return titleAsVitest(template, args, index);
+  return fillName(template, args, index, showAsJest);
 }

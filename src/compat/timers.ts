@@ -2,6 +2,7 @@
 import { fakeTime, type Clock, type ClockOptions } from '../expect/fake-time.js';
 import type { AnyFunction } from '../store/types.js';
 import { unsupported } from './state.js';
+import { ticks } from './ticks.js';
 
 const RealDate = Date;
 
@@ -37,12 +38,16 @@ function membersFor(whenReal: (name: string) => void): Record<string, AnyFunctio
     name,
     (amount: never) => {
       const { clock } = fakeTime();
+      if (name !== 'getTimerCount') ticks().runAll();
       return clock ? act(clock, amount) : (whenReal(name), name === 'getTimerCount' ? 0 : undefined);
     },
   ]);
   return {
     ...Object.fromEntries(members),
-    useRealTimers: () => fakeTime().uninstall(),
+    useRealTimers() {
+      ticks().release();
+      fakeTime().uninstall();
+    },
     clearAllTimers() {
       const { clock } = fakeTime();
       const now = clock?.now;
@@ -64,10 +69,11 @@ export const vitestTimers: Record<string, AnyFunction> = {
     (fakeTime().clock ?? fakeTime().install({ toFake: ['Date'] })).setSystemTime(new RealDate(now).getTime()),
 };
 
+const warnOfRealTime = (name: string): void =>
+  console.warn(`jest.${name} does nothing while time is real. Call jest.useFakeTimers() first.`);
+
 export const jestTimers: Record<string, AnyFunction> = {
-  ...membersFor((name) =>
-    console.warn(`jest.${name} does nothing while time is real. Call jest.useFakeTimers() first.`),
-  ),
+  ...membersFor(warnOfRealTime),
   useFakeTimers(given: JestOptions | string = {}) {
     const {
       now,
@@ -87,7 +93,9 @@ export const jestTimers: Record<string, AnyFunction> = {
       { now, loopLimit: timerLimit, shouldAdvanceTime: Boolean(advanceTimers), advanceTimeDelta },
       doNotFake,
     );
+    ticks().watch(doNotFake);
   },
-  setSystemTime: (now?: number | Date) => fakeTime().running('jest.useFakeTimers()').setSystemTime(now),
-  now: () => Date.now(),
+  setSystemTime: (now?: number | Date) =>
+    fakeTime().clock ? fakeTime().clock!.setSystemTime(now) : warnOfRealTime('setSystemTime'),
+  now: () => fakeTime().clock?.now ?? Date.now(),
 };

@@ -15,6 +15,7 @@ const AUTOMOCKED = `it('automock', () => {
     expect([new Db().get(), Db.open(), open(), tables, size, send()]).toEqual([undefined, undefined, undefined, [], 5, 'manual']);
     expect(Db).toHaveBeenCalledTimes(1);
     expect(Db.prototype.get).toHaveBeenCalled();
+    expect(new Db().get).not.toHaveBeenCalled();
   });`;
 const IMPORTS =
   "import open, { Db, tables, size } from './store'; import { send } from './mail'; import { zone, other } from './clock';";
@@ -68,6 +69,27 @@ describe('vi and jest', { concurrency: 2 }, () => {
           expect(() => { throw new TypeError('no'); }).toThrow(new Error('no'));
           expect(() => { throw new Error('any'); }).toThrow('');
         });
+        it('verdicts', async () => {
+          const refuses = (assertion) => expect(assertion).toThrow();
+          refuses(() => expect(new TypeError('a')).toStrictEqual(new Error('a')));
+          refuses(() => expect(() => { throw new Error('a', { cause: 1 }); }).toThrow(new Error('a', { cause: 2 })));
+          await expect(expect(Promise.reject('no error')).rejects.toThrow()).rejects.toThrow('which is no error');
+          await expect(async () => [1]).resolves.toEqual(expect.arrayOf(expect.any(Number)));
+          const spy = jest.spyOn({ get: () => 1 }, 'get').mockImplementation();
+          expect(spy).toMatchInlineSnapshot('[MockFunction]');
+          expect(spy()).toBe(undefined);
+        });
+        it('ticks run with the clock, and node:timers stays real', async () => {
+          const tick = jest.fn();
+          jest.useFakeTimers(); process.nextTick(tick); jest.runAllTicks();
+          expect(tick).toHaveBeenCalled();
+          await new Promise(jest.requireActual('timers').setImmediate);
+          expect(tick).toHaveBeenCalledTimes(1);
+        });
+        describe('counting', () => {
+          afterEach(() => expect(1).toBe(1));
+          it('takes in the hooks', () => expect.assertions(1));
+        });
         it.each([['a', 1]])('%p with done', (text, number, done) => { jest.useFakeTimers(); setTimeout(done, 1e6); jest.runAllTimers(); });`,
       'src/b.test.js': `'use strict'; const { send } = require('./mail');
         const { jest } = require('@jest/globals');
@@ -76,8 +98,14 @@ describe('vi and jest', { concurrency: 2 }, () => {
           const first = require('./clock'); let inner;
           jest.isolateModules(() => (inner = require('./clock')));
           expect([send(), inner === first, require('./clock') === first, (function () { return this; })()]).toEqual(['hoisted', false, true, undefined]);
+        });
+        test('hoisted within a function', () => {
+          jest.resetModules();
+          const { zone } = require('./clock');
+          jest.mock('./clock', () => ({ zone: 'inner' }));
+          expect(zone).toBe('inner');
         });`,
-    }).passes(5, ['--compat']);
+    }).passes(9, ['--compat']);
   });
 
   test("Jest's snapshots are read, old ones too, and are rewritten only with -u", async () => {

@@ -48,6 +48,21 @@ describe('--compat', { concurrency: 2 }, () => {
     });
   }
 
+  test("Jest's only reaches into suites, and counts for nothing in a skipped one", async () => {
+    const { statuses } = await usedWith('jest', {
+      'a.test.js': "describe.skip('s', () => { it.only('off', () => {}); }); it('runs', () => { throw 1; });",
+      'b.test.js':
+        "describe.only('s', () => { it('beside', () => {}); it.only('marked', () => {}); describe('s', () => { it('inner', () => {}); }); });",
+    }).report(COMPAT);
+    assert.deepEqual(statuses, {
+      off: 'skipped',
+      runs: 'failed',
+      beside: 'skipped',
+      marked: 'passed',
+      inner: 'passed',
+    });
+  });
+
   test("Vitest's chains, context and fixtures", async () => {
     const app = project({
       'a.test.ts': `${LOG}
@@ -117,7 +132,7 @@ describe('--compat', { concurrency: 2 }, () => {
           it('twice', (done) => { done(); done(); }).timeout(9000);
           it('skips later', function (done) { this.timeout(0); setTimeout(() => this.skip()); });
           let tries = 0;
-          it('retried', function () { this.retries(2); assert.equal(++tries, 3); }).timeout(9000);
+          it('retried', function () { this.retries(2); assert.equal(this.test.currentRetry(), tries); assert.equal(++tries, 3); }).timeout(9000);
           it('pending');
           describe('last', () => it('never done', (done) => {}));
         });`,

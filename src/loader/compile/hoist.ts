@@ -47,6 +47,27 @@ function mockerOf(node: AnyNode | null | undefined, lookUp: Lookup): { name: str
     : undefined;
 }
 
+/** Jest also hoists to the top of a function. Those that matter are given to `describe`, `it` and the hooks. */
+function hoistInCallbacks(statement: AnyNode, edits: Edits, lookUp: Lookup): void {
+  if (statement.type !== 'ExpressionStatement' || statement.expression.type !== 'CallExpression') return;
+  for (const argument of statement.expression.arguments) {
+    const isFunction = argument.type === 'ArrowFunctionExpression' || argument.type === 'FunctionExpression';
+    if (!isFunction || argument.body.type !== 'BlockStatement') continue;
+    const body = argument.body.body.filter((inner) => !('directive' in inner));
+    const isMock = (inner: AnyNode): boolean =>
+      inner.type === 'ExpressionStatement' &&
+      inner.expression.type === 'CallExpression' &&
+      mockerOf(inner.expression, lookUp)?.name === 'jest';
+    const mocks = body.filter(isMock).map((mock) => ({ mock, name: edits.freeName(`$$hoistedAt${mock.start}`) }));
+    if (mocks.length > 0) edits.insert(body[0]!.start, mocks.map(({ name }) => `;${name}();`).join(''));
+    for (const { mock, name } of mocks) {
+      edits.insert(mock.start, `;function ${name}(){`);
+      edits.insert(mock.end, '}');
+    }
+    for (const inner of body) hoistInCallbacks(inner, edits, lookUp);
+  }
+}
+
 /** `preludeFor` gives code that makes a mocker's variable usable this early. */
 export function hoistMocks(
   program: Program,
@@ -61,7 +82,7 @@ export function hoistMocks(
     const expression =
       statement.type === 'ExpressionStatement' ? statement.expression : other ? undefined : declarator?.init;
     const mocker = mockerOf(expression, lookUp);
-    if (!mocker) return;
+    if (!mocker) return hoistInCallbacks(statement, edits, lookUp);
     const isAwaited = expression!.type === 'AwaitExpression';
     const name = edits.freeName(`$$hoisted${index}`);
     const opening = `;${isAwaited ? 'async ' : ''}function ${name}(){${preludeFor(mocker.name, mocker.variable)}`;
