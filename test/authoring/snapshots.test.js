@@ -37,6 +37,16 @@ describe('snapshots', { concurrency: 2 }, () => {
     assert.equal(app.read(SNAP), written);
   });
 
+  test('an update stores what the last attempt saw', async () => {
+    const stored = '// Vitest Snapshot v1\n\nexports[`t 1`] = `2`;\n';
+    const app = project({
+      [SNAP]: stored,
+      'testing/a.ts': `${HEAD} let n = 0; Store('t', { retries: 1 }, () => { expect(++n).toMatchSnapshot(); assert.equal(n, 2); });`,
+    });
+    await app.passes(1, ['-u']);
+    assert.equal(app.read(SNAP), stored);
+  });
+
   test('an update keeps line endings and what did not run, and removes only what is obsolete', async () => {
     const stored = {
       'changed 1': 0,

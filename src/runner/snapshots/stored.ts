@@ -43,7 +43,12 @@ export function updateSnapshotFile(
   { root, update, compat }: RunSettings,
 ): string[] {
   const events = state.snapshots.filter((event) => event.type === 'snapshot');
-  const changes = new Map(events.flatMap(({ key, text }) => (text === undefined ? [] : [[key, text] as const])));
+  const changes = new Map<string, string>();
+  // Each attempt names its key first, which takes back what an earlier attempt wanted written.
+  for (const { key, text } of events) {
+    if (text === undefined) changes.delete(key);
+    else changes.set(key, text);
+  }
   const name = projectPath(root, path);
   const mayWrite = update || !compat || !isFile(path);
   const file = readSnapshotFile(
