@@ -1,6 +1,6 @@
 /* oxlint-disable no-explicit-any -- these stand for the loose types of three runners at once */
-import type { Expect, Mock, Mocker } from '../expect/types.js';
-import type { AnyFunction } from '../store/types.js';
+import type { AsFunction, Expect, Mock, Mocker } from '../expect/types.js';
+import type { AnyClass, AnyFunction } from '../store/types.js';
 
 export interface CompatContext {
   readonly task: { readonly id: string; readonly name: string };
@@ -62,14 +62,15 @@ export interface HookApi {
   (description: string, fn: (this: Self, done: Done) => unknown): void;
 }
 
+type MockOf<Value> = Value extends AnyFunction | AnyClass ? Mock<AsFunction<Value>> : unknown;
+
+/** A function, a class or an object after it has been mocked. */
+export type Mocked<Value> = MockOf<Value> & { [Key in keyof Value]: MockOf<Value[Key]> & Value[Key] } & Value;
+
 /** `vi` and `jest`. The members that are not spelt out here take and give anything. */
 export interface Utilities extends Pick<Mocker, 'fn' | 'spyOn'>, Record<UntypedMember, AnyFunction> {
-  mocked<Value>(
-    value: Value,
-    options?: unknown,
-  ): Value extends AnyFunction
-    ? Mock<Value>
-    : { [Key in keyof Value]: Value[Key] extends AnyFunction ? Mock<Value[Key]> : Value[Key] };
+  mocked<Value>(value: Value, options?: unknown): Mocked<Value>;
+  mockObject<Value>(value: Value, options?: { spy?: boolean }): Mocked<Value>;
   hoisted<Value>(factory: () => Value): Value;
   mock(
     specifier: string | Promise<unknown>,
@@ -77,6 +78,9 @@ export interface Utilities extends Pick<Mocker, 'fn' | 'spyOn'>, Record<UntypedM
     options?: { virtual: boolean },
   ): this;
   importActual<Module = any>(specifier: string): Promise<Module>;
+  importMock<Module = any>(specifier: string): Promise<Mocked<Module>>;
+  requireMock<Module = any>(specifier: string): Module;
+  createMockFromModule<Module = any>(specifier: string): Mocked<Module>;
   requireActual<Module = any>(specifier: string): Module;
 }
 
@@ -86,11 +90,17 @@ type UntypedMember =
   | `use${'Fake' | 'Real'}Timers`
   | `stub${'Env' | 'Global'}`
   | `unstubAll${'Envs' | 'Globals'}`
-  | `${'import' | 'require' | 'do' | 'dont'}Mock`
+  | `${'set' | 'do' | 'dont'}Mock`
   | 'unmock'
   | 'doUnmock'
   | 'resetModules'
-  | 'createMockFromModule'
+  | 'now'
+  | 'runAllTicks'
+  | 'advanceTimersToNextFrame'
+  | 'getMockedSystemTime'
+  | 'dynamicImportSettled'
+  | 'unstable_mockModule'
+  | 'resetConfig'
   | 'isMockFunction'
   | 'replaceProperty'
   | 'setSystemTime'

@@ -5,8 +5,8 @@ import type { AnyClass, AnyFunction } from '../store/types.js';
 /** Declare the matchers of `expect.extend` in this interface. `Result` is a promise after `resolves` or `rejects`. */
 export interface Matchers<Result = void> {
   toBe(expected: unknown): Result;
-  toEqual(expected: unknown): Result;
-  toStrictEqual(expected: unknown): Result;
+  toEqual<Value = unknown>(expected: Value): Result;
+  toStrictEqual<Value = unknown>(expected: Value): Result;
   toMatchObject(expected: object): Result;
   toBeCloseTo(expected: number, digits?: number): Result;
   toBeDefined(): Result;
@@ -40,6 +40,9 @@ export interface Matchers<Result = void> {
   toHaveBeenNthCalledWith(call: number, ...args: unknown[]): Result;
   toHaveBeenCalledBefore(other: AnyFunction): Result;
   toHaveBeenCalledAfter(other: AnyFunction): Result;
+  toBeCalled(): Result;
+  toBeCalledTimes(count: number): Result;
+  toBeCalledWith(...args: unknown[]): Result;
   toHaveReturned(): Result;
   toHaveReturnedTimes(count: number): Result;
   toHaveReturnedWith(value: unknown): Result;
@@ -65,6 +68,8 @@ type Negatable<Result> = Matchers<Result> & { readonly not: Matchers<Result> };
 export type Assertion = Negatable<void> & {
   readonly resolves: Negatable<Promise<void>>;
   readonly rejects: Negatable<Promise<void>>;
+  /** The start of one of chai's chains. */
+  readonly to: any;
 };
 
 /** Declare here those matchers of `expect.extend` that are to be used as in `expect.toBeEven()`. */
@@ -102,7 +107,7 @@ export type CustomMatcher = (
 ) => MatcherResult | Promise<MatcherResult>;
 
 export interface Expect extends AsymmetricMatchers {
-  (actual: unknown, message?: string): Assertion;
+  <Actual = unknown>(actual: Actual, message?: string): Assertion;
   /** A failure fails the test, and lets it go on. */
   soft(actual: unknown, message?: string): Assertion;
   /** Tries again until the matcher holds: for 1000 ms, every 50 ms. */
@@ -116,6 +121,7 @@ export interface Expect extends AsymmetricMatchers {
   /** The test fails unless it calls `expect` exactly this often. */
   assertions(count: number): void;
   hasAssertions(): void;
+  getState(): { currentTestName?: string; testPath?: string; assertionCalls: number };
   unreachable(message?: string): never;
   /** These three hold until the end of the file. */
   extend(matchers: Record<string, CustomMatcher>): void;
@@ -134,8 +140,12 @@ export interface Mock<Fn extends AnyFunction = AnyFunction> {
     readonly results: { type: 'return' | 'throw' | 'incomplete'; value: any }[];
     readonly instances: any[];
     readonly contexts: any[];
+    readonly invocationCallOrder: number[];
   };
-  mockImplementation(fn: (...args: Parameters<Fn>) => ReturnType<Fn>): this;
+  getMockName(): string;
+  getMockImplementation(): Fn | undefined;
+  withImplementation(fn: (...args: Parameters<Fn>) => ReturnType<Fn>, during: () => unknown): any;
+  mockImplementation(fn?: (...args: Parameters<Fn>) => ReturnType<Fn>): this;
   mockImplementationOnce(fn: (...args: Parameters<Fn>) => ReturnType<Fn>): this;
   mockReturnValue(value: ReturnType<Fn>): this;
   mockReturnValueOnce(value: ReturnType<Fn>): this;
@@ -157,7 +167,7 @@ type MethodsOf<Target> = {
   [Key in keyof Target]-?: NonNullable<Target[Key]> extends AnyFunction | AnyClass ? Key : never;
 }[keyof Target];
 
-type AsFunction<Value> = Value extends AnyFunction
+export type AsFunction<Value> = Value extends AnyFunction
   ? Value
   : Value extends abstract new (...args: infer Args) => infer Instance
     ? (...args: Args) => Instance

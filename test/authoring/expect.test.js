@@ -34,11 +34,21 @@ describe('expect', { concurrency: 2 }, () => {
         Store('too few', () => { expect.assertions(2); expect(1).toBe(1); });
         Store('enough', async () => { expect.assertions(1); await null; expect(1).toBe(1); });
         Store('none', () => expect.hasAssertions());
+        Store('strict', async () => {
+          const [one, two] = [new Set([1]), new Set([2])], spy = mock.fn(() => one);
+          spy();
+          expect([one]).not.toContainEqual(two); expect({ one }).not.toHaveProperty('one', two); expect(spy).not.toHaveReturnedWith(two);
+          assert.throws(() => expect(spy).toHaveBeenCalled(2), /needs no argument, not 2/);
+          assert.throws(() => expect(null).toBeCloseTo(0), /needs a number/);
+          assert.throws(() => expect(undefined).not.toMatchObject({ a: 1 }), /needs an object/);
+          await assert.rejects(expect(Promise.reject()).rejects.toThrow('sold out'), /but got 'undefined'/);
+        });
         Store('misspelt', () => expect(1).toBeTruthi());
         Store('soft', () => { expect.soft(1).toBe(2); expect.soft(1).not.toBe(1); });
         Store('poll', async () => { let n = 0; await expect.poll(() => n++, { interval: 1 }).not.toBeLessThan(3); });`,
     }).report();
     const got = verdicts(result);
+    assert.equal(got.strict, 'passed');
     for (const name of ['forgotten', 'forgotten and wrong', 'forgotten matcher'])
       assert.match(got[name], /was not awaited/);
     assert.equal(result.tests.forgotten.failure.location.line, 3);
