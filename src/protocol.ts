@@ -107,6 +107,8 @@ export interface PlannedTest extends TestIdentity {
   mark?: 'skipped' | 'todo';
   skipReason?: string;
   isSplit?: boolean;
+  /** It is marked `fails`, so it passes without getting to its end. */
+  fails?: boolean;
 }
 
 /** How often each part of a module ran. */

@@ -7,7 +7,7 @@ import { Outline } from './source-outline.js';
 export function listTests(tests: Test[]): ListedTest[] {
   const outlines = new Map<string, Outline>();
   return tests.map(({ identity, aliases, entry, place: { position } }) => {
-    const { retries: _retries, skipReason: _skipReason, isSplit: _isSplit, ...listed } = identity;
+    const { retries: _retries, skipReason: _skipReason, isSplit: _isSplit, fails: _fails, ...listed } = identity;
     let described = { signature: '', doc: '' };
     try {
       described = getOrCreate(outlines, position.file, () => new Outline(position.file)).describe(position);

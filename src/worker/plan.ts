@@ -58,6 +58,7 @@ function toTest(entry: Registration, index: number, fileScope: Scope, settings: 
     retries: retries ?? settings.retries,
     mark: todo ? 'todo' : skip ? 'skipped' : undefined,
     skipReason: typeof skip === 'string' && skip ? skip : undefined,
+    fails: entry.options.fails || undefined,
     isSplit: (split ?? settings.split) || undefined,
   };
   const inner = scopes ?? (runsOn ? scopesOfClass(registry, runsOn) : []);

@@ -64,7 +64,7 @@ describe('snapshots', { concurrency: 2 }, () => {
       'testing/a.ts': `${HEAD}
         Store('changed', () => expect(1).toMatchSnapshot());
         Store.skip('skipped', () => {});
-        Store('throws', () => assert.fail());
+        Store.fails('throws', () => assert.fail());
         Store('crashes', () => process.kill(process.pid, 'SIGKILL'));
         Store('later', () => expect(2).toMatchSnapshot());`,
     });

@@ -18,9 +18,16 @@ function titlesOf({ suite, name }: TestResult): string[] {
 }
 
 /** A key is obsolete only if the whole file ran, and every test that could have used it ran to its end. */
-function obsoleteKeys(keys: string[], used: Set<string>, { tests, errors, isWhole }: FileOutcome): string[] {
+function obsoleteKeys(
+  keys: string[],
+  used: Set<string>,
+  state: FileState,
+  { tests, errors, isWhole }: FileOutcome,
+): string[] {
   if (!isWhole || errors.length > 0) return [];
-  const unfinished = tests.filter(({ status }) => status !== 'passed').flatMap(titlesOf);
+  const unfinished = tests
+    .filter(({ id, status }) => status !== 'passed' || state.tests.get(id)!.planned.fails)
+    .flatMap(titlesOf);
   const mayBelong = (key: string, title: string): boolean =>
     key.startsWith(title) && /^(?: \d+$| > |: )/.test(key.slice(title.length));
   return keys.filter((key) => !used.has(key) && !unfinished.some((title) => mayBelong(key, title)));
@@ -56,7 +63,7 @@ export function updateSnapshotFile(
     events.some(({ isForJest }) => isForJest),
   );
   const used = new Set(events.map(({ key }) => key));
-  const obsolete = obsoleteKeys([...file.entries.keys()], used, outcome);
+  const obsolete = obsoleteKeys([...file.entries.keys()], used, state, outcome);
 
   const notes: string[] = [];
   const count = plural(changes.size, 'snapshot');
