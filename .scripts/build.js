@@ -7,54 +7,65 @@ import { build } from 'esbuild';
 
 process.chdir(join(import.meta.dirname, '..'));
 
-// Compiled code in a user's cache is valid for one build of the loader and its dependencies.
+// What is in a user's cache is valid for one build.
 const hash = createHash('sha256').update(readFileSync('package.json'));
-for (const name of readdirSync('src/loader', { recursive: true }).sort()) {
-  if (name.endsWith('.ts')) hash.update(readFileSync(join('src/loader', name)));
+for (const name of readdirSync('src', { recursive: true }).sort()) {
+  if (name.endsWith('.ts')) hash.update(readFileSync(join('src', name)));
 }
 
 rmSync('dist', { recursive: true, force: true });
+const BUILD_ID = JSON.stringify(hash.digest('hex').slice(0, 16));
 const FOR_NODE = {
   outdir: 'dist',
   bundle: true,
-  format: 'esm',
   platform: 'node',
   target: 'node20.19',
   packages: 'external',
-  define: { BUILD_ID: JSON.stringify(hash.digest('hex').slice(0, 16)) },
   logLevel: 'warning',
 };
 
-/** In one file, every import would be loaded at the start. As a require() it waits until its importer is evaluated. */
-const requireWhenNeeded = {
-  name: 'require-when-needed',
+/** A named import of a built-in keeps the value that it had at the start, as in an ES module, whatever a test patches. */
+const stableBuiltins = {
+  name: 'stable-builtins',
   setup(bundler) {
-    bundler.onResolve({ filter: /^(?:node:(?:crypto|readline)$|[@a-z][^:]*$)/ }, ({ path, kind }) =>
-      kind === 'import-statement' && path !== 'tinypool' ? { path, namespace: 'required' } : undefined,
+    bundler.onResolve({ filter: /^node:/ }, ({ path, kind }) =>
+      kind === 'import-statement' ? { path, namespace: 'builtin' } : undefined,
     );
-    bundler.onLoad({ filter: /./, namespace: 'required' }, ({ path }) => ({
-      contents: `module.exports = requireNow('${path}');`,
-    }));
+    bundler.onLoad({ filter: /./, namespace: 'builtin' }, ({ path }) => {
+      const names = Object.keys(process.getBuiltinModule(path));
+      const members = names.map((name) => `export const ${name} = /* @__PURE__ */ Reflect.get($all, '${name}');`);
+      return { contents: `const $all = process.getBuiltinModule('${path}'); export default $all; ${members.join('')}` };
+    });
   },
 };
 
+// The two scripts that src/entries/script.ts runs.
 await build({
   ...FOR_NODE,
-  entryPoints: ['src/parent.ts'],
-  plugins: [requireWhenNeeded],
-  banner: { js: "const requireNow = process.getBuiltinModule('node:module').createRequire(import.meta.url);" },
+  entryPoints: ['src/entries/parent-bundle.ts', 'src/entries/worker-bundle.ts'],
+  format: 'cjs',
+  plugins: [stableBuiltins],
+  define: { BUILD_ID, 'import.meta.url': 'scriptUrl' },
+  banner: { js: '(function (module, require, scriptUrl) {"use strict";' },
+  footer: { js: '})' },
+  minifyWhitespace: true,
+  lineLimit: 200,
 });
-// These share their state, and so their chunks.
 await build({
   ...FOR_NODE,
+  format: 'esm',
+  entryPoints: ['parent', 'worker', 'script'].map((name) => `src/entries/${name}.ts`),
+});
+// For a plain import, outside a worker. These share their state, and so their chunks.
+await build({
+  ...FOR_NODE,
+  format: 'esm',
   splitting: true,
   entryPoints: {
     index: 'src/index.ts',
-    worker: 'src/worker/main.ts',
     expect: 'src/expect/expect.ts',
     mock: 'src/expect/mock.ts',
     compat: 'src/compat/index.ts',
-    'compat-install': 'src/compat/install.ts',
     'compat-utilities': 'src/compat/utilities.ts',
   },
 });

@@ -38,7 +38,7 @@ export type {
   TestOptions,
 } from './store/types.js';
 
-const parent = (): typeof import('./parent.js') => ownModule('parent');
+const parent = (): typeof import('./entries/parent-bundle.js') => ownModule('parent');
 
 /** Imports every module in a folder, TypeScript included, and gives `Store.registered`. */
 export async function collect(folder = 'testing'): Promise<readonly Entry[]> {

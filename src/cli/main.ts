@@ -28,7 +28,7 @@ async function perform(
   return (await import('./watch.js')).watchCommand(tools, given);
 }
 
-async function dispatch(args: string[]): Promise<number> {
+async function dispatch(args: string[], saveCode: Session['saveCode']): Promise<number> {
   const { command, options } = readArguments(args);
   if (command === 'help' || command === 'version') {
     process.stdout.write(command === 'help' ? (await import('./help.js')).helpText() : `${ownVersion()}\n`);
@@ -40,7 +40,7 @@ async function dispatch(args: string[]): Promise<number> {
   const signals = new Signals();
   signals.onForcedExit = (): void => pool.killAll();
   try {
-    const code = await perform(command, options, { pool, signals });
+    const code = await perform(command, options, { pool, signals, saveCode });
     return signals.exitCode ?? code;
   } finally {
     await pool.close();
@@ -75,9 +75,9 @@ async function exit(code: number): Promise<never> {
   process.exit(code);
 }
 
-export async function main(args: string[]): Promise<never> {
+export async function main(args: string[], saveCode: Session['saveCode']): Promise<never> {
   // Should the event loop ever run dry, that must not look like a success.
   process.exitCode = 3;
   process.on('uncaughtException', (error) => void blameStray(error).then(explain).then(exit));
-  return exit(await dispatch(args).catch(explain));
+  return exit(await dispatch(args, saveCode).catch(explain));
 }

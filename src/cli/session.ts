@@ -7,4 +7,6 @@ export interface Session {
   project: Project;
   pool: Pool;
   signals: Signals;
+  /** Keeps our own compiled code, for the next start. */
+  saveCode(cacheFolder: string): void;
 }

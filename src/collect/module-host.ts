@@ -44,8 +44,9 @@ export class ModuleHost implements Host {
     }
   }
 
-  #adoptOrphans({ exports }: ModuleRecord): void {
-    if (tests.orphans.length > 0 && isObject(exports)) adoptFromExports(tests, [exports, ...Object.values(exports)]);
+  #adoptOrphans(record: ModuleRecord): void {
+    const exports = tests.orphans.length > 0 && record.exports;
+    if (isObject(exports)) adoptFromExports(tests, [exports, ...Object.values(exports)]);
   }
 
   /** The nearest discovered module on the way by which a module came to be imported. */

@@ -67,7 +67,7 @@ export async function collectCoverage(
   const isWanted = filterOf(plan, globs, folder);
   const byPath = new Map<string, ScriptCounts[]>();
   for (const script of counts) getOrCreate(byPath, script.path, () => []).push(script);
-  const included = findFiles(root, globs.include ?? [], [], true).files.filter(isWanted);
+  const included = findFiles(root, globs.include ?? [], [], { keepsHelpers: true }).files.filter(isWanted);
 
   const codes = new CodeStore({ cacheFolder });
   const data = new Map<string, FileCoverageData>();

@@ -120,10 +120,17 @@ export class CodeStore {
       compiled = withOriginals(() => compile(file, source, settings.compile));
       this.#disk?.write(file, source, settings.compileKey, compiled);
     }
+    if (!compiled.shape?.isInert) return { compiled, run: this.#functionOf(file, source, compiled) };
+    // It may never be read.
+    let run: Code['run'] | undefined;
+    return { compiled, run: (...parameters) => (run ??= this.#functionOf(file, source, compiled))(...parameters) };
+  }
+
+  #functionOf(file: string, source: string, compiled: Compiled): Code['run'] {
     try {
       const run = toFunction(file, compiled.code + this.#mapComment(file, source, compiled));
       // To make a generator function is slow, so it is made once.
-      return { compiled, run: compiled.shape ? (run() as Code['run']) : run };
+      return compiled.shape ? (run() as Code['run']) : run;
     } catch (error) {
       if (!(error instanceof SyntaxError)) throw error;
       const line = Number(/:(\d+)\n/.exec(error.stack ?? '')?.[1] ?? 1);

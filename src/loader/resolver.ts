@@ -9,6 +9,7 @@ import { getOrCreate } from '../support/maps.js';
 import { isFile, statOf } from '../support/paths.js';
 import type { FileSettings } from './config/file-settings.js';
 import type { CompilerOptions } from './config/tsconfig.js';
+import { FolderListings } from './folder-listings.js';
 
 export type RequestKind = 'import' | 'require';
 
@@ -64,9 +65,19 @@ function mappedPaths(specifier: string, { paths = {}, baseUrl, pathsFolder }: Co
 
 export class Resolver {
   readonly #known = new Map<FileSettings, Map<string, Resolution>>();
+  readonly #listings = new FolderListings();
+  #usesListings = false;
   readonly #packageResolvers = new Map<string, ResolverFactory>();
 
-  resolve(specifier: string, folder: string, kind: RequestKind, settings: FileSettings): Resolution {
+  /** `mayHaveChanged`: a test may just have written the file. */
+  resolve(
+    specifier: string,
+    folder: string,
+    kind: RequestKind,
+    settings: FileSettings,
+    mayHaveChanged = true,
+  ): Resolution {
+    this.#usesListings = !mayHaveChanged;
     const known = getOrCreate(this.#known, settings, () => new Map<string, Resolution>());
     const key = `${kind}\0${folder}\0${specifier}`;
     const resolution = known.get(key) ?? this.#search(specifier, folder, kind, settings);
@@ -122,11 +133,13 @@ export class Resolver {
 
   #probe(path: string, isFolder: boolean, settings: FileSettings, missed: string[]): string | undefined {
     const firstFile = (base: string): string | undefined => {
-      for (const candidate of fileCandidates(base, settings.isTypeScript)) {
-        if (isFile(candidate)) return realpathSync.native(candidate);
-        if (!settings.compile.isInPackage) missed.push(candidate);
-      }
-      return undefined;
+      const candidates = fileCandidates(base, settings.isTypeScript);
+      const listed = this.#usesListings ? this.#listings.firstOf(candidates) : undefined;
+      const index = listed?.index ?? candidates.findIndex(isFile);
+      // Nobody adds a file without an extension to take the place of a module.
+      const before = index < 0 ? candidates : candidates.slice(extname(base) ? 0 : 1, index);
+      if (!settings.compile.isInPackage) missed.push(...before);
+      return listed?.realPath ?? (index < 0 ? undefined : realpathSync.native(candidates[index]!));
     };
     const file = isFolder ? undefined : firstFile(path);
     if (file && !file.endsWith('.d.ts')) return file;

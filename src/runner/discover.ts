@@ -4,10 +4,14 @@ import { dirname, join, sep } from 'node:path';
 import type FastGlob from 'fast-glob';
 import { library } from '../support/library.js';
 import { foldersUpward, projectPath } from '../support/paths.js';
+import { namesIn, recallDiscovery, rememberDiscovery } from './history/past-discovery.js';
 
 export const SCRIPT_ENDINGS = '{ts,tsx,mts,cts,js,jsx,mjs,cjs}';
 export const SCRIPT_PATTERN = `**/*.${SCRIPT_ENDINGS}`;
 export const DEFAULT_INCLUDE = `testing/${SCRIPT_PATTERN}`;
+
+/** Set by the build. */
+declare const BUILD_ID: string;
 
 export interface Discovery {
   /** From the root, with forward slashes. */
@@ -23,10 +27,23 @@ function ignoredBy(pattern: string, exclude: string[], keepsHelpers: boolean): s
   return ['**/node_modules/**', '**/*.d.{ts,mts,cts}', ...helpers, ...excluded.flatMap((glob) => [glob, `${glob}/**`])];
 }
 
-export function findFiles(root: string, include: string[], exclude: string[], keepsHelpers = false): Discovery {
+export function findFiles(
+  root: string,
+  include: string[],
+  exclude: string[],
+  { keepsHelpers = false, cacheFolder }: { keepsHelpers?: boolean; cacheFolder?: string } = {},
+): Discovery {
+  const question = JSON.stringify([BUILD_ID, root, include, exclude, keepsHelpers]);
+  const recalled = recallDiscovery(cacheFolder, question);
+  if (recalled) return { files: recalled, realPaths: {} };
+
+  const listings = new Map<string, string>();
+  let foldersTried = 0;
+  let foldersRead = 0;
   let hasLinks = false;
   /** fast-glob would follow a link to a folder above it round and round. */
   function readFolder(folder: string, options: { withFileTypes: true }): Dirent[] {
+    foldersTried++;
     const real = realpathSync.native(folder);
     if (real !== folder) {
       hasLinks = true;
@@ -36,6 +53,8 @@ export function findFiles(root: string, include: string[], exclude: string[], ke
     }
     const entries = readdirSync(folder, options);
     hasLinks ||= entries.some((entry) => entry.isSymbolicLink());
+    listings.set(folder, namesIn(entries));
+    foldersRead++;
     return entries;
   }
 
@@ -52,7 +71,10 @@ export function findFiles(root: string, include: string[], exclude: string[], ke
       return glob.sync(pattern, { cwd: root, ignore: ignoredBy(pattern, excluded, keepsHelpers), absolute: true, fs });
     });
   const files = [...new Set(found.map((path) => projectPath(root, join(path))))].sort();
-  return hasLinks ? withoutAliases(root, files) : { files, realPaths: {} };
+  if (hasLinks) return withoutAliases(root, files);
+  // Of a folder that is missing there is no listing to compare.
+  if (foldersRead === foldersTried && files.length > 0) rememberDiscovery(cacheFolder, question, [...listings], files);
+  return { files, realPaths: {} };
 }
 
 /** A file that has several paths runs once, under its own path if that is among them. */

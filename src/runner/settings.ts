@@ -53,7 +53,9 @@ function moduleSpecifiers({ root, options }: Project, key: 'setup' | 'globalSetu
 
 function discover({ root, options }: Project, modules: string[], compat: RunSettings['compat']): Discovery {
   try {
-    const { files, realPaths } = findFiles(root, includeOf(options, compat), toList(options.exclude));
+    const { files, realPaths } = findFiles(root, includeOf(options, compat), toList(options.exclude), {
+      cacheFolder: usesCache(options) ? cacheFolderOf(root) : undefined,
+    });
     const paths = new Set(modules.map((module) => resolve(root, module)));
     return { files: paths.size > 0 ? files.filter((file) => !paths.has(resolve(root, file))) : files, realPaths };
   } catch (error) {

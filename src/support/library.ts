@@ -22,11 +22,11 @@ export function withOriginals<Result>(run: () => Result): Result {
 }
 
 /** Loads one of our dependencies at its first use. */
-export function library<Exports>(name: string): Exports {
+export function library<Exports>(name: string, load: (name: string) => unknown = nativeRequire): Exports {
   if (!loaded.has(name))
     loaded.set(
       name,
-      withOriginals(() => nativeRequire(name) as unknown),
+      withOriginals(() => load(name)),
     );
   return loaded.get(name) as Exports;
 }
@@ -35,7 +35,14 @@ export function ownVersion(): string {
   return (nativeRequire('../package.json') as { version: string }).version;
 }
 
+/** The entry points that the running bundle has inside it. */
+export const bundledModules: Record<string, () => unknown> = {};
+
 /** Loads one of the build's entry points, at once and without an import that would make a circle. */
 export function ownModule<Exports>(entry: string): Exports {
-  return library(`./${entry}.js`);
+  return library(`./${entry}.js`, bundledModules[entry]);
+}
+
+export function nativeImport(url: string): Promise<unknown> {
+  return ownModule<{ importNatively: typeof nativeImport }>('script').importNatively(url);
 }

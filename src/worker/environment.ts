@@ -61,6 +61,7 @@ export class Environment {
       root,
       cacheFolder,
       inlineMaps: isDebugging,
+      runsEveryModule: isDebugging || settings.coverage,
       provided: providedModules(settings),
       allowsMissingExports: compat !== undefined && compat.style !== 'mocha',
       // Vitest and Mocha leave require() to Node, whose reading a spy on node:fs sees.

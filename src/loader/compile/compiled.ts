@@ -13,6 +13,8 @@ export interface ImportRequest {
   needs: string[];
   /** Evaluated where the statement stands, as tsc's CommonJS does, and not before the module's body. */
   isDeferred: boolean;
+  /** Whether the code reads anything of it. */
+  isBound: boolean;
   /** Not even linked before the module's body has set its mocks. */
   isLate?: boolean;
   /** Mentioned by decorator metadata only, so it may name a package of types alone. */
@@ -29,6 +31,8 @@ export interface ModuleShape {
   stars: number[];
   isAsync: boolean;
   usesCommonJs: boolean;
+  /** It only declares things, and passes no name on. */
+  isInert: boolean;
 }
 
 export interface DecoratorSite {

@@ -6,6 +6,7 @@ import { positionAt } from '../source-error.js';
 import { PARAMETERS, RUNTIME, type Compiled, type ImportRequest } from './compiled.js';
 import { Edits, columnAfterEdits } from './edits.js';
 import { MOCKER_MODULES, hoistMocks, type Hoisting } from './hoist.js';
+import { onlyDeclares } from './inert.js';
 import { readModuleSyntax, type ModuleSyntax } from './module-syntax.js';
 import { declaredNames, findUsage, type Usage } from './references.js';
 
@@ -129,9 +130,9 @@ export function rewriteModule(
     edits.replace(node.start, node.end, isDeferred ? `;${load}` : ';');
     if (isLate && !isDeferred) firstSteps += load;
   });
-  const named = new Set([...syntax.bindings.values()].map(({ request }) => request));
+  const read = new Set(usage.references.flatMap(({ node }) => syntax.bindings.get(node.name)?.request ?? []));
   const bound = [...timings.keys()].filter(
-    (index) => named.has(index) || timings[index]!.isLate || timings[index]!.isDeferred,
+    (index) => read.has(index) || timings[index]!.isLate || timings[index]!.isDeferred,
   );
   const bind = bound
     .filter((request) => !timings[request]!.isLate)
@@ -142,13 +143,14 @@ export function rewriteModule(
     declared.includes(name) ? edits.freeName(`$$hidden${index}`) : name,
   );
   const alias = parameters.at(-1) === runtime ? '' : `const ${runtime}=${parameters.at(-1)};`;
-  const read = exported.map(({ variable }, index) => `case ${index}:return ${variable};`).join('');
+  const cases = exported.map(({ variable }, index) => `case ${index}:return ${variable};`).join('');
   edits.prepend(
     `"use strict";return ${isAsync ? 'async ' : ''}function*(${parameters}){${alias}${helpers}${bound.length > 0 ? `let ${bound.map((request) => variables[request])};` : ''}` +
-      `${runtime}.link(m=>{${bind}},${runtime}=>{switch(${runtime}){${read}}});${syntax.prelude}yield;${firstSteps}`,
+      `${runtime}.link(m=>{${bind}},${runtime}=>{switch(${runtime}){${cases}}});${syntax.prelude}yield;${firstSteps}`,
   );
 
   const { text, shifts } = edits.apply();
+  const usesCommonJs = mayBeCommonJs && COMMONJS_NAMES.some(uses);
   const needs = findNeeds(syntax, usage);
   const requests = statements.map(({ node, specifier }, index): ImportRequest => {
     const { line, column } = positionAt('', code, (node as { source: AnyNode }).source.start);
@@ -160,6 +162,7 @@ export function rewriteModule(
       column: shifted,
       needs: names,
       ...timings[index]!,
+      isBound: read.has(index),
       isOptional: isOptional && options.decoratorMetadata,
     };
   });
@@ -172,7 +175,12 @@ export function rewriteModule(
       forwards,
       stars,
       isAsync,
-      usesCommonJs: mayBeCommonJs && COMMONJS_NAMES.some(uses),
+      usesCommonJs,
+      isInert:
+        !usesCommonJs &&
+        forwards.length + stars.length === 0 &&
+        !timings.some(({ isDeferred }) => isDeferred) &&
+        onlyDeclares(program),
     },
   };
 }

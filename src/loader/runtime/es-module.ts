@@ -19,14 +19,16 @@ const MARK = { value: true };
 export class EsModule extends ModuleRecord {
   readonly code: Code;
   readonly shape: ModuleShape;
-  readonly namespace: Namespace = createNamespace();
+  /** Missing while an inert module has not been read. */
+  #namespace: Namespace | undefined;
+  #parameters: ((record: EsModule, code: Code) => unknown[]) | undefined;
   #isExposed = false;
   /** Whether an `export *` leads to CommonJS that has yet to run. */
   #expectsNames = false;
   #refresh: (() => void) | undefined;
   #body: Generator | AsyncGenerator | undefined;
-  #bind: (namespaces: Namespace[]) => void = () => {};
-  #read: (local: number) => unknown = () => {};
+  #bind!: (namespaces: unknown[]) => void;
+  #read!: (local: number) => unknown;
   #module: NodeJS.Module | undefined;
   #required: Namespace | undefined;
 
@@ -34,7 +36,34 @@ export class EsModule extends ModuleRecord {
     super(id, importer);
     this.code = code;
     this.shape = shape;
-    if (code.settings.compile.dialect !== 'node') defineProperty(this.namespace, '__esModule', MARK);
+  }
+
+  get namespace(): Namespace {
+    if (this.#namespace) return this.#namespace;
+    const namespace = (this.#namespace = createNamespace());
+    if (this.code.settings.compile.dialect !== 'node') defineProperty(namespace, '__esModule', MARK);
+    const parameters = this.#parameters;
+    if (!parameters) return namespace;
+    this.instantiate(parameters(this, this.code));
+    if (this.isComplete) {
+      this.execute();
+      this.complete();
+    }
+    return namespace;
+  }
+
+  get #isPutOff(): boolean {
+    return this.#parameters !== undefined && !this.#namespace;
+  }
+
+  /** For an inert module, in place of `instantiate`: it takes its turn like any other, but runs when it is first read. */
+  putOff(parameters: (record: EsModule, code: Code) => unknown[]): void {
+    if (this.#namespace) this.instantiate(parameters(this, this.code));
+    else this.#parameters = parameters;
+  }
+
+  hasExport(name: string): boolean {
+    return this.#isPutOff ? this.shape.locals.some((local) => local.name === name) : name in this.namespace;
   }
 
   override get isAsync(): boolean {
@@ -73,7 +102,7 @@ export class EsModule extends ModuleRecord {
   }
 
   /** Called by the compiled code, with the functions that set its imports and read its exports. */
-  link(bind: (namespaces: Namespace[]) => void, read: (local: number) => unknown): void {
+  link(bind: (namespaces: unknown[]) => void, read: (local: number) => unknown): void {
     this.#bind = bind;
     this.#read = read;
   }
@@ -85,19 +114,26 @@ export class EsModule extends ModuleRecord {
   }
 
   #bindImports(): void {
-    this.#bind(this.dependencies.map((dependency) => viewFor(this.code.settings, dependency)));
+    const { requests } = this.shape;
+    this.#bind(
+      this.dependencies.map((dependency, index) =>
+        requests[index]!.isBound ? viewFor(this.code.settings, dependency) : undefined,
+      ),
+    );
   }
 
   /** Shows the exports early, and those of all that its hoisted functions can reach. */
   override expose(): void {
     if (this.isComplete || this.#isExposed) return;
     this.#isExposed = true;
+    void this.namespace;
     this.#bindImports();
     this.#populate();
     for (const dependency of this.dependencies) dependency.expose();
   }
 
   execute(): Promise<unknown> | undefined {
+    if (this.#isPutOff) return undefined;
     this.#bindImports();
     const step = this.#body!.next();
     return this.shape.isAsync ? (step as Promise<unknown>) : undefined;
@@ -105,6 +141,7 @@ export class EsModule extends ModuleRecord {
 
   override complete(): void {
     super.complete();
+    if (this.#isPutOff) return;
     this.#body = undefined;
     this.#populate();
     if (this.#module) this.#module.loaded = true;
@@ -141,8 +178,11 @@ export class EsModule extends ModuleRecord {
   #defineForward({ name, from, imported }: Source): void {
     const { dialect } = this.code.settings.compile;
     if (name === '__esModule' && dialect !== 'node') return;
-    const namespace = from.namespaceFor(dialect);
-    this.#define(this.namespace, name, imported === null ? () => namespace : () => namespace[imported]);
+    this.#define(
+      this.namespace,
+      name,
+      imported === null ? () => from.namespaceFor(dialect) : () => from.namespaceFor(dialect)[imported],
+    );
   }
 
   #populate(): void {
@@ -177,7 +217,7 @@ export class EsModule extends ModuleRecord {
     const named: Source[] = [];
     for (const { name, request, imported } of shape.forwards) {
       const from = dependencies[request]!;
-      const wasType = imported !== null && from instanceof EsModule && from.isComplete && !(imported in from.namespace);
+      const wasType = imported !== null && from instanceof EsModule && from.isComplete && !from.hasExport(imported);
       if (!wasType) named.push({ name, from, imported });
     }
 
@@ -200,9 +240,13 @@ export class EsModule extends ModuleRecord {
     if (seen.has(from)) return [];
     const direct = (name: string): Source => ({ name, from, imported: name });
     if (asker && !(from instanceof EsModule) && !from.isComplete) asker.#expectNamesFrom(from);
-    if (!(from instanceof EsModule) || (from.isComplete && !from.#isExposed && !from.#expectsNames)) {
+    if (
+      !(from instanceof EsModule) ||
+      (from.isComplete && !from.#isExposed && !from.#expectsNames && !from.#isPutOff)
+    ) {
       return Object.keys(from.namespaceFor(this.code.settings.compile.dialect)).map(direct);
     }
+    if (from.shape.isInert) return from.shape.locals.map(({ name }) => direct(name));
     const locals = from.shape.locals.map(({ name }) => name);
     return [...locals.map(direct), ...from.#forwarded(seen, asker).filter(({ name }) => !locals.includes(name))];
   }

@@ -1,7 +1,7 @@
 // The modules of one test file: finds, links and evaluates them, each once, until the next reset.
 import { dirname } from 'node:path';
 import { pathToFileURL } from 'node:url';
-import { nativeRequire } from '../../support/library.js';
+import { nativeImport, nativeRequire } from '../../support/library.js';
 import { isInPackage, projectPath } from '../../support/paths.js';
 import type { Code, CodeStore } from '../code-store.js';
 import type { FileSettings } from '../config/file-settings.js';
@@ -26,6 +26,8 @@ export interface GraphOptions {
   nativePackages?: boolean;
   /** Lets an import of a name that is not exported be undefined, as it is under Vitest and Jest. */
   allowsMissingExports?: boolean;
+  /** Also those that only declare things and are never read, as coverage and a debugger can tell. */
+  runsEveryModule?: boolean;
   /** Reads a file of the project that a running test requires. */
   readRequired?(file: string): string;
   /** Told once of each path of the project that is read or looked for. */
@@ -94,7 +96,7 @@ export class ModuleGraph implements Evaluation {
     const known = code && (code.resolutions[kind] ??= new Map<string, Resolution>());
     let resolution = known?.get(specifier);
     if (!resolution) {
-      resolution = resolver.resolve(specifier, dirname(file), kind, settings);
+      resolution = resolver.resolve(specifier, dirname(file), kind, settings, this.checksFiles);
       if (resolution.id) known?.set(specifier, resolution);
     }
     for (const path of resolution.missed) this.#use(path);
@@ -160,7 +162,7 @@ export class ModuleGraph implements Evaluation {
     const value = (read: () => unknown, isNamespace = false): ForeignModule =>
       new ForeignModule(id, importer, ({ module }) => void (module.exports = read()), isNamespace);
     const native = (url: string): ForeignModule =>
-      new ForeignModule(id, importer, async ({ module }) => (module.exports = await import(url)), true);
+      new ForeignModule(id, importer, async ({ module }) => (module.exports = await nativeImport(url)), true);
 
     if (id.startsWith('data:')) return native(id);
     if (file === undefined) {
@@ -214,6 +216,7 @@ export class ModuleGraph implements Evaluation {
         throw importedAt(error, record.positionOf(request), this.#options.root);
       }
     }
+    if (record.shape.isInert && !this.#options.runsEveryModule) return record.putOff(this.#options.parametersFor);
     const started = record.instantiate(this.#options.parametersFor(record, code));
     if (record.isAsync) this.#warmingUp.push(started);
   }

@@ -38,7 +38,7 @@ export function checkImports(record: EsModule): void {
   for (let index = 0; index < requests.length; index++) {
     const [request, from] = [requests[index]!, record.dependencies[index]];
     if (!(from instanceof EsModule) || from.status !== 'done') continue;
-    const missing = request.needs.find((name) => !(name in from.namespace));
+    const missing = request.needs.find((name) => !from.hasExport(name));
     // The names that a CommonJS module passes on cannot all be listed.
     if (missing === undefined || from.shape.usesCommonJs) continue;
     const advice = didYouMean(missing, Object.keys(from.namespace));

@@ -1,4 +1,5 @@
 // The lines at the foot of a terminal that show what is running, redrawn below all that is printed.
+// Off a terminal there are none, and it only gathers lines into fewer writes.
 import type { ReporterEvent } from '../../protocol.js';
 import type { Output } from '../output.js';
 import type { Colours } from './colours.js';
@@ -24,10 +25,9 @@ export class Progress {
   }
 
   onEvent(event: ReporterEvent): void {
-    if (!this.#output.isLive) return;
     if (event.type === 'run-started') {
       this.#counts = { files: event.files.length, done: 0, passed: 0, failed: 0 };
-      this.#timer = setInterval(() => this.#draw(this.#lines()), REDRAW_MS).unref();
+      this.#timer = setInterval(() => this.#draw(this.#output.isLive ? this.#lines() : []), REDRAW_MS).unref();
     } else if (event.type === 'file-started') {
       this.#running.set(event.file, performance.now());
     } else if (event.type === 'test-finished' && (event.test.status === 'passed' || event.test.status === 'failed')) {
@@ -62,7 +62,10 @@ export class Progress {
   /** Wrapping is off for these lines alone, so that their count is their height. The cursor is never hidden. */
   #draw(lines: string[]): void {
     const erase = this.#height > 0 ? `\r\x1b[${this.#height}A\x1b[J` : '';
-    this.#output.write(`${erase}${this.#unprinted}${lines.length > 0 ? `\x1b[?7l${lines.join('\n')}\x1b[?7h\n` : ''}`);
+    if (this.#height + lines.length + this.#unprinted.length > 0)
+      this.#output.write(
+        `${erase}${this.#unprinted}${lines.length > 0 ? `\x1b[?7l${lines.join('\n')}\x1b[?7h\n` : ''}`,
+      );
     this.#unprinted = '';
     this.#height = lines.length;
   }

@@ -45,6 +45,7 @@ export class Reaper {
   readonly #groups = new Set<number>();
   readonly #folder: string;
   #shell: ChildProcess | undefined;
+  #starting: NodeJS.Timeout | undefined;
 
   constructor(folder: string) {
     this.#folder = folder;
@@ -61,20 +62,24 @@ export class Reaper {
   }
 
   #tell(): void {
-    if (!HAS_GROUPS) return;
-    if (!this.#shell) {
-      this.#shell = spawn('/bin/sh', ['-c', SCRIPT, 'store-run-reaper', this.#folder], {
-        stdio: ['pipe', 'ignore', 'ignore'],
-        detached: true,
-      });
-      // Without a shell all else still works.
-      this.#shell.on('error', () => {}).unref();
-      (this.#shell.stdin as Socket | null)?.on('error', () => {}).unref();
-    }
-    this.#shell.stdin?.write(`${[...this.#groups].join(' ')}\n`);
+    if (this.#shell) this.#shell.stdin?.write(`${[...this.#groups].join(' ')}\n`);
+    // The workers get to start first. They take far longer than this to reach a test, and until then end by themselves.
+    else if (HAS_GROUPS) this.#starting ??= setTimeout(() => this.#start());
+  }
+
+  #start(): void {
+    this.#shell = spawn('/bin/sh', ['-c', SCRIPT, 'store-run-reaper', this.#folder], {
+      stdio: ['pipe', 'ignore', 'ignore'],
+      detached: true,
+    });
+    // Without a shell all else still works.
+    this.#shell.on('error', () => {}).unref();
+    (this.#shell.stdin as Socket | null)?.on('error', () => {}).unref();
+    this.#tell();
   }
 
   async close(): Promise<void> {
+    clearTimeout(this.#starting);
     const shell = this.#shell;
     if (shell?.pid === undefined || shell.exitCode !== null || shell.signalCode !== null) return;
     shell.ref();

@@ -80,6 +80,12 @@ export class Isolation {
     );
   }
 
+  /** For a change of our own, between files, that is meant to stay. */
+  unobserved(change: () => void): void {
+    change();
+    this.#hidden.isChanged = false;
+  }
+
   /** Takes the present state for the one that every file starts from. */
   accept(): void {
     this.#objects.accept();

@@ -1,0 +1,16 @@
+// All that runs in the parent process, as one file of the build. Each part is evaluated at its first use.
+import type { Report } from '../report.js';
+import type { RunOptions } from '../runner/options.js';
+import type { Entry } from '../store/types.js';
+
+export async function main(args: string[], saveCode: (cacheFolder: string) => void): Promise<never> {
+  return (await import('../cli/main.js')).main(args, saveCode);
+}
+
+export async function run(options: RunOptions): Promise<Report> {
+  return (await import('../runner/run.js')).runFromProgram(options);
+}
+
+export async function collect(folder: string): Promise<readonly Entry[]> {
+  return (await import('../collect/collect.js')).collectFolder(folder);
+}

@@ -1,0 +1,11 @@
+// What the command, run() and collect() start.
+import type * as ParentBundle from './parent-bundle.js';
+import { loadBundle } from './script.js';
+
+const bundle = loadBundle<typeof ParentBundle>('parent');
+
+export const { run, collect } = bundle.exports;
+
+export function main(args: string[]): Promise<never> {
+  return bundle.exports.main(args, bundle.saveCode);
+}

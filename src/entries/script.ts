@@ -1,0 +1,66 @@
+// Starts one of our two bundles from V8's code cache, which spares most of the parsing and compiling. Node 20 has no
+// such cache for ES modules, so the bundles are plain scripts. Built-ins come from getBuiltinModule, as to import one
+// loads all of its lazy parts.
+const { existsSync, mkdirSync, readFileSync, renameSync, rmSync, writeFileSync } = process.getBuiltinModule('node:fs');
+const { dirname, join } = process.getBuiltinModule('node:path');
+const { crc32 } = process.getBuiltinModule('node:zlib');
+const { Script } = process.getBuiltinModule('node:vm');
+
+const CHECKSUM_BYTES = 4;
+
+export interface Bundle<Exports> {
+  exports: Exports;
+  /** Keeps all that has been compiled so far, unless the cache has served. */
+  saveCode(cacheFolder: string | undefined): void;
+}
+
+/** An import() in a script from the cache would not know what to resolve against. */
+export const importNatively = (url: string): Promise<unknown> => import(url);
+
+/** A guess, since the config has not been read yet. A wrong one costs only time. */
+function findCache(name: string): Buffer | undefined {
+  for (let folder = process.cwd(); ; folder = dirname(folder)) {
+    const path = join(folder, 'node_modules', '.cache', 'store-run', name);
+    if (existsSync(path)) return readFileSync(path);
+    if (dirname(folder) === folder || existsSync(join(folder, 'package.json'))) return undefined;
+  }
+}
+
+export function loadBundle<Exports>(name: 'parent' | 'worker'): Bundle<Exports> {
+  const url = new URL(`${name}-bundle.js`, import.meta.url);
+  const source = readFileSync(url);
+  const cacheName = `${name}-${process.version}-${process.arch}`;
+  // V8 checks neither that the data is whole nor that the source is the same, beyond its length.
+  const checksumOf = (data: Buffer): number => crc32(data, crc32(source));
+  let cachedData: Buffer | undefined;
+  try {
+    const stored = findCache(cacheName);
+    const data = stored?.subarray(CHECKSUM_BYTES);
+    if (data && stored!.readUInt32LE() === checksumOf(data)) cachedData = data;
+  } catch {
+    // It cannot be read, or is cut off.
+  }
+
+  const script = new Script(source.toString(), { filename: url.href, cachedData });
+  const module = { exports: {} as Exports };
+  const require = process.getBuiltinModule('node:module').createRequire(url);
+  (script.runInThisContext() as (...args: unknown[]) => void)(module, require, url.href);
+
+  let isSaved = cachedData !== undefined && !script.cachedDataRejected;
+  const saveCode = (cacheFolder: string | undefined): void => {
+    if (isSaved || !cacheFolder) return;
+    isSaved = true;
+    const draft = join(cacheFolder, `.${cacheName}.${process.pid}.tmp`);
+    try {
+      const [checksum, data] = [Buffer.alloc(CHECKSUM_BYTES), script.createCachedData()];
+      checksum.writeUInt32LE(checksumOf(data));
+      mkdirSync(cacheFolder, { recursive: true });
+      writeFileSync(draft, Buffer.concat([checksum, data]));
+      renameSync(draft, join(cacheFolder, cacheName));
+    } catch {
+      // The folder is read-only, or the disk is full.
+      if (existsSync(draft)) rmSync(draft);
+    }
+  };
+  return { exports: module.exports, saveCode };
+}

@@ -1,0 +1,12 @@
+// What tinypool starts in each worker.
+import type { Envelope, TaskResult } from '../protocol.js';
+import { loadBundle } from './script.js';
+import type * as WorkerBundle from './worker-bundle.js';
+
+const bundle = loadBundle<typeof WorkerBundle>('worker');
+
+export default async function run(envelope: Envelope): Promise<TaskResult> {
+  const result = await bundle.exports.handle(envelope);
+  if (result.isReusable) bundle.saveCode(envelope.settings?.cacheFolder);
+  return result;
+}
