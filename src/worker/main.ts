@@ -7,12 +7,12 @@ import { guardProcess } from './process-guard.js';
 import { now } from './real.js';
 import { FileRun } from './run-file.js';
 import { Steps } from './steps.js';
-import { optimiseLater } from './tuning.js';
+import { tuneAfter } from './tuning.js';
 
 /** After this long the rest of the followers go back, as another worker may be free for them. */
 const BATCH_MS = 50;
 
-let taskCount = 0;
+let lastTaskMs = 0;
 let environment: Environment | undefined;
 let steps: Steps | undefined;
 
@@ -32,7 +32,8 @@ async function runFiles(host: Environment, first: Extract<Task, { kind: 'run' | 
 }
 
 export async function handle({ task, settings }: Envelope): Promise<TaskResult> {
-  if (++taskCount === 2) environment!.isolation.unobserved(optimiseLater);
+  environment?.isolation.unobserved(() => tuneAfter(lastTaskMs));
+  const startedAt = now();
   environment ??= new Environment(settings!);
   if (settings) environment.startRun(settings);
   steps = new Steps(environment.settings, task.file);
@@ -42,5 +43,6 @@ export async function handle({ task, settings }: Envelope): Promise<TaskResult> 
     return { isReusable: false };
   } finally {
     flushEvents();
+    lastTaskMs = now() - startedAt;
   }
 }

@@ -1,11 +1,19 @@
+// Suits V8 to a worker that runs many short files. A changed flag makes V8 refuse cached code, Node's own too, so this
+// waits until the worker has started up. The flags are those of Node 20, and later versions are left as they are.
 import { nativeRequire } from '../support/library.js';
 
-/**
- * Most code in a test run is over before optimising it pays, and the optimiser's thread takes a core from another worker.
- * This makes V8 wait a few milliseconds longer. A changed flag makes it refuse cached code, Node's own too, so it is
- * for when the worker has started up. Later versions of Node have no such flag.
- */
-export function optimiseLater(): void {
-  if (!process.versions.node.startsWith('20.')) return;
-  (nativeRequire('node:v8') as typeof import('node:v8')).setFlagsFromString('--interrupt-budget=1500000');
+/** A task that takes longer than this is heavy work, for which V8's own settings are right. */
+const QUICK_MS = 1500;
+
+// Most code is over before optimising it pays, and the optimiser's thread takes a core from another worker. A file's
+// modules outlive a young generation of any size, so to grow it only costs the first touch of more memory.
+const FOR_QUICK = '--interrupt-budget=1500000 --semi-space-growth-factor=1';
+const FOR_HEAVY = '--interrupt-budget=67584 --semi-space-growth-factor=2';
+
+let flags = FOR_HEAVY;
+
+export function tuneAfter(lastTaskMs: number): void {
+  const wanted = lastTaskMs < QUICK_MS ? FOR_QUICK : FOR_HEAVY;
+  if (wanted === flags || !process.versions.node.startsWith('20.')) return;
+  (nativeRequire('node:v8') as typeof import('node:v8')).setFlagsFromString((flags = wanted));
 }

@@ -1,5 +1,5 @@
 import assert from 'node:assert/strict';
-import { existsSync, readFileSync, readdirSync, statSync, utimesSync, writeFileSync } from 'node:fs';
+import { rmSync, existsSync, readFileSync, readdirSync, statSync, utimesSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { test } from 'node:test';
 import { project } from '../support/project.js';
@@ -53,4 +53,14 @@ test('a module that a test writes is imported as it is now', async () => {
       assert.equal((await import('../made.js')).default, ${value});
     });`;
   await project({ 'testing/a.ts': writer(1), 'testing/b.ts': writer(2) }).passes(2, ['--workers', '1']);
+});
+
+test('a test file that is added, in a new folder too, or removed is seen by the next run', async () => {
+  const file = "import { Store } from 'store-run'; Store('t', () => {});";
+  const app = project({ 'testing/a.ts': file, 'testing/empty/_helper.ts': '' });
+  await app.passes(1);
+  await app.write({ 'testing/empty/b.ts': file }).passes(2);
+  await app.write({ 'testing/new/c.ts': file }).passes(3);
+  rmSync(app.path('testing/a.ts'));
+  await app.passes(2);
 });

@@ -85,3 +85,25 @@ test('where tsc emits CommonJS, an import runs after an exported initialiser abo
     `,
   }).passes(1);
 });
+
+test('modules that only declare things work through barrels and cycles, and others still run at once', async () => {
+  await project({
+    'even.js':
+      "import { odd } from './odd.js'; export function even(n) { return n === 0 || odd(n - 1); } export default even;",
+    'odd.js': "import { even } from './index.js'; export const odd = (n) => n !== 0 && even(n - 1);",
+    'count.js':
+      "import './effect.js'; export let count = 0; export class Counter { static all = []; add() { count++; } }",
+    'effect.js': 'export class Effect { static at = (globalThis.ran = true); }',
+    'index.js': "export * from './even.js'; export * from './odd.js'; export * from './count.js';",
+    'testing/a.js': `
+      import assert from 'node:assert/strict';
+      import { Store } from 'store-run';
+      import * as all from '../index.js';
+      Store('t', () => {
+        assert.equal(globalThis.ran, true);
+        assert.deepEqual(Object.keys(all), ['Counter', 'count', 'even', 'odd']);
+        new all.Counter().add();
+        assert.deepEqual([all.count, all.odd(3), all.even(3)], [1, true, false]);
+      });`,
+  }).passes(1);
+});

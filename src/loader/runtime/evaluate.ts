@@ -11,10 +11,10 @@ export interface Evaluation {
 
 let asyncCount = 0;
 
-export function waitsForAwait(record: ModuleRecord, seen = new Set<ModuleRecord>()): boolean {
-  if (record.status === 'done' || record.status === 'evaluating' || seen.has(record)) return false;
-  seen.add(record);
-  return record.status === 'waiting' || record.isAsync || record.dependencies.some((next) => waitsForAwait(next, seen));
+export function waitsForAwait(record: ModuleRecord, seen?: Set<ModuleRecord>): boolean {
+  if (record.status === 'done' || record.status === 'evaluating' || seen?.has(record)) return false;
+  if (record.status === 'waiting' || record.isAsync) return true;
+  return record.dependencies.some((next) => waitsForAwait(next, (seen ??= new Set()).add(record)));
 }
 
 function settle(record: ModuleRecord, failure?: { error: unknown }): void {

@@ -1,10 +1,9 @@
 // The dependencies that earlier runs saw. An edit can add an import, so a list counts only while all that it names has
 // the content that it had then. A file keeps a few lists, as edits are undone and branches come back.
 import { readFileSync, readdirSync } from 'node:fs';
-import { isAbsolute, join, sep } from 'node:path';
+import { isAbsolute, sep } from 'node:path';
 import { crc32 } from 'node:zlib';
 import type { RunSettings } from '../../protocol.js';
-import { getOrCreate } from '../../support/maps.js';
 import { folderBehind, statOf } from '../../support/paths.js';
 import type { Dependencies } from './dependencies.js';
 import { readHistory, writeHistory } from './history-file.js';
@@ -22,14 +21,16 @@ const MAX_PATHS = 200_000;
 
 export class PastDependencies {
   readonly #settings: RunSettings;
+  readonly #prefix: string;
   readonly #entries: PathEntry[];
   readonly #lists: Map<string, List[]>;
   readonly #numbers = new Map<string, number>();
-  readonly #changedAt = new Map<number, number>();
+  readonly #changedAt: number[] = [];
   #hasNews = false;
 
   constructor(settings: RunSettings) {
     this.#settings = settings;
+    this.#prefix = settings.root + sep;
     const stored = readHistory<[PathEntry[], [string, List[]][]]>(settings.cacheFolder, FILE_NAME);
     const [entries = [], lists] = stored && stored[0].length < MAX_PATHS ? stored : [];
     this.#entries = entries;
@@ -40,13 +41,14 @@ export class PastDependencies {
   /** Paths are kept from the root, so that a cache serves in another checkout too. */
   #pathOf(number: number): string {
     const [path] = this.#entries[number]!;
-    return isAbsolute(path) ? path : join(this.#settings.root, path);
+    return isAbsolute(path) ? path : this.#prefix + path;
   }
 
   #numberOf(path: string): number {
-    const prefix = this.#settings.root + sep;
-    const short = path.startsWith(prefix) ? path.slice(prefix.length) : path;
-    return getOrCreate(this.#numbers, path, () => this.#entries.push([short, '', 0]) - 1);
+    const known = this.#numbers.get(path);
+    if (known !== undefined) return known;
+    this.#numbers.set(path, this.#entries.length);
+    return this.#entries.push([path.startsWith(this.#prefix) ? path.slice(this.#prefix.length) : path, '', 0]) - 1;
   }
 
   #lookAt(number: number): void {
@@ -55,7 +57,7 @@ export class PastDependencies {
     const path = folder ?? this.#pathOf(number);
     const stats = statOf(path);
     const isPlain = stats?.isFile() || (folder !== undefined && stats?.isDirectory());
-    this.#changedAt.set(number, stats?.isFile() ? stats.ctimeMs : 0);
+    this.#changedAt[number] = stats?.isFile() ? stats.ctimeMs : 0;
     const stamp = isPlain ? `${stats!.size} ${stats!.ctimeMs}` : stats ? 'other' : '';
     if (stamp === entry[1]) return;
     this.#hasNews = true;
@@ -71,7 +73,7 @@ export class PastDependencies {
   #checksumOf(numbers: number[]): number {
     let checksum = 0;
     for (const number of numbers) {
-      if (!this.#changedAt.has(number)) this.#lookAt(number);
+      if (this.#changedAt[number] === undefined) this.#lookAt(number);
       checksum = (Math.imul(checksum, 0x01000193) + this.#entries[number]![2]) | 0;
     }
     return checksum;
@@ -99,7 +101,7 @@ export class PastDependencies {
     let lists: List[] = [];
     if (!isUnknown) {
       if (before?.[0]?.[1] === list[1] && before[0][0] === list[0]) return;
-      if (![...paths].every((path, index) => isTrusted(path, this.#changedAt.get(numbers[index]!)!))) return;
+      if (![...paths].every((path, index) => isTrusted(path, this.#changedAt[numbers[index]!]!))) return;
       lists = [list, ...(before ?? []).filter(([, checksum]) => checksum !== list[1])].slice(0, LISTS_KEPT);
     }
     this.#lists.set(file, lists);
