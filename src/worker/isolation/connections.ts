@@ -34,6 +34,8 @@ export class Connections {
 
   /** Node loads its `fetch` only once, so later files get their pool from us, at the moment that Node asks for it. */
   intercept(): void {
+    // One that Node has just made has no connections to close.
+    this.#dispatcher = undefined;
     for (const key of DISPATCHERS) this.#interceptKey(key);
   }
 
@@ -63,6 +65,10 @@ export class Connections {
   /** The pool that there is now stays for all files. */
   accept(): void {
     this.#dispatcher = undefined;
+  }
+
+  get hasPool(): boolean {
+    return this.#dispatcher !== undefined;
   }
 
   close(): void {

@@ -32,7 +32,7 @@ function hiddenPrototypes(): unknown[] {
 
 export class Isolation {
   readonly #connections = new Connections();
-  readonly handles = new Handles(() => this.#connections.close());
+  readonly handles = new Handles(() => this.#closePools());
   readonly #objects = new SharedObjects();
   readonly #hidden = new HiddenState();
   readonly #builtins = new Set<string>();
@@ -96,6 +96,12 @@ export class Isolation {
   acceptProcessState(): void {
     this.handles.accept();
     this.#restoreProcess = saveProcessState();
+  }
+
+  #closePools(): void {
+    // Closing one calls globals, which the file may have broken.
+    if (this.#connections.hasPool && !this.#objects.restore()) this.#hidden.isChanged = true;
+    this.#connections.close();
   }
 
   #hasRoom(): boolean {
