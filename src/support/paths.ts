@@ -4,6 +4,8 @@ import { fileURLToPath } from 'node:url';
 
 export const CONFIG_FILES = ['ts', 'js', 'mjs', 'mts', 'cjs', 'cts'].map((ending) => `store-run.config.${ending}`);
 
+const PACKAGES_FOLDER = `${sep}node_modules${sep}`;
+
 /** The folder of our own built files. The build keeps every chunk directly in it. */
 export const OWN_FOLDER = dirname(fileURLToPath(import.meta.url));
 
@@ -26,7 +28,7 @@ export function projectPath(root: string, path: string): string {
 }
 
 export function isInPackage(path: string): boolean {
-  return path.includes(`${sep}node_modules${sep}`);
+  return path.includes(PACKAGES_FOLDER);
 }
 
 /** Stands for the names in a folder, among the paths that a file depends on. */

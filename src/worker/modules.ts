@@ -29,7 +29,7 @@ export class FileModules implements Modules {
     return {
       import: async (other) =>
         (await graph.import(other ?? specifier, other ? origin : past)).namespaceFor(origin.settings.compile.dialect),
-      require: (other) => graph.evaluateNow(graph.link(other ?? specifier, other ? origin : past, 'require')).exports,
+      require: (other) => graph.require(other ?? specifier, other ? origin : past),
       get file() {
         return graph.resolve(specifier, origin, 'import').file;
       },

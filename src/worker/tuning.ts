@@ -7,8 +7,8 @@ const QUICK_MS = 1500;
 
 // Most code is over before optimising it pays, and the optimiser's thread takes a core from another worker. A file's
 // modules outlive a young generation of any size, so to grow it only costs the first touch of more memory.
-const FOR_QUICK = '--interrupt-budget=1500000 --semi-space-growth-factor=1';
-const FOR_HEAVY = '--interrupt-budget=67584 --semi-space-growth-factor=2';
+const FOR_QUICK = '--interrupt-budget=1500000 --max-bytecode-size-for-early-opt=0 --semi-space-growth-factor=1';
+const FOR_HEAVY = '--interrupt-budget=67584 --max-bytecode-size-for-early-opt=81 --semi-space-growth-factor=2';
 
 let flags = FOR_HEAVY;
 

@@ -13,8 +13,8 @@ export interface ImportRequest {
   needs: string[];
   /** Evaluated where the statement stands, as tsc's CommonJS does, and not before the module's body. */
   isDeferred: boolean;
-  /** Whether the code reads anything of it. */
-  isBound: boolean;
+  /** All names that the code reads. Missing if it takes the whole namespace. */
+  reads?: string[];
   /** Not even linked before the module's body has set its mocks. */
   isLate?: boolean;
   /** Mentioned by decorator metadata only, so it may name a package of types alone. */

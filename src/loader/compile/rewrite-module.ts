@@ -46,7 +46,7 @@ function rewriteImportKeywords(usage: Usage, edits: Edits, runtime: string, hois
 }
 
 /** What each request has to provide. A name under `typeof`, or exported again, may be a type that is gone by now. */
-function findNeeds(syntax: ModuleSyntax, usage: Usage): Pick<ImportRequest, 'needs' | 'isOptional'>[] {
+function findNeeds(syntax: ModuleSyntax, usage: Usage): Pick<ImportRequest, 'needs' | 'reads' | 'isOptional'>[] {
   const mayBeTypes = new Set<string>();
   const used = new Set<string>();
   for (const { node, parent } of usage.references) {
@@ -54,13 +54,20 @@ function findNeeds(syntax: ModuleSyntax, usage: Usage): Pick<ImportRequest, 'nee
     if (parent.type === 'UnaryExpression' && parent.operator === 'typeof') mayBeTypes.add(node.name);
     if (parent.type === 'ExportDefaultDeclaration') mayBeTypes.add(node.name);
   }
-  const needs = syntax.statements.map(() => ({ needs: [] as string[], isOptional: undefined as boolean | undefined }));
+  const needs = syntax.statements.map(() => ({
+    needs: [] as string[],
+    reads: [] as string[] | undefined,
+    isOptional: undefined as boolean | undefined,
+  }));
   for (const [name, { request, imported }] of syntax.bindings) {
     const need = needs[request]!;
     need.isOptional = (need.isOptional ?? true) && mayBeTypes.has(name);
-    if (imported !== null && used.has(name) && !mayBeTypes.has(name)) need.needs.push(imported);
+    if (!used.has(name)) continue;
+    if (imported === null) need.reads = undefined;
+    else need.reads?.push(imported);
+    if (imported !== null && !mayBeTypes.has(name)) need.needs.push(imported);
   }
-  return needs.map((need) => ({ needs: need.needs, isOptional: need.isOptional ?? false }));
+  return needs.map((need) => ({ ...need, isOptional: need.isOptional ?? false }));
 }
 
 function mockerNamed({ bindings, statements }: ModuleSyntax, name: string): string | null | undefined {
@@ -155,14 +162,14 @@ export function rewriteModule(
   const requests = statements.map(({ node, specifier }, index): ImportRequest => {
     const { line, column } = positionAt('', code, (node as { source: AnyNode }).source.start);
     const shifted = columnAfterEdits(shifts, line - 1, column - 1) + 1;
-    const { needs: names, isOptional } = needs[index]!;
+    const { needs: names, reads, isOptional } = needs[index]!;
     return {
       specifier,
       line,
       column: shifted,
       needs: names,
       ...timings[index]!,
-      isBound: read.has(index),
+      reads,
       isOptional: isOptional && options.decoratorMetadata,
     };
   });

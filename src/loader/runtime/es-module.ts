@@ -1,26 +1,24 @@
 import type { Position } from '../../support/call-sites.js';
 import type { Code } from '../code-store.js';
 import type { ImportRequest, ModuleShape } from '../compile/compiled.js';
+import type { Dialect } from '../config/file-settings.js';
 import { originalPosition } from '../source-map.js';
+import { byName, tableOf } from './export-table.js';
 import { viewFor } from './foreign-module.js';
+import { forwardsOf, type Exporter, type Forward } from './forwarding.js';
 import { createModuleObject } from './module-object.js';
-import { orderOf } from './name-order.js';
-import { ModuleRecord, createNamespace, type Namespace } from './record.js';
+import { ModuleRecord, createNamespace, type Export, type Namespace } from './record.js';
 
-interface Source {
-  name: string;
-  from: ModuleRecord;
-  imported: string | null;
-}
-
-const { defineProperty } = Object;
+const { defineProperty, keys, preventExtensions } = Object;
 const MARK = { value: true };
 
-export class EsModule extends ModuleRecord {
+export class EsModule extends ModuleRecord implements Exporter {
   readonly code: Code;
   readonly shape: ModuleShape;
-  /** Missing while an inert module has not been read. */
   #namespace: Namespace | undefined;
+  /** Until someone takes hold of the namespace itself, it has only the names that were imported. */
+  #isWhole = false;
+  /** Set for an inert module until it is read. */
   #parameters: ((record: EsModule, code: Code) => unknown[]) | undefined;
   #isExposed = false;
   /** Whether an `export *` leads to CommonJS that has yet to run. */
@@ -36,24 +34,40 @@ export class EsModule extends ModuleRecord {
     super(id, importer);
     this.code = code;
     this.shape = shape;
+    if (shape.forwards.length + shape.stars.length === 0) this.table = tableOf(this);
   }
 
-  get namespace(): Namespace {
+  #open(): Namespace {
     if (this.#namespace) return this.#namespace;
     const namespace = (this.#namespace = createNamespace());
     if (this.code.settings.compile.dialect !== 'node') defineProperty(namespace, '__esModule', MARK);
     const parameters = this.#parameters;
     if (!parameters) return namespace;
+    this.#parameters = undefined;
     this.instantiate(parameters(this, this.code));
-    if (this.isComplete) {
-      this.execute();
-      this.complete();
+    if (this.isComplete) this.execute();
+    return namespace;
+  }
+
+  get namespace(): Namespace {
+    const namespace = this.#open();
+    if (this.isComplete && !this.#isWhole) this.#populate();
+    this.#isWhole = true;
+    return namespace;
+  }
+
+  namespaceFor(_dialect: Dialect, names?: readonly string[]): Namespace {
+    if (!names || !this.table || !this.isComplete || this.#isWhole) return this.namespace;
+    const namespace = this.#open();
+    for (const name of names) {
+      const entry = name in namespace ? undefined : this.table.get(name);
+      if (entry !== undefined) this.#defineExport(entry, name);
     }
     return namespace;
   }
 
-  get #isPutOff(): boolean {
-    return this.#parameters !== undefined && !this.#namespace;
+  get hasFinalNames(): boolean {
+    return this.isComplete && !this.#isExposed && !this.#expectsNames;
   }
 
   /** For an inert module, in place of `instantiate`: it takes its turn like any other, but runs when it is first read. */
@@ -63,7 +77,7 @@ export class EsModule extends ModuleRecord {
   }
 
   hasExport(name: string): boolean {
-    return this.#isPutOff ? this.shape.locals.some((local) => local.name === name) : name in this.namespace;
+    return this.table?.has(name) ?? name in this.namespace;
   }
 
   override get isAsync(): boolean {
@@ -86,15 +100,11 @@ export class EsModule extends ModuleRecord {
     if (!('default' in namespace) || '__esModule' in namespace) return namespace;
     if (!this.#required) {
       this.#required = createNamespace();
-      for (const name of ['__esModule', ...Object.keys(namespace)].sort()) {
+      for (const name of ['__esModule', ...keys(namespace)].sort()) {
         this.#define(this.#required, name, name === '__esModule' ? () => true : () => namespace[name]);
       }
     }
     return this.#required;
-  }
-
-  namespaceFor(): Namespace {
-    return this.namespace;
   }
 
   positionOf({ line, column }: ImportRequest): Position {
@@ -116,9 +126,10 @@ export class EsModule extends ModuleRecord {
   #bindImports(): void {
     const { requests } = this.shape;
     this.#bind(
-      this.dependencies.map((dependency, index) =>
-        requests[index]!.isBound ? viewFor(this.code.settings, dependency) : undefined,
-      ),
+      this.dependencies.map((dependency, index) => {
+        const { reads } = requests[index]!;
+        return reads?.length === 0 ? undefined : viewFor(this.code.settings, dependency, reads);
+      }),
     );
   }
 
@@ -133,7 +144,7 @@ export class EsModule extends ModuleRecord {
   }
 
   execute(): Promise<unknown> | undefined {
-    if (this.#isPutOff) return undefined;
+    if (this.#parameters) return undefined;
     this.#bindImports();
     const step = this.#body!.next();
     return this.shape.isAsync ? (step as Promise<unknown>) : undefined;
@@ -141,9 +152,9 @@ export class EsModule extends ModuleRecord {
 
   override complete(): void {
     super.complete();
-    if (this.#isPutOff) return;
     this.#body = undefined;
-    this.#populate();
+    this.table ??= tableOf(this);
+    if (this.#isWhole || !this.table) this.#populate();
     if (this.#module) this.#module.loaded = true;
   }
 
@@ -164,107 +175,52 @@ export class EsModule extends ModuleRecord {
     }
   }
 
-  #defineLocal(index: number): void {
-    const { name, isLive } = this.shape.locals[index]!;
-    const { dialect, isModule } = this.code.settings.compile;
-    if (name === '__esModule' && dialect !== 'node') return;
-    if (isLive || !this.isComplete) return this.#define(this.namespace, name, () => this.#readLocal(index));
+  #defineLocal(name: string, index: number): void {
+    const namespace = this.#namespace!;
+    const { isModule } = this.code.settings.compile;
+    if (this.shape.locals[index]!.isLive || !this.isComplete)
+      return this.#define(namespace, name, this.#readLocal.bind(this, index));
     const value = this.#read(index);
     // An assignment is several times as quick, and does the same where the property is new and can be written.
-    if (!isModule && !this.#isExposed) this.namespace[name] = value;
-    else defineProperty(this.namespace, name, { value, writable: !isModule, enumerable: true, configurable: true });
+    if (!isModule && !this.#isExposed) namespace[name] = value;
+    else defineProperty(namespace, name, { value, writable: !isModule, enumerable: true, configurable: true });
   }
 
-  #defineForward({ name, from, imported }: Source): void {
+  #defineForward(name: string, from: ModuleRecord, imported: string | null): void {
     const { dialect } = this.code.settings.compile;
-    if (name === '__esModule' && dialect !== 'node') return;
-    this.#define(
-      this.namespace,
-      name,
-      imported === null ? () => from.namespaceFor(dialect) : () => from.namespaceFor(dialect)[imported],
-    );
+    let holder: Namespace | undefined;
+    const get = (): unknown =>
+      imported === null ? from.namespaceFor(dialect) : (holder ??= from.namespaceFor(dialect, [imported]))[imported];
+    this.#define(this.#namespace!, name, get);
+  }
+
+  #defineExport(entry: Export | Forward, name: string): void {
+    if (typeof entry === 'number') this.#defineLocal(name, entry);
+    else this.#defineForward(name, 'from' in entry ? entry.from : this.dependencies[entry.request]!, entry.imported);
+  }
+
+  /** For a module without a table: its exports as far as they are known by now. */
+  #currentExports(): Map<string, Export | Forward> {
+    const forwards = forwardsOf(this, (from) => {
+      this.#expectsNames = true;
+      (from.nameListeners ??= new Set()).add((this.#refresh ??= () => this.#populate()));
+    });
+    const entries = [
+      ...this.shape.locals.map(({ name }, index): [string, Export] => [name, index]),
+      ...forwards.map((forward): [string, Forward] => [forward.name, forward]),
+    ];
+    const exports = new Map<string, Export | Forward>(entries.sort(byName));
+    if (this.code.settings.compile.dialect !== 'node') exports.delete('__esModule');
+    return exports;
   }
 
   #populate(): void {
-    const { namespace } = this;
-    const { isModule } = this.code.settings.compile;
+    const namespace = this.#open();
     // Names are listed in the order that they were defined, which has to be alphabetical.
-    if (this.#expectsNames) for (const name of Object.keys(namespace)) delete namespace[name];
+    if (this.#expectsNames || !this.#isWhole) for (const name of keys(namespace)) delete namespace[name];
+    this.#isWhole = true;
     this.#expectsNames = false;
-    const { locals, forwards, stars } = this.shape;
-    if (forwards.length + stars.length === 0) {
-      for (let index = 0; index < locals.length; index++) this.#defineLocal(index);
-    } else {
-      const sources = [...locals, ...this.#forwarded(new Set(), this)];
-      for (const index of orderOf(this.shape, sources)) {
-        if (index < locals.length) this.#defineLocal(index);
-        else this.#defineForward(sources[index] as Source);
-      }
-    }
-    if (isModule && this.isComplete && !this.#expectsNames) Object.preventExtensions(namespace);
+    (this.table ?? this.#currentExports()).forEach((entry, name) => this.#defineExport(entry, name));
+    if (this.code.settings.compile.isModule && this.isComplete && !this.#expectsNames) preventExtensions(namespace);
   }
-
-  #expectNamesFrom(from: ModuleRecord): void {
-    this.#expectsNames = true;
-    (from.nameListeners ??= new Set()).add((this.#refresh ??= () => this.#populate()));
-  }
-
-  /** The names that a module passes on from others, by name or with `export *`. */
-  #forwarded(seen: Set<ModuleRecord>, asker?: EsModule): Source[] {
-    const { shape, dependencies } = this;
-    if (shape.forwards.length === 0 && shape.stars.length === 0) return [];
-    seen.add(this);
-    const named: Source[] = [];
-    for (const { name, request, imported } of shape.forwards) {
-      const from = dependencies[request]!;
-      const wasType = imported !== null && from instanceof EsModule && from.isComplete && !from.hasExport(imported);
-      if (!wasType) named.push({ name, from, imported });
-    }
-
-    const starred = new Map<string, Source | null>();
-    for (const request of shape.stars) {
-      for (const source of this.#starSources(dependencies[request]!, seen, asker)) {
-        const earlier = starred.get(source.name);
-        if (earlier === undefined) starred.set(source.name, source);
-        else if (earlier && this.code.settings.compile.dialect === 'node' && !isSameBinding(earlier, source))
-          starred.set(source.name, null);
-      }
-    }
-    starred.delete('default');
-    for (const { name } of named) starred.delete(name);
-    seen.delete(this);
-    return [...named, ...[...starred.values()].filter((source) => source !== null)];
-  }
-
-  #starSources(from: ModuleRecord, seen: Set<ModuleRecord>, asker?: EsModule): Source[] {
-    if (seen.has(from)) return [];
-    const direct = (name: string): Source => ({ name, from, imported: name });
-    if (asker && !(from instanceof EsModule) && !from.isComplete) asker.#expectNamesFrom(from);
-    if (
-      !(from instanceof EsModule) ||
-      (from.isComplete && !from.#isExposed && !from.#expectsNames && !from.#isPutOff)
-    ) {
-      return Object.keys(from.namespaceFor(this.code.settings.compile.dialect)).map(direct);
-    }
-    if (from.shape.isInert) return from.shape.locals.map(({ name }) => direct(name));
-    const locals = from.shape.locals.map(({ name }) => name);
-    return [...locals.map(direct), ...from.#forwarded(seen, asker).filter(({ name }) => !locals.includes(name))];
-  }
-
-  /** The module and variable behind an export, through any number of forwards. */
-  originOf(name: string): [ModuleRecord, string | null] {
-    const local = this.shape.locals.find((candidate) => candidate.name === name);
-    const source = local ? undefined : this.#forwarded(new Set()).find((candidate) => candidate.name === name);
-    return source ? originOf(source) : [this, local?.variable ?? name];
-  }
-}
-
-function originOf({ from, imported }: Source): [ModuleRecord, string | null] {
-  return from instanceof EsModule && imported !== null ? from.originOf(imported) : [from, imported];
-}
-
-/** Two `export *` that give one name must mean one variable. Otherwise the name is ambiguous, and not exported. */
-function isSameBinding(one: Source, other: Source): boolean {
-  const [first, second] = [originOf(one), originOf(other)];
-  return first[0] === second[0] && first[1] === second[1];
 }

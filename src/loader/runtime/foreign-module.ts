@@ -7,12 +7,25 @@ import { ModuleRecord, createNamespace, type Namespace } from './record.js';
 /** Sets `module.exports`. */
 export type Body = (record: ForeignModule) => Promise<unknown> | void;
 
-const { defineProperty } = Object;
+type ViewKind = 'node' | 'interop';
+
+interface View {
+  namespace: Namespace;
+  /** Until someone takes hold of the namespace itself, it has only the names that were imported. */
+  isWhole: boolean;
+}
+
+const { defineProperty, keys } = Object;
 const behindNamespaces = new WeakMap<object, ForeignModule>();
 
 /** The exports object that a namespace shows, so that a spy can be set where `require` sees it too. */
 export function exportsBehind(namespace: object): unknown {
   return behindNamespaces.get(namespace)?.exports;
+}
+
+/** What a namespace shows only if it is one of the exports' own, listed names. */
+function isHidden(name: string | symbol): boolean {
+  return name === 'then' || typeof name === 'symbol' || name in Object.prototype;
 }
 
 export class ForeignModule extends ModuleRecord {
@@ -21,7 +34,7 @@ export class ForeignModule extends ModuleRecord {
   readonly #body: Body;
   readonly #module: NodeJS.Module;
   /** `import x from` gives `module.exports` in Node, and `exports.default` of a transpiled module elsewhere. */
-  #views: { node?: Namespace; interop?: Namespace } | undefined;
+  #views: Partial<Record<ViewKind, View>> | undefined;
 
   constructor(id: string, importer: ModuleRecord | undefined, body: Body, isNamespace = false, module?: NodeJS.Module) {
     super(id, importer);
@@ -51,55 +64,65 @@ export class ForeignModule extends ModuleRecord {
     if (this.#views?.interop) this.#fill(this.#views.interop, 'interop');
   }
 
-  namespaceFor(dialect: Dialect): Namespace {
+  namespaceFor(dialect: Dialect, names?: readonly string[]): Namespace {
     const kind = dialect === 'node' ? 'node' : 'interop';
-    const views = (this.#views ??= {});
-    if (!views[kind]) {
-      views[kind] = createNamespace();
-      behindNamespaces.set(views[kind], this);
-      if (this.status !== 'linked') this.#fill(views[kind], kind);
+    const view = ((this.#views ??= {})[kind] ??= { namespace: createNamespace(), isWhole: false });
+    if (view.isWhole) return view.namespace;
+    if (names && this.isComplete && !names.some(isHidden)) {
+      for (const name of names) if (!(name in view.namespace)) this.#define(view.namespace, kind, name);
+      return view.namespace;
     }
-    return views[kind];
+    view.isWhole = true;
+    behindNamespaces.set(view.namespace, this);
+    for (const name of keys(view.namespace)) delete view.namespace[name];
+    if (this.status !== 'linked') this.#fill(view, kind);
+    return view.namespace;
   }
 
-  #default(kind: 'node' | 'interop'): unknown {
+  #default(kind: ViewKind): unknown {
     const { exports } = this;
     const isTranspiled = kind === 'interop' && isObject(exports) && exports.__esModule && 'default' in exports;
     return isTranspiled || (this.#isNamespace && isObject(exports) && 'default' in exports) ? exports.default : exports;
   }
 
-  #fill(view: Namespace, kind: 'node' | 'interop'): void {
+  #define(namespace: Namespace, kind: ViewKind, name: string): void {
     const module = this.#module;
-    const names = isObject(module.exports) && !Array.isArray(module.exports) ? Object.keys(module.exports) : [];
+    defineProperty(namespace, name, {
+      get: name === 'default' ? () => this.#default(kind) : () => (module.exports as Namespace | null)?.[name],
+      set(value: unknown) {
+        (module.exports as Namespace)[name] = value;
+      },
+      enumerable: true,
+      configurable: true,
+    });
+  }
+
+  #fill({ namespace }: View, kind: ViewKind): void {
+    const module = this.#module;
+    const names = isObject(module.exports) && !Array.isArray(module.exports) ? keys(module.exports) : [];
     if (!this.#isNamespace && !names.includes('default')) names.push('default');
-    for (const name of names.sort()) {
-      defineProperty(view, name, {
-        get: name === 'default' ? () => this.#default(kind) : () => (module.exports as Namespace)[name],
-        set(value: unknown) {
-          (module.exports as Namespace)[name] = value;
-        },
-        enumerable: true,
-        configurable: true,
-      });
-    }
+    for (const name of names.sort()) this.#define(namespace, kind, name);
     // Inherited, hidden and late properties, as of an exported class instance, are there to be read as well.
     const rest = new Proxy(Object.create(null) as object, {
       get: (_target, name) => {
         if (name === 'default') return this.#default(kind);
-        const isHidden = name === 'then' || typeof name === 'symbol' || name in Object.prototype;
-        return isHidden ? undefined : (module.exports as Namespace | null)?.[name];
+        return isHidden(name) ? undefined : (module.exports as Namespace | null)?.[name];
       },
     });
-    Object.setPrototypeOf(view, rest);
+    Object.setPrototypeOf(namespace, rest);
   }
 }
 
 /** What an importer binds its names to. Without esModuleInterop, `import * as express` is the function itself. */
-export function viewFor({ compile, compilerOptions }: FileSettings, record: ModuleRecord): Namespace {
+export function viewFor(
+  { compile, compilerOptions }: FileSettings,
+  record: ModuleRecord,
+  names?: readonly string[],
+): Namespace {
   const hasInterop =
     compile.dialect !== 'tsc' || (compilerOptions.esModuleInterop ?? compilerOptions.module !== 'commonjs');
   if (hasInterop || !(record instanceof ForeignModule) || typeof record.exports !== 'function') {
-    return record.namespaceFor(compile.dialect);
+    return record.namespaceFor(compile.dialect, names);
   }
   return new Proxy(record.exports as object, {
     get: (target, name) => (name === 'default' && !(name in target) ? target : Reflect.get(target, name)),

@@ -1,29 +1,22 @@
 // The modules of one test file: finds, links and evaluates them, each once, until the next reset.
 import { dirname } from 'node:path';
-import { pathToFileURL } from 'node:url';
-import { nativeImport, nativeRequire } from '../../support/library.js';
 import { isInPackage, projectPath } from '../../support/paths.js';
-import type { Code, CodeStore } from '../code-store.js';
+import type { Code } from '../code-store.js';
 import type { FileSettings } from '../config/file-settings.js';
 import type { RequestKind, Resolution } from '../resolver.js';
 import { codedError } from '../source-error.js';
-import { assetReader } from './assets.js';
 import { EsModule } from './es-module.js';
 import { evaluate, waitsForAwait, type Evaluation } from './evaluate.js';
 import { ForeignModule } from './foreign-module.js';
 import { checkImports, importedAt, notFoundError } from './link-errors.js';
 import { Mocks } from './mocks.js';
 import type { ModuleRecord, Origin } from './record.js';
+import { uncompiledModule, type UncompiledOptions } from './uncompiled.js';
 
-export interface GraphOptions {
+export interface GraphOptions extends UncompiledOptions {
   root: string;
-  codes: CodeStore;
-  /** Modules that are answered with a value of ours, by specifier or `node:` id. */
-  provided: Map<string, () => unknown>;
   /** Builds the values of PARAMETERS for a module. */
   parametersFor(record: ModuleRecord, code: Code): unknown[];
-  /** Leaves installed packages to Node, so that they are the same instances as the calling program's. */
-  nativePackages?: boolean;
   /** Lets an import of a name that is not exported be undefined, as it is under Vitest and Jest. */
   allowsMissingExports?: boolean;
   /** Also those that only declare things and are never read, as coverage and a debugger can tell. */
@@ -34,7 +27,6 @@ export interface GraphOptions {
   onUse?(path: string): void;
   /** Told when modules have been found and are about to run, except for a require() while a file loads. */
   onLinked?(): void;
-  onBuiltin?(exports: unknown, id: string): void;
   onExecuted?(record: ModuleRecord): void;
 }
 
@@ -90,21 +82,30 @@ export class ModuleGraph implements Evaluation {
   }
 
   resolve(specifier: string, { file, settings, code }: Origin, kind: RequestKind): Resolution {
-    if (this.#options.provided.has(specifier)) return { id: specifier, missed: [] };
-    const { codes } = this.#options;
-    const resolver = settings.compile.isInPackage ? codes.packageResolver : codes.resolver;
     const known = code && (code.resolutions[kind] ??= new Map<string, Resolution>());
     let resolution = known?.get(specifier);
     if (!resolution) {
-      resolution = resolver.resolve(specifier, dirname(file), kind, settings, this.checksFiles);
+      const { codes, provided } = this.#options;
+      const resolver = settings.compile.isInPackage ? codes.packageResolver : codes.resolver;
+      resolution = provided.has(specifier)
+        ? { id: specifier, missed: [] }
+        : resolver.resolve(specifier, dirname(file), kind, settings, this.checksFiles);
       if (resolution.id) known?.set(specifier, resolution);
     }
-    for (const path of resolution.missed) this.#use(path);
+    const { missed } = resolution;
+    for (let index = 0; index < missed.length; index++) this.#use(missed[index]!);
     return resolution;
   }
 
   notFoundError(specifier: string, origin: Origin, kind: RequestKind, resolution: Resolution): Error {
     return notFoundError(this.#options.root, specifier, origin, kind, resolution);
+  }
+
+  require(specifier: string, origin: Origin): unknown {
+    // Most calls ask for a module that has run already.
+    const id = this.mocks.isEmpty ? this.resolve(specifier, origin, 'require').id : undefined;
+    const known = id === undefined || this.checksFiles ? undefined : this.records.get(id);
+    return this.evaluateNow(known ?? this.link(specifier, origin, 'require')).exports;
   }
 
   /** Finds a module and links it with all that it imports. Nothing is evaluated. */
@@ -152,42 +153,26 @@ export class ModuleGraph implements Evaluation {
     return record;
   }
 
-  #create(
-    id: string,
-    { file, query }: Resolution,
-    importer: ModuleRecord | undefined,
-    kind: RequestKind,
-  ): ModuleRecord {
-    const { codes, provided, nativePackages, onBuiltin, parametersFor } = this.#options;
-    const value = (read: () => unknown, isNamespace = false): ForeignModule =>
-      new ForeignModule(id, importer, ({ module }) => void (module.exports = read()), isNamespace);
-    const native = (url: string): ForeignModule =>
-      new ForeignModule(id, importer, async ({ module }) => (module.exports = await nativeImport(url)), true);
-
-    if (id.startsWith('data:')) return native(id);
-    if (file === undefined) {
-      if (!id.startsWith('node:')) return value(provided.get(id)!, true);
-      return value(() => {
-        const exports: unknown = nativeRequire(id);
-        onBuiltin?.(exports, id);
-        return provided.get(id)?.() ?? exports;
-      });
-    }
-    if (!isInPackage(file)) this.#use(file);
-    else if (nativePackages)
-      return kind === 'import' && /\.m?js$/.test(file) && codes.settingsOf(file).compile.isModule
-        ? native(pathToFileURL(file).href)
-        : value(() => nativeRequire(file));
-    const readAsset = query === undefined && codes.peek(file) ? undefined : assetReader(file, query);
-    if (readAsset) return value(readAsset);
+  #create(id: string, resolution: Resolution, importer: ModuleRecord | undefined, kind: RequestKind): ModuleRecord {
+    const { file, query } = resolution;
+    const { codes, readRequired } = this.#options;
+    const known = file === undefined || query !== undefined ? undefined : codes.peek(file);
+    if (file !== undefined && !(known?.settings.compile.isInPackage ?? isInPackage(file))) this.#use(file);
+    const uncompiled = known ? undefined : uncompiledModule(id, resolution, importer, kind, this.#options);
+    if (uncompiled) return uncompiled;
 
     const code = codes.codeOf(
-      file,
+      file!,
       this.checksFiles,
-      kind === 'require' && this.checksFiles ? this.#options.readRequired : undefined,
+      kind === 'require' && this.checksFiles ? readRequired : undefined,
     );
     this.#noteSettings(code.settings);
-    if (code.compiled.shape) return new EsModule(id, importer, code, code.compiled.shape);
+    const { shape } = code.compiled;
+    return shape ? new EsModule(id, importer, code, shape) : this.#commonJsModule(id, importer, code);
+  }
+
+  #commonJsModule(id: string, importer: ModuleRecord | undefined, code: Code): ForeignModule {
+    const { parametersFor } = this.#options;
     return new ForeignModule(
       id,
       importer,

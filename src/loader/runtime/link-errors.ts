@@ -36,8 +36,9 @@ export function importedAt(error: unknown, position: Position, root: string): un
 export function checkImports(record: EsModule): void {
   const { requests } = record.shape;
   for (let index = 0; index < requests.length; index++) {
-    const [request, from] = [requests[index]!, record.dependencies[index]];
-    if (!(from instanceof EsModule) || from.status !== 'done') continue;
+    const request = requests[index]!;
+    const from = record.dependencies[index];
+    if (request.needs.length === 0 || !(from instanceof EsModule) || from.status !== 'done') continue;
     const missing = request.needs.find((name) => !from.hasExport(name));
     // The names that a CommonJS module passes on cannot all be listed.
     if (missing === undefined || from.shape.usesCommonJs) continue;

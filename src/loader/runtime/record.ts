@@ -3,6 +3,11 @@ import type { Dialect, FileSettings } from '../config/file-settings.js';
 
 export type Namespace = Record<PropertyKey, unknown>;
 
+/** The index of one of the module's own variables, or an export of the dependency at `request`. */
+export type Export = number | { request: number; imported: string | null };
+/** In alphabetical order. */
+export type ExportTable = ReadonlyMap<string, Export>;
+
 /** Who is asking for a module. */
 export interface Origin {
   file: string;
@@ -24,6 +29,8 @@ export abstract class ModuleRecord {
   isComplete = false;
   failure: { error: unknown } | undefined;
   dependencies: ModuleRecord[] = [];
+  /** Set where its exports follow from the code alone. */
+  table: ExportTable | undefined;
   /** For `export *` in a cycle: the names of a CommonJS module are known only when it has run. */
   nameListeners: Set<() => void> | undefined;
 
@@ -56,14 +63,17 @@ export abstract class ModuleRecord {
   /** Called once the body has run to its end. */
   complete(): void {
     this.isComplete = true;
-    for (const listener of this.nameListeners ?? []) listener();
+    this.nameListeners?.forEach((listener) => listener());
   }
 
   /** Called when a cycle is about to show it to another module before it has finished. */
   expose(): void {}
 
-  /** What `import` sees. The object is there from the start, and is filled as the module runs. */
-  abstract namespaceFor(dialect: Dialect): Namespace;
+  /**
+   * What `import` sees. The object is there from the start, and is filled as the module runs. With `names` the caller
+   * reads those and shows the object to nobody, so the others need not be there yet.
+   */
+  abstract namespaceFor(dialect: Dialect, names?: readonly string[]): Namespace;
   /** What `require` returns. */
   abstract get exports(): unknown;
   /** The `module` object, which is also its entry in `require.cache`. */

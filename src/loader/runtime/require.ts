@@ -46,7 +46,7 @@ export class RequireFactory {
     const graph = this.#graph;
     const require = ((specifier: string): unknown => {
       if (typeof specifier !== 'string' || specifier === '') return nativeRequire(specifier);
-      return graph.evaluateNow(graph.link(specifier, origin, 'require')).exports;
+      return graph.require(specifier, origin);
     }) as NodeJS.Require;
     const resolve = (specifier: string, options?: { paths?: string[] }): string =>
       this.#resolve(specifier, origin, options?.paths);

@@ -1,0 +1,87 @@
+// Works out which names a module passes on from others, by name or with `export *`.
+import type { Code } from '../code-store.js';
+import type { ModuleShape } from '../compile/compiled.js';
+import type { ModuleRecord } from './record.js';
+
+/** What is asked of an ES module here. */
+export interface Exporter extends ModuleRecord {
+  readonly code: Code;
+  readonly shape: ModuleShape;
+  /** Whether its namespace lists all that it will ever export. */
+  readonly hasFinalNames: boolean;
+  hasExport(name: string): boolean;
+}
+
+export interface Forward {
+  name: string;
+  from: ModuleRecord;
+  /** null for the whole namespace. */
+  imported: string | null;
+}
+
+/** Told of each CommonJS module behind an `export *` that has yet to run, as its names are unknown until then. */
+type OnPending = (from: ModuleRecord) => void;
+
+export function isExporter(record: ModuleRecord): record is Exporter {
+  return 'shape' in record;
+}
+
+export function forwardsOf(module: Exporter, onPending?: OnPending, seen = new Set<ModuleRecord>()): Forward[] {
+  const { shape, dependencies } = module;
+  seen.add(module);
+  const named: Forward[] = [];
+  for (const { name, request, imported } of shape.forwards) {
+    const from = dependencies[request]!;
+    const wasType =
+      imported !== null && isExporter(from) && (from.table || from.isComplete) && !from.hasExport(imported);
+    if (!wasType) named.push({ name, from, imported });
+  }
+
+  const starred = new Map<string, Forward | null>();
+  for (const request of shape.stars) {
+    for (const forward of starredFrom(dependencies[request]!, module, onPending, seen)) {
+      const earlier = starred.get(forward.name);
+      if (earlier === undefined) starred.set(forward.name, forward);
+      else if (earlier && module.code.settings.compile.dialect === 'node' && !isSameBinding(earlier, forward))
+        starred.set(forward.name, null);
+    }
+  }
+  starred.delete('default');
+  for (const { name } of [...named, ...shape.locals]) starred.delete(name);
+  seen.delete(module);
+  return [...named, ...[...starred.values()].filter((forward) => forward !== null)];
+}
+
+function starredFrom(
+  from: ModuleRecord,
+  asker: Exporter,
+  onPending: OnPending | undefined,
+  seen: Set<ModuleRecord>,
+): Forward[] {
+  if (seen.has(from)) return [];
+  const direct = (name: string): Forward => ({ name, from, imported: name });
+  if (from.table) return [...from.table.keys()].map(direct);
+  if (isExporter(from) && !from.hasFinalNames)
+    return [...from.shape.locals.map(({ name }) => direct(name)), ...forwardsOf(from, onPending, seen)];
+  if (!from.isComplete) onPending?.(from);
+  return Object.keys(from.namespaceFor(asker.code.settings.compile.dialect)).map(direct);
+}
+
+/** The module and variable behind an export, through any number of forwards. */
+function bindingOf({ from, imported }: Forward): [ModuleRecord, string | null] {
+  if (imported === null || !isExporter(from)) return [from, imported];
+  const local = from.shape.locals.find(({ name }) => name === imported);
+  if (local) return [from, local.variable];
+  const listed = from.table?.get(imported);
+  const further =
+    typeof listed === 'object'
+      ? { name: imported, from: from.dependencies[listed.request]!, imported: listed.imported }
+      : forwardsOf(from).find(({ name }) => name === imported);
+  return further ? bindingOf(further) : [from, imported];
+}
+
+/** Two `export *` that give one name must mean one variable. Otherwise the name is ambiguous, and not exported. */
+function isSameBinding(one: Forward, other: Forward): boolean {
+  const [first, second] = [bindingOf(one), bindingOf(other)];
+  return first[0] === second[0] && first[1] === second[1];
+}

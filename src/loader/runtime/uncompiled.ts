@@ -1,0 +1,49 @@
+// The modules that we do not compile: built-ins, our own, assets, and those that are left to Node.
+import { pathToFileURL } from 'node:url';
+import { nativeImport, nativeRequire } from '../../support/library.js';
+import { isInPackage } from '../../support/paths.js';
+import type { CodeStore } from '../code-store.js';
+import type { RequestKind, Resolution } from '../resolver.js';
+import { assetReader } from './assets.js';
+import { ForeignModule } from './foreign-module.js';
+import type { ModuleRecord } from './record.js';
+
+export interface UncompiledOptions {
+  codes: CodeStore;
+  /** Modules that are answered with a value of ours, by specifier or `node:` id. */
+  provided: Map<string, () => unknown>;
+  /** Leaves installed packages to Node, so that they are the same instances as the calling program's. */
+  nativePackages?: boolean;
+  onBuiltin?(exports: unknown, id: string): void;
+}
+
+/** Nothing, if it is for us to compile. */
+export function uncompiledModule(
+  id: string,
+  { file, query }: Resolution,
+  importer: ModuleRecord | undefined,
+  kind: RequestKind,
+  { codes, provided, nativePackages, onBuiltin }: UncompiledOptions,
+): ForeignModule | undefined {
+  const value = (read: () => unknown, isNamespace = false): ForeignModule =>
+    new ForeignModule(id, importer, ({ module }) => void (module.exports = read()), isNamespace);
+  const native = (url: string): ForeignModule =>
+    new ForeignModule(id, importer, async ({ module }) => (module.exports = await nativeImport(url)), true);
+
+  if (id.startsWith('data:')) return native(id);
+  if (file === undefined) {
+    if (!id.startsWith('node:')) return value(provided.get(id)!, true);
+    return value(() => {
+      const exports: unknown = nativeRequire(id);
+      onBuiltin?.(exports, id);
+      return provided.get(id)?.() ?? exports;
+    });
+  }
+  if (nativePackages && isInPackage(file)) {
+    return kind === 'import' && /\.m?js$/.test(file) && codes.settingsOf(file).compile.isModule
+      ? native(pathToFileURL(file).href)
+      : value(() => nativeRequire(file));
+  }
+  const readAsset = assetReader(file, query);
+  return readAsset && value(readAsset);
+}
