@@ -31,7 +31,7 @@ test('two runs at once, and a damaged cache, change nothing', async () => {
     .filter((path) => statSync(path).isFile());
   assert.ok(entries.length > 0);
   for (const damage of [(text) => text.replace(/one(?![^]*one)/, 'bad'), (text) => text.slice(0, -20)]) {
-    for (const path of entries) writeFileSync(path, damage(readFileSync(path, 'utf8')));
+    for (const path of entries) writeFileSync(path, damage(readFileSync(path, 'latin1')), 'latin1');
     assert.equal(await printed(cached), 'one true');
   }
 });
