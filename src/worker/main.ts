@@ -1,6 +1,7 @@
 // The entry of a worker process. It gets one task at a time.
 import type { Envelope, Task, TaskResult } from '../protocol.js';
 import { Environment } from './environment.js';
+import { collectIfDue } from './garbage.js';
 import { setUpGlobally, tearDownGlobally } from './global-setup.js';
 import { flushEvents, queueEvent } from './journal.js';
 import { guardProcess } from './process-guard.js';
@@ -32,7 +33,11 @@ async function runFiles(host: Environment, first: Extract<Task, { kind: 'run' | 
 }
 
 export async function handle({ task, settings }: Envelope): Promise<TaskResult> {
-  environment?.isolation.unobserved(() => tuneAfter(lastTaskMs));
+  environment?.isolation.unobserved(() => {
+    tuneAfter(lastTaskMs);
+    steps = undefined;
+    collectIfDue();
+  });
   const startedAt = now();
   environment ??= new Environment(settings!);
   if (settings) environment.startRun(settings);
