@@ -10,8 +10,11 @@ import {
   writeFileSync,
 } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
+import { crc32 } from 'node:zlib';
 import { foldersUpward, statOf } from './paths.js';
 import { UsageError, messageOf } from './usage-error.js';
+
+const LARGEST_CHECKSUMMED = 8 * 1024 * 1024;
 
 /** Reads text as editors save it: UTF-8 or UTF-16, with or without a byte-order mark. */
 export function readText(path: string): string {
@@ -24,6 +27,15 @@ export function readText(path: string): string {
   const isLittleEndian = bytes[1] === 0 || (bytes[0] === 0xff && bytes[1] === 0xfe);
   if (bytes.length % 2 !== 0 || (!isBigEndian && !isLittleEndian)) return text;
   return (isBigEndian ? bytes.swap16() : bytes).toString('utf16le').replace(/^\ufeff/, '');
+}
+
+/** Nothing for what is no file, is large, or cannot be read. */
+export function checksumOf(path: string, stats = statOf(path)): number | undefined {
+  try {
+    return stats?.isFile() && stats.size <= LARGEST_CHECKSUMMED ? crc32(readFileSync(path)) : undefined;
+  } catch {
+    return undefined;
+  }
 }
 
 export function cannotWrite(path: string, error: unknown): UsageError {

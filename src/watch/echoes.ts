@@ -1,9 +1,8 @@
 // Tells a user's save from the echo of a run: a file that a test, one of its processes or a reporter wrote.
-import { readFileSync } from 'node:fs';
-import { crc32 } from 'node:zlib';
 import type { FileState } from '../runner/file-state.js';
+import { checksumOf } from '../support/files.js';
 import { foldersUpward, statOf, treeOf } from '../support/paths.js';
-import { SCRIPT, type TimedChange } from './file-watcher.js';
+import { SCRIPT, isOvertaken, type TimedChange } from './file-watcher.js';
 
 /** A removal leaves no time of its own behind, only that of its event. */
 const EVENT_DELAY_MS = 150;
@@ -11,7 +10,6 @@ const EVENT_DELAY_MS = 150;
 const LONGEST_STREAK = 4;
 /** A module is far more likely to be the user's, who may well save it in every run. */
 const LONGEST_STREAK_OF_MODULE = 12;
-const LARGEST_READ = 8 * 1024 * 1024;
 const MOST_CHECKSUMS = 200;
 const RUNS_KEPT = 4;
 
@@ -39,15 +37,6 @@ interface Sighting {
  * - `save`: it bears on those too that may use anything.
  */
 export type Origin = 'output' | 'echo' | 'unsure' | 'save';
-
-function checksumOf(path: string): number | undefined {
-  try {
-    const stats = statOf(path);
-    return stats?.isFile() && stats.size <= LARGEST_READ ? crc32(readFileSync(path)) : undefined;
-  } catch {
-    return undefined;
-  }
-}
 
 export class Echoes {
   /** The files and folders of reporters. */
@@ -108,8 +97,8 @@ export class Echoes {
     const runs = this.#runsAt(change);
     const [run] = runs;
     // A save that comes at once may bear a time within the run.
-    const left = kind === 'edited' ? run?.left?.get(path) : undefined;
-    if (!run || (left !== undefined && left !== checksumOf(path))) {
+    const left = kind === 'removed' ? undefined : run?.left?.get(path);
+    if (!run || (left !== undefined && left !== checksumOf(path) && !isOvertaken(change))) {
       this.#seen.delete(path);
       this.suspects.delete(path);
       if (isScript && kind === 'edited') this.#saved.add(path);

@@ -12,6 +12,8 @@ export interface TimedChange extends Change {
   at: number;
   /** A symbolic link has come, gone or been pointed elsewhere. */
   isLink: boolean;
+  /** What was there when it was seen. */
+  stamp: string | undefined;
 }
 
 export const SCRIPT = /\.[cm]?[jt]sx?$/;
@@ -25,6 +27,11 @@ const SCRATCH_FILE = /~$|\.sw[a-px]$|\.tmp$|^\.#|^#.*#$|___jb_\w+___$|^4913$|^\.
 
 function stampOf(stats: Stats | undefined): string | undefined {
   return stats && (stats.isDirectory() ? 'folder' : `${stats.size} ${stats.ino} ${stats.mtimeMs}`);
+}
+
+/** Whether the file has changed once more since, of which a later change will tell. */
+export function isOvertaken({ path, stamp }: TimedChange): boolean {
+  return stampOf(statOf(path)) !== stamp;
 }
 
 function targetOf(path: string): string | undefined {
@@ -164,19 +171,18 @@ export class FileWatcher {
   }
 
   #settle(): void {
-    const found = [...this.#hints]
-      .map(([path]) => ({ path, stats: statOf(path) }))
-      .filter(({ path, stats }) => stampOf(stats) !== this.#stamps.get(path));
+    // One look at each, as a second might find a save half done.
+    const hints = [...this.#hints].map(([path, at]) => ({ path, at, stats: statOf(path) }));
+    const found = hints.filter(({ path, stats }) => stampOf(stats) !== this.#stamps.get(path));
     if (!this.#hasWaited && found.some(({ stats }) => !stats || (stats.isFile() && stats.size === 0))) {
       this.#hasWaited = true;
       this.#timer = setTimeout(() => this.#settle(), REWRITE_MS);
       return;
     }
     this.#timer = undefined;
-    const hints = [...this.#hints];
     this.#hints.clear();
-    for (const [path] of hints) this.#outside.renew(path);
-    const changes = hints.flatMap(([path, at]) => this.#record(path, at, statOf(path)));
+    for (const { path } of hints) this.#outside.renew(path);
+    const changes = hints.flatMap(({ path, at, stats }) => this.#record(path, at, stats));
     if (changes.length > 0) this.#onChanges(changes);
   }
 
@@ -196,6 +202,7 @@ export class FileWatcher {
         at: stats?.isFile() && !isLink ? Math.min(stats.ctimeMs, Date.now()) : at,
         kind: !stats ? 'removed' : before ? 'edited' : 'added',
         isLink,
+        stamp: stampOf(stats),
       },
       ...inside.flatMap((one) => this.#record(one, at, statOf(one))),
     ];

@@ -180,3 +180,37 @@ describe('watch mode', { concurrency: 3 }, () => {
     assert.match(stderr, /limit on watched files[^]*max_user_watches/);
   });
 });
+
+test('a save that lands while the watcher looks at what a run wrote is one rerun', async (t) => {
+  const snap = 'testing/__snapshots__/a.ts.snap';
+  // Saves right after the runner's n-th look at the file, or a little later if it takes fewer.
+  const interferer = `
+    const fs = require('node:fs');
+    const [{ statSync }, { write }] = [fs, process.stdout];
+    let [looksLeft, isArmed] = [Number(process.env.LOOKS), false];
+    const save = () => ((looksLeft = -1), fs.writeFileSync('${snap}', 'exports[\`a 1\`] = \`3\`;'));
+    fs.statSync = (path, options) => {
+      const stats = statSync(path, options);
+      if (isArmed && String(path).endsWith('.snap') && --looksLeft === 0) save();
+      return stats;
+    };
+    process.stdout.write = (text) => {
+      if (!isArmed && (isArmed = text.includes('Watching'))) setTimeout(() => looksLeft > 0 && save(), 300);
+      return write.call(process.stdout, text);
+    };`;
+  for (const looks of [1, 2, 3, 4, 5]) {
+    const app = project({
+      'node_modules/interferer.cjs': `if (!process.send) { ${interferer} }`,
+      'testing/a.ts': noting('a', "import { expect } from 'store-run';", 'expect(2).toMatchSnapshot();'),
+      'testing/b.ts': noting('b'),
+      [snap]: '',
+    });
+    const env = { LOOKS: looks, NODE_OPTIONS: '--require ./node_modules/interferer.cjs' };
+    const watch = watching(t, app, ['--workers', '1'], { env });
+    await watch.until('Wrote 1 snapshot');
+    const rerun = await watch.until('1 failed');
+    app.write({ 'testing/b.ts': noting('b', '//') });
+    const reasons = (rerun + (await watch.until('b.ts changed'))).match(/(?<= RUN {2})\S+/g);
+    assert.deepEqual(reasons, [snap, 'testing/b.ts'], `after look ${looks}`);
+  }
+});

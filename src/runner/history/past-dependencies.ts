@@ -1,12 +1,13 @@
 // The dependencies that earlier runs saw. An edit can add an import, so a list counts only while all that it names has
 // the content that it had then. A file keeps a few lists, as edits are undone and branches come back.
-import { readFileSync, readdirSync } from 'node:fs';
 import { isAbsolute, sep } from 'node:path';
 import { crc32 } from 'node:zlib';
 import type { RunSettings } from '../../protocol.js';
+import { checksumOf } from '../../support/files.js';
 import { folderBehind, statOf } from '../../support/paths.js';
 import type { Dependencies } from './dependencies.js';
 import { readHistory, writeHistory } from './history-file.js';
+import { namesNow } from './past-discovery.js';
 
 /** The numbers of its paths, and a checksum over their content. */
 type List = [paths: string, checksum: number];
@@ -15,7 +16,6 @@ type PathEntry = [path: string, stamp: string, checksum: number];
 
 const FILE_NAME = 'dependencies';
 const LISTS_KEPT = 3;
-const LARGEST_READ = 8 * 1024 * 1024;
 /** Paths are never removed one by one, so the record starts afresh when it has this many. */
 const MAX_PATHS = 200_000;
 
@@ -62,12 +62,8 @@ export class PastDependencies {
     if (stamp === entry[1]) return;
     this.#hasNews = true;
     entry[1] = stamp;
-    try {
-      const isRead = isPlain && stats!.size <= LARGEST_READ;
-      entry[2] = crc32(!isRead ? stamp : stats!.isFile() ? readFileSync(path) : readdirSync(path).sort().join());
-    } catch {
-      entry[2] = crc32(stamp);
-    }
+    const names = isPlain && stats!.isDirectory() ? namesNow(path) : undefined;
+    entry[2] = checksumOf(path, stats) ?? crc32(names ?? stamp);
   }
 
   #checksumOf(numbers: number[]): number {

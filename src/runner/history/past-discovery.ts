@@ -7,10 +7,13 @@ type Past = [question: string, listings: [folder: string, names: string][], file
 const FILE_NAME = 'discovery';
 
 export function namesIn(entries: Dirent[]): string {
-  return entries.map((entry) => entry.name + (entry.isDirectory() ? '/' : entry.isFile() ? '' : '@')).join('\0');
+  return entries
+    .map((entry) => entry.name + (entry.isDirectory() ? '/' : entry.isFile() ? '' : '@'))
+    .sort()
+    .join('\0');
 }
 
-function namesNow(folder: string): string | undefined {
+export function namesNow(folder: string): string | undefined {
   try {
     return namesIn(readdirSync(folder, { withFileTypes: true }));
   } catch {
