@@ -126,6 +126,23 @@ describe('isolation', { concurrency: 2 }, () => {
     );
   });
 
+  test("a large file's modules are freed before the next, which still finds no gc()", async () => {
+    const head =
+      "import assert from 'node:assert/strict'; import { Store } from 'store-run'; import { seen } from 'keeper';";
+    await project({
+      'package.json': { type: 'module', 'store-run': { shared: 'keeper' } },
+      'node_modules/keeper/index.js': 'exports.seen = [];',
+      'testing/a.ts': `${head}
+        const large = Array.from({ length: 5e6 }, Math.random);
+        Store('a', () => void seen.push(new WeakRef(large)));`,
+      'testing/b.ts': `${head} import vm from 'node:vm';
+        Store('b', () => {
+          assert.equal(seen[0].deref()?.length, undefined);
+          assert.deepEqual([typeof gc, vm.runInNewContext('typeof gc')], ['undefined', 'undefined']);
+        });`,
+    }).passes(2, ONE_WORKER);
+  });
+
   test('--isolate process gives each file a process, and --isolate test each test', async () => {
     const print = 'console.log(process.pid);';
     const app = project({

@@ -2,6 +2,7 @@
 import { EventEmitter } from 'node:events';
 import type { Agent } from 'node:http';
 import { inspect } from 'node:util';
+import { tests as registry } from '../../store/store.js';
 import { nativeRequire } from '../../support/library.js';
 import { now } from '../real.js';
 import { Connections } from './connections.js';
@@ -33,7 +34,8 @@ function hiddenPrototypes(): unknown[] {
 export class Isolation {
   readonly #connections = new Connections();
   readonly handles = new Handles(() => this.#closePools());
-  readonly #objects = new SharedObjects();
+  // The registry is emptied after each file. To remember what it held would keep a file's modules alive.
+  readonly #objects = new SharedObjects(registry);
   readonly #hidden = new HiddenState();
   readonly #builtins = new Set<string>();
   #measuredAt = now();

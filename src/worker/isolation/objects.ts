@@ -20,6 +20,11 @@ export class SharedObjects {
   readonly #undos: (() => void)[] = [];
   /** Accessors that cannot be wrapped, such as `EventEmitter.defaultMaxListeners`, and so are compared by value. */
   readonly #settings: { holder: object; key: string; value: unknown }[] = [];
+  readonly #leftAlone: unknown;
+
+  constructor(leftAlone: object) {
+    this.#leftAlone = leftAlone;
+  }
 
   /** Notes which objects have had a property defined. Those that have not need only a quick look. */
   observeDefinitions(onSymbol: (key: symbol, value: unknown) => void): void {
@@ -42,7 +47,7 @@ export class SharedObjects {
 
   /** Watches the object alone. `ignores` names the properties that Node itself changes. */
   watch(target: unknown, ignores?: Snapshot['ignores']): boolean {
-    if (!isObject(target) || this.#watched.has(target)) return false;
+    if (!isObject(target) || target === this.#leftAlone || this.#watched.has(target)) return false;
     const snapshot = new Snapshot(target, ignores);
     this.#watched.set(target, snapshot);
     this.#snapshots.push(snapshot.take());
