@@ -132,6 +132,8 @@ export interface Shard {
   fingerprint: string;
   /** Whether it is no error if no shard has a test. */
   allowEmpty: boolean;
+  /** The filters that match no test of this shard, if there are any. */
+  unmatchedFilters?: string[];
   /** `data` is in istanbul's format, a member for each file, with paths from the root. */
   coverage?: { thresholds: Thresholds; data: object[] };
 }

@@ -3,7 +3,7 @@ import { join, sep } from 'node:path';
 import type { Report } from '../report.js';
 import { openReporters, type Reporters } from '../reporters/reporters.js';
 import { toList } from '../runner/options.js';
-import { exitCodeOf } from '../runner/summary.js';
+import { exitCodeOf, hasRunThrough } from '../runner/summary.js';
 import { mergeReports } from '../shards/merge.js';
 import { readReport } from '../shards/read-report.js';
 import { library } from '../support/library.js';
@@ -59,9 +59,10 @@ export async function mergeCommand({ project }: Session): Promise<number> {
   const reporters = await openReporters(project, true);
   const parts = paths.map((path) => ({ path, report: readReport(path) }));
   let report = mergeReports(parts, options.allowEmpty);
-  // As in a whole run, there is no coverage of one that was cut short or had no test.
-  const hasRun = report.errors.every(({ kind }) => kind !== 'interrupted' && kind !== 'no-tests');
-  if (hasRun && (parts.some((part) => part.report.shard?.coverage) || (given.coverage && !report.coverage)))
+  if (
+    hasRunThrough(report) &&
+    (parts.some((part) => part.report.shard?.coverage) || (given.coverage && !report.coverage))
+  )
     report = (await import('../coverage/coverage.js')).withMergedCoverage(report, parts, project);
   replay(report, project.root, reporters.emit);
   await reporters.finish(report);

@@ -8,6 +8,8 @@ import { contextOf, parametersOf } from './call.js';
 type Definitions = Record<string, unknown>;
 
 const converted = new WeakMap<Definitions, Map<string, Fixture<unknown>>>();
+/** Tests run one at a time. */
+let current: TestContext;
 
 /** A function asks for fixtures by taking its parameter apart. */
 function namesTakenBy(fn: AnyFunction): string[] {
@@ -43,9 +45,6 @@ async function provide(
     target[name] = typeof make === 'function' ? await own.use(getOrCreate(fixtures, name, create)) : make;
   }
 }
-
-/** Tests run one at a time. */
-let current: TestContext;
 
 /** What follows `await use(value)` is the clean-up. */
 async function setUp(make: AnyFunction, all: Definitions, own: FixtureContext, isForTest: boolean): Promise<unknown> {

@@ -94,6 +94,8 @@ export const vitestModules: Record<string, AnyFunction> = {
   mockObject: (value: unknown, { spy = false } = {}) => automock(value, spy),
 };
 
+const createMockFromModule = (specifier: string): unknown => automock(modules().original(specifier).require());
+
 export const jestModules: Record<string, AnyFunction> = {
   mock: mockForJest,
   doMock: mockForJest,
@@ -115,8 +117,8 @@ export const jestModules: Record<string, AnyFunction> = {
       ? original.require(manual)
       : getOrCreate(automocks(), original.file ?? specifier, () => automock(original.require()));
   },
-  createMockFromModule: (specifier: string) => automock(modules().original(specifier).require()),
-  genMockFromModule: (specifier: string) => automock(modules().original(specifier).require()),
+  createMockFromModule,
+  genMockFromModule: createMockFromModule,
   isolateModules(fn: AnyFunction) {
     const restore = modules().reset();
     try {

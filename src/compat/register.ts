@@ -1,10 +1,10 @@
 // Puts the tree of a file into the store, where its tests are like any other.
 import { DETAILS, createEntry, type Hook, type Registration, type Scope } from '../store/registration.js';
-import { createNumbering } from '../store/rows.js';
 import { session } from '../store/session.js';
 import { tests as registry } from '../store/store.js';
 import type { AnyFunction, TestContext, TestOptions } from '../store/types.js';
 import { getOrCreate } from '../support/maps.js';
+import { createNumbering } from '../support/numbering.js';
 import { isThenable } from '../support/values.js';
 import { callAsOldRunner } from './call.js';
 import { provideFixtures } from './fixtures.js';

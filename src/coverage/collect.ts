@@ -6,7 +6,7 @@ import picomatch from 'picomatch';
 import { CodeStore } from '../loader/code-store.js';
 import type { ScriptCounts } from '../protocol.js';
 import type { Warning } from '../report.js';
-import { SCRIPT_PATTERN, findFiles } from '../runner/discover.js';
+import { SCRIPT_PATTERN, findFiles, withContents } from '../runner/discover.js';
 import { toList, type CoverageOptions } from '../runner/options.js';
 import type { RunPlan } from '../runner/settings.js';
 import { library } from '../support/library.js';
@@ -16,11 +16,6 @@ import { messageOf } from '../support/usage-error.js';
 import { convertCounts } from './convert.js';
 
 const NEVER = ['testing', '**/node_modules', '**/__tests__', '**/__mocks__', '**/*.d.{ts,mts,cts}', ...CONFIG_FILES];
-
-/** A glob stands for the files that it matches, and for all that is in the folders that it matches. */
-function widened(globs: string[]): string[] {
-  return globs.map((glob) => glob.replace(/^\.\/|\/$/g, '')).flatMap((glob) => [glob, `${glob}/**`]);
-}
 
 /** A path that exists is meant as it is, though it may look like a glob, as `app/(shop)/[id]` does. */
 function globsOf(root: string, options: CoverageOptions): { include?: string[]; exclude: string[] } {
@@ -32,8 +27,9 @@ function globsOf(root: string, options: CoverageOptions): { include?: string[]; 
   const given = toList(options.include);
   const negated = given.filter(isNegated).map((text) => text.slice(1));
   return {
-    include: options.include === undefined ? undefined : widened(given.filter((text) => !isNegated(text)).map(toGlob)),
-    exclude: widened([...NEVER, ...[...negated, ...toList(options.exclude)].map(toGlob)]),
+    include:
+      options.include === undefined ? undefined : withContents(given.filter((text) => !isNegated(text)).map(toGlob)),
+    exclude: withContents([...NEVER, ...[...negated, ...toList(options.exclude)].map(toGlob)]),
   };
 }
 

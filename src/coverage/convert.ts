@@ -8,7 +8,7 @@ import type { Code } from '../loader/code-store.js';
 import { lower } from '../loader/compile/compile.js';
 import { columnBeforeEdits } from '../loader/compile/edits.js';
 import { fullMappings } from '../loader/source-map.js';
-import { LineIndex } from './line-index.js';
+import { LineIndex } from '../support/line-index.js';
 import { generatedCodeFilter } from './written-code.js';
 
 /** A column past the end of any line. */

@@ -4,7 +4,7 @@ import type { SourceMapMappings } from '@jridgewell/sourcemap-codec';
 import type { AnyNode } from 'acorn';
 import { parseSource, walkSyntax, type SyntaxNode } from '../loader/compile/swc.js';
 import { getOrCreate } from '../support/maps.js';
-import { LineIndex } from './line-index.js';
+import { LineIndex } from '../support/line-index.js';
 
 type Extent = [start: number, end: number];
 

@@ -16,7 +16,7 @@ const GLOBALS_ALONE = new Proxy(globalThis, {
   set: (target, key, value) => Reflect.set(target, key, value),
 });
 
-export class FakeTime {
+class FakeTime {
   clock: Clock | undefined;
   readonly #file: FileSession | undefined;
 

@@ -1,20 +1,13 @@
 // toThrow, where the library's verdict is not Jest's.
-import { join } from 'node:path';
 import { inspect, types } from 'node:util';
 import { perFile } from '../store/session.js';
-import { readText } from '../support/files.js';
-import { foldersUpward, isFile } from '../support/paths.js';
+import { installedMajor } from '../support/installed.js';
 import { isObject } from '../support/values.js';
 import { flag, matchers } from './library.js';
 import { followsJest, followsVitest, wrapMatcher } from './strictness.js';
 
 /** Jest looks at the class of an expected error since version 30. */
-const comparesClasses = perFile((file): boolean => {
-  const manifest = [...foldersUpward(file!.settings.root)]
-    .map((folder) => join(folder, 'node_modules', 'jest', 'package.json'))
-    .find(isFile);
-  return !manifest || !/"version":\s*"[12]\d\./.test(readText(manifest));
-});
+const ignoresClasses = perFile((file) => installedMajor('jest', file!.settings.root) < 30);
 
 const isError = (value: unknown): value is Error => value instanceof Error || types.isNativeError(value);
 const messageOf = (thrown: unknown): string =>
@@ -51,7 +44,7 @@ function fits(thrown: unknown, expected: unknown): boolean {
   if (typeof expected === 'function') return thrown instanceof expected;
   if (matchers.isAsymmetric(expected)) return matchers.equals(thrown, expected);
   if (messageOf(thrown) !== (expected as Error).message || !hasSameCause(thrown, expected)) return false;
-  return !isError(expected) || thrown instanceof expected.constructor || !comparesClasses();
+  return !isError(expected) || thrown instanceof expected.constructor || ignoresClasses();
 }
 
 function describeExpected(expected: unknown): string {

@@ -9,7 +9,7 @@ import { messageOf } from '../support/usage-error.js';
 import { finalReporter } from './final.js';
 import type { Output } from './output.js';
 import { casesOf, detailsOf, fullNameOf, type Case } from './text/cases.js';
-import { coloursFor } from './text/colours.js';
+import { NO_COLOURS } from './text/colours.js';
 import { formatTotals } from './text/ending.js';
 import { formatMs, plainLine, plainText, withoutCommands } from './text/plain.js';
 
@@ -60,7 +60,7 @@ function summaryOf(report: Report, failed: Case[], totals: string, root: string)
 export function createGithubReporter(output: Output, { root }: Project, isAlone: boolean): Reporter {
   return finalReporter(output, (report) => {
     const failed = casesOf(report).filter(({ failure }) => failure);
-    const totals = formatTotals(report, coloursFor({ hasColours: false }));
+    const totals = formatTotals(report, NO_COLOURS);
     const { GITHUB_STEP_SUMMARY: summaryFile } = process.env;
     try {
       if (summaryFile) appendFileSync(summaryFile, summaryOf(report, failed, totals, root));

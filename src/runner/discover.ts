@@ -20,11 +20,15 @@ export interface Discovery {
   realPaths: Record<string, string>;
 }
 
+/** A glob stands for the files that it matches, and for all that is in the folders that it matches. */
+export function withContents(globs: string[]): string[] {
+  return globs.map((glob) => glob.replace(/^\.\/|\/$/g, '')).flatMap((glob) => [glob, `${glob}/**`]);
+}
+
 /** What a pattern leaves out. Names that start with "_" count only if the pattern itself asks for one. */
 function ignoredBy(pattern: string, exclude: string[], keepsHelpers: boolean): string[] {
   const helpers = keepsHelpers || /(?:^|[/{,])_/.test(pattern) ? [] : ['**/_*', '**/_*/**'];
-  const excluded = exclude.map((glob) => glob.replace(/^\.\/|\/$/g, ''));
-  return ['**/node_modules/**', '**/*.d.{ts,mts,cts}', ...helpers, ...excluded.flatMap((glob) => [glob, `${glob}/**`])];
+  return ['**/node_modules/**', '**/*.d.{ts,mts,cts}', ...helpers, ...withContents(exclude)];
 }
 
 export function findFiles(
@@ -38,12 +42,11 @@ export function findFiles(
   if (recalled) return { files: recalled, realPaths: {} };
 
   const listings = new Map<string, string>();
-  let foldersTried = 0;
-  let foldersRead = 0;
+  let unreadFolders = 0;
   let hasLinks = false;
   /** fast-glob would follow a link to a folder above it round and round. */
   function readFolder(folder: string, options: { withFileTypes: true }): Dirent[] {
-    foldersTried++;
+    unreadFolders++;
     const real = realpathSync.native(folder);
     if (real !== folder) {
       hasLinks = true;
@@ -54,7 +57,7 @@ export function findFiles(
     const entries = readdirSync(folder, options);
     hasLinks ||= entries.some((entry) => entry.isSymbolicLink());
     listings.set(folder, namesIn(entries));
-    foldersRead++;
+    unreadFolders--;
     return entries;
   }
 
@@ -73,7 +76,7 @@ export function findFiles(
   const files = [...new Set(found.map((path) => projectPath(root, join(path))))].sort();
   if (hasLinks) return withoutAliases(root, files);
   // Of a folder that is missing there is no listing to compare.
-  if (foldersRead === foldersTried && files.length > 0) rememberDiscovery(cacheFolder, question, [...listings], files);
+  if (unreadFolders === 0 && files.length > 0) rememberDiscovery(cacheFolder, question, [...listings], files);
   return { files, realPaths: {} };
 }
 

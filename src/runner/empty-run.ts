@@ -1,5 +1,6 @@
 // Explains why a run has no tests, or why a filter added none.
 import { join } from 'node:path';
+import type { Filter } from '../protocol.js';
 import type { Warning } from '../report.js';
 import { statOf } from '../support/paths.js';
 import { didYouMean } from '../support/suggest.js';
@@ -7,16 +8,21 @@ import { plural } from '../support/values.js';
 import type { FileState } from './file-state.js';
 import { includeOf, type RunPlan } from './settings.js';
 
-export function unmatchedFilters({ settings }: RunPlan, states: FileState[]): Warning[] {
+export function unmatchedFilters({ settings }: RunPlan, states: FileState[]): Filter[] {
   const matched = new Set(states.flatMap(({ matchedFilters }) => matchedFilters));
-  return settings.selection.filters
-    .filter(({ text }) => !matched.has(text))
-    .map(({ text, path }) => {
-      const [prefix, name] = /^(.*::)?(.*)$/s.exec(text)!.slice(1) as [string | undefined, string];
-      const names = [...states.flatMap(({ unselected }) => unselected), ...(prefix ? [] : settings.testFiles)];
-      const advice = path === undefined ? didYouMean(name, names) : '';
-      return { kind: 'filter', message: `No test matches "${text}".${advice}` };
-    });
+  return settings.selection.filters.filter(({ text }) => !matched.has(text));
+}
+
+export function filterWarning(text: string, advice = ''): Warning {
+  return { kind: 'filter', message: `No test matches "${text}".${advice}` };
+}
+
+export function explainUnmatched(filters: Filter[], { settings }: RunPlan, states: FileState[]): Warning[] {
+  return filters.map(({ text, path }) => {
+    const [prefix, name] = /^(.*::)?(.*)$/s.exec(text)!.slice(1) as [string | undefined, string];
+    const names = [...states.flatMap(({ unselected }) => unselected), ...(prefix ? [] : settings.testFiles)];
+    return filterWarning(text, path === undefined ? didYouMean(name, names) : '');
+  });
 }
 
 export function whyEmpty(plan: RunPlan, unmatched: Warning[]): string {

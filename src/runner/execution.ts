@@ -2,15 +2,15 @@
 import { dirname, join } from 'node:path';
 import type { ReporterEvent } from '../protocol.js';
 import type { Listing, Report, RunError } from '../report.js';
-import { statOf } from '../support/paths.js';
+import { SNAPSHOT_FOLDER, realPathIn, statOf } from '../support/paths.js';
 import { plural } from '../support/values.js';
-import { unmatchedFilters, whyEmpty } from './empty-run.js';
+import { explainUnmatched, unmatchedFilters, whyEmpty } from './empty-run.js';
 import { FileState, type FileOutcome } from './file-state.js';
 import { GlobalSetup } from './global-setup.js';
 import { unreadConfigs } from './old-runners.js';
 import type { Pool } from './pool/pool.js';
 import { Scheduler } from './scheduler.js';
-import type { RunPlan } from './settings.js';
+import { usesHistory, type RunPlan } from './settings.js';
 import { buildReport, runError, type Conclusion } from './summary.js';
 import { roundMs } from './test-state.js';
 
@@ -102,10 +102,10 @@ export class Execution {
 
   async #saveSnapshots(conclusion: Conclusion): Promise<void> {
     const { settings, files } = this.#plan;
-    const folders = new Set(files.map((file) => dirname(settings.realPaths[file] ?? join(settings.root, file))));
+    const folders = new Set(files.map((file) => dirname(realPathIn(settings, file))));
     const isInUse =
       this.states.some(({ snapshots }) => snapshots.length > 0) ||
-      [...folders].some((folder) => statOf(join(folder, '__snapshots__')));
+      [...folders].some((folder) => statOf(join(folder, SNAPSHOT_FOLDER)));
     if (!isInUse) return;
     const ended = this.states.flatMap((state): [FileState, FileOutcome][] =>
       this.outcomes.has(state.file) ? [[state, this.outcomes.get(state.file)!]] : [],
@@ -132,7 +132,8 @@ export class Execution {
   #conclude(hasTests: boolean): Conclusion {
     const errors: RunError[] = [];
     const isComplete = this.states.every(({ isCollected }) => isCollected);
-    let warnings = isComplete ? unmatchedFilters(this.#plan, this.states) : [];
+    const unmatched = isComplete ? unmatchedFilters(this.#plan, this.states) : [];
+    let warnings = explainUnmatched(unmatched, this.#plan, this.states);
     if (this.#interruption) {
       const unknown = this.states.filter(({ isCollected, hasFailure }) => !isCollected && !hasFailure).length;
       const rest = unknown > 0 ? ` The tests of ${plural(unknown, 'file')} were not loaded, and are not listed.` : '';
@@ -145,7 +146,13 @@ export class Execution {
       warnings = [];
     }
     const durationMs = roundMs(performance.now() - this.#startedAt);
-    const { settings, shard } = this.#plan;
+    const { settings, project } = this.#plan;
+    // Only the merge can tell whether another shard had a match.
+    const leftForMerge = unmatched.length > 0 && !usesHistory(project.options);
+    const shard = this.#plan.shard && {
+      ...this.#plan.shard,
+      ...(leftForMerge && { unmatchedFilters: unmatched.map(({ text }) => text) }),
+    };
     if (settings.compat) warnings.push(...unreadConfigs(settings.root));
     return { startedAt: this.startDate.toISOString(), durationMs, seed: settings.seed, shard, errors, warnings };
   }

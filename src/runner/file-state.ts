@@ -141,6 +141,10 @@ export class FileState {
     output.write('stderr', stderr);
     if (!this.isCollected) this.dependencies.isUnknown = true;
     if (!failure) return;
+    if (this.#settings.coverage && this.isCollected) {
+      const message = `The coverage lacks what ${this.file} ran in the worker that it lost.`;
+      this.#warnings.set(message, { kind: 'coverage', file: this.file, message });
+    }
     if (phase === 'test' && tests[0]?.isPending) {
       this.apply({ type: 'failure', test: ids[0]!, failure });
       this.apply({ type: 'attempt', test: ids[0]!, outcome: 'failed', durationMs: elapsedMs });

@@ -2,11 +2,7 @@
 import { realpathSync } from 'node:fs';
 import { resolve } from 'node:path';
 import type { Filter } from '../protocol.js';
-import { projectPath, statOf } from '../support/paths.js';
-
-function isUnder(file: string, path: string): boolean {
-  return path === '' || file === path || file.startsWith(`${path}/`);
-}
+import { isUnder, projectPath, statOf } from '../support/paths.js';
 
 /** A path counts from the working folder, or else from the root. */
 function testPath(text: string, root: string, files: string[]): string | undefined {

@@ -1,10 +1,10 @@
 // Keeps a worker for the `globalSetup` modules from before the first test until after the last.
 import type { RunSettings, Task } from '../protocol.js';
+import { blame } from './blame.js';
 import { FileState } from './file-state.js';
 import { joined, type Dependencies } from './history/dependencies.js';
 import type { Pool } from './pool/pool.js';
 import type { WorkerProcess } from './pool/worker-process.js';
-import { blame } from './scheduler.js';
 import { Supervision } from './supervise.js';
 
 export class GlobalSetup {

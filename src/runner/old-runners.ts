@@ -5,6 +5,7 @@ import { readJsonObject } from '../loader/config/json-file.js';
 import type { RunSettings, Style } from '../protocol.js';
 import type { Warning } from '../report.js';
 import { readText } from '../support/files.js';
+import { installedMajor } from '../support/installed.js';
 import { foldersUpward, isFile } from '../support/paths.js';
 import { DEFAULT_INCLUDE, SCRIPT_ENDINGS } from './discover.js';
 
@@ -75,11 +76,7 @@ function styleOf(root: string): Style {
 }
 
 export function oldRunnerOf(root: string): NonNullable<RunSettings['compat']> {
-  const { version } =
-    [...foldersUpward(root)]
-      .map((folder) => manifestIn(join(folder, 'node_modules', 'vitest')))
-      .find((one) => one.version) ?? {};
-  return { style: styleOf(root), isOldVitest: parseInt(String(version)) < 3 };
+  return { style: styleOf(root), isOldVitest: installedMajor('vitest', root) < 3 };
 }
 
 /** The "_*" keeps the names that start with "_" in, as the old runners do. */

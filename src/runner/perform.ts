@@ -8,14 +8,14 @@ import { remember } from './history/remember.js';
 import type { Pool } from './pool/pool.js';
 import type { Project } from './project.js';
 import type { RunPlan } from './settings.js';
+import { hasRunThrough } from './summary.js';
 
 export async function withCoverageIfAsked(
   report: Report,
   plan: RunPlan,
   outcomes: Iterable<FileOutcome>,
 ): Promise<Report> {
-  const hasRun = report.errors.every(({ kind }) => kind !== 'interrupted' && kind !== 'no-tests');
-  return plan.settings.coverage && hasRun
+  return plan.settings.coverage && hasRunThrough(report)
     ? (await import('../coverage/coverage.js')).withCoverage(report, plan, outcomes)
     : report;
 }

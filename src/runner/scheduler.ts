@@ -4,9 +4,10 @@ import { mkdtempSync } from 'node:fs';
 import { join } from 'node:path';
 import type { FileTask, RunSettings, Task, WorkerEvent } from '../protocol.js';
 import { problemAt } from '../support/stack.js';
+import { blame } from './blame.js';
 import type { FileState } from './file-state.js';
 import type { Pool } from './pool/pool.js';
-import { Supervision, type Loss } from './supervise.js';
+import { Supervision } from './supervise.js';
 import { roundMs, type TestState } from './test-state.js';
 
 export interface Schedule {
@@ -32,14 +33,6 @@ interface Unit {
 
 const BAIL_GRACE_MS = 2000;
 const MAX_FOLLOWERS = 16;
-
-export async function blame(state: FileState, loss: Loss, settings: RunSettings): Promise<void> {
-  if (loss.cause === 'stopped') return state.applyLoss(loss, undefined);
-  const { describeLoss } = await import('./describe-loss.js');
-  const position = loss.activity?.phase === 'test' ? state.positionOf(loss.activity.tests[0]) : undefined;
-  const { failure, stderr } = describeLoss(loss, settings, position);
-  state.applyLoss({ ...loss, stderr }, failure);
-}
 
 export class Scheduler {
   readonly #schedule: Schedule;

@@ -47,6 +47,11 @@ export function buildReport(outcomes: Iterable<FileOutcome>, conclusion: Conclus
   };
 }
 
+/** There is no coverage of a run that was cut short or had no test. */
+export function hasRunThrough({ errors }: Report): boolean {
+  return errors.every(({ kind }) => kind !== 'interrupted' && kind !== 'no-tests');
+}
+
 export function exitCodeOf({ success, errors, summary }: Report): number {
   if (success) return 0;
   return summary.total === 0 && errors.every(({ kind }) => kind === 'no-tests') ? 5 : 1;

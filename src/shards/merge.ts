@@ -1,5 +1,6 @@
 // Joins the reports of shards into the one that a single run would have given.
-import type { FileResult, Report, RunError } from '../report.js';
+import type { FileResult, Report, RunError, Warning } from '../report.js';
+import { filterWarning } from '../runner/empty-run.js';
 import { runError, summarize } from '../runner/summary.js';
 import { getOrCreate } from '../support/maps.js';
 import { UsageError } from '../support/usage-error.js';
@@ -73,6 +74,15 @@ function errorsOf({ errors, shard }: Report): RunError[] {
   return errors.map((error) => (error.kind === 'interrupted' ? { ...error, message: prefix + error.message } : error));
 }
 
+function warningsOf(reports: Report[]): Warning[] {
+  // That one shard was empty, or had no match, says nothing of the whole.
+  const own = once(reports.map(({ warnings }) => warnings.filter(({ kind }) => kind !== 'filter')));
+  const unmatched = reports
+    .map(({ shard }) => shard!.unmatchedFilters ?? [])
+    .reduce((common, texts) => common.filter((text) => texts.includes(text)));
+  return byFile([...own, ...unmatched.map((text) => filterWarning(text))]);
+}
+
 /** Workers are numbered on from shard to shard. A global set-up, which ran in all of them, is still one file. */
 function filesOf(reports: Report[]): FileResult[] {
   const files = new Map<string, FileResult>();
@@ -111,8 +121,7 @@ export function mergeReports(parts: Part[], allowEmpty = false): Report {
     summary,
     tests,
     errors,
-    // That a shard was empty says nothing of the whole.
-    warnings: byFile(once(reports.map(({ warnings }) => warnings.filter(({ kind }) => kind !== 'filter')))),
+    warnings: warningsOf(reports),
     files: byFile(filesOf(reports)),
     ...(seed !== undefined && reports.every((report) => report.seed === seed) && { seed }),
   };

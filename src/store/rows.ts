@@ -1,4 +1,5 @@
 import { format, inspect } from 'node:util';
+import { createNumbering } from '../support/numbering.js';
 import { isObject } from '../support/values.js';
 
 export interface Row {
@@ -37,18 +38,6 @@ export function fillName(
     if (placeholder === '%j' && typeof value === 'bigint') return String(value);
     return 'oOp'.includes(placeholder[1]!) ? show(value, placeholder) : format(placeholder, value);
   });
-}
-
-/** Hands out each name once; a repeat gets " (2)", " (3)" and so on. */
-export function createNumbering(): (name: string) => string {
-  const counts = new Map<string, number>();
-  return (name) => {
-    let count = counts.get(name) ?? 0;
-    let unique = name;
-    while (counts.has(unique)) unique = `${name} (${++count})`;
-    counts.set(name, count).set(unique, 1);
-    return unique;
-  };
 }
 
 export function nameRows(template: string, rows: readonly unknown[]): Row[] {

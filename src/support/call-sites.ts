@@ -1,5 +1,5 @@
-import { OWN_FOLDER, pathOfFrame } from './paths.js';
 import { sep } from 'node:path';
+import { OWN_FOLDER, pathOfFrame } from './paths.js';
 
 /** A place in a file. Lines and columns count from 1. */
 export interface Position {

@@ -6,6 +6,7 @@ export const CONFIG_FILES = ['ts', 'js', 'mjs', 'mts', 'cjs', 'cts'].map((ending
 
 const PACKAGES_FOLDER = `${sep}node_modules${sep}`;
 
+export const SNAPSHOT_FOLDER = '__snapshots__';
 /** The folder of our own built files. The build keeps every chunk directly in it. */
 export const OWN_FOLDER = dirname(fileURLToPath(import.meta.url));
 
@@ -25,6 +26,19 @@ export function isFile(path: string): boolean {
 export function projectPath(root: string, path: string): string {
   const inside = path.startsWith(root + sep) ? path.slice(root.length + 1) : relative(root, path);
   return sep === '/' ? inside : inside.replaceAll(sep, '/');
+}
+
+/** Both are as ids spell them, and '' is the root. */
+export function isUnder(file: string, path: string): boolean {
+  return path === '' || file === path || file.startsWith(`${path}/`);
+}
+
+/** Where a discovered file really is. */
+export function realPathIn(
+  { root, realPaths }: { root: string; realPaths: Record<string, string> },
+  file: string,
+): string {
+  return realPaths[file] ?? join(root, file);
 }
 
 export function isInPackage(path: string): boolean {

@@ -2,7 +2,7 @@
 import { basename, dirname, join } from 'node:path';
 import { readText } from './files.js';
 import { library } from './library.js';
-import { isFile } from './paths.js';
+import { SNAPSHOT_FOLDER, isFile } from './paths.js';
 
 export interface SnapshotFile {
   header: string;
@@ -10,7 +10,6 @@ export interface SnapshotFile {
   lineBreak: string;
 }
 
-export const SNAPSHOT_FOLDER = '__snapshots__';
 const HEADERS = {
   vitest: '// Vitest Snapshot v1, https://vitest.dev/guide/snapshot.html',
   jest: '// Jest Snapshot v1, https://jestjs.io/docs/snapshot-testing',

@@ -1,6 +1,6 @@
 // What lives as long as the worker: the loader with its compiled code, the capture of output, and the clean state.
 import fs from 'node:fs';
-import { join, resolve } from 'node:path';
+import { resolve } from 'node:path';
 import { ModuleHost } from '../collect/module-host.js';
 import * as api from '../index.js';
 import { mapStackTraces } from '../loader/stack-traces.js';
@@ -9,7 +9,7 @@ import { hosting } from '../store/host.js';
 import { readText } from '../support/files.js';
 import { nativeRequire, ownModule } from '../support/library.js';
 import { observeCalls } from '../support/observe.js';
-import { isInPackage, pathOfFrame } from '../support/paths.js';
+import { isInPackage, pathOfFrame, realPathIn } from '../support/paths.js';
 import { Capture } from './capture.js';
 import { CoverageCounter } from './coverage.js';
 import { observeFileAccess, type Access } from './file-access.js';
@@ -92,11 +92,7 @@ export class Environment {
     process.chdir(settings.root);
     this.isolation.acceptProcessState();
     this.host.loader.codes.refresh();
-    this.host.testFiles = new Map(settings.testFiles.map((file) => [this.#pathOf(file), file]));
-  }
-
-  #pathOf(file: string): string {
-    return this.settings.realPaths[file] ?? join(this.settings.root, file);
+    this.host.testFiles = new Map(settings.testFiles.map((file) => [realPathIn(settings, file), file]));
   }
 
   /** Gives the real path of the file. */
@@ -105,7 +101,7 @@ export class Environment {
     this.#mayHaveChangedFiles = false;
     this.usage.startFile();
     for (const path of this.host.loader.graph.keptPaths) this.usage.note(path);
-    return (this.host.entry = this.#pathOf(file));
+    return (this.host.entry = realPathIn(this.settings, file));
   }
 
   #onBuiltin(name: string, exports: object): void {

@@ -3,8 +3,7 @@ import { inspect } from 'node:util';
 import type { Environment } from './environment.js';
 import { queueEvent } from './journal.js';
 import { Owner } from './owner.js';
-import { IMPORT_LIMIT_FACTOR } from './run-file.js';
-import type { Steps } from './steps.js';
+import { IMPORT_LIMIT_FACTOR, type Steps } from './steps.js';
 
 const teardowns = new Map<string, unknown>();
 

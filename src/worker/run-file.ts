@@ -13,10 +13,8 @@ import { FileModules } from './modules.js';
 import { Owner, ownerOfCaller } from './owner.js';
 import { planFile } from './plan.js';
 import { TestRun } from './run-tests.js';
-import type { Steps } from './steps.js';
+import { IMPORT_LIMIT_FACTOR, type Steps } from './steps.js';
 
-/** An import may take this many times as long as a test. */
-export const IMPORT_LIMIT_FACTOR = 6;
 const SETTLE_LIMIT_MS = 2000;
 
 export class FileRun implements FileSession {

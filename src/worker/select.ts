@@ -1,6 +1,7 @@
 // Decides which of a file's tests the filters, --grep and --tag ask for.
 import type { Filter, Selection, TagExpression } from '../protocol.js';
 import type { TestIdentity } from '../report.js';
+import { isUnder } from '../support/paths.js';
 import { linesAround } from './source-outline.js';
 
 export interface Candidate {
@@ -41,8 +42,7 @@ function matchesOf<Test extends Candidate>(
   file: string,
   source: string,
 ): Test[] {
-  const isInPath = path !== undefined && (path === '' || file === path || file.startsWith(`${path}/`));
-  if (!isInPath) return tests.filter((test) => isNamedBy(text, test));
+  if (path === undefined || !isUnder(file, path)) return tests.filter((test) => isNamedBy(text, test));
   return line === undefined ? tests : atLine(tests, line, source);
 }
 

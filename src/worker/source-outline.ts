@@ -3,6 +3,7 @@ import { extname } from 'node:path';
 import { parseSource, walkSyntax, type SyntaxNode } from '../loader/compile/swc.js';
 import type { Position } from '../support/call-sites.js';
 import { readText } from '../support/files.js';
+import { LineIndex } from '../support/line-index.js';
 
 interface Declaration {
   node: SyntaxNode;
@@ -32,14 +33,14 @@ function textOfDoc(comment: string): string {
 
 export class Outline {
   readonly #text: string;
-  readonly #lineStarts: number[];
+  readonly #lines: LineIndex;
   readonly #indexOf: (position: number) => number;
   /** The innermost first. */
   readonly #declarations: Declaration[] = [];
 
   constructor(file: string) {
     this.#text = readText(file).replace(/^#!/, '//').replace(/\r\n?/g, '\n');
-    this.#lineStarts = [0, ...[...this.#text.matchAll(/\n/g)].map(({ index }) => index + 1)];
+    this.#lines = new LineIndex(this.#text);
     const { program, indexOf } = parseSource(file, this.#text, extname(file));
     this.#indexOf = indexOf;
     walkSyntax(program, (node, parent) => {
@@ -51,11 +52,11 @@ export class Outline {
   }
 
   #lineOf(offset: number): number {
-    return this.#lineStarts.findLastIndex((start) => start <= offset) + 1;
+    return this.#lines.positionOf(offset).line + 1;
   }
 
   linesAround(line: number): [first: number, last: number][] {
-    const [from = Infinity, to = Infinity] = this.#lineStarts.slice(line - 1, line + 1);
+    const [from, to] = [this.#lines.offsetOf(line - 1, 0), this.#lines.offsetOf(line, 0)];
     return this.#declarations
       .filter(({ start, end }) => start < to && end > from)
       .map(({ start, end }) => [this.#lineOf(start), this.#lineOf(end)]);
@@ -63,7 +64,7 @@ export class Outline {
 
   /** Of the test that the decorator or call at this position registers. */
   describe({ line, column }: Position): { signature: string; doc: string } {
-    const offset = (this.#lineStarts[line - 1] ?? 0) + column - 1;
+    const offset = this.#lines.offsetOf(line - 1, column - 1);
     const found = this.#declarations.find(({ start, end }) => start <= offset && offset < end);
     if (!found) return { signature: '', doc: '' };
     if (decoratorsOf(found.node).length > 0) return this.#ofDeclaration(found);

@@ -10,6 +10,8 @@ import { writeEvent } from './journal.js';
 import { asyncWork, ownerOfCaller, runAs, type Owner } from './owner.js';
 import { RealPromise, clearTimeout, now, setTimeout } from './real.js';
 
+/** An import may take this many times as long as a test. */
+export const IMPORT_LIMIT_FACTOR = 6;
 /** How long each clean-up gets once the worker is on its way out. */
 const GRACE_MS = 1500;
 const LONGEST_WITHOUT_TURN_MS = 5;

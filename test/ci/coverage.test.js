@@ -62,6 +62,15 @@ describe('coverage', { concurrency: 2 }, () => {
     assert.match(app.read('coverage/grade.ts.html'), /score &lt; 0/);
   });
 
+  test('a lost worker is a warning, as its counts are lost with it', async () => {
+    const app = project({
+      'src/a.ts': 'export const a = () => 1;',
+      'testing/a.ts': testOf("import { a } from '../src/a.js'", "a(); process.kill(process.pid, 'SIGKILL');"),
+    });
+    const { warnings } = (await app.report(['--coverage'])).report;
+    assert.equal(warnings[0].message, 'The coverage lacks what testing/a.ts ran in the worker that it lost.');
+  });
+
   test('odd names and sources stay text in the pages and in lcov, and the links work', async () => {
     const app = project({
       'package.json': { 'store-run': { coverage: { include: 'src' } } },

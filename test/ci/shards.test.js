@@ -132,7 +132,23 @@ describe('shards', { concurrency: 2 }, () => {
         `json=e${index}.json`,
       ]);
     assert.equal((await app.run(['merge', 'e1.json', 'e2.json'])).code, 5);
+    assert.equal((await app.run(['merge', 'e1.json', 'e2.json', '--allow-empty'])).code, 0);
     assert.equal((await app.run(['--shard', '0/2'])).code, 2);
+  });
+
+  test('the merge warns of a filter that no shard matched, and judges the thresholds of all', async () => {
+    const { 'testing/c.ts': _failing, 'testing/d.ts': _broken, ...passing } = FILES;
+    const green = project(passing);
+    const mergeOf = async (...filters) => {
+      for (const index of [1, 2]) {
+        const args = [...filters, '--coverage', '--shard', `${index}/2`, '--reporter', `json=${index}.json`];
+        assert.equal((await green.run(args)).code, 0);
+      }
+      const { warnings, errors } = (await green.report(['merge', '1.json', '2.json'])).report;
+      return [...warnings, ...errors].map(({ message }) => message);
+    };
+    assert.deepEqual(await mergeOf('a', 'b', 'mistyped'), ['No test matches "mistyped".']);
+    assert.deepEqual(await mergeOf('a'), ['The coverage of lines is 66.66%, below the threshold of 100%.']);
   });
 
   test('--timings balances by duration, with the median for a new file', async () => {

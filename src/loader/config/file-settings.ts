@@ -1,7 +1,8 @@
 // Works out how a file is to be compiled and linked, from its name, its package.json and its tsconfig.json.
 import { basename, dirname, extname, join } from 'node:path';
+import { installedMajor } from '../../support/installed.js';
 import { getOrCreate } from '../../support/maps.js';
-import { foldersUpward, isFile, isInPackage } from '../../support/paths.js';
+import { isFile, isInPackage } from '../../support/paths.js';
 import { readJsonObject } from './json-file.js';
 import { projectFor, readTsconfig, type CompilerOptions, type Tsconfig } from './tsconfig.js';
 
@@ -115,8 +116,5 @@ function targetsModernClasses({ target, module }: CompilerOptions, file: string)
   if (target) return target === 'esnext' || Number(target.slice(2)) >= 2022;
   if (module?.startsWith('node')) return true;
   // The default target is ES5 up to TypeScript 5, and a current one from 6 on.
-  const manifest = [...foldersUpward(dirname(file))]
-    .map((folder) => join(folder, 'node_modules', 'typescript', 'package.json'))
-    .find(isFile);
-  return manifest !== undefined && parseInt(String(readJsonObject(manifest).version)) >= 6;
+  return installedMajor('typescript', dirname(file)) >= 6;
 }

@@ -12,7 +12,7 @@ import { finalReporter } from '../final.js';
 import { toJson } from '../json.js';
 import type { Output } from '../output.js';
 import { casesOf, detailsOf, type Case } from '../text/cases.js';
-import { coloursFor } from '../text/colours.js';
+import { NO_COLOURS } from '../text/colours.js';
 import { formatTotals } from '../text/ending.js';
 import { formatMs, plainLine, plainText, titleOf } from '../text/plain.js';
 import { framesOf, messageLines } from '../text/problem.js';
@@ -82,7 +82,7 @@ function dataOf(report: Report, root: string): PageData {
   ];
   return {
     success,
-    totals: formatTotals(report, coloursFor({ hasColours: false })),
+    totals: formatTotals(report, NO_COLOURS),
     facts: facts.filter(Boolean).join(' · '),
     warnings: report.warnings.map(({ message }) => plainText(message)),
     rows: cases

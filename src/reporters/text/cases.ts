@@ -1,7 +1,7 @@
 // For formats that know only tests: an error outside a test becomes a test that failed, so that none goes unseen.
 import type { Failure, Problem, Report, RunError, TestResult } from '../../report.js';
-import { coloursFor } from './colours.js';
-import { createNumbering } from '../../store/rows.js';
+import { createNumbering } from '../../support/numbering.js';
+import { NO_COLOURS } from './colours.js';
 import { plainLine } from './plain.js';
 import { formatProblem } from './problem.js';
 
@@ -11,7 +11,6 @@ export interface Case extends Omit<TestResult, 'failure'> {
 }
 
 const NO_FILE = 'store-run';
-const NO_COLOURS = coloursFor({ hasColours: false });
 
 export function casesOf({ tests, errors }: Report): Case[] {
   const numbered = createNumbering();

@@ -2,7 +2,7 @@
 /* oxlint-disable no-control-regex -- control characters need another kind of quoting */
 import type { Project } from '../../runner/project.js';
 
-export function shellWord(word: string): string {
+function shellWord(word: string): string {
   if (/^[\w@%+=:,./-]+$/.test(word)) return word;
   if (process.platform === 'win32') return `"${word.replaceAll('"', '\\"')}"`;
   if (!/[\x00-\x1f\x7f-\x9f]/.test(word)) return `'${word.replaceAll("'", "'\\''")}'`;

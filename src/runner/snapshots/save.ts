@@ -6,7 +6,7 @@ import type { RunSettings } from '../../protocol.js';
 import type { RunError, Warning } from '../../report.js';
 import { readText, rewriteText } from '../../support/files.js';
 import { getOrCreate } from '../../support/maps.js';
-import { isFile, projectPath, statOf } from '../../support/paths.js';
+import { isFile, projectPath, realPathIn, statOf } from '../../support/paths.js';
 import { snapshotPathOf } from '../../support/snapshot-file.js';
 import { messageOf } from '../../support/usage-error.js';
 import { plural } from '../../support/values.js';
@@ -47,7 +47,7 @@ export function saveSnapshots(
   startedAt: number,
   isWholeSuite: boolean,
 ): Findings {
-  const { root, realPaths, update } = settings;
+  const { root, update } = settings;
   const findings: Findings = { errors: [], warnings: [] };
   const attempt = (path: string, act: () => string[], file = projectPath(root, path)): void => {
     try {
@@ -62,7 +62,7 @@ export function saveSnapshots(
   const inline = new Map<string, InlineSnapshot[]>();
   const folders = new Set<string>();
   for (const [state, outcome] of ended) {
-    const path = snapshotPathOf(realPaths[state.file] ?? join(root, state.file));
+    const path = snapshotPathOf(realPathIn(settings, state.file));
     folders.add(dirname(path));
     attempt(path, () => updateSnapshotFile(path, state, outcome, settings), state.file);
     for (const event of state.snapshots) {

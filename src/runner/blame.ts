@@ -1,0 +1,12 @@
+import type { RunSettings } from '../protocol.js';
+import type { FileState } from './file-state.js';
+import type { Loss } from './supervise.js';
+
+/** Puts the loss of a worker down to what it was doing. */
+export async function blame(state: FileState, loss: Loss, settings: RunSettings): Promise<void> {
+  if (loss.cause === 'stopped') return state.applyLoss(loss, undefined);
+  const { describeLoss } = await import('./describe-loss.js');
+  const position = loss.activity?.phase === 'test' ? state.positionOf(loss.activity.tests[0]) : undefined;
+  const { failure, stderr } = describeLoss(loss, settings, position);
+  state.applyLoss({ ...loss, stderr }, failure);
+}
