@@ -3,7 +3,7 @@ import { pathToFileURL } from 'node:url';
 import { compileFunction, constants } from 'node:vm';
 import type { Position } from '../support/call-sites.js';
 import { readText } from '../support/files.js';
-import { withOriginals } from '../support/library.js';
+import { withOriginals } from '../support/originals.js';
 import { compile } from './compile/compile.js';
 import { PARAMETERS, type Compiled } from './compile/compiled.js';
 import { MAY_HOIST } from './compile/hoist.js';

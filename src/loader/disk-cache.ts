@@ -1,6 +1,5 @@
 // Compiled code on disk. An entry holds the source and options that it was made from, so it is only ever used for
 // exactly those, and a checksum. Whatever goes wrong here costs a compile and nothing else.
-import { Buffer } from 'node:buffer';
 import { closeSync, openSync, readSync } from 'node:fs';
 import { basename, sep } from 'node:path';
 import { crc32 } from 'node:zlib';
@@ -60,6 +59,8 @@ export class DiskCache {
   }
 
   write(file: string, source: string, optionsKey: string, { code, ...rest }: Compiled): void {
+    // UTF-8 cannot hold half of a surrogate pair.
+    if (!source.isWellFormed() || !code.isWellFormed()) return;
     try {
       const inputs = BUILD_ID + optionsKey + source;
       const entry = Buffer.from(' '.repeat(HEADER_END) + inputs + code + stringify(rest));

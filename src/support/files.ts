@@ -1,13 +1,16 @@
 import {
   accessSync,
   chmodSync,
+  closeSync,
   constants,
   mkdirSync,
+  openSync,
   readFileSync,
   realpathSync,
   renameSync,
   rmSync,
   writeFileSync,
+  writeSync,
 } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 import { crc32 } from 'node:zlib';
@@ -67,15 +70,26 @@ function draftOf(path: string): string {
   return join(dirname(path), `.${basename(path)}.${process.pid}.tmp`);
 }
 
+/** For bytes, writeFileSync calls the public functions of node:fs, on which a test may have a spy. */
+function write(path: string, content: string | Buffer): void {
+  if (typeof content === 'string') return writeFileSync(path, content);
+  const descriptor = openSync(path, 'w');
+  try {
+    for (let at = 0; at < content.length;) at += writeSync(descriptor, content, at);
+  } finally {
+    closeSync(descriptor);
+  }
+}
+
 /** Writes beside the target and renames, so that no reader ever sees half a file. */
 export function writeAtomically(path: string, content: string | Buffer, mode?: number): void {
   const draft = draftOf(path);
   try {
     try {
-      writeFileSync(draft, content);
+      write(draft, content);
     } catch {
       mkdirSync(dirname(path), { recursive: true });
-      writeFileSync(draft, content);
+      write(draft, content);
     }
     if (mode !== undefined) chmodSync(draft, mode);
     renameSync(draft, path);

@@ -1,25 +1,9 @@
-import fs from 'node:fs';
 import { createRequire } from 'node:module';
+import { withOriginals } from './originals.js';
 
 export const nativeRequire: NodeJS.Require = createRequire(import.meta.url);
 
-const GLOBALS = ['Date', 'JSON', 'Promise', 'setTimeout', 'clearTimeout', 'setImmediate', 'queueMicrotask'];
-const ORIGINALS = [
-  ...GLOBALS.map((key) => [globalThis, key] as const),
-  ...['readFileSync', 'realpathSync'].map((key) => [fs, key] as const),
-].map(([holder, key]) => ({ holder, key, value: Reflect.get(holder, key) as unknown }));
 const loaded = new Map<string, unknown>();
-
-/** Runs our own code while a test may have faked the clock, JSON or the file system. */
-export function withOriginals<Result>(run: () => Result): Result {
-  const current = ORIGINALS.map(({ holder, key }) => Reflect.get(holder, key) as unknown);
-  for (const { holder, key, value } of ORIGINALS) Reflect.set(holder, key, value);
-  try {
-    return run();
-  } finally {
-    ORIGINALS.forEach(({ holder, key }, index) => Reflect.set(holder, key, current[index]));
-  }
-}
 
 /** Loads one of our dependencies at its first use. */
 export function library<Exports>(name: string, load: (name: string) => unknown = nativeRequire): Exports {

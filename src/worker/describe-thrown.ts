@@ -2,7 +2,8 @@
 import { inspect, types } from 'node:util';
 import type { Failure } from '../report.js';
 import type { Position } from '../support/call-sites.js';
-import { library, withOriginals } from '../support/library.js';
+import { library } from '../support/library.js';
+import { withOriginals } from '../support/originals.js';
 import { traceOf } from '../support/stack.js';
 import { isObject } from '../support/values.js';
 

@@ -3,13 +3,13 @@ import type { Code } from '../code-store.js';
 import type { ImportRequest, ModuleShape } from '../compile/compiled.js';
 import type { Dialect } from '../config/file-settings.js';
 import { originalPosition } from '../source-map.js';
-import { byName, tableOf } from './export-table.js';
+import { listExports, tableOf } from './export-table.js';
 import { viewFor } from './foreign-module.js';
 import { forwardsOf, type Exporter, type Forward } from './forwarding.js';
 import { createModuleObject } from './module-object.js';
 import { ModuleRecord, createNamespace, type Export, type Namespace } from './record.js';
 
-const { defineProperty, keys, preventExtensions } = Object;
+const { defineProperty, getOwnPropertyDescriptors, keys, preventExtensions, setPrototypeOf } = Object;
 const MARK = { value: true };
 
 export class EsModule extends ModuleRecord implements Exporter {
@@ -59,9 +59,10 @@ export class EsModule extends ModuleRecord implements Exporter {
   namespaceFor(_dialect: Dialect, names?: readonly string[]): Namespace {
     if (!names || !this.table || !this.isComplete || this.#isWhole) return this.namespace;
     const namespace = this.#open();
-    for (const name of names) {
-      const entry = name in namespace ? undefined : this.table.get(name);
-      if (entry !== undefined) this.#defineExport(entry, name);
+    // This may be a read in the midst of a test, so it calls no method that the test can have patched.
+    for (let index = 0; index < names.length; index++) {
+      const name = names[index]!;
+      if (!(name in namespace) && name in this.table) this.#defineExport(this.table[name]!, name);
     }
     return namespace;
   }
@@ -77,7 +78,7 @@ export class EsModule extends ModuleRecord implements Exporter {
   }
 
   hasExport(name: string): boolean {
-    return this.table?.has(name) ?? name in this.namespace;
+    return name in (this.table ?? this.namespace);
   }
 
   override get isAsync(): boolean {
@@ -125,12 +126,13 @@ export class EsModule extends ModuleRecord implements Exporter {
 
   #bindImports(): void {
     const { requests } = this.shape;
-    this.#bind(
-      this.dependencies.map((dependency, index) => {
-        const { reads } = requests[index]!;
-        return reads?.length === 0 ? undefined : viewFor(this.code.settings, dependency, reads);
-      }),
-    );
+    const namespaces: unknown[] = [];
+    for (let index = 0; index < requests.length; index++) {
+      const { reads } = requests[index]!;
+      namespaces[index] =
+        reads?.length === 0 ? undefined : viewFor(this.code.settings, this.dependencies[index]!, reads);
+    }
+    this.#bind(namespaces);
   }
 
   /** Shows the exports early, and those of all that its hoisted functions can reach. */
@@ -179,7 +181,7 @@ export class EsModule extends ModuleRecord implements Exporter {
     const namespace = this.#namespace!;
     const { isModule } = this.code.settings.compile;
     if (this.shape.locals[index]!.isLive || !this.isComplete)
-      return this.#define(namespace, name, this.#readLocal.bind(this, index));
+      return this.#define(namespace, name, () => this.#readLocal(index));
     const value = this.#read(index);
     // An assignment is several times as quick, and does the same where the property is new and can be written.
     if (!isModule && !this.#isExposed) namespace[name] = value;
@@ -200,27 +202,29 @@ export class EsModule extends ModuleRecord implements Exporter {
   }
 
   /** For a module without a table: its exports as far as they are known by now. */
-  #currentExports(): Map<string, Export | Forward> {
+  #currentExports(): Record<string, number | Forward> {
     const forwards = forwardsOf(this, (from) => {
       this.#expectsNames = true;
       (from.nameListeners ??= new Set()).add((this.#refresh ??= () => this.#populate()));
     });
-    const entries = [
-      ...this.shape.locals.map(({ name }, index): [string, Export] => [name, index]),
-      ...forwards.map((forward): [string, Forward] => [forward.name, forward]),
-    ];
-    const exports = new Map<string, Export | Forward>(entries.sort(byName));
-    if (this.code.settings.compile.dialect !== 'node') exports.delete('__esModule');
-    return exports;
+    return listExports(this, forwards, (forward) => forward);
   }
 
   #populate(): void {
     const namespace = this.#open();
+    // An importer may have assigned a stub to one of those that are there so far.
+    const imported = this.#isWhole
+      ? undefined
+      : (setPrototypeOf(getOwnPropertyDescriptors(namespace), null) as PropertyDescriptorMap);
     // Names are listed in the order that they were defined, which has to be alphabetical.
-    if (this.#expectsNames || !this.#isWhole) for (const name of keys(namespace)) delete namespace[name];
+    if (this.#expectsNames || imported) for (const name in namespace) delete namespace[name];
     this.#isWhole = true;
     this.#expectsNames = false;
-    (this.table ?? this.#currentExports()).forEach((entry, name) => this.#defineExport(entry, name));
+    const exports = this.table ?? this.#currentExports();
+    for (const name in exports) {
+      if (imported?.[name]) defineProperty(namespace, name, imported[name]);
+      else this.#defineExport(exports[name]!, name);
+    }
     if (this.code.settings.compile.isModule && this.isComplete && !this.#expectsNames) preventExtensions(namespace);
   }
 }

@@ -1,13 +1,27 @@
 // Lists a module's exports once for all test files, where they follow from the code alone. A barrel has hundreds.
+import { withOriginalMethods } from '../../support/originals.js';
 import type { ModuleShape } from '../compile/compiled.js';
-import { forwardsOf, isExporter, type Exporter } from './forwarding.js';
-import type { Export, ExportTable } from './record.js';
+import { forwardsOf, isExporter, type Exporter, type Forward } from './forwarding.js';
+import type { ExportTable } from './record.js';
 
 /** With the tables that it was made from, since a mock or an edit may put others in their place. */
 const known = new WeakMap<ModuleShape, { table: ExportTable; inputs: (ExportTable | undefined)[] }>();
 
-export function byName([one]: [string, unknown], [other]: [string, unknown]): number {
-  return one < other ? -1 : 1;
+/** The module's own variables and these forwards, in alphabetical order. */
+export function listExports<Entry>(
+  { shape, code }: Exporter,
+  forwards: Forward[],
+  entryOf: (forward: Forward) => Entry,
+): Record<string, number | Entry> {
+  const entries = [
+    ...shape.locals.map(({ name }, index) => ({ name, entry: index })),
+    ...forwards.map((forward) => ({ name: forward.name, entry: entryOf(forward) })),
+  ];
+  const listed = Object.create(null) as Record<string, number | Entry>;
+  for (const { name, entry } of entries.sort((one, other) => (one.name < other.name ? -1 : 1))) {
+    if (name !== '__esModule' || code.settings.compile.dialect === 'node') listed[name] = entry;
+  }
+  return listed;
 }
 
 /** Nothing, if some of the names depend on what happens as a module runs. */
@@ -23,23 +37,18 @@ function inputsOf({ shape, dependencies }: Exporter): (ExportTable | undefined)[
   return inputs;
 }
 
-function createTable(module: Exporter): ExportTable {
-  const requests = new Map(module.dependencies.map((dependency, index) => [dependency, index]));
-  const entries = module.shape.locals.map(({ name }, index): [string, Export] => [name, index]);
-  for (const { name, from, imported } of forwardsOf(module))
-    entries.push([name, { request: requests.get(from)!, imported }]);
-  const table = new Map(entries.sort(byName));
-  if (module.code.settings.compile.dialect !== 'node') table.delete('__esModule');
+function currentTable(module: Exporter): ExportTable | undefined {
+  const inputs = inputsOf(module);
+  if (!inputs) return undefined;
+  const last = known.get(module.shape);
+  if (last?.inputs.every((input, index) => input === inputs[index])) return last.table;
+  const table = listExports(module, forwardsOf(module), ({ request, imported }) => ({ request, imported }));
+  known.set(module.shape, { table, inputs });
   return table;
 }
 
 /** A module that passes names on has to have run before it is asked. */
 export function tableOf(module: Exporter): ExportTable | undefined {
-  const inputs = module.shape.usesCommonJs ? undefined : inputsOf(module);
-  if (!inputs) return undefined;
-  const last = known.get(module.shape);
-  if (last?.inputs.every((input, index) => input === inputs[index])) return last.table;
-  const table = createTable(module);
-  known.set(module.shape, { table, inputs });
-  return table;
+  if (module.shape.usesCommonJs) return undefined;
+  return module.isComplete ? withOriginalMethods(() => currentTable(module)) : currentTable(module);
 }

@@ -13,6 +13,8 @@ interface View {
   namespace: Namespace;
   /** Until someone takes hold of the namespace itself, it has only the names that were imported. */
   isWhole: boolean;
+  /** The names that the exports had when it was first imported from. */
+  names?: string[];
 }
 
 const { defineProperty, keys } = Object;
@@ -69,6 +71,7 @@ export class ForeignModule extends ModuleRecord {
     const view = ((this.#views ??= {})[kind] ??= { namespace: createNamespace(), isWhole: false });
     if (view.isWhole) return view.namespace;
     if (names && this.isComplete && !names.some(isHidden)) {
+      view.names ??= this.#names();
       for (const name of names) if (!(name in view.namespace)) this.#define(view.namespace, kind, name);
       return view.namespace;
     }
@@ -97,9 +100,13 @@ export class ForeignModule extends ModuleRecord {
     });
   }
 
-  #fill({ namespace }: View, kind: ViewKind): void {
+  #names(): string[] {
+    const { exports } = this;
+    return isObject(exports) && !Array.isArray(exports) ? keys(exports) : [];
+  }
+
+  #fill({ namespace, names = this.#names() }: View, kind: ViewKind): void {
     const module = this.#module;
-    const names = isObject(module.exports) && !Array.isArray(module.exports) ? keys(module.exports) : [];
     if (!this.#isNamespace && !names.includes('default')) names.push('default');
     for (const name of names.sort()) this.#define(namespace, kind, name);
     // Inherited, hidden and late properties, as of an exported class instance, are there to be read as well.

@@ -15,6 +15,8 @@ export interface Exporter extends ModuleRecord {
 export interface Forward {
   name: string;
   from: ModuleRecord;
+  /** The index of the request that it comes through. */
+  request: number;
   /** null for the whole namespace. */
   imported: string | null;
 }
@@ -34,12 +36,12 @@ export function forwardsOf(module: Exporter, onPending?: OnPending, seen = new S
     const from = dependencies[request]!;
     const wasType =
       imported !== null && isExporter(from) && (from.table || from.isComplete) && !from.hasExport(imported);
-    if (!wasType) named.push({ name, from, imported });
+    if (!wasType) named.push({ name, from, request, imported });
   }
 
   const starred = new Map<string, Forward | null>();
   for (const request of shape.stars) {
-    for (const forward of starredFrom(dependencies[request]!, module, onPending, seen)) {
+    for (const forward of starredFrom(module, request, onPending, seen)) {
       const earlier = starred.get(forward.name);
       if (earlier === undefined) starred.set(forward.name, forward);
       else if (earlier && module.code.settings.compile.dialect === 'node' && !isSameBinding(earlier, forward))
@@ -53,14 +55,15 @@ export function forwardsOf(module: Exporter, onPending?: OnPending, seen = new S
 }
 
 function starredFrom(
-  from: ModuleRecord,
   asker: Exporter,
+  request: number,
   onPending: OnPending | undefined,
   seen: Set<ModuleRecord>,
 ): Forward[] {
+  const from = asker.dependencies[request]!;
   if (seen.has(from)) return [];
-  const direct = (name: string): Forward => ({ name, from, imported: name });
-  if (from.table) return [...from.table.keys()].map(direct);
+  const direct = (name: string): Forward => ({ name, from, request, imported: name });
+  if (from.table) return Object.keys(from.table).map(direct);
   if (isExporter(from) && !from.hasFinalNames)
     return [...from.shape.locals.map(({ name }) => direct(name)), ...forwardsOf(from, onPending, seen)];
   if (!from.isComplete) onPending?.(from);
@@ -72,10 +75,10 @@ function bindingOf({ from, imported }: Forward): [ModuleRecord, string | null] {
   if (imported === null || !isExporter(from)) return [from, imported];
   const local = from.shape.locals.find(({ name }) => name === imported);
   if (local) return [from, local.variable];
-  const listed = from.table?.get(imported);
+  const listed = from.table?.[imported];
   const further =
     typeof listed === 'object'
-      ? { name: imported, from: from.dependencies[listed.request]!, imported: listed.imported }
+      ? { ...listed, name: imported, from: from.dependencies[listed.request]! }
       : forwardsOf(from).find(({ name }) => name === imported);
   return further ? bindingOf(further) : [from, imported];
 }

@@ -1,5 +1,6 @@
 // The modules of one test file: finds, links and evaluates them, each once, until the next reset.
 import { dirname } from 'node:path';
+import { withOriginalMethods } from '../../support/originals.js';
 import { isInPackage, projectPath } from '../../support/paths.js';
 import type { Code } from '../code-store.js';
 import type { FileSettings } from '../config/file-settings.js';
@@ -112,6 +113,9 @@ export class ModuleGraph implements Evaluation {
   link(specifier: string, origin: Origin, kind: RequestKind, isOptional = false): ModuleRecord {
     const created: ModuleRecord[] = [];
     try {
+      // A test that is running may have patched any method, and what is compiled now is kept for later files.
+      if (this.checksFiles)
+        return withOriginalMethods(() => this.#request(specifier, origin, kind, created, isOptional));
       return this.#request(specifier, origin, kind, created, isOptional);
     } catch (error) {
       for (const record of created) this.#drop(record);

@@ -5,8 +5,8 @@ export type Namespace = Record<PropertyKey, unknown>;
 
 /** The index of one of the module's own variables, or an export of the dependency at `request`. */
 export type Export = number | { request: number; imported: string | null };
-/** In alphabetical order. */
-export type ExportTable = ReadonlyMap<string, Export>;
+/** In alphabetical order, and without a prototype. */
+export type ExportTable = Readonly<Record<string, Export>>;
 
 /** Who is asking for a module. */
 export interface Origin {

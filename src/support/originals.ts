@@ -1,0 +1,54 @@
+// Runs our own code while a test may have patched what it needs.
+import fs from 'node:fs';
+
+interface Original {
+  holder: object;
+  key: PropertyKey;
+  value: unknown;
+}
+
+const { get, set, getOwnPropertyDescriptor, ownKeys } = Reflect;
+
+function originalsOf(holder: object, keys: PropertyKey[]): Original[] {
+  return keys.map((key) => ({ holder, key, value: get(holder, key) as unknown }));
+}
+
+function methodsOf(holder: object): Original[] {
+  const isMethod = (key: PropertyKey): boolean => typeof getOwnPropertyDescriptor(holder, key)!.value === 'function';
+  return originalsOf(holder, ownKeys(holder).filter(isMethod));
+}
+
+function swapIn<Result>(originals: Original[], run: () => Result): Result {
+  const patches: Original[] = [];
+  for (let index = 0; index < originals.length; index++) {
+    const { holder, key, value } = originals[index]!;
+    const current: unknown = get(holder, key);
+    if (current !== value && set(holder, key, value)) patches[patches.length] = { holder, key, value: current };
+  }
+  try {
+    return run();
+  } finally {
+    for (let index = 0; index < patches.length; index++) {
+      const { holder, key, value } = patches[index]!;
+      set(holder, key, value);
+    }
+  }
+}
+
+const GLOBALS = ['Date', 'JSON', 'Promise', 'setTimeout', 'clearTimeout', 'setImmediate', 'queueMicrotask'];
+const SURROUNDINGS = [...originalsOf(globalThis, GLOBALS), ...originalsOf(fs, ['readFileSync', 'realpathSync'])];
+const METHODS = [
+  ...[Array, String, RegExp, Map, Set, WeakMap, Function].flatMap(({ prototype }) => methodsOf(prototype)),
+  ...originalsOf(Buffer, ['from', 'byteLength']),
+  ...originalsOf(Buffer.prototype as Buffer, ['write', 'toString', 'compare', 'subarray']),
+];
+
+/** With the real clock, JSON and file system. */
+export function withOriginals<Result>(run: () => Result): Result {
+  return swapIn(SURROUNDINGS, run);
+}
+
+/** With the real methods of arrays, strings and the like: for work whose result is kept for later files. */
+export function withOriginalMethods<Result>(run: () => Result): Result {
+  return swapIn(METHODS, run);
+}
