@@ -94,7 +94,7 @@ export interface FileResult {
 
 /** Worth knowing, and no reason to fail. */
 export interface Warning {
-  kind: 'leak' | 'filter' | 'snapshot' | 'config' | 'coverage';
+  kind: 'leak' | 'filter' | 'snapshot' | 'config' | 'coverage' | 'registration';
   file?: string;
   message: string;
 }

@@ -159,3 +159,10 @@ test('collect() and run() work from a plain program', async () => {
     'Unknown key "worker" in the options of run(). Did you mean "workers"?',
   ]);
 });
+
+test('include takes folders, and a filter for a file outside them says so', async () => {
+  const file = "import { Store } from 'store-run'; Store('t', () => {});";
+  const app = project({ 'packages/a/testing/deep/a.ts': file, 'packages/b/testing/b.ts': file });
+  assert.match((await app.run(['packages/b/testing/b.ts'])).stdout, /That file is not among the test files/);
+  await app.write({ 'package.json': { 'store-run': { include: 'packages/*/testing' } } }).passes(2);
+});

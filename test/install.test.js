@@ -11,6 +11,7 @@ const SOURCES = [
   '.scripts',
   'LICENSE',
   'bin',
+  'docs',
   'package-lock.json',
   'package.json',
   'src',
@@ -45,7 +46,13 @@ async function assertInstalls(source) {
   await succeed(user.root, 'npm', 'install', '--save-dev', ...QUICK, source);
   const installed = Object.keys(JSON.parse(user.read('node_modules/.package-lock.json')).packages);
   assert.ok(installed.length <= 90, `${installed.length} packages were installed.`);
-  assert.deepEqual(readdirSync(user.path('node_modules/store-run')).sort(), ['LICENSE', 'bin', 'dist', 'package.json']);
+  assert.deepEqual(readdirSync(user.path('node_modules/store-run')).sort(), [
+    'LICENSE',
+    'bin',
+    'dist',
+    'docs',
+    'package.json',
+  ]);
   const manifest = JSON.parse(user.read('node_modules/store-run/package.json'));
   for (const path of [manifest.types, manifest.exports['./report.schema.json']]) {
     assert.notEqual(user.read(join('node_modules/store-run', path)), '');

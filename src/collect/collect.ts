@@ -3,10 +3,12 @@ import { join, resolve } from 'node:path';
 import { SCRIPT_PATTERN, findFiles } from '../runner/discover.js';
 import { describePlace, hosting, processWide } from '../store/host.js';
 import { DETAILS } from '../store/registration.js';
+import type { Modules } from '../store/session.js';
 import { Store, tests } from '../store/store.js';
 import type { Entry } from '../store/types.js';
 import { ownModule } from '../support/library.js';
 import { cacheFolderOf, findRoot, projectPath, statOf } from '../support/paths.js';
+import { FileModules } from './file-modules.js';
 import { ModuleHost } from './module-host.js';
 
 /** A folder is looked for from the working folder first, and then from the project's root. */
@@ -26,6 +28,37 @@ function assertUniqueIds(): void {
   }
 }
 
+/** Gives a file its own instances of the modules that it has yet to run, until the result is called. */
+function setApart({ loader: { graph }, testFiles }: ModuleHost): () => void {
+  const shared = graph.records;
+  const restore = graph.forgetModules();
+  for (const [id, record] of shared) {
+    if (record.status !== 'done') shared.delete(id);
+    if (record.status !== 'done' || testFiles.has(id)) graph.records.set(id, record);
+  }
+  return () => {
+    // A test file registers its tests, so it runs once whoever imports it.
+    for (const [id, record] of graph.records) if (testFiles.has(id)) shared.set(id, record);
+    graph.mocks.clear();
+    restore();
+  };
+}
+
+async function importFile(host: ModuleHost, path: string): Promise<void> {
+  let rejoin: (() => void) | undefined;
+  host.entry = path;
+  host.modulesToMock = (): Modules => {
+    // So that its mocks reach no other file.
+    rejoin ??= setApart(host);
+    return new FileModules(host.loader, path);
+  };
+  try {
+    await host.loader.import(path);
+  } finally {
+    rejoin?.();
+  }
+}
+
 export async function collectFolder(folder: string): Promise<readonly Entry[]> {
   const path = findFolder(folder, findRoot(process.cwd()));
   const root = findRoot(path, process.cwd());
@@ -42,10 +75,7 @@ export async function collectFolder(folder: string): Promise<readonly Entry[]> {
   hosting.host = host;
   try {
     host.loader.codes.refresh();
-    for (const file of files) {
-      host.entry = realpathSync.native(file);
-      await host.loader.import(file);
-    }
+    for (const file of files) await importFile(host, realpathSync.native(file));
   } finally {
     hosting.host = outer;
   }

@@ -20,6 +20,7 @@ export class ModuleHost implements Host {
   entry: string | undefined;
   classInProgress: AnyClass | undefined;
   assertOpen: Host['assertOpen'];
+  modulesToMock: Host['modulesToMock'];
   readonly #root: string;
 
   constructor(options: LoaderOptions) {

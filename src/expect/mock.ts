@@ -1,8 +1,8 @@
 // What is behind `mock`.
-import { inspect, types } from 'node:util';
-import { fileSession, session } from '../store/session.js';
+import { session } from '../store/session.js';
 import { fakeTime, type Clock } from './fake-time.js';
-import { createFunction, createSpy } from './spies.js';
+import { mockModule } from './mock-module.js';
+import { createFunction, createSpy, saveBehaviour } from './spies.js';
 import type { MockTimers, Mocker } from './types.js';
 
 const clock = (): Clock => fakeTime().running('mock.timers.enable()');
@@ -12,11 +12,22 @@ function withCounterparts(apis: readonly string[]): string[] {
   return [...new Set(apis.flatMap((name) => [name, name.replace(/^set/, 'clear')]))];
 }
 
+/** Stands for the call of `enable` that is in force. */
+let latestCall: object | undefined;
+
 const timers: MockTimers = {
   enable({ now, apis } = {}) {
     const time = fakeTime();
-    const installed = time.install({ now, toFake: apis && (withCounterparts(apis) as never) });
-    session.file?.afterCaller(() => void (time.clock === installed && time.uninstall()));
+    const outer = time.clock && { now: time.clock.now, toFake: time.clock.methods as never };
+    const [outerCall, call] = [latestCall, (latestCall = {})];
+    time.install({ now, toFake: apis && (withCounterparts(apis) as never) });
+    session.file?.afterCaller(() => {
+      // A file fixture may have faked time since, for longer than this test.
+      if (latestCall !== call) return;
+      latestCall = outerCall;
+      if (outer) time.install(outer);
+      else time.uninstall();
+    });
   },
   tick: (ms) => void clock().tick(ms),
   tickAsync: async (ms) => void (await clock().tickAsync(ms)),
@@ -33,23 +44,10 @@ export const mocker = {
       ? Object.getOwnPropertyDescriptor(target ?? {}, key)?.[accessor]
       : Reflect.get(target ?? {}, key);
     const spy = createSpy(target, key, accessor);
-    // A spy that was there already is not this test's to take away.
-    if (spy !== before) session.file?.afterCaller(() => spy.mockRestore());
+    // A spy that was there already is not this test's to take away, but what the test tells it ends with the test.
+    session.file?.afterCaller(spy === before ? saveBehaviour(spy) : () => spy.mockRestore());
     return spy;
   },
   timers,
-  module(specifier: unknown, factory: unknown) {
-    if (typeof specifier !== 'string' || typeof factory !== 'function') {
-      throw new TypeError(
-        `mock.module needs a specifier and a function that gives the exports, not ${inspect(specifier)} and ${inspect(factory)}.`,
-      );
-    }
-    fileSession('mock.module').modules.mock(specifier, {
-      create: (original) => factory(() => original.import()),
-      isNamespace: true,
-      // A misspelt path would otherwise mock nothing. A package may well not be installed.
-      mustExist: specifier.startsWith('.'),
-      isAsync: types.isAsyncFunction(factory),
-    });
-  },
+  module: mockModule,
 } as unknown as Mocker;

@@ -19,6 +19,8 @@ export const spyLibrary: () => typeof Library & { made: Set<MockFunction> } = pe
 });
 
 const NOTHING = (): void => {};
+/** The library's own getter of each mock, which hides none of our stand-ins. */
+const currentImplementations = new WeakMap<MockFunction, () => AnyFunction | undefined>();
 const arrows = new WeakMap<AnyFunction, AnyFunction>();
 
 /** The library refuses `new` on an arrow function, which is how most people stand in for a class. */
@@ -36,6 +38,7 @@ function adapt(mock: MockFunction): MockFunction {
   if (made.has(mock)) return mock;
   made.add(mock);
   const { mockImplementation, mockImplementationOnce, getMockImplementation, mockReset, mockRestore } = mock;
+  currentImplementations.set(mock, getMockImplementation);
   const style = session.file?.style;
   // Without an implementation the library calls the original, which is what `mockImplementation()` is there to prevent.
   mock.mockImplementation = (fn) => mockImplementation(constructible(fn ?? (style === 'vitest' ? fn : NOTHING)));
@@ -59,6 +62,16 @@ function adapt(mock: MockFunction): MockFunction {
   if (style === 'jest' || followsOldVitest()) mock.mockReset = () => mockReset().mockImplementation(NOTHING);
   if (followsOldVitest()) mock.mockRestore = () => void (mockRestore(), mockReset());
   return mock;
+}
+
+/** Gives the function that takes back all that the mock is told to do from now on. Its calls stay on record. */
+export function saveBehaviour(mock: MockFunction): () => unknown {
+  let release!: () => void;
+  const restored = mock.withImplementation(
+    currentImplementations.get(mock)!()!,
+    () => new Promise<void>((resolve) => (release = resolve)),
+  );
+  return () => (release(), restored);
 }
 
 export function createFunction(implementation?: AnyFunction): MockFunction {
@@ -85,7 +98,12 @@ function holderOf(target: object, key: PropertyKey): object {
 export function createSpy(target: object, key: PropertyKey, accessor?: 'get' | 'set'): MockFunction {
   const spyOn = spyLibrary().spyOn as (...args: unknown[]) => MockFunction;
   try {
-    return adapt(spyOn(holderOf(target, key), key, accessor));
+    const original: unknown = accessor ? undefined : Reflect.get(target ?? {}, key);
+    const spy = spyOn(holderOf(target, key), key, accessor);
+    // What `new` makes of a spy on a class needs the methods of that class.
+    if (spy !== original && isObject(original) && isObject(original.prototype))
+      Reflect.setPrototypeOf(spy.prototype as object, original.prototype);
+    return adapt(spy);
   } catch (error) {
     if (error instanceof Error)
       error.message = `Cannot spy on "${String(key)}": ${error.message.replace(/(?:The )?vi\.spyOn\(\)(?: function)?|Vitest/, 'spyOn')}`;

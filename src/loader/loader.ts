@@ -4,7 +4,7 @@ import { CodeStore, type Code, type CodeOptions } from './code-store.js';
 import { ModuleGraph, type GraphOptions } from './runtime/graph.js';
 import { createHelpers, type ClassObserver } from './runtime/helpers.js';
 import { ModuleApi } from './runtime/module-api.js';
-import type { ModuleRecord, Namespace, Origin } from './runtime/record.js';
+import { originOfCode, type ModuleRecord, type Namespace } from './runtime/record.js';
 import { RequireFactory } from './runtime/require.js';
 
 export interface LoaderOptions extends CodeOptions, Omit<GraphOptions, 'codes' | 'parametersFor'> {
@@ -40,8 +40,8 @@ export class Loader {
   }
 
   #parametersFor(record: ModuleRecord, code: Code): unknown[] {
-    const { file, settings, compiled } = code;
-    const origin: Origin = { file, settings, record, code };
+    const { file, compiled } = code;
+    const origin = originOfCode(record, code);
     const api = new ModuleApi(this.graph, origin, this.#helper);
     if (compiled.shape && !compiled.shape.usesCommonJs)
       return [undefined, undefined, undefined, undefined, undefined, api];

@@ -2,11 +2,13 @@
 import { join } from 'node:path';
 import type { Filter } from '../protocol.js';
 import type { Warning } from '../report.js';
-import { statOf } from '../support/paths.js';
+import { isFile, statOf } from '../support/paths.js';
 import { didYouMean } from '../support/suggest.js';
 import { plural } from '../support/values.js';
 import type { FileState } from './file-state.js';
 import { includeOf, type RunPlan } from './settings.js';
+
+const NOT_INCLUDED = ' That file is not among the test files; "include" in the config says which are.';
 
 export function unmatchedFilters({ settings }: RunPlan, states: FileState[]): Filter[] {
   const matched = new Set(states.flatMap(({ matchedFilters }) => matchedFilters));
@@ -21,13 +23,14 @@ export function explainUnmatched(filters: Filter[], { settings }: RunPlan, state
   return filters.map(({ text, path }) => {
     const [prefix, name] = /^(.*::)?(.*)$/s.exec(text)!.slice(1) as [string | undefined, string];
     const names = [...states.flatMap(({ unselected }) => unselected), ...(prefix ? [] : settings.testFiles)];
+    if (path === undefined && isFile(text)) return filterWarning(text, NOT_INCLUDED);
     return filterWarning(text, path === undefined ? didYouMean(name, names) : '');
   });
 }
 
 export function whyEmpty(plan: RunPlan, unmatched: Warning[]): string {
   const { root, options } = plan.project;
-  if (plan.settings.testFiles.length === 0) {
+  if (plan.settings.testFiles.length === 0 && !plan.settings.selection.filters.some(({ text }) => isFile(text))) {
     if (options.include === undefined && !options.compat && !statOf(join(root, 'testing'))) {
       return `No tests found: there is no testing/ folder in ${root}. Create it and put a test file in it, or set "include" in the config. For tests written for Vitest, Jest or Mocha, add --compat.`;
     }

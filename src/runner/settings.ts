@@ -7,7 +7,7 @@ import { assertWritable } from '../support/files.js';
 import { cacheFolderOf, isFile } from '../support/paths.js';
 import { shuffled } from '../support/shuffle.js';
 import { UsageError, messageOf } from '../support/usage-error.js';
-import { DEFAULT_INCLUDE, findFiles, type Discovery } from './discover.js';
+import { DEFAULT_INCLUDE, SCRIPT_PATTERN, findFiles, type Discovery } from './discover.js';
 import { filesToLoad, readFilter } from './filters.js';
 import { readPastResults, slowAmong } from './history/past-results.js';
 import { oldRunnerOf, patternsFor } from './old-runners.js';
@@ -28,8 +28,17 @@ export interface RunPlan {
   shard?: Shard;
 }
 
+/** A glob whose last part has no dot, star or brace names folders. */
+function withScripts(glob: string): string {
+  return /^!|[.*}][^/]*$/.test(glob) ? glob : `${glob.replace(/\/$/, '')}/${SCRIPT_PATTERN}`;
+}
+
 export function includeOf({ include }: RunOptions, compat: RunSettings['compat']): string[] {
-  return include === undefined ? (compat ? patternsFor(compat.style) : [DEFAULT_INCLUDE]) : toList(include);
+  return include === undefined
+    ? compat
+      ? patternsFor(compat.style)
+      : [DEFAULT_INCLUDE]
+    : toList(include).map(withScripts);
 }
 
 export function usesHistory({ changed, since, lastFailed }: RunOptions): boolean {

@@ -29,7 +29,7 @@ function recordOf(state: RegistryState, target: AnyClass): ClassRecord {
 }
 
 /** The known classes of a class's ancestry, base first, ending with itself. */
-function lineageOf(state: RegistryState, record: ClassRecord): ClassRecord[] {
+export function lineageOf(state: RegistryState, record: ClassRecord): ClassRecord[] {
   const lineage = new Set<ClassRecord>();
   for (let ancestor: unknown = record.declared; ancestor; ancestor = Object.getPrototypeOf(ancestor)) {
     const known = state.classes.get(ancestor);

@@ -1,6 +1,7 @@
 // What the store needs to know of the code that loads the modules. Under a plain import the stack is all there is.
 import { userCallSites, type Position } from '../support/call-sites.js';
 import { findRoot, projectPath } from '../support/paths.js';
+import type { Modules } from './session.js';
 import type { AnyClass } from './types.js';
 
 export interface Place {
@@ -22,6 +23,8 @@ export interface Host {
   locate(bare?: BareDecorator): Place;
   /** The class whose decorators are being applied, as it was declared. */
   classInProgress?: AnyClass;
+  /** For a mock outside a run. */
+  modulesToMock?(): Modules;
   /** Throws when it is too late to register. */
   assertOpen?(what: string): void;
 }

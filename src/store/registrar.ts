@@ -92,7 +92,10 @@ function createForms(
     const before = state.entries.length;
     if (options.todo && name && !options.abstract && !options.split) apply(readTarget([() => {}]), request);
     const placeholders = state.entries.slice(before);
+    const unapplied = { name: name ?? '', place };
+    if (name && placeholders.length === 0) state.unapplied.add(unapplied);
     return (...decorated: unknown[]): unknown => {
+      state.unapplied.delete(unapplied);
       for (const entry of placeholders.splice(0)) state.entries.splice(state.entries.indexOf(entry), 1);
       return apply(readTarget(decorated), request);
     };

@@ -66,10 +66,20 @@ export interface RegistryState {
   orphans: { member: Member; place: Place; adopt(record: ClassRecord): void }[];
   /** Entries whose `fn` may still be replaced by a decorator above ours. */
   unsettled: Registration[];
+  /** Calls such as `Store('name')` whose result has not been given a function. */
+  unapplied: Set<{ name: string; place: Place }>;
 }
 
 export function emptyState(): RegistryState {
-  return { entries: [], suites: [], classes: new Map(), fileHooks: [], orphans: [], unsettled: [] };
+  return {
+    entries: [],
+    suites: [],
+    classes: new Map(),
+    fileHooks: [],
+    orphans: [],
+    unsettled: [],
+    unapplied: new Set(),
+  };
 }
 
 export function idOf(file: string, suite: readonly string[], name: string): string {

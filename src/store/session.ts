@@ -32,6 +32,8 @@ export interface MockDefinition {
   /** Whether the exports are those of an ES module, and not a `module.exports`. */
   isNamespace: boolean;
   isAsync: boolean;
+  /** Has it made before the file's imports, and not at its first use. */
+  isEager?: boolean;
   /** Makes it an error if there is no such module. */
   mustExist?: boolean;
   /** Leaves the imports of installed packages as they are. */
@@ -65,7 +67,7 @@ export interface FileSession {
   /** Runs when all else is done. */
   afterFile(restore: () => void): void;
   /** Runs after the test that the caller works for, or else after the file. */
-  afterCaller(restore: () => void): void;
+  afterCaller(restore: () => unknown): void;
   /** Has an object of ours put back after every file, as the globals are. */
   restoreAlways(target: object): void;
   /** Gives the test or hook in progress another time limit. */

@@ -39,6 +39,7 @@ const GLOBALS = ['Date', 'JSON', 'Promise', 'setTimeout', 'clearTimeout', 'setIm
 const SURROUNDINGS = [...originalsOf(globalThis, GLOBALS), ...originalsOf(fs, ['readFileSync', 'realpathSync'])];
 const METHODS = [
   ...[Array, String, RegExp, Map, Set, WeakMap, Function].flatMap(({ prototype }) => methodsOf(prototype)),
+  ...originalsOf(Object, ['assign', 'create', 'entries', 'fromEntries', 'keys', 'values']),
   ...originalsOf(Buffer, ['from', 'byteLength']),
   ...originalsOf(Buffer.prototype as Buffer, ['write', 'toString', 'compare', 'subarray']),
 ];

@@ -1,5 +1,10 @@
 import { library } from './library.js';
 
+/** Each with a space before it, so that a part of a name can match only from the start of a word. */
+function wordsOf(name: string): string {
+  return ` ${name.replace(/\B(?=[A-Z])|[-_./]/g, ' ')}`.replace(/ +/g, ' ').toLowerCase();
+}
+
 /** " Did you mean …?" for the candidate nearest to a misspelt word, or nothing when none is near. */
 export function didYouMean(word: string, candidates: readonly string[]): string {
   if (candidates.length === 0) return '';
@@ -8,6 +13,6 @@ export function didYouMean(word: string, candidates: readonly string[]): string 
   const match =
     distance(word, nearest) <= Math.max(2, word.length / 3)
       ? nearest
-      : candidates.find((candidate) => word.length > 2 && candidate.toLowerCase().includes(word.toLowerCase()));
+      : candidates.find((candidate) => word.length > 2 && wordsOf(candidate).includes(wordsOf(word)));
   return match === undefined ? '' : ` Did you mean "${match}"?`;
 }

@@ -16,6 +16,7 @@ import { observeFileAccess, type Access } from './file-access.js';
 import { Isolation } from './isolation/isolation.js';
 import { setEnvironment } from './isolation/process-state.js';
 import { WORKER_FOLDER } from './journal.js';
+import { nodeTestWithoutTests } from './other-runners.js';
 import { observeProcesses } from './process-guard.js';
 import { UsageLog } from './usage.js';
 
@@ -33,6 +34,7 @@ export const compatInstaller = (): typeof import('../compat/install.js') => ownM
 function providedModules({ compat }: RunSettings): Map<string, () => unknown> {
   return new Map<string, () => unknown>([
     ['store-run', () => api],
+    ['node:test', nodeTestWithoutTests],
     ['store-run/compat', () => ownModule('compat')],
     ...(compat ? OLD_RUNNERS : []).map((name) => [name, () => compatInstaller().answerImport(name)] as const),
   ]);

@@ -1,4 +1,5 @@
 // One task on one file: imports it into an empty module graph, runs or lists its tests, and cleans up after it.
+import { FileModules } from '../collect/file-modules.js';
 import type { FileTask, RunSettings, Style, Task, TaskResult, WorkerEvent } from '../protocol.js';
 import { describePlace } from '../store/host.js';
 import { emptyState } from '../store/registration.js';
@@ -9,7 +10,8 @@ import { Attempt } from './attempt.js';
 import { compatInstaller, type Environment } from './environment.js';
 import { queueEvent } from './journal.js';
 import { listTests } from './list.js';
-import { FileModules } from './modules.js';
+import { withCompatAdvice } from './other-runners.js';
+import { oversightsOf } from './oversights.js';
 import { Owner, ownerOfCaller } from './owner.js';
 import { planFile } from './plan.js';
 import { TestRun } from './run-tests.js';
@@ -53,7 +55,7 @@ export class FileRun implements FileSession {
     this.#restores.push(restore);
   }
 
-  afterCaller(restore: () => void): void {
+  afterCaller(restore: () => unknown): void {
     const attempt = this.#tests?.isFileFixture(ownerOfCaller()) ? undefined : this.#tests?.attempt;
     if (attempt) attempt.afterTest(restore);
     else this.afterFile(restore);
@@ -112,7 +114,7 @@ export class FileRun implements FileSession {
     owner.isOpen = false;
     capture.drain();
     const [failure] = owner.failures;
-    if (failure && !remaining) this.#steps.reportError('load', failure);
+    if (failure && !remaining) this.#steps.reportError('load', settings.compat ? failure : withCompatAdvice(failure));
     for (const test of failure ? ids : []) {
       queueEvent({ type: 'failure', test, failure: failure! });
       queueEvent({ type: 'attempt', test, outcome: 'blocked', durationMs: 0 });
@@ -128,6 +130,7 @@ export class FileRun implements FileSession {
     if (task.kind === 'list' || !task.remaining) {
       for (const error of errors)
         if (task.kind === 'run' || error.kind !== 'only') queueEvent({ type: 'error', error });
+      for (const warning of oversightsOf(registry, this.name)) queueEvent({ type: 'warning', warning });
       queueEvent({
         type: 'collected',
         tests: task.kind === 'run' ? tests.map(({ identity }) => identity) : [],

@@ -95,6 +95,55 @@ describe('mock', { concurrency: 2 }, () => {
     }).passes(3, ONE_WORKER);
   });
 
+  test('what a test tells a spy or the clock of the file ends with the test', async () => {
+    await project({
+      'testing/a.ts': `${HEAD}
+        const auth = { role: () => 'real', level: () => 1 };
+        const role = mock.spyOn(auth, 'role');
+        mock.spyOn(auth, 'level').mockReturnValue(2);
+        mock.timers.enable({ now: 5 });
+        Store('stubs', () => {
+          mock.spyOn(auth, 'role').mockReturnValue('admin').mockReturnValueOnce('unused');
+          mock.spyOn(auth, 'level').mockReturnValue(3);
+          mock.timers.enable({ now: 9 });
+          assert.deepEqual([auth.level(), Date.now()], [3, 9]);
+        });
+        Store('next', () => assert.deepEqual([auth.role(), auth.level(), Date.now(), role.mock.calls.length], ['real', 2, 5, 1]));
+        Store('a spy on a class', () => {
+          const api = { Client: class { get() { return 1; } } };
+          const { Client } = api;
+          mock.spyOn(api, 'Client');
+          assert.deepEqual([new api.Client().get(), new api.Client() instanceof Client], [1, true]);
+        });`,
+    }).passes(3);
+  });
+
+  test("a spread mock of a built-in reaches default imports and a package's require", async () => {
+    await project({
+      'node_modules/early/index.js': "exports.name = require('os').hostname();",
+      'testing/a.ts': `${HEAD} import { name } from 'early'; import os from 'node:os';
+        mock.module('node:os', async (original) => ({ ...(await original()), hostname: () => 'fake' }));
+        Store('t', () => assert.deepEqual([name, os.hostname(), os.EOL.length > 0], ['fake', 'fake', true]));`,
+    }).passes(1);
+  });
+
+  test("a helper's mocks reach the imports after it, also under --compat and in collect()", async () => {
+    const uses = "import { report } from '../src/report.js';";
+    const app = project({
+      ...MODULES,
+      'testing/_mocks.ts': `${HEAD} mock.module('greeter', () => ({ greet: () => 'ours' }));`,
+      'testing/a.ts': `${HEAD} import './_mocks.js'; ${uses} Store('a', () => assert.equal(report()[2], 'ours'));`,
+      'testing/b.ts': `${HEAD} ${uses} Store('b', () => assert.equal(report()[2], 'hello'));`,
+      'mocks.ts': "jest.mock('greeter', () => ({ greet: () => 'jest' })); export {};",
+      'old/c.test.ts': `import '../mocks.js'; ${uses} test('c', () => expect(report()[2]).toBe('jest'));`,
+      'main.js':
+        "import { collect } from 'store-run'; for (const { fn, name } of await collect()) console.log(name, fn());",
+    }).link('store-run');
+    await app.passes(3, ['--compat', ...ONE_WORKER]);
+    const { stdout, stderr } = await app.node(['main.js']);
+    assert.equal(stdout, 'a undefined\nb undefined\n', stderr);
+  });
+
   test('a timeout comes in real time under a fake clock', async () => {
     const { tests } = await project({
       'testing/a.ts': `${HEAD} Store('t', { timeout: 300 }, () => { mock.timers.enable(); return new Promise((resolve) => setTimeout(resolve, 1)); });`,

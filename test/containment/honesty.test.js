@@ -107,3 +107,61 @@ test('anything can be thrown', async () => {
   );
   assert.ok(tests.huge.failure.message.length < 200_000);
 });
+
+test('what was meant as a test and does not run is a warning, and a test of node:test an error', async () => {
+  const { report, statuses } = await project({
+    'testing/a.ts': `
+      ${HEADER}
+      Store('no function');
+      @Store('no tests') class Empty { adds() {} }
+      @Store({ abstract: true }) class Contract { @Store() holds() {} }
+      class Forgotten extends Contract { @Store() own() {} }
+      @Store() class Kept extends Contract {}
+      @Store({ tags: ['db'] }) class Base {}
+      @Store() class Derived extends Base { @Store() derived() {} }
+      Store.todo('later');`,
+    'testing/b.ts': "import { test } from 'node:test'; test('lost', () => { throw new Error(); });",
+    'testing/c.ts': `${HEADER} import { mock } from 'node:test'; Store('its mocks', () => void mock.fn()());`,
+  }).report();
+  assert.deepEqual(statuses, {
+    own: 'passed',
+    holds: 'passed',
+    derived: 'passed',
+    later: 'todo',
+    'its mocks': 'passed',
+  });
+  assert.deepEqual(
+    report.warnings.map(({ message }) => message.split('. ')[0]),
+    [
+      '"no function" at testing/a.ts:2 has no function, so it is no test',
+      'The class at testing/a.ts:3 has no test',
+      'Forgotten (testing/a.ts:5) does not run the tests of Contract',
+    ],
+  );
+  assert.deepEqual(
+    report.errors.map(({ file, message }) => [file, message.split(',')[0]]),
+    [['testing/b.ts', 'The tests of node:test cannot run here']],
+  );
+});
+
+test('a name that JavaScript or store-run does not export fails the load, with advice', async () => {
+  const { errors } = (
+    await project({
+      'a.js': 'export const kept = 1;',
+      'testing/1.js': "export { kept, gone } from '../a.js';",
+      'testing/2.js': "import { gone } from '../a.js'; export default gone;",
+      'testing/3.ts': "import { test } from 'store-run'; test('a', () => {});",
+      'testing/4.ts': "describe('a', () => {});",
+    }).report()
+  ).report;
+  const advice =
+    '\nThe API of Vitest, Jest and Mocha is in "store-run/compat". To run their tests unchanged, add --compat.';
+  assert.deepEqual(
+    errors.map(({ message }) => message),
+    [
+      ...Array(2).fill("The module '../a.js' does not provide an export named 'gone'."),
+      `The module 'store-run' does not provide an export named 'test'.${advice}`,
+      `describe is not defined${advice}`,
+    ],
+  );
+});

@@ -46,11 +46,16 @@ function rewriteImportKeywords(usage: Usage, edits: Edits, runtime: string, hois
 }
 
 /** What each request has to provide. A name under `typeof`, or exported again, may be a type that is gone by now. */
-function findNeeds(syntax: ModuleSyntax, usage: Usage): Pick<ImportRequest, 'needs' | 'reads' | 'isOptional'>[] {
+function findNeeds(
+  syntax: ModuleSyntax,
+  usage: Usage,
+  hasTypes: boolean,
+): Pick<ImportRequest, 'needs' | 'reads' | 'isOptional'>[] {
   const mayBeTypes = new Set<string>();
   const used = new Set<string>();
   for (const { node, parent } of usage.references) {
     used.add(node.name);
+    if (!hasTypes) continue;
     if (parent.type === 'UnaryExpression' && parent.operator === 'typeof') mayBeTypes.add(node.name);
     if (parent.type === 'ExportDefaultDeclaration') mayBeTypes.add(node.name);
   }
@@ -158,7 +163,7 @@ export function rewriteModule(
 
   const { text, shifts } = edits.apply();
   const usesCommonJs = mayBeCommonJs && COMMONJS_NAMES.some(uses);
-  const needs = findNeeds(syntax, usage);
+  const needs = findNeeds(syntax, usage, options.extension.includes('ts') || options.dialect !== 'node');
   const requests = statements.map(({ node, specifier }, index): ImportRequest => {
     const { line, column } = positionAt('', code, (node as { source: AnyNode }).source.start);
     const shifted = columnAfterEdits(shifts, line - 1, column - 1) + 1;

@@ -81,6 +81,11 @@ export class EsModule extends ModuleRecord implements Exporter {
     return name in (this.table ?? this.namespace);
   }
 
+  override lacksExport(name: string): boolean {
+    // The names that a CommonJS module passes on cannot all be listed.
+    return this.status === 'done' && !this.shape.usesCommonJs && !this.hasExport(name);
+  }
+
   override get isAsync(): boolean {
     return this.shape.isAsync;
   }

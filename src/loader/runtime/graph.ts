@@ -1,17 +1,16 @@
 // The modules of one test file: finds, links and evaluates them, each once, until the next reset.
 import { dirname } from 'node:path';
 import { withOriginalMethods } from '../../support/originals.js';
-import { isInPackage, projectPath } from '../../support/paths.js';
+import { isInPackage } from '../../support/paths.js';
 import type { Code } from '../code-store.js';
 import type { FileSettings } from '../config/file-settings.js';
 import type { RequestKind, Resolution } from '../resolver.js';
-import { codedError } from '../source-error.js';
 import { EsModule } from './es-module.js';
 import { evaluate, waitsForAwait, type Evaluation } from './evaluate.js';
 import { ForeignModule } from './foreign-module.js';
-import { checkImports, importedAt, notFoundError } from './link-errors.js';
+import { asyncRequireError, checkImports, importedAt, notFoundError } from './link-errors.js';
 import { Mocks } from './mocks.js';
-import type { ModuleRecord, Origin } from './record.js';
+import { originOfCode, type ModuleRecord, type Origin } from './record.js';
 import { uncompiledModule, type UncompiledOptions } from './uncompiled.js';
 
 export interface GraphOptions extends UncompiledOptions {
@@ -98,6 +97,11 @@ export class ModuleGraph implements Evaluation {
     return resolution;
   }
 
+  /** What tsc turns into require() gets the packages that require() gets. */
+  #resolveRequest(specifier: string, origin: Origin, kind: RequestKind): Resolution {
+    return this.resolve(specifier, origin, origin.settings.compile.dialect === 'tsc' ? 'require' : kind);
+  }
+
   notFoundError(specifier: string, origin: Origin, kind: RequestKind, resolution: Resolution): Error {
     return notFoundError(this.#options.root, specifier, origin, kind, resolution);
   }
@@ -137,8 +141,7 @@ export class ModuleGraph implements Evaluation {
     created: ModuleRecord[],
     isOptional = false,
   ): ModuleRecord {
-    // What tsc turns into require() gets the packages that require() gets.
-    const resolution = this.resolve(specifier, origin, origin.settings.compile.dialect === 'tsc' ? 'require' : kind);
+    const resolution = this.#resolveRequest(specifier, origin, kind);
     const mock = this.mocks.isEmpty || origin.passesMocks ? undefined : this.mocks.find(specifier, origin, resolution);
     if (mock) return mock;
     const { id } = resolution;
@@ -192,7 +195,7 @@ export class ModuleGraph implements Evaluation {
 
   #linkImports(record: EsModule, created: ModuleRecord[]): void {
     const { code } = record;
-    const origin: Origin = { file: code.file, settings: code.settings, record, code };
+    const origin = originOfCode(record, code);
     for (const request of record.shape.requests) {
       const { specifier, isLate, isOptional } = request;
       try {
@@ -208,6 +211,19 @@ export class ModuleGraph implements Evaluation {
     if (record.shape.isInert && !this.#options.runsEveryModule) return record.putOff(this.#options.parametersFor);
     const started = record.instantiate(this.#options.parametersFor(record, code));
     if (record.isAsync) this.#warmingUp.push(started);
+  }
+
+  /** For a mock that a helper sets: the imports that come after it were linked before it ran. */
+  applyMocksToLinked(): void {
+    for (const record of this.records.values()) {
+      if (!(record instanceof EsModule) || (record.status !== 'linked' && record.status !== 'evaluating')) continue;
+      const origin = originOfCode(record, record.code);
+      record.shape.requests.forEach(({ specifier, isLate }, index) => {
+        if (isLate || (record.status !== 'linked' && record.dependencies[index]!.status !== 'linked')) return;
+        const mock = this.mocks.find(specifier, origin, this.#resolveRequest(specifier, origin, 'import'));
+        if (mock) record.dependencies[index] = mock;
+      });
+    }
   }
 
   linkLate(origin: Origin, index: number): ModuleRecord {
@@ -243,11 +259,7 @@ export class ModuleGraph implements Evaluation {
       if (!(record instanceof EsModule) || record.code.settings.compile.dialect !== 'node') this.#drop(record);
       throw error;
     }
-    const name = projectPath(this.#options.root, record.id);
-    throw codedError(
-      'ERR_REQUIRE_ASYNC_MODULE',
-      `require() cannot load ${name}, which waits for a top-level await. Use import.`,
-    );
+    throw asyncRequireError(this.#options.root, record);
   }
 
   execute(record: ModuleRecord): Promise<unknown> | undefined {

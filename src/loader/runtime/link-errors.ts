@@ -1,11 +1,13 @@
 // What goes wrong between an import and the module that it names.
+import { isAbsolute } from 'node:path';
 import type { Position } from '../../support/call-sites.js';
 import { projectPath } from '../../support/paths.js';
 import { didYouMean } from '../../support/suggest.js';
 import type { RequestKind, Resolution } from '../resolver.js';
 import { codedError, errorAt, frameText, positionOfError } from '../source-error.js';
-import { EsModule } from './es-module.js';
-import type { Origin } from './record.js';
+import type { EsModule } from './es-module.js';
+import { MockModule } from './mocks.js';
+import type { ModuleRecord, Origin } from './record.js';
 
 export function notFoundError(
   root: string,
@@ -33,17 +35,35 @@ export function importedAt(error: unknown, position: Position, root: string): un
   return error;
 }
 
+export function asyncRequireError(root: string, record: ModuleRecord): Error {
+  const name = isAbsolute(record.id) ? projectPath(root, record.id) : record.id;
+  const reason =
+    record instanceof MockModule
+      ? `the mock of ${name}, whose factory is async. In the test file, import the mocked module before the one that requires it.`
+      : `${name}, which waits for a top-level await. Use import.`;
+  return codedError('ERR_REQUIRE_ASYNC_MODULE', `require() cannot load ${reason}`);
+}
+
+function missingExportError(record: EsModule, index: number, name: string): Error {
+  const request = record.shape.requests[index]!;
+  const advice = didYouMean(name, Object.keys(record.dependencies[index]!.namespaceFor('bundler')));
+  const message = `The module '${request.specifier}' does not provide an export named '${name}'.${advice}`;
+  return errorAt(new SyntaxError(message), record.positionOf(request));
+}
+
 export function checkImports(record: EsModule): void {
-  const { requests } = record.shape;
+  const { requests, forwards } = record.shape;
   for (let index = 0; index < requests.length; index++) {
-    const request = requests[index]!;
-    const from = record.dependencies[index];
-    if (request.needs.length === 0 || !(from instanceof EsModule) || from.status !== 'done') continue;
-    const missing = request.needs.find((name) => !from.hasExport(name));
-    // The names that a CommonJS module passes on cannot all be listed.
-    if (missing === undefined || from.shape.usesCommonJs) continue;
-    const advice = didYouMean(missing, Object.keys(from.namespace));
-    const message = `The module '${request.specifier}' does not provide an export named '${missing}'.${advice}`;
-    throw errorAt(new SyntaxError(message), record.positionOf(request));
+    const { needs } = requests[index]!;
+    const from = record.dependencies[index]!;
+    const missing = needs.length > 0 ? needs.find((name) => from.lacksExport(name)) : undefined;
+    if (missing !== undefined) throw missingExportError(record, index, missing);
+  }
+  // In JavaScript, a name that is passed on cannot have been a type.
+  const { isTypeScript, compile } = record.code.settings;
+  if (isTypeScript || compile.dialect !== 'node' || compile.isInPackage) return;
+  for (const { request, imported } of forwards) {
+    const { table } = record.dependencies[request]!;
+    if (table && imported !== null && !(imported in table)) throw missingExportError(record, request, imported);
   }
 }

@@ -12,12 +12,13 @@ export interface Mock {
   origin: Origin;
   isNamespace: boolean;
   isAsync: boolean;
+  isEager?: boolean;
   sparesPackages?: boolean;
   /** Gives the exports. What is asked for from `inside` gets the original. */
   create(inside: Origin): unknown;
 }
 
-class MockModule extends ForeignModule {
+export class MockModule extends ForeignModule {
   readonly #isAsync: boolean;
 
   constructor(id: string, { specifier, origin, isNamespace, isAsync, create }: Mock) {
@@ -86,6 +87,14 @@ export class Mocks {
     return asker || origin.record === entry.mock.origin.record ? undefined : record;
   }
 
+  /** Those to be made before any import, that have not been made yet. */
+  eagerRecords(): ModuleRecord[] {
+    return [...this.#mocks]
+      .filter(([, { mock }]) => mock.isEager)
+      .map(([key, entry]) => (entry.record ??= new MockModule(key, entry.mock)))
+      .filter(({ status }) => status === 'linked');
+  }
+
   /** If it may be a factory that is importing: its mock, and all modules that wait for that. */
   heldUpBy(origin: Origin): Set<ModuleRecord> | undefined {
     const heldUp = new Set<ModuleRecord>();
@@ -95,6 +104,11 @@ export class Mocks {
     }
     for (const record of heldUp) for (const parent of record.waitingParents ?? []) heldUp.add(parent);
     return heldUp.size > 0 ? heldUp : undefined;
+  }
+
+  /** Has its factory run again at the next use, by when the variables that it reads may be set. */
+  forget(record: ModuleRecord): void {
+    for (const entry of this.#mocks.values()) if (entry.record === record) entry.record = undefined;
   }
 
   /** Has each factory run again at the next use. */

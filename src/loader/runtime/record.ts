@@ -18,6 +18,10 @@ export interface Origin {
   passesMocks?: boolean;
 }
 
+export function originOfCode(record: ModuleRecord, code: Code): Origin {
+  return { file: code.file, settings: code.settings, record, code };
+}
+
 /** One instance of a module, of whatever kind. Instances are thrown away between test files; their code is not. */
 export abstract class ModuleRecord {
   readonly id: string;
@@ -55,6 +59,11 @@ export abstract class ModuleRecord {
 
   /** Whether the dependency at this index is left for the body to evaluate. */
   defers(_index: number): boolean {
+    return false;
+  }
+
+  /** Whether it is certain by now that there is no such export. */
+  lacksExport(_name: string): boolean {
     return false;
   }
 

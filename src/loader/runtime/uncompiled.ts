@@ -17,6 +17,13 @@ export interface UncompiledOptions {
   onBuiltin?(exports: unknown, id: string): void;
 }
 
+/** One of ours, whose names are all known. */
+class OwnModule extends ForeignModule {
+  override lacksExport(name: string): boolean {
+    return this.isComplete && !(name in (this.exports as object));
+  }
+}
+
 /** Nothing, if it is for us to compile. */
 export function uncompiledModule(
   id: string,
@@ -25,14 +32,15 @@ export function uncompiledModule(
   kind: RequestKind,
   { codes, provided, nativePackages, onBuiltin }: UncompiledOptions,
 ): ForeignModule | undefined {
-  const value = (read: () => unknown, isNamespace = false): ForeignModule =>
-    new ForeignModule(id, importer, ({ module }) => void (module.exports = read()), isNamespace);
+  const value = (read: () => unknown): ForeignModule =>
+    new ForeignModule(id, importer, ({ module }) => void (module.exports = read()));
   const native = (url: string): ForeignModule =>
     new ForeignModule(id, importer, async ({ module }) => (module.exports = await nativeImport(url)), true);
 
   if (id.startsWith('data:')) return native(id);
   if (file === undefined) {
-    if (!id.startsWith('node:')) return value(provided.get(id)!, true);
+    if (!id.startsWith('node:'))
+      return new OwnModule(id, importer, ({ module }) => void (module.exports = provided.get(id)!()), true);
     return value(() => {
       const exports: unknown = nativeRequire(id);
       onBuiltin?.(exports, id);

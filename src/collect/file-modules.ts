@@ -43,6 +43,7 @@ export class FileModules implements Modules {
       throw this.#graph.notFoundError(specifier, origin, 'import', resolutions[0]!);
     const create = (inside: Origin): unknown => definition!.create(this.#originalOf(specifier, inside));
     this.#graph.mocks.set(specifier, origin, resolutions, definition && { ...definition, specifier, origin, create });
+    if (definition) this.#graph.applyMocksToLinked();
   }
 
   isMocked(specifier: string): boolean {
