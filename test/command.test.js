@@ -165,4 +165,10 @@ test('include takes folders, and a filter for a file outside them says so', asyn
   const app = project({ 'packages/a/testing/deep/a.ts': file, 'packages/b/testing/b.ts': file });
   assert.match((await app.run(['packages/b/testing/b.ts'])).stdout, /That file is not among the test files/);
   await app.write({ 'package.json': { 'store-run': { include: 'packages/*/testing' } } }).passes(2);
+  await app
+    .write({
+      'end.to.end/c.ts': file,
+      'package.json': { 'store-run': { include: ['end.to.end', 'packages/b/**/b.{ts,js}'] } },
+    })
+    .passes(2);
 });

@@ -88,10 +88,18 @@ const RESTORED = {
     await new Promise((resolve) => execFile(process.execPath, ['--version'], resolve));`,
   'finished thread': `const { Worker } = await import('node:worker_threads');
     await new Promise((resolve) => new Worker('', { eval: true }).on('exit', resolve));`,
+  'property of stdin': overwrites('process.stdin.isTTY'),
+  'member of a function': overwrites('fs.realpathSync.native'),
+  'web crypto': overwrites('crypto.subtle.digest'),
+  'corked stdout': `assert.equal(process.stdout.writableCorked, 0); process.stdout.cork(); console.log('held');`,
+  'mock of node:test': `const { mock } = await import('node:test');
+    assert.notEqual(Date.now(), 0); mock.timers.enable({ apis: ['Date'] });`,
   'closed channel': 'new MessageChannel().port1.close();',
 };
 
 const REPLACED = {
+  'ended stdout': `await new Promise((resolve) => process.stdout.once('finish', resolve).end());`,
+  'listener on stdin': `assert.equal(process.stdin.listenerCount('data'), 0); process.stdin.on('data', () => {});`,
   'frozen built-in': 'assert.ok(!Object.isFrozen(Math)); Object.freeze(Math);',
   'permanent global': `assert.ok(!('fixed' in globalThis)); Object.defineProperty(globalThis, 'fixed', { value: 1 });`,
   'hidden setting': `const stream = await import('node:stream');

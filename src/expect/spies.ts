@@ -21,16 +21,41 @@ export const spyLibrary: () => typeof Library & { made: Set<MockFunction> } = pe
 const NOTHING = (): void => {};
 /** The library's own getter of each mock, which hides none of our stand-ins. */
 const currentImplementations = new WeakMap<MockFunction, () => AnyFunction | undefined>();
-const arrows = new WeakMap<AnyFunction, AnyFunction>();
+const wrapped = new WeakMap<AnyFunction, AnyFunction>();
+const classesBehind = new WeakMap<MockFunction, AnyFunction>();
 
-/** The library refuses `new` on an arrow function, which is how most people stand in for a class. */
+/** The library makes instances of the mock itself, which lack a class's methods. The old runners' tests count on that. */
+function keepsPrototype(fn: unknown): fn is AnyFunction {
+  if (typeof fn !== 'function' || !isObject(fn.prototype) || session.file?.style) return false;
+  return Reflect.ownKeys(fn.prototype).length > 1 || /^class\b/.test(Function.prototype.toString.call(fn));
+}
+
+/** The library also refuses `new` on an arrow function, which is how most people stand in for a class. */
 function constructible(implementation: AnyFunction | undefined): AnyFunction {
-  if (typeof implementation !== 'function' || Object.hasOwn(implementation, 'prototype')) return implementation!;
+  const isClass = keepsPrototype(implementation);
+  if (typeof implementation !== 'function' || (Object.hasOwn(implementation, 'prototype') && !isClass))
+    return implementation!;
   const wrapper = function (this: unknown, ...args: unknown[]): unknown {
-    return Reflect.apply(implementation, this, args);
+    if (!new.target || !isClass) return Reflect.apply(implementation, this, args);
+    return Reflect.construct(implementation, args, Object.hasOwn(new.target, 'mock') ? implementation : new.target);
   };
-  arrows.set(wrapper, implementation);
-  return Object.defineProperties(wrapper, Object.getOwnPropertyDescriptors(implementation) as PropertyDescriptorMap);
+  wrapped.set(wrapper, implementation);
+  const { prototype: _prototype, ...properties } = Object.getOwnPropertyDescriptors(implementation);
+  return Object.defineProperties(wrapper, properties as PropertyDescriptorMap);
+}
+
+function standInForClass(spy: MockFunction, original: AnyFunction): void {
+  const { mockReset } = spy.mockImplementation(original);
+  spy.mockReset = () => mockReset().mockImplementation(original);
+  classesBehind.set(spy, original);
+}
+
+function isInstanceOf(mock: MockFunction, value: unknown): boolean {
+  const classes = [mock, classesBehind.get(mock)];
+  return (
+    mock.mock.instances.includes(value) ||
+    classes.some((one) => Function.prototype[Symbol.hasInstance].call(one, value))
+  );
 }
 
 function adapt(mock: MockFunction): MockFunction {
@@ -48,9 +73,16 @@ function adapt(mock: MockFunction): MockFunction {
   mock.mockResolvedValue = (value) => mock.mockImplementation(() => Promise.resolve(value));
   mock.mockResolvedValueOnce = (value) => mock.mockImplementationOnce(() => Promise.resolve(value));
   mock.getMockImplementation = () => {
-    const given = arrows.get(getMockImplementation()!) ?? getMockImplementation();
+    const given = wrapped.get(getMockImplementation()!) ?? getMockImplementation();
     return given === NOTHING ? undefined : given;
   };
+  if (!style)
+    Object.defineProperty(mock, Symbol.hasInstance, {
+      value(this: MockFunction, value: unknown) {
+        return this === mock ? isInstanceOf(mock, value) : Function.prototype[Symbol.hasInstance].call(this, value);
+      },
+      configurable: true,
+    });
   if (style !== 'vitest') {
     const { getMockName } = mock;
     // Jest does not name a spy after its method, which shows in snapshots.
@@ -99,11 +131,9 @@ export function createSpy(target: object, key: PropertyKey, accessor?: 'get' | '
   const spyOn = spyLibrary().spyOn as (...args: unknown[]) => MockFunction;
   try {
     const original: unknown = accessor ? undefined : Reflect.get(target ?? {}, key);
-    const spy = spyOn(holderOf(target, key), key, accessor);
-    // What `new` makes of a spy on a class needs the methods of that class.
-    if (spy !== original && isObject(original) && isObject(original.prototype))
-      Reflect.setPrototypeOf(spy.prototype as object, original.prototype);
-    return adapt(spy);
+    const spy = adapt(spyOn(holderOf(target, key), key, accessor));
+    if (spy !== original && keepsPrototype(original)) standInForClass(spy, original);
+    return spy;
   } catch (error) {
     if (error instanceof Error)
       error.message = `Cannot spy on "${String(key)}": ${error.message.replace(/(?:The )?vi\.spyOn\(\)(?: function)?|Vitest/, 'spyOn')}`;

@@ -28,9 +28,11 @@ export interface RunPlan {
   shard?: Shard;
 }
 
-/** A glob whose last part has no dot, star or brace names folders. */
+/** A glob whose last part has no star and no ending of a script names folders. */
 function withScripts(glob: string): string {
-  return /^!|[.*}][^/]*$/.test(glob) ? glob : `${glob.replace(/\/$/, '')}/${SCRIPT_PATTERN}`;
+  return /^!|\*[^/]*$|\.(?:[cm]?[jt]sx?|[^/]*[{(?[][^/]*)$/.test(glob)
+    ? glob
+    : `${glob.replace(/\/$/, '')}/${SCRIPT_PATTERN}`;
 }
 
 export function includeOf({ include }: RunOptions, compat: RunSettings['compat']): string[] {

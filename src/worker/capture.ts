@@ -41,6 +41,7 @@ export class Capture {
   }
 
   endFile(): void {
+    for (const stream of STREAMS) while (process[stream].writableCorked > 0) process[stream].uncork();
     this.drain();
     this.#budgets.clear();
   }

@@ -1,5 +1,6 @@
 // What happens to a file that was written for another runner.
 import type { Failure } from '../report.js';
+import { session } from '../store/session.js';
 import { nativeRequire } from '../support/library.js';
 
 const NAMES = '(?:describe|it|test|expect|(?:before|after)(?:Each|All)?|jest|vi)';
@@ -27,7 +28,9 @@ function refuse(): never {
 
 /** `node:test` with its mocks, and without the means to declare a test. */
 export function nodeTestWithoutTests(): unknown {
-  return new Proxy(nativeRequire('node:test') as object, {
+  const real = nativeRequire('node:test') as typeof import('node:test');
+  session.file?.afterFile(() => real.mock.reset());
+  return new Proxy(real, {
     apply: refuse,
     get: (target, name) => (typeof name === 'string' && DECLARES.test(name) ? refuse : Reflect.get(target, name)),
   });

@@ -9,7 +9,7 @@ function oversightIn(state: RegistryState, record: ClassRecord, all: ClassRecord
   const isBase = all.some((other) => other !== record && lineageOf(state, other).includes(record));
   if (isBase || record.options.abstract) return undefined;
   if (record.place) {
-    if (lineage.some(({ tests }) => tests.length > 0)) return undefined;
+    if (record.hooks.length > 0 || lineage.some(({ tests }) => tests.length > 0)) return undefined;
     return `The class at ${describePlace(record.place)} has no test. Put @Store on its methods.`;
   }
   const contract = lineage.find(({ options, tests }) => options.abstract && tests.length > 0);

@@ -112,8 +112,12 @@ describe('mock', { concurrency: 2 }, () => {
         Store('a spy on a class', () => {
           const api = { Client: class { get() { return 1; } } };
           const { Client } = api;
-          mock.spyOn(api, 'Client');
-          assert.deepEqual([new api.Client().get(), new api.Client() instanceof Client], [1, true]);
+          const spy = mock.spyOn(api, 'Client');
+          assert.deepEqual([new api.Client().get(), new api.Client() instanceof Client, new Client() instanceof spy], [1, true, true]);
+          spy.mockImplementationOnce(class { get() { return 2; } }).mockImplementationOnce(function () {});
+          const fake = new api.Client();
+          assert.deepEqual([fake.get(), fake instanceof spy, new api.Client().get], [2, true, undefined]);
+          assert.equal(new (spy.mockReset())().get(), 1);
         });`,
     }).passes(3);
   });
@@ -124,6 +128,17 @@ describe('mock', { concurrency: 2 }, () => {
       'testing/a.ts': `${HEAD} import { name } from 'early'; import os from 'node:os';
         mock.module('node:os', async (original) => ({ ...(await original()), hostname: () => 'fake' }));
         Store('t', () => assert.deepEqual([name, os.hostname(), os.EOL.length > 0], ['fake', 'fake', true]));`,
+    }).passes(1);
+  });
+
+  test('a module that sets a mock passes on what it imports, mocked or not', async () => {
+    await project({
+      ...MODULES,
+      'testing/_tools.ts': `${HEAD} import { tax } from '../src/price.js';
+        mock.module('greeter', () => ({ greet: () => 'ours' }));
+        export { tax }; export * from '../src/report.js'; export { greet } from 'greeter';`,
+      'testing/a.ts': `${HEAD} import { tax, report, greet } from './_tools.js';
+        Store('t', () => assert.deepEqual([tax, report()[2], greet()], [2, 'ours', 'ours']));`,
     }).passes(1);
   });
 

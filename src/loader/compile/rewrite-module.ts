@@ -125,9 +125,9 @@ export function rewriteModule(
 
   const isAsync = usage.hasTopLevelAwait || hoisting?.isAsync === true;
   const timings = statements.map(({ node, specifier, followsCode }) => {
-    const mayWait = node.type === 'ImportDeclaration' && !(hoisting && MOCKER_MODULES.includes(specifier));
+    const mayWait = !(hoisting && MOCKER_MODULES.includes(specifier));
     return {
-      isDeferred: mayWait && options.dialect === 'tsc' && followsCode,
+      isDeferred: mayWait && node.type === 'ImportDeclaration' && options.dialect === 'tsc' && followsCode,
       isLate: (mayWait && hoisting !== undefined) || undefined,
     };
   });

@@ -230,7 +230,8 @@ export class ModuleGraph implements Evaluation {
     const record = origin.record as EsModule;
     const request = record.shape.requests[index]!;
     try {
-      return this.link(request.specifier, origin, 'import', request.isOptional);
+      // It takes the place of its stand-in, for what the module passes on from it.
+      return (record.dependencies[index] = this.link(request.specifier, origin, 'import', request.isOptional));
     } catch (error) {
       throw importedAt(error, record.positionOf(request), this.#options.root);
     }
@@ -244,8 +245,17 @@ export class ModuleGraph implements Evaluation {
     // Also when there is nothing to wait for: import() never runs a module before it returns.
     await Promise.all(this.#warmingUp);
     this.#warmingUp = [];
+    for (let mock; (mock = this.mocks.takeEager());) await this.#makeEarly(mock);
     await evaluate(record, this, origin && this.mocks.heldUpBy(origin));
     return record;
+  }
+
+  async #makeEarly(mock: ModuleRecord): Promise<void> {
+    try {
+      await evaluate(mock, this);
+    } catch {
+      this.mocks.forget(mock);
+    }
   }
 
   evaluateNow(record: ModuleRecord): ModuleRecord {

@@ -39,7 +39,7 @@ export function asyncRequireError(root: string, record: ModuleRecord): Error {
   const name = isAbsolute(record.id) ? projectPath(root, record.id) : record.id;
   const reason =
     record instanceof MockModule
-      ? `the mock of ${name}, whose factory is async. In the test file, import the mocked module before the one that requires it.`
+      ? `the mock of ${name}, whose factory is async. Make it synchronous, or set the mock in the test file and import the mocked module first.`
       : `${name}, which waits for a top-level await. Use import.`;
   return codedError('ERR_REQUIRE_ASYNC_MODULE', `require() cannot load ${reason}`);
 }

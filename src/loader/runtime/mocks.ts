@@ -87,12 +87,14 @@ export class Mocks {
     return asker || origin.record === entry.mock.origin.record ? undefined : record;
   }
 
-  /** Those to be made before any import, that have not been made yet. */
-  eagerRecords(): ModuleRecord[] {
-    return [...this.#mocks]
-      .filter(([, { mock }]) => mock.isEager)
-      .map(([key, entry]) => (entry.record ??= new MockModule(key, entry.mock)))
-      .filter(({ status }) => status === 'linked');
+  /** The next of those that are to be made before any import. Each is given once. */
+  takeEager(): ModuleRecord | undefined {
+    for (const [key, entry] of this.#mocks) {
+      if (!entry.mock.isEager) continue;
+      entry.mock = { ...entry.mock, isEager: false };
+      return (entry.record ??= new MockModule(key, entry.mock));
+    }
+    return undefined;
   }
 
   /** If it may be a factory that is importing: its mock, and all modules that wait for that. */

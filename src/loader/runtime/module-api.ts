@@ -80,8 +80,6 @@ export class ModuleApi {
 
   /** In an array, as a namespace may have a `then`. */
   async lateAsync(index: number): Promise<[Namespace]> {
-    for (const mock of this.#graph.mocks.eagerRecords())
-      await this.#graph.evaluate(mock).catch(() => this.#graph.mocks.forget(mock));
     return [viewFor(this.#origin.settings, await this.#graph.evaluate(this.#graph.linkLate(this.#origin, index)))];
   }
 

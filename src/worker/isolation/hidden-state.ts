@@ -56,6 +56,23 @@ export class HiddenState {
     observeCalls(console, 'time', () => (this.isChanged = true));
   }
 
+  /** Node makes `process.stdin` at its first use, which `onStdin` is told of. */
+  observeStreams(onStdin: (stdin: object) => void): void {
+    const spend = (): boolean => (this.isChanged = true);
+    for (const stream of [process.stdout, process.stderr]) observeCalls(stream, 'end', spend);
+    const { get, ...attributes } = Object.getOwnPropertyDescriptor(process, 'stdin')!;
+    let stdin: object | undefined;
+    const read = (): object => {
+      if (stdin) return stdin;
+      stdin = get!.call(process) as object;
+      for (const method of ['on', 'addListener', 'prependListener', 'read', 'push', 'resume', 'setEncoding', 'destroy'])
+        observeCalls(stdin, method, spend);
+      onStdin(stdin);
+      return stdin;
+    };
+    Object.defineProperty(process, 'stdin', { ...attributes, get: read });
+  }
+
   observe(name: string, exports: object): void {
     for (const path of ONE_WAY[name] ?? []) {
       const keys = path.split('.');

@@ -45,9 +45,18 @@ export class Isolation {
     const objects = this.#objects;
     objects.observeDefinitions((key, value) => this.#connections.onDefine(key, value));
     this.#hidden.observe('process', process);
+    this.#hidden.observeStreams((stdin) => objects.watch(stdin, isStreamState));
     objects.watch(process, (key) => isStreamState(key) && typeof key === 'string');
     for (const stream of [process.stdout, process.stderr]) objects.watch(stream, isStreamState);
-    for (const target of [process.versions, process.hrtime, inspect.defaultOptions, console, ...hiddenPrototypes()])
+    for (const target of [
+      process.versions,
+      process.hrtime,
+      process.memoryUsage,
+      inspect.defaultOptions,
+      inspect.styles,
+      console,
+      ...hiddenPrototypes(),
+    ])
       objects.watch(target);
     // From Node 22 on, a look at the globals loads fetch, which puts its pool in the place of our accessor.
     this.#connections.intercept();

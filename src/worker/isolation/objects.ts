@@ -11,7 +11,7 @@ const {
   ownKeys,
   set: setProperty,
 } = Reflect;
-const { is } = Object;
+const { is, keys } = Object;
 
 export class SharedObjects {
   readonly #snapshots: Snapshot[] = [];
@@ -58,10 +58,13 @@ export class SharedObjects {
   watchMember(value: unknown): void {
     if (typeof value === 'function') {
       if (/^[A-Z]/.test(value.name) && this.watch(value)) this.watch(value.prototype);
+      // Such as realpathSync, with its `native`.
+      else if (keys(value).length > 0) this.watch(value);
     } else if (isObject(value) && !Array.isArray(value) && !this.#watched.has(value)) {
       const prototype = getPrototypeOf(value);
       this.watch(value, prototype && prototype !== Object.prototype ? isInstanceState : undefined);
       this.watch(prototype);
+      if ('subtle' in value) this.watchMember(value.subtle);
     }
   }
 
