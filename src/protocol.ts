@@ -50,6 +50,8 @@ export interface RunSettings {
   update: boolean;
   /** With `--compat`, the runner that the project seems to be written for. */
   compat?: { style: Style; isOldVitest: boolean };
+  /** The package that gives each file a DOM. */
+  environment?: string;
   isCi: boolean;
   /** A debugger may hold a test for as long as it likes. */
   isDebugging: boolean;

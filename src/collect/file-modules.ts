@@ -29,7 +29,7 @@ export class FileModules implements Modules {
     return {
       import: async (other) =>
         (await graph.import(other ?? specifier, other ? origin : past)).namespaceFor(origin.settings.compile.dialect),
-      require: (other) => graph.require(other ?? specifier, other ? origin : past),
+      require: (other) => graph.evaluateNow(graph.linkRequired(other ?? specifier, other ? origin : past)).exports,
       get file() {
         return graph.resolve(specifier, origin, 'import').file;
       },
@@ -55,7 +55,7 @@ export class FileModules implements Modules {
     return this.#originalOf(specifier, this.#caller());
   }
 
-  reset(): () => void {
-    return this.#graph.forgetModules();
+  reset(keepsMocks?: boolean): () => void {
+    return this.#graph.forgetModules(keepsMocks);
   }
 }

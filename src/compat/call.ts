@@ -144,9 +144,11 @@ export function callAsOldRunner(
     abandon?.(reason);
     throw reason;
   });
+  // Vitest gives no `this`, which shows in the names of a stack's frames.
+  const wantsSelf = style() !== 'vitest' || /\bthis\b/.test(fn.toString());
   if (!wantsDone(fn, args.length))
     return fn.apply(
-      self,
+      wantsSelf ? self : undefined,
       getsContext && own && (fn.length > 0 || style() === 'vitest') ? [...args, contextOf(own)] : [...args],
     );
 

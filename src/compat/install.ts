@@ -5,10 +5,11 @@ import { session, type FileSession } from '../store/session.js';
 import { ownModule } from '../support/library.js';
 import { statOf } from '../support/paths.js';
 import { marked } from './declare.js';
-import { installRequestedDom } from './dom.js';
 import * as compat from './index.js';
 import { unsupported } from './state.js';
 import { currentTestdeck } from './testdeck.js';
+
+export { installRequestedDom } from './dom.js';
 
 const { testdeck: _testdeck, ...api } = compat;
 const { describe, test } = api;
@@ -57,8 +58,7 @@ export function answerImport(specifier: string): object {
   return answerAs(specifier === '@testdeck/jest' ? 'jest' : 'mocha', currentTestdeck());
 }
 
-export async function prepareFile(file: FileSession): Promise<void> {
-  const { settings } = file;
+export function installGlobals({ settings }: FileSession): void {
   for (const [name, value] of Object.entries(GLOBALS))
     Object.defineProperty(globalThis, name, { value, writable: true, configurable: true });
   const { style } = settings.compat!;
@@ -67,5 +67,4 @@ export async function prepareFile(file: FileSession): Promise<void> {
   if (style === 'jest') process.env.JEST_WORKER_ID ??= '1';
   if (style === 'jest' && statOf(`${settings.root}/__mocks__`))
     ownModule<typeof import('./utilities.js')>('compat-utilities').mockPackagesFromRoot(settings.root);
-  await installRequestedDom(file);
 }

@@ -83,7 +83,7 @@ export const vitestModules: Record<string, AnyFunction> = {
   doMock: mockForVitest,
   unmock,
   doUnmock: unmock,
-  resetModules: () => void modules().reset(),
+  resetModules: () => void modules().reset(true),
   importActual: (specifier: string) => modules().original(specifier).import(),
   async importMock(specifier: string) {
     const original = modules().original(specifier);
@@ -107,7 +107,7 @@ export const jestModules: Record<string, AnyFunction> = {
   dontMock: unmock,
   deepUnmock: unmock,
   unstable_unmockModule: unmock,
-  resetModules: vitestModules.resetModules!,
+  resetModules: () => void modules().reset(),
   requireActual: (specifier: string) => modules().original(specifier).require(),
   requireMock(specifier: string) {
     const original = modules().original(specifier);

@@ -28,9 +28,14 @@ export class Loader {
       codes: this.codes,
       parametersFor: (record, code) => this.#parametersFor(record, code),
     });
-    this.#requires = new RequireFactory(this.graph);
+    this.#requires = new RequireFactory(this.graph, options.root);
     this.#helper = createHelpers(options.classObserver);
     provided.set('node:module', () => this.#requires.moduleBuiltin());
+  }
+
+  /** The objects of ours that a module may patch, and that outlive a reset. */
+  get patchable(): object[] {
+    return [this.#requires.hooks.statics, this.#requires.hooks.extensions];
   }
 
   /** Imports a path or a package as a file in the root would. */
@@ -46,7 +51,6 @@ export class Loader {
     if (compiled.shape && !compiled.shape.usesCommonJs)
       return [undefined, undefined, undefined, undefined, undefined, api];
     const { module } = record;
-    module.require = this.#requires.requireFor(origin);
-    return [module.exports, module.require, module, file, dirname(file), api];
+    return [module.exports, this.#requires.requireFor(origin, module), module, file, dirname(file), api];
   }
 }

@@ -60,6 +60,8 @@ export interface Config {
   update?: boolean;
   /** Also runs tests that were written for Vitest, Jest, Mocha or testdeck. */
   compat?: boolean;
+  /** Gives each file a DOM from this package, which the project has to install. */
+  environment?: 'node' | 'jsdom' | 'happy-dom';
   allowEmpty?: boolean;
   cache?: boolean;
   noCache?: boolean;
@@ -106,7 +108,7 @@ function text(placeholder: string, help: string): OptionSpec {
   };
 }
 
-function choice(choices: string[], help: string): OptionSpec {
+function choice(choices: string[], help?: string): OptionSpec {
   const accepts = (value: unknown): boolean => choices.includes(value as string);
   return {
     kind: 'text',
@@ -205,6 +207,7 @@ export const OPTIONS: Record<keyof RunOptions, OptionSpec> = {
   root: text('DIR', 'The project (default: the nearest folder with a config or package.json)'),
   config: text('FILE', 'The config file'),
   cache: toggle(),
+  environment: choice(['node', 'jsdom', 'happy-dom']),
   include: list(),
   exclude: list(),
   setup: list(),

@@ -102,11 +102,14 @@ export function planRun(project: Project): RunPlan {
     coverage: coverageOptionsOf(project).enabled === true,
     update: options.update ?? false,
     compat,
+    environment: options.environment,
     isCi: isCi(),
     isDebugging: options.inspectBrk ?? false,
   };
   if (settings.coverage) assertWritable(join(coverageFolderOf(project), 'lcov.info'));
-  const workers = options.inspectBrk ? 1 : (options.workers ?? availableParallelism());
+  // Mocha runs one file at a time, so its suites are free to share ports and folders.
+  const usualWorkers = compat?.style === 'mocha' ? 1 : availableParallelism();
+  const workers = options.inspectBrk ? 1 : (options.workers ?? usualWorkers);
   let files = filesToLoad(filters, testFiles);
   const hasChoice = workers > 1 && files.length > workers;
   const slowFiles = hasChoice ? slowAmong(files, readPastResults(settings)) : new Set<string>();

@@ -47,7 +47,7 @@ export interface Modules {
   isMocked(specifier: string): boolean;
   original(specifier: string): Original;
   /** Lets the next import evaluate each module again. The result undoes that. */
-  reset(): () => void;
+  reset(keepsMocks?: boolean): () => void;
   /** The `module.exports` that a namespace shows, if it is not that of an ES module. */
   exportsBehind(namespace: object): unknown;
 }

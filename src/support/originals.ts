@@ -44,9 +44,21 @@ const METHODS = [
   ...originalsOf(Buffer.prototype as Buffer, ['write', 'toString', 'compare', 'subarray']),
 ];
 
+/** Empty unless a test has asked for the native side of node:fs. */
+let fileBinding: Original[] = [];
+
+export function rememberFileBinding(binding: object): void {
+  if (fileBinding.length === 0) fileBinding = methodsOf(binding);
+}
+
+/** For our own reading and writing, through functions that were imported by name. */
+export function withRealFiles<Result>(run: () => Result): Result {
+  return fileBinding.length === 0 ? run() : swapIn(fileBinding, run);
+}
+
 /** With the real clock, JSON and file system. */
 export function withOriginals<Result>(run: () => Result): Result {
-  return swapIn(SURROUNDINGS, run);
+  return swapIn(SURROUNDINGS, () => withRealFiles(run));
 }
 
 /** With the real methods of arrays, strings and the like: for work whose result is kept for later files. */

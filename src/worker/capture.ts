@@ -2,6 +2,7 @@
 import { openSync } from 'node:fs';
 import { StringDecoder } from 'node:string_decoder';
 import { getOrCreate } from '../support/maps.js';
+import { withRealFiles } from '../support/originals.js';
 import { OutputBudget } from '../support/output-limit.js';
 import { STREAMS, drainOutput, workerFile, type Stream } from '../support/worker-files.js';
 import { WORKER_FOLDER, writeEvent } from './journal.js';
@@ -35,7 +36,7 @@ export class Capture {
   /** Picks up what was written straight to descriptors 1 and 2. */
   drain(): void {
     for (let index = 0; index < STREAMS.length; index++) {
-      const text = drainOutput(this.#descriptors[index]!);
+      const text = withRealFiles(() => drainOutput(this.#descriptors[index]!));
       if (text) this.#record(this.test, STREAMS[index]!, text);
     }
   }

@@ -9,6 +9,7 @@ import { hosting } from '../store/host.js';
 import { readText } from '../support/files.js';
 import { nativeRequire, ownModule } from '../support/library.js';
 import { observeCalls } from '../support/observe.js';
+import { rememberFileBinding } from '../support/originals.js';
 import { isInPackage, pathOfFrame, realPathIn } from '../support/paths.js';
 import { Capture } from './capture.js';
 import { CoverageCounter } from './coverage.js';
@@ -84,7 +85,10 @@ export class Environment {
       this.#onAccess(resolve(pathOfFrame(String(path))), 'read'),
     );
     process.on('worker', () => this.#onUnseenWork());
+    const { binding } = process as unknown as { binding(name: string): object };
+    observeCalls(process, 'binding', ([name]) => name === 'fs' && this.#onFileBinding(binding('fs')));
     this.isolation = new Isolation();
+    for (const target of this.host.loader.patchable) this.isolation.watch(target);
   }
 
   startRun(settings: RunSettings): void {
@@ -115,6 +119,12 @@ export class Environment {
     if (name === 'child_process')
       observeProcesses(exports as typeof import('node:child_process'), () => this.#onUnseenWork());
     this.isolation.watchBuiltin(name, exports);
+  }
+
+  /** mock-fs patches the layer below node:fs, through which our own reports go too. */
+  #onFileBinding(binding: object): void {
+    rememberFileBinding(binding);
+    this.isolation.watch(binding);
   }
 
   #onAccess(path: string, access: Access): void {

@@ -1,6 +1,7 @@
 // The worker's events, one line each. They are on disk before the user's code runs, so no crash can lose them.
 import { openSync, writeSync } from 'node:fs';
 import { WORKER_FOLDER_VARIABLE, type WorkerEvent } from '../protocol.js';
+import { withRealFiles } from '../support/originals.js';
 import { workerFile } from '../support/worker-files.js';
 import { stringify } from './real.js';
 
@@ -15,7 +16,7 @@ export function queueEvent(event: WorkerEvent): void {
 }
 
 export function flushEvents(): void {
-  if (unwritten) writeSync(descriptor, unwritten);
+  if (unwritten) withRealFiles(() => writeSync(descriptor, unwritten));
   unwritten = '';
 }
 

@@ -106,7 +106,8 @@ export class FileRun implements FileSession {
     host.assertOpen = undefined;
     const isLoaded = await this.#steps.attempt(step, owner, async () => {
       await this.#loadShared();
-      if (settings.compat) await compatInstaller().prepareFile(this);
+      if (settings.compat) compatInstaller().installGlobals(this);
+      if (settings.compat || settings.environment) await compatInstaller().installRequestedDom(this);
       for (const module of settings.setup) await host.loader.import(module);
       await host.loader.import(this.path);
       for (const finish of this.#finishes) await finish();

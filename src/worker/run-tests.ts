@@ -4,6 +4,7 @@ import type { FileTask, Outcome, RunSettings } from '../protocol.js';
 import type { Failure } from '../report.js';
 import { DETAILS, type Hook, type Scope } from '../store/registration.js';
 import { Skip } from '../store/session.js';
+import { withRealFiles } from '../support/originals.js';
 import { shuffled } from '../support/shuffle.js';
 import { verdictOf } from '../support/verdict.js';
 import { Attempt, hookLabel } from './attempt.js';
@@ -164,7 +165,7 @@ export class TestRun {
 /** Of the workers that share a file, the one that creates this file runs the test. */
 function claim(path: string): boolean {
   try {
-    closeSync(openSync(path, 'wx'));
+    withRealFiles(() => closeSync(openSync(path, 'wx')));
     return true;
   } catch {
     return false;

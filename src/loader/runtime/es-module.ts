@@ -6,7 +6,7 @@ import { originalPosition } from '../source-map.js';
 import { listExports, tableOf } from './export-table.js';
 import { viewFor } from './foreign-module.js';
 import { forwardsOf, type Exporter, type Forward } from './forwarding.js';
-import { createModuleObject } from './module-object.js';
+import { createModuleObjectUnder } from './module-object.js';
 import { ModuleRecord, createNamespace, type Export, type Namespace } from './record.js';
 
 const { defineProperty, getOwnPropertyDescriptors, keys, preventExtensions, setPrototypeOf } = Object;
@@ -95,7 +95,7 @@ export class EsModule extends ModuleRecord implements Exporter {
   }
 
   get module(): NodeJS.Module {
-    return (this.#module ??= createModuleObject(this.code.file, this.namespace));
+    return (this.#module ??= createModuleObjectUnder(this.code.file, this.namespace, () => this.importer?.module));
   }
 
   /** As in Node, `require` marks a module with a default export as one, for transpiled callers. */

@@ -45,6 +45,11 @@ export class ForeignModule extends ModuleRecord {
     this.#module = module ?? createModuleObject(id, {}, importer?.module);
   }
 
+  /** For a `module` object that someone else has filled. */
+  static of(id: string, module: NodeJS.Module): ForeignModule {
+    return new ForeignModule(id, undefined, () => {}, false, module);
+  }
+
   get module(): NodeJS.Module {
     return this.#module;
   }

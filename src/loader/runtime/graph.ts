@@ -60,10 +60,10 @@ export class ModuleGraph implements Evaluation {
   }
 
   /** Lets the next import of each module evaluate it again. The result undoes that. */
-  forgetModules(): () => void {
+  forgetModules(keepsMocks = false): () => void {
     const { records } = this;
     this.records = new Map(this.#kept);
-    this.mocks.forgetExports();
+    if (!keepsMocks) this.mocks.forgetExports();
     return () => void (this.records = records);
   }
 
@@ -106,11 +106,11 @@ export class ModuleGraph implements Evaluation {
     return notFoundError(this.#options.root, specifier, origin, kind, resolution);
   }
 
-  require(specifier: string, origin: Origin): unknown {
+  linkRequired(specifier: string, origin: Origin): ModuleRecord {
     // Most calls ask for a module that has run already.
     const id = this.mocks.isEmpty ? this.resolve(specifier, origin, 'require').id : undefined;
     const known = id === undefined || this.checksFiles ? undefined : this.records.get(id);
-    return this.evaluateNow(known ?? this.link(specifier, origin, 'require')).exports;
+    return known ?? this.link(specifier, origin, 'require');
   }
 
   /** Finds a module and links it with all that it imports. Nothing is evaluated. */

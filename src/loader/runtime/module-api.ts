@@ -9,9 +9,12 @@ import type { Namespace, Origin } from './record.js';
 
 /** Vite's `import.meta.env`, which code written for Vitest reads. */
 function viteEnvironment(): object {
-  const defaults: Namespace = { MODE: 'test', DEV: true, PROD: false, SSR: true, BASE_URL: '/' };
+  const defaults: Namespace = { MODE: 'test', DEV: true, PROD: false, SSR: !('document' in globalThis), BASE_URL: '/' };
   return new Proxy(process.env, {
-    get: (env, name) => env[name as string] ?? defaults[name],
+    get(env, name) {
+      const value = env[name as string] ?? defaults[name];
+      return typeof defaults[name] === 'boolean' ? Boolean(value) : value;
+    },
     set: (env, name, value) => Reflect.set(env, name, value),
   });
 }

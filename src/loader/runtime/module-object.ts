@@ -23,15 +23,32 @@ const prototype: object = Object.create(Module.prototype, {
   },
 });
 
-/** The `module` of CommonJS. */
-export function createModuleObject(file: string, exports: unknown, parent?: NodeJS.Module): NodeJS.Module {
+function blankModule(file: string, exports: unknown): NodeJS.Module {
   const module = Object.create(prototype) as NodeJS.Module;
   module.id = file;
   module.filename = file;
   module.exports = exports;
   module.loaded = false;
   module.children = [];
-  module.parent = parent ?? null;
+  return module;
+}
+
+/** No module under test is the main one, but packages read `require.main.filename` and `module.parent` without asking. */
+export const MAIN_MODULE: NodeJS.Module = blankModule(process.argv[1] ?? '', {});
+
+/** The `module` of CommonJS. */
+export function createModuleObject(file: string, exports: unknown, parent?: NodeJS.Module): NodeJS.Module {
+  const module = blankModule(file, exports);
+  module.parent = parent ?? MAIN_MODULE;
   parent?.children.push(module);
   return module;
+}
+
+/** For an ES module, whose importers should not all need one just because it does. */
+export function createModuleObjectUnder(
+  file: string,
+  exports: unknown,
+  parent: () => NodeJS.Module | undefined,
+): NodeJS.Module {
+  return Object.defineProperty(blankModule(file, exports), 'parent', { get: () => parent() ?? MAIN_MODULE });
 }

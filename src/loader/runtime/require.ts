@@ -5,8 +5,11 @@ import { fileURLToPath } from 'node:url';
 import { nativeRequire } from '../../support/library.js';
 import { ForeignModule } from './foreign-module.js';
 import type { ModuleGraph } from './graph.js';
-import { createModuleObject } from './module-object.js';
+import { MAIN_MODULE } from './module-object.js';
 import type { Origin } from './record.js';
+import { RequireHooks } from './require-hooks.js';
+
+const { hasOwn } = Object;
 
 /** `require.cache`, as a view of the graph: to delete an entry or put one in has the effect that it has in Node. */
 function createCache(graph: ModuleGraph): NodeJS.Require['cache'] {
@@ -24,7 +27,7 @@ function createCache(graph: ModuleGraph): NodeJS.Require['cache'] {
       return true;
     },
     set(_target, id, module: NodeJS.Module | undefined) {
-      if (module) graph.records.set(id as string, new ForeignModule(id as string, undefined, () => {}, false, module));
+      if (module) graph.records.set(id as string, ForeignModule.of(id as string, module));
       else graph.records.delete(id as string);
       return true;
     },
@@ -32,29 +35,33 @@ function createCache(graph: ModuleGraph): NodeJS.Require['cache'] {
 }
 
 export class RequireFactory {
+  readonly hooks: RequireHooks;
   readonly #graph: ModuleGraph;
   readonly #cache: NodeJS.Require['cache'];
-  /** No module under test is the main one, but packages read `require.main.filename` without asking. */
-  readonly #main = createModuleObject(process.argv[1] ?? '', {});
 
-  constructor(graph: ModuleGraph) {
+  constructor(graph: ModuleGraph, root: string) {
+    this.hooks = new RequireHooks(graph, root);
     this.#graph = graph;
     this.#cache = createCache(graph);
   }
 
-  requireFor(origin: Origin): NodeJS.Require {
-    const graph = this.#graph;
+  requireFor(origin: Origin, module?: NodeJS.Module): NodeJS.Require {
+    const { hooks } = this;
+    if (module && !hasOwn(module, 'require')) module.require = hooks.moduleRequire;
+    if (module?.parent && !hasOwn(module.parent, 'require')) module.parent.require = hooks.moduleRequire;
     const require = ((specifier: string): unknown => {
       if (typeof specifier !== 'string' || specifier === '') return nativeRequire(specifier);
-      return graph.require(specifier, origin);
+      return module && module.require !== hooks.moduleRequire
+        ? module.require(specifier)
+        : hooks.require(specifier, origin);
     }) as NodeJS.Require;
     const resolve = (specifier: string, options?: { paths?: string[] }): string =>
       this.#resolve(specifier, origin, options?.paths);
     resolve.paths = (specifier: string): string[] | null => Module.createRequire(origin.file).resolve.paths(specifier);
     require.resolve = resolve;
     require.cache = this.#cache;
-    require.main = this.#main;
-    require.extensions = nativeRequire.extensions;
+    require.main = MAIN_MODULE;
+    require.extensions = hooks.extensions as NodeJS.Require['extensions'];
     return require;
   }
 
@@ -69,8 +76,9 @@ export class RequireFactory {
     throw this.#graph.notFoundError(specifier, origin, 'require', resolutions[0] ?? { missed: [] });
   }
 
-  /** `node:module`, with a `createRequire` and a cache that lead to this graph. */
+  /** `node:module`, with a `createRequire`, a cache and hooks that lead to this graph. */
   moduleBuiltin(): unknown {
+    const { hooks } = this;
     const createRequire = (from: string | URL): NodeJS.Require => {
       Module.createRequire(from); // Throws Node's own error for a bad argument.
       const path = String(from).startsWith('file:') ? fileURLToPath(from) : String(from);
@@ -79,10 +87,29 @@ export class RequireFactory {
     const own = new Map<PropertyKey, unknown>([
       ['createRequire', createRequire],
       ['_cache', this.#cache],
+      ['_extensions', hooks.extensions],
+      [
+        '_resolveFilename',
+        (specifier: string, parent?: NodeJS.Module, _isMain?: boolean, options?: { paths?: string[] }) =>
+          this.#resolve(specifier, hooks.originOf(parent), options?.paths),
+      ],
       // Our namespaces are always in step, and the real one would hand a test's mocks to the runner.
       ['syncBuiltinESMExports', () => {}],
     ]);
-    const facade = new Proxy(Module, { get: (target, name) => own.get(name) ?? Reflect.get(target, name) });
+    let restoreCache: (() => void) | undefined;
+    const replaceCache = (cache: unknown): void => {
+      restoreCache?.();
+      restoreCache = cache === this.#cache ? undefined : this.#graph.forgetModules(true);
+    };
+    const facade = new Proxy(Module, {
+      get: (target, name) => (name === '_load' ? hooks.statics._load : (own.get(name) ?? Reflect.get(target, name))),
+      set(target, name, value) {
+        if (name === '_cache') replaceCache(value);
+        else if (name === '_resolveFilename') own.set(name, value);
+        else return Reflect.set(name === '_load' ? hooks.statics : target, name, value);
+        return true;
+      },
+    });
     own.set('Module', facade);
     return facade;
   }

@@ -1,0 +1,80 @@
+// The insides of Node's CommonJS loader that proxyquire, mockery and their like patch in order to replace a module.
+import { extname, isAbsolute } from 'node:path';
+import { EsModule } from './es-module.js';
+import { ForeignModule } from './foreign-module.js';
+import type { ModuleGraph } from './graph.js';
+import type { ModuleRecord, Origin } from './record.js';
+
+type Handler = (module: NodeJS.Module, file: string) => unknown;
+
+export class RequireHooks {
+  /** `require.extensions`. */
+  readonly extensions: Record<string, Handler>;
+  /** Members of `node:module`. */
+  readonly statics: { _load(specifier: string, parent?: NodeJS.Module | null, isMain?: boolean): unknown };
+  /** The `module.require` of every module. */
+  readonly moduleRequire: (this: NodeJS.Module, specifier: string) => unknown;
+  readonly #graph: ModuleGraph;
+  readonly #root: string;
+  readonly #ownLoad: RequireHooks['statics']['_load'];
+  readonly #ownHandler: Handler;
+  /** Those that a patched handler has been given, and may pass on to ours. */
+  readonly #handedOut = new WeakMap<NodeJS.Module, ModuleRecord>();
+
+  constructor(graph: ModuleGraph, root: string) {
+    this.#graph = graph;
+    this.#root = root;
+    this.#ownLoad = (specifier, parent) => this.#load(specifier, this.originOf(parent));
+    this.#ownHandler = (module) => this.#run(module);
+    this.statics = { _load: this.#ownLoad };
+    this.extensions = { '.js': this.#ownHandler, '.json': this.#ownHandler, '.node': this.#ownHandler };
+    const require = (module: NodeJS.Module, specifier: string): unknown =>
+      this.require(specifier, this.originOf(module));
+    this.moduleRequire = function (specifier): unknown {
+      return require(this, specifier);
+    };
+  }
+
+  originOf(module: NodeJS.Module | null | undefined): Origin {
+    const file = module?.filename ?? `${this.#root}/index.js`;
+    return { ...this.#graph.originOf(file), record: this.#graph.records.get(file) };
+  }
+
+  require(specifier: string, origin: Origin): unknown {
+    const { _load } = this.statics;
+    return _load === this.#ownLoad ? this.#load(specifier, origin) : _load(specifier, origin.record?.module, false);
+  }
+
+  #load(specifier: string, origin: Origin): unknown {
+    const record = this.#graph.linkRequired(specifier, origin);
+    // Only a file has a handler, and only until it runs.
+    const isPatched = record.status === 'linked' && this.#isPatched() && isAbsolute(record.id);
+    if (!isPatched) return this.#graph.evaluateNow(record).exports;
+    const { module } = record;
+    this.#handedOut.set(module, record);
+    module.require = this.moduleRequire;
+    (this.extensions[extname(record.id)] ?? this.extensions['.js']!)(module, record.id);
+    if (record.status === 'linked') this.#graph.records.set(record.id, ForeignModule.of(record.id, module));
+    return record.status === 'linked' ? module.exports : record.exports;
+  }
+
+  #isPatched(): boolean {
+    for (const ending in this.extensions) if (this.extensions[ending] !== this.#ownHandler) return true;
+    return this.statics._load !== this.#ownLoad;
+  }
+
+  #run(module: NodeJS.Module): void {
+    const record = this.#handedOut.get(module);
+    if (!record) return void (module.exports = this.#load(module.filename, this.originOf(module.parent)));
+    const isIntercepted = module.require !== this.moduleRequire || this.statics._load !== this.#ownLoad;
+    // The patch is meant for what tsc or Babel would have made of these imports.
+    if (isIntercepted && record instanceof EsModule && record.code.settings.compile.dialect !== 'node') {
+      record.dependencies = record.shape.requests.map(({ specifier, isOptional }, index) =>
+        isOptional
+          ? record.dependencies[index]!
+          : new ForeignModule(specifier, undefined, (one) => void (one.module.exports = module.require(specifier))),
+      );
+    }
+    this.#graph.evaluateNow(record);
+  }
+}
