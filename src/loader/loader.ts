@@ -5,6 +5,7 @@ import { ModuleGraph, type GraphOptions } from './runtime/graph.js';
 import { createHelpers, type ClassObserver } from './runtime/helpers.js';
 import { ModuleApi } from './runtime/module-api.js';
 import { originOfCode, type ModuleRecord, type Namespace } from './runtime/record.js';
+import type { RequireHooks } from './runtime/require-hooks.js';
 import { RequireFactory } from './runtime/require.js';
 
 export interface LoaderOptions extends CodeOptions, Omit<GraphOptions, 'codes' | 'parametersFor'> {
@@ -33,9 +34,8 @@ export class Loader {
     provided.set('node:module', () => this.#requires.moduleBuiltin());
   }
 
-  /** The objects of ours that a module may patch, and that outlive a reset. */
-  get patchable(): object[] {
-    return [this.#requires.hooks.statics, this.#requires.hooks.extensions];
+  get requireHooks(): RequireHooks {
+    return this.#requires.hooks;
   }
 
   /** Imports a path or a package as a file in the root would. */

@@ -17,18 +17,11 @@ import { observeFileAccess, type Access } from './file-access.js';
 import { Isolation } from './isolation/isolation.js';
 import { setEnvironment } from './isolation/process-state.js';
 import { WORKER_FOLDER } from './journal.js';
-import { nodeTestWithoutTests } from './other-runners.js';
+import { COMPILER_HOOKS, OLD_RUNNERS, nodeTestWithoutTests } from './other-runners.js';
 import { observeProcesses } from './process-guard.js';
 import { UsageLog } from './usage.js';
 
 const STACK_FRAMES = 30;
-
-const OLD_RUNNERS = [
-  'vitest',
-  '@jest/globals',
-  'mocha',
-  ...['mocha', 'jest', 'jasmine', 'vitest', 'core'].map((name) => `@testdeck/${name}`),
-];
 
 export const compatInstaller = (): typeof import('../compat/install.js') => ownModule('compat-install');
 
@@ -37,6 +30,7 @@ function providedModules({ compat }: RunSettings): Map<string, () => unknown> {
     ['store-run', () => api],
     ['node:test', nodeTestWithoutTests],
     ['store-run/compat', () => ownModule('compat')],
+    ...(compat ? COMPILER_HOOKS : []).map((name) => [name, () => ({})] as const),
     ...(compat ? OLD_RUNNERS : []).map((name) => [name, () => compatInstaller().answerImport(name)] as const),
   ]);
 }
@@ -87,8 +81,10 @@ export class Environment {
     process.on('worker', () => this.#onUnseenWork());
     const { binding } = process as unknown as { binding(name: string): object };
     observeCalls(process, 'binding', ([name]) => name === 'fs' && this.#onFileBinding(binding('fs')));
+    const { requireHooks } = this.host.loader;
+    requireHooks.takeOverHandlers();
     this.isolation = new Isolation();
-    for (const target of this.host.loader.patchable) this.isolation.watch(target);
+    this.isolation.watch(requireHooks.statics);
   }
 
   startRun(settings: RunSettings): void {

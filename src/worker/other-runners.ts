@@ -3,6 +3,23 @@ import type { Failure } from '../report.js';
 import { session } from '../store/session.js';
 import { nativeRequire } from '../support/library.js';
 
+/** The packages whose import --compat answers with our own API. */
+export const OLD_RUNNERS = [
+  'vitest',
+  '@jest/globals',
+  'mocha',
+  ...['mocha', 'jest', 'jasmine', 'vitest', 'core'].map((name) => `@testdeck/${name}`),
+];
+
+/** Their job is done already. They would take seconds for each file, and put wrong lines in stacks. */
+export const COMPILER_HOOKS = [
+  'ts-node/register',
+  'ts-node/register/transpile-only',
+  'tsx/cjs',
+  '@swc-node/register',
+  'source-map-support/register',
+];
+
 const NAMES = '(?:describe|it|test|expect|(?:before|after)(?:Each|All)?|jest|vi)';
 const OLD_RUNNERS_API = new RegExp(
   [

@@ -36,6 +36,20 @@ describe('libraries of existing suites', { concurrency: 2 }, () => {
       .passes(3, ['--compat']);
   });
 
+  test("a compiler's hook changes nothing, and Node's own loading still goes through it", async () => {
+    await project({
+      'package.json': MOCHA,
+      'a.js': "module.exports = 'written';",
+      'test/a.js': `require('ts-node/register'); const assert = require('node:assert/strict'); const Module = require('node:module');
+        it('hook', () => {
+          require.extensions['.js'] = (module, file) => module._compile("module.exports = 'compiled'", file);
+          const native = new Module('a');
+          native.load(require.resolve('../a'));
+          assert.deepEqual([require('../a'), native.exports], ['written', 'compiled']);
+        });`,
+    }).passes(1, ['--compat']);
+  });
+
   test('mock-fs leaves the reports alone, and ends with its file', async () => {
     const file = `const assert = require('node:assert/strict'); const fs = require('node:fs');
       assert.ok(fs.existsSync('package.json'));

@@ -1,15 +1,14 @@
 // The insides of Node's CommonJS loader that proxyquire, mockery and their like patch in order to replace a module.
 import { extname, isAbsolute } from 'node:path';
+import { nativeRequire } from '../../support/library.js';
 import { EsModule } from './es-module.js';
 import { ForeignModule } from './foreign-module.js';
 import type { ModuleGraph } from './graph.js';
 import type { ModuleRecord, Origin } from './record.js';
 
-type Handler = (module: NodeJS.Module, file: string) => unknown;
+const { extensions } = nativeRequire;
 
 export class RequireHooks {
-  /** `require.extensions`. */
-  readonly extensions: Record<string, Handler>;
   /** Members of `node:module`. */
   readonly statics: { _load(specifier: string, parent?: NodeJS.Module | null, isMain?: boolean): unknown };
   /** The `module.require` of every module. */
@@ -17,7 +16,7 @@ export class RequireHooks {
   readonly #graph: ModuleGraph;
   readonly #root: string;
   readonly #ownLoad: RequireHooks['statics']['_load'];
-  readonly #ownHandler: Handler;
+  #ownHandlers: NodeJS.Require['extensions'] | undefined;
   /** Those that a patched handler has been given, and may pass on to ours. */
   readonly #handedOut = new WeakMap<NodeJS.Module, ModuleRecord>();
 
@@ -25,14 +24,21 @@ export class RequireHooks {
     this.#graph = graph;
     this.#root = root;
     this.#ownLoad = (specifier, parent) => this.#load(specifier, this.originOf(parent));
-    this.#ownHandler = (module) => this.#run(module);
     this.statics = { _load: this.#ownLoad };
-    this.extensions = { '.js': this.#ownHandler, '.json': this.#ownHandler, '.node': this.#ownHandler };
     const require = (module: NodeJS.Module, specifier: string): unknown =>
       this.require(specifier, this.originOf(module));
     this.moduleRequire = function (specifier): unknown {
       return require(this, specifier);
     };
+  }
+
+  /** Puts us behind `require.extensions`. That is Node's own object, which still serves what Node itself loads. */
+  takeOverHandlers(): void {
+    for (const [ending, native] of Object.entries(extensions)) {
+      extensions[ending] = (module, file): unknown =>
+        this.#handedOut.has(module) ? this.#run(module) : native!(module, file);
+    }
+    this.#ownHandlers = { ...extensions };
   }
 
   originOf(module: NodeJS.Module | null | undefined): Origin {
@@ -52,20 +58,21 @@ export class RequireHooks {
     if (!isPatched) return this.#graph.evaluateNow(record).exports;
     const { module } = record;
     this.#handedOut.set(module, record);
-    module.require = this.moduleRequire;
-    (this.extensions[extname(record.id)] ?? this.extensions['.js']!)(module, record.id);
+    // What a compiler in the handler makes of the file is not needed.
+    Object.assign(module, { require: this.moduleRequire, _compile: () => this.#run(module) });
+    (extensions[extname(record.id)] ?? extensions['.js']!)(module, record.id);
     if (record.status === 'linked') this.#graph.records.set(record.id, ForeignModule.of(record.id, module));
     return record.status === 'linked' ? module.exports : record.exports;
   }
 
   #isPatched(): boolean {
-    for (const ending in this.extensions) if (this.extensions[ending] !== this.#ownHandler) return true;
+    if (!this.#ownHandlers) return false;
+    for (const ending in extensions) if (extensions[ending] !== this.#ownHandlers[ending]) return true;
     return this.statics._load !== this.#ownLoad;
   }
 
   #run(module: NodeJS.Module): void {
-    const record = this.#handedOut.get(module);
-    if (!record) return void (module.exports = this.#load(module.filename, this.originOf(module.parent)));
+    const record = this.#handedOut.get(module)!;
     const isIntercepted = module.require !== this.moduleRequire || this.statics._load !== this.#ownLoad;
     // The patch is meant for what tsc or Babel would have made of these imports.
     if (isIntercepted && record instanceof EsModule && record.code.settings.compile.dialect !== 'node') {

@@ -61,7 +61,7 @@ export class RequireFactory {
     require.resolve = resolve;
     require.cache = this.#cache;
     require.main = MAIN_MODULE;
-    require.extensions = hooks.extensions as NodeJS.Require['extensions'];
+    require.extensions = nativeRequire.extensions;
     return require;
   }
 
@@ -87,7 +87,6 @@ export class RequireFactory {
     const own = new Map<PropertyKey, unknown>([
       ['createRequire', createRequire],
       ['_cache', this.#cache],
-      ['_extensions', hooks.extensions],
       [
         '_resolveFilename',
         (specifier: string, parent?: NodeJS.Module, _isMain?: boolean, options?: { paths?: string[] }) =>
