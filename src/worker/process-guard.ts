@@ -41,7 +41,7 @@ export function guardProcess(current: () => Steps | undefined): void {
   };
   process.disconnect = (): void => {};
   // A process or thread that a test starts inherits these.
-  process.execArgv = process.execArgv.filter((flag) => !/^--(?:trace-sigint|inspect)/.test(flag));
+  process.execArgv = process.execArgv.filter((flag) => !/^--(?:trace-sigint|inspect|v8-pool-size)/.test(flag));
 }
 
 /** Tells the runner of the processes that tests start, so that it can end those that leave the worker's group. */

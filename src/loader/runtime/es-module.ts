@@ -39,7 +39,7 @@ export class EsModule extends ModuleRecord implements Exporter {
 
   #open(): Namespace {
     if (this.#namespace) return this.#namespace;
-    const namespace = (this.#namespace = createNamespace());
+    const namespace = (this.#namespace = createNamespace(this.shape.locals.length > 24 || this.shape.stars.length > 0));
     if (this.code.settings.compile.dialect !== 'node') defineProperty(namespace, '__esModule', MARK);
     const parameters = this.#parameters;
     if (!parameters) return namespace;

@@ -89,9 +89,10 @@ export abstract class ModuleRecord {
   abstract get module(): NodeJS.Module;
 }
 
-const { defineProperty, setPrototypeOf } = Object;
+const { create, defineProperty, setPrototypeOf } = Object;
 const TAG = { value: 'Module' };
 
-export function createNamespace(): Namespace {
-  return defineProperty(setPrototypeOf({}, null) as Namespace, Symbol.toStringTag, TAG);
+/** V8 fills an object that starts without a prototype three times as fast, and reads it a little slower. */
+export function createNamespace(isLarge = false): Namespace {
+  return defineProperty((isLarge ? create(null) : setPrototypeOf({}, null)) as Namespace, Symbol.toStringTag, TAG);
 }

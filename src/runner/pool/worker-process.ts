@@ -1,5 +1,6 @@
 // One worker process, with the files that it reports through.
 import { closeSync, fstatSync, ftruncateSync, mkdirSync, openSync, readSync, rmSync } from 'node:fs';
+import { availableParallelism } from 'node:os';
 import { StringDecoder } from 'node:string_decoder';
 import {
   STOP_MESSAGE,
@@ -13,6 +14,9 @@ import { OUTPUT_LIMIT } from '../../support/output-limit.js';
 import { STREAMS, drainOutput, workerFile, type Stream } from '../../support/worker-files.js';
 import { HAS_GROUPS, killGroup, killMarked, type Reaper } from './reaper.js';
 import { startTinypoolWorker, type Exit, type TinypoolWorker } from './tinypool-worker.js';
+
+/** V8's threads for collecting and compiling. On a small machine Node's four only take turns with the other workers. */
+const HELPER_THREADS = Math.min(4, Math.ceil(availableParallelism() / 2));
 
 const buffer = Buffer.allocUnsafe(256 * 1024);
 
@@ -50,7 +54,7 @@ export class WorkerProcess {
     const [stdout, stderr] = [open('stdout', 'a'), open('stderr', 'a')];
     this.#worker = startTinypoolWorker({
       env: { ...process.env, [WORKER_FOLDER_VARIABLE]: folder },
-      execArgv: [isDebugging ? '--inspect-brk' : '--trace-sigint'],
+      execArgv: [isDebugging ? '--inspect-brk' : '--trace-sigint', `--v8-pool-size=${HELPER_THREADS}`],
       // The inspector tells its address on stderr.
       stdio: ['ignore', stdout, isDebugging ? 'inherit' : stderr, 'ipc'],
       detached: HAS_GROUPS,
