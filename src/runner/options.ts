@@ -176,7 +176,7 @@ export const OPTIONS: Record<keyof RunOptions, OptionSpec> = {
     'terminal, verbose, dot, json, junit, tap, ctrf, github, html or a module; may be repeated',
   ),
   json: toggle('The same as --reporter json'),
-  workers: count(1, 'N', 'Worker processes (default: one for each core)'),
+  workers: count(1, 'N', 'Worker processes (default: one for each core; 1 for Mocha)'),
   timeout: count(0, 'MS', 'Limit for each test and hook (default: 5000; 0 for none)'),
   retries: count(0, 'N', 'Try a failed test again, up to N times'),
   repeat: count(1, 'N', 'Run each test N times'),
