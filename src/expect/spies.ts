@@ -3,7 +3,7 @@ import type * as Library from '@vitest/spy';
 import { followsOldVitest, perFile, session } from '../store/session.js';
 import type { AnyFunction } from '../store/types.js';
 import { library, nativeRequire } from '../support/library.js';
-import { isObject } from '../support/values.js';
+import { isObject, withPropertiesOf } from '../support/values.js';
 
 export type MockFunction = Library.Mock;
 
@@ -40,8 +40,7 @@ function constructible(implementation: AnyFunction | undefined): AnyFunction {
     return Reflect.construct(implementation, args, Object.hasOwn(new.target, 'mock') ? implementation : new.target);
   };
   wrapped.set(wrapper, implementation);
-  const { prototype: _prototype, ...properties } = Object.getOwnPropertyDescriptors(implementation);
-  return Object.defineProperties(wrapper, properties as PropertyDescriptorMap);
+  return withPropertiesOf(implementation, wrapper);
 }
 
 function standInForClass(spy: MockFunction, original: AnyFunction): void {

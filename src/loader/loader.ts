@@ -47,6 +47,7 @@ export class Loader {
   #parametersFor(record: ModuleRecord, code: Code): unknown[] {
     const { file, compiled } = code;
     const origin = originOfCode(record, code);
+    // Only code that was rewritten refers to the runtime.
     const api = compiled.codeShifts && new ModuleApi(this.graph, origin, this.#helper);
     if (compiled.shape && !compiled.shape.usesCommonJs)
       return [undefined, undefined, undefined, undefined, undefined, api];

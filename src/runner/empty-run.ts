@@ -21,10 +21,11 @@ export function filterWarning(text: string, advice = ''): Warning {
 
 export function explainUnmatched(filters: Filter[], { settings }: RunPlan, states: FileState[]): Warning[] {
   return filters.map(({ text, path }) => {
+    if (path !== undefined) return filterWarning(text);
+    if (isFile(text)) return filterWarning(text, NOT_INCLUDED);
     const [prefix, name] = /^(.*::)?(.*)$/s.exec(text)!.slice(1) as [string | undefined, string];
     const names = [...states.flatMap(({ unselected }) => unselected), ...(prefix ? [] : settings.testFiles)];
-    if (path === undefined && isFile(text)) return filterWarning(text, NOT_INCLUDED);
-    return filterWarning(text, path === undefined ? didYouMean(name, names) : '');
+    return filterWarning(text, didYouMean(name, names));
   });
 }
 

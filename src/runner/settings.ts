@@ -36,11 +36,8 @@ function withScripts(glob: string): string {
 }
 
 export function includeOf({ include }: RunOptions, compat: RunSettings['compat']): string[] {
-  return include === undefined
-    ? compat
-      ? patternsFor(compat.style)
-      : [DEFAULT_INCLUDE]
-    : toList(include).map(withScripts);
+  if (include !== undefined) return toList(include).map(withScripts);
+  return compat ? patternsFor(compat.style) : [DEFAULT_INCLUDE];
 }
 
 export function usesHistory({ changed, since, lastFailed }: RunOptions): boolean {

@@ -1,4 +1,4 @@
-import { isRecord } from '../support/values.js';
+import { isRecord, withPropertiesOf } from '../support/values.js';
 import { isStandardCall } from './targets.js';
 import type { AnyFunction, TestDecorator } from './types.js';
 
@@ -20,8 +20,7 @@ function wrap(wrapper: Wrapper, original: unknown, name: string): AnyFunction {
       Reflect.apply(original as AnyFunction, this, others.length > 0 ? others : args);
     return wrapper(call, { name, self: this, args });
   }
-  const { prototype: _prototype, ...properties } = Object.getOwnPropertyDescriptors(original);
-  return Object.defineProperties(wrapped, properties as PropertyDescriptorMap);
+  return withPropertiesOf(original, wrapped);
 }
 
 /** Makes a decorator that wraps a method or function, and keeps its `name`, `length` and own properties. */

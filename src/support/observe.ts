@@ -1,3 +1,5 @@
+import { withPropertiesOf } from './values.js';
+
 /** Tells of each call of a method, before it is made. The method keeps its name, length and properties. */
 export function observeCalls(holder: object, key: string, onCall: (args: unknown[], self: unknown) => unknown): void {
   const original: unknown = Reflect.get(holder, key);
@@ -7,6 +9,5 @@ export function observeCalls(holder: object, key: string, onCall: (args: unknown
     onCall(args, this);
     return apply(original as () => unknown, this, args);
   }
-  const { prototype: _prototype, ...properties } = Object.getOwnPropertyDescriptors(original);
-  Reflect.set(holder, key, Object.defineProperties(observed, properties as PropertyDescriptorMap));
+  Reflect.set(holder, key, withPropertiesOf(original, observed));
 }

@@ -14,6 +14,12 @@ export function isStringList(value: unknown): value is string[] {
   return Array.isArray(value) && value.every((item) => typeof item === 'string');
 }
 
+/** Gives a wrapper the name, length and own properties of the function that it stands for. It keeps its own prototype. */
+export function withPropertiesOf<Wrapper extends object>(original: object, wrapper: Wrapper): Wrapper {
+  const { prototype: _prototype, ...properties } = Object.getOwnPropertyDescriptors(original);
+  return Object.defineProperties(wrapper, properties as PropertyDescriptorMap);
+}
+
 export function plural(count: number, noun: string): string {
   return `${count} ${noun}${count === 1 ? '' : 's'}`;
 }

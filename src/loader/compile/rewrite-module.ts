@@ -142,9 +142,9 @@ export function rewriteModule(
     edits.replace(node.start, node.end, isDeferred ? `;${load}` : ';');
     if (isLate && !isDeferred) firstSteps += load;
   });
-  const read = new Set(usage.references.flatMap(({ node }) => syntax.bindings.get(node.name)?.request ?? []));
+  const needs = findNeeds(syntax, usage, options.extension.includes('ts') || options.dialect !== 'node');
   const bound = [...timings.keys()].filter(
-    (index) => read.has(index) || timings[index]!.isLate || timings[index]!.isDeferred,
+    (index) => needs[index]!.reads?.length !== 0 || timings[index]!.isLate || timings[index]!.isDeferred,
   );
   const bind = bound
     .filter((request) => !timings[request]!.isLate)
@@ -163,7 +163,6 @@ export function rewriteModule(
 
   const { text, shifts } = edits.apply();
   const usesCommonJs = mayBeCommonJs && COMMONJS_NAMES.some(uses);
-  const needs = findNeeds(syntax, usage, options.extension.includes('ts') || options.dialect !== 'node');
   const requests = statements.map(({ node, specifier }, index): ImportRequest => {
     const { line, column } = positionAt('', code, (node as { source: AnyNode }).source.start);
     const shifted = columnAfterEdits(shifts, line - 1, column - 1) + 1;

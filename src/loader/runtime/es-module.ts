@@ -11,6 +11,7 @@ import { ModuleRecord, createNamespace, type Export, type Namespace } from './re
 
 const { defineProperty, getOwnPropertyDescriptors, keys, preventExtensions, setPrototypeOf } = Object;
 const MARK = { value: true };
+const MOST_NAMES_OF_SMALL = 24;
 
 export class EsModule extends ModuleRecord implements Exporter {
   readonly code: Code;
@@ -39,7 +40,8 @@ export class EsModule extends ModuleRecord implements Exporter {
 
   #open(): Namespace {
     if (this.#namespace) return this.#namespace;
-    const namespace = (this.#namespace = createNamespace(this.shape.locals.length > 24 || this.shape.stars.length > 0));
+    const isLarge = this.shape.locals.length > MOST_NAMES_OF_SMALL || this.shape.stars.length > 0;
+    const namespace = (this.#namespace = createNamespace(isLarge));
     if (this.code.settings.compile.dialect !== 'node') defineProperty(namespace, '__esModule', MARK);
     const parameters = this.#parameters;
     if (!parameters) return namespace;
@@ -62,7 +64,7 @@ export class EsModule extends ModuleRecord implements Exporter {
     // This may be a read in the midst of a test, so it calls no method that the test can have patched.
     for (let index = 0; index < names.length; index++) {
       const name = names[index]!;
-      if (!(name in namespace) && name in this.table) this.#defineExport(this.table[name]!, name);
+      if (!(name in namespace) && name in this.table) this.#defineExport(name, this.table[name]!);
     }
     return namespace;
   }
@@ -201,7 +203,7 @@ export class EsModule extends ModuleRecord implements Exporter {
     this.#define(this.#namespace!, name, get);
   }
 
-  #defineExport(entry: Export | Forward, name: string): void {
+  #defineExport(name: string, entry: Export | Forward): void {
     if (typeof entry === 'number') this.#defineLocal(name, entry);
     else this.#defineForward(name, 'from' in entry ? entry.from : this.dependencies[entry.request]!, entry.imported);
   }
@@ -228,7 +230,7 @@ export class EsModule extends ModuleRecord implements Exporter {
     const exports = this.table ?? this.#currentExports();
     for (const name in exports) {
       if (imported?.[name]) defineProperty(namespace, name, imported[name]);
-      else this.#defineExport(exports[name]!, name);
+      else this.#defineExport(name, exports[name]!);
     }
     if (this.code.settings.compile.isModule && this.isComplete && !this.#expectsNames) preventExtensions(namespace);
   }

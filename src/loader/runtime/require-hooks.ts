@@ -61,8 +61,9 @@ export class RequireHooks {
     // What a compiler in the handler makes of the file is not needed.
     Object.assign(module, { require: this.moduleRequire, _compile: () => this.#run(module) });
     (extensions[extname(record.id)] ?? extensions['.js']!)(module, record.id);
-    if (record.status === 'linked') this.#graph.records.set(record.id, ForeignModule.of(record.id, module));
-    return record.status === 'linked' ? module.exports : record.exports;
+    if (record.status !== 'linked') return record.exports;
+    this.#graph.records.set(record.id, ForeignModule.of(record.id, module));
+    return module.exports;
   }
 
   #isPatched(): boolean {
