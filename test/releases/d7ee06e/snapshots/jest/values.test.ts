@@ -1,0 +1,45 @@
+import { describe, expect, jest, test } from '@jest/globals';
+
+const vary = (value: unknown): any => (process.env.CHANGED ? `changed ${typeof value}` : value);
+const fail = () => {
+  throw new RangeError(vary('out of "range"'));
+};
+const circle: any = { name: 'circle' };
+circle.self = circle;
+
+const values = {
+  primitives: [undefined, null, true, -0, NaN, 1e21, 10n, Symbol('s'), ''],
+  'text with `ticks`, ${holes} and \\': 'a `b` ${c} \\ "d" \'e\'',
+  'two\nlines': 'one\n  two\r\n\nthree ',
+  'é 🍵 > 10': { z: 1, a: { 10: [], 9: {} }, 'é 🍵': [, 1] },
+  collections: [new Map([[{ k: 1 }, new Set([2])]]), new Uint8Array([1]), Buffer.from('a'), new WeakMap()],
+  objects: [new Date(0), /a\/b/gi, new TypeError('bad'), new (class Point { x = 1 })(), Object.create(null), circle],
+  functions: [function named() {}, { toJSON: () => 'as JSON' }, jest.fn()],
+};
+for (const [name, value] of Object.entries(values)) test(name, () => expect(vary(value)).toMatchSnapshot());
+
+test('many', () => {
+  for (let count = 1; count <= 11; count++) expect(vary(count)).toMatchSnapshot();
+});
+test('hint', () => expect(vary(1)).toMatchSnapshot('a hint'));
+test('shape', () => expect({ at: new Date(), id: vary(1) }).toMatchSnapshot({ at: expect.any(Date) }));
+test('thrown', () => expect(fail).toThrowErrorMatchingSnapshot());
+test('inline', () => {
+  expect(vary({ text: 'a `b` ${c} \\', lines: 'one\ntwo', list: [1] })).toMatchInlineSnapshot(`
+    {
+      "lines": "one
+    two",
+      "list": [
+        1,
+      ],
+      "text": "a \`b\` \${c} \\",
+    }
+  `);
+});
+test('inline word', () => {
+  expect(vary('tea')).toMatchInlineSnapshot(`"tea"`);
+});
+test('inline thrown', () => {
+  expect(fail).toThrowErrorMatchingInlineSnapshot(`"out of "range""`);
+});
+describe('outer', () => describe('inner', () => test('nested', () => expect(vary([1])).toMatchSnapshot())));
