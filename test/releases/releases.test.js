@@ -54,6 +54,16 @@ test('the exit codes mean what they did', async () => {
   }
 });
 
+test('bisect takes an id, and exits with 0 when it finds the cause', async () => {
+  const made = project({
+    'testing/order.ts': `${testNamed('spoils', 'globalThis.spoilt = true;')}
+      Store('suffers', () => { if (globalThis.spoilt) throw new Error(); });`,
+  });
+  const result = await made.run(['bisect', 'testing/order.ts::suffers']);
+  assertExit(result, 0);
+  assert.match(result.stdout, /testing\/order\.ts::spoils/);
+});
+
 function guardReports(release) {
   const pathOf = (name) => storedPath(release, 'reports', name);
   const whole = readStored(release, 'reports', 'whole.json');

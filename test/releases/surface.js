@@ -10,13 +10,15 @@ const probe = (modules) => `
 import { writeFileSync } from 'node:fs';
 import { Store } from 'store-run';
 
-const keysOf = (value) => (Object(value) === value ? Object.keys(value) : []);
+const keysOf = (value) => Object.keys(value).filter((key) => !key.startsWith('_'));
 
 Store('lists the exports', async () => {
   const found = { exports: [], members: [] };
   for (const module of ${JSON.stringify(modules)}) {
     for (const [name, value] of Object.entries(await import(module))) {
       found.exports.push(module + ': ' + name);
+      // This object is a library's, with its inner parts. Its type lists the members that are public.
+      if (name === 'testdeck') continue;
       found.members.push(...keysOf(value).map((key) => module + ': ' + name + '.' + key));
       if (name === 'mock') found.members.push(...keysOf(value.timers).map((key) => module + ': mock.timers.' + key));
     }
