@@ -27,6 +27,15 @@ Store('lists the exports', async () => {
 });
 `;
 
+/** A worker has its own copy of each module, so a plain import has to be checked as well. */
+async function plainExportsOf(made, modules) {
+  const script = `for (const module of ${JSON.stringify(modules)})
+    for (const name of Object.keys(await import(module))) console.log(module + ': ' + name);`;
+  const { code, stdout, stderr } = await made.node(['--input-type=module', '--eval', script]);
+  assert.equal(code, 0, stderr);
+  return stdout.trim().split('\n');
+}
+
 function declarationsOf(made, modules) {
   made.write({ 'modules.ts': modules.map((module) => `import '${module}';`).join('\n') });
   const options = { module: ts.ModuleKind.NodeNext, lib: ['lib.es2022.d.ts'], types: [], strict: true };
@@ -66,10 +75,13 @@ export async function surfaceOf(checkout) {
   const made = projectOn(checkout, { 'testing/probe.ts': probe(modules) });
   const [probed, help] = await Promise.all([made.run(), made.run(['--help'])]);
   assert.equal(probed.code, 0, probed.stdout + probed.stderr);
+  const { exports, members } = JSON.parse(made.read('found.json'));
+  assert.deepEqual((await plainExportsOf(made, modules)).sort(), exports.sort(), 'A worker sees other exports.');
   const lists = {
     bins: Object.keys(manifest.bin),
     entries,
-    ...JSON.parse(made.read('found.json')),
+    exports,
+    members,
     ...declarationsOf(made, modules),
     ...commandLineOf(help.stdout),
   };
