@@ -70,7 +70,7 @@ await build({
   },
 });
 await build({
-  entryPoints: ['main.ts', 'style.css'].map((name) => ({ in: `src/reporters/html/page/${name}`, out: 'report-page' })),
+  entryPoints: ['main.ts', 'style.css'].map((name) => ({ in: `src/reporters/html-page/${name}`, out: 'report-page' })),
   outdir: 'dist',
   bundle: true,
   minify: true,

@@ -1,11 +1,11 @@
 // The public API. All that is listed here has to keep working, so nothing is exported in bulk.
+import type { RunOptions } from './config/options.js';
 import type { Report } from './report.js';
-import type { RunOptions } from './runner/options.js';
 import type { Entry } from './store/types.js';
 import { ownModule } from './support/library.js';
 
 export { expect, mock } from './expect/facade.js';
-export { defineConfig } from './runner/define-config.js';
+export { defineConfig } from './config/define-config.js';
 export { around } from './store/around.js';
 export { fixture } from './store/fixture.js';
 export { Store, createStore } from './store/store.js';
@@ -25,7 +25,7 @@ export type {
   TestResult,
   Warning,
 } from './report.js';
-export type { Config, RunOptions } from './runner/options.js';
+export type { Config, RunOptions } from './config/options.js';
 export type { Invocation } from './store/around.js';
 export type {
   Entry,
@@ -38,7 +38,7 @@ export type {
   TestOptions,
 } from './store/types.js';
 
-const parent = (): typeof import('./entries/parent-bundle.js') => ownModule('parent');
+const parent = (): { collect: typeof collect; run: typeof run } => ownModule('parent');
 
 /** Imports every module in a folder, TypeScript included, and gives `Store.registered`. */
 export async function collect(folder = 'testing'): Promise<readonly Entry[]> {

@@ -70,7 +70,7 @@ export interface FileTask {
   /** The run is ending, and only needs to know which tests did not run. */
   isCollectOnly?: boolean;
   /** Files to go on with, for as long as the worker stays clean and they are quick. That spares a message for each. */
-  followers?: FileTask[];
+  batch?: FileTask[];
 }
 
 export type Task =
@@ -132,7 +132,7 @@ export type WorkerEvent =
   | SnapshotEvent
   | ({ type: 'activity' } & Activity)
   | { type: 'collected'; tests: PlannedTest[]; matchedFilters: string[]; unselected: string[]; isWhole: boolean }
-  /** The file has ended cleanly after this long, and the next of the followers begins. */
+  /** The file has ended cleanly after this long, and the next of the batch begins. */
   | { type: 'next-file'; durationMs: number }
   | { type: 'listed'; tests: ListedTest[] }
   /** Part of the attempt in progress, or with `isLate` the doing of a test that has ended. */
@@ -154,6 +154,19 @@ export type WorkerEvent =
 export interface TaskResult {
   /** Whether the worker is as it was before the task. */
   isReusable: boolean;
+}
+
+// From the runner to history, coverage and snapshots
+
+/** All that a run found out about a file. */
+export interface FileOutcome {
+  result: FileResult;
+  tests: TestResult[];
+  errors: RunError[];
+  warnings: Warning[];
+  /** Whether no test of the file was left out by a filter. */
+  isWhole: boolean;
+  counts: ScriptCounts[];
 }
 
 // From the runner to the reporters

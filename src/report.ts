@@ -1,5 +1,9 @@
 // The JSON report. Users store these, so a field never changes its meaning; report.schema.json says the same.
-import type { Json } from './store/types.js';
+
+/** Only an index of `any` admits a value whose type is an interface. The symbol keeps functions out. */
+// oxlint-disable-next-line no-explicit-any -- see above
+type JsonObject = { readonly [key: string]: any; readonly [Symbol.hasInstance]?: never };
+export type Json = string | number | boolean | null | readonly Json[] | JsonObject;
 
 export type Status = 'passed' | 'failed' | 'skipped' | 'todo' | 'not-run';
 

@@ -1,5 +1,5 @@
 import { parseArgs } from 'node:util';
-import { OPTIONS, checkValue, type OptionSpec, type RunOptions } from '../runner/options.js';
+import { OPTIONS, checkValue, type OptionSpec, type RunOptions } from '../config/options.js';
 import { didYouMean } from '../support/suggest.js';
 import { UsageError } from '../support/usage-error.js';
 

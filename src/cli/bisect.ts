@@ -1,29 +1,29 @@
 // store-run bisect: finds the smallest set of earlier tests that makes one test fail.
+import { planRun, type RunPlan } from '../plan/plan.js';
 import type { TestResult } from '../report.js';
-import { standardOutput } from '../reporters/output.js';
 import { commandFor } from '../reporters/text/command.js';
+import { standardOutput } from '../reporters/text/output.js';
 import { plainLine } from '../reporters/text/plain.js';
-import { Execution } from '../runner/execution.js';
-import { minimize } from '../runner/minimize.js';
-import { planRun, type RunPlan } from '../runner/settings.js';
+import { Run } from '../runner/run.js';
 import { shuffled } from '../support/shuffle.js';
 import { didYouMean } from '../support/suggest.js';
 import { UsageError } from '../support/usage-error.js';
 import { plural } from '../support/values.js';
-import type { Session } from './session.js';
+import type { CommandContext } from './context.js';
+import { minimize } from './minimize.js';
 
 type Test = Pick<TestResult, 'id' | 'file' | 'suite' | 'name'>;
 
 class Interrupted extends Error {}
 
-async function execute<Result>(
-  { pool, signals }: Session,
+async function withRun<Result>(
+  { pool, signals }: CommandContext,
   plan: RunPlan,
-  act: (execution: Execution) => Promise<Result>,
+  act: (run: Run) => Promise<Result>,
 ): Promise<Result> {
-  const execution = new Execution(plan, pool);
-  signals.onInterrupt((interruption) => execution.interrupt({ ...interruption, collectMs: 0 }));
-  const result = await act(execution);
+  const run = new Run(plan, pool);
+  signals.onInterrupt((interruption) => run.interrupt({ ...interruption, collectMs: 0 }));
+  const result = await act(run);
   if (signals.isInterrupted) throw new Interrupted();
   return result;
 }
@@ -38,20 +38,19 @@ function narrowed(plan: RunPlan, tests: Test[]): RunPlan {
   };
 }
 
-async function bisect(session: Session, key: string, filters: string[]): Promise<number> {
-  const { project } = session;
+async function bisect(context: CommandContext, key: string, filters: string[]): Promise<number> {
+  const { project } = context;
   const say = (line: string): void => standardOutput().write(`${line}\n`);
   const planFor = (wanted: string[]): RunPlan =>
     planRun({ ...project, options: { ...project.options, filters: wanted, workers: 1, bail: false, split: false } });
   const plan = planFor(filters.length > 0 ? [...filters, key] : []);
   const { seed } = plan.settings;
-  const { tests: listed } = await execute(session, plan, (execution) => execution.list());
+  const { tests: listed } = await withRun(context, plan, (run) => run.listTests());
   const ordered =
     seed === undefined ? listed : shuffled(listed, seed, ({ file, suite, name }) => [file, ...suite, name]);
 
   const exact = listed.filter(({ id }) => id === key);
-  const matches =
-    exact.length > 0 ? exact : (await execute(session, planFor([key]), (execution) => execution.list())).tests;
+  const matches = exact.length > 0 ? exact : (await withRun(context, planFor([key]), (run) => run.listTests())).tests;
   if (matches.length > 1)
     throw new UsageError(
       `"${key}" matches several tests. Give one id:\n${matches.map(({ id }) => `  ${id}`).join('\n')}`,
@@ -68,7 +67,7 @@ async function bisect(session: Session, key: string, filters: string[]): Promise
   let runs = 0;
   const failsAfter = async (earlier: Test[]): Promise<boolean> => {
     runs++;
-    const report = await execute(session, narrowed(plan, [...earlier, target]), (execution) => execution.run());
+    const report = await withRun(context, narrowed(plan, [...earlier, target]), (run) => run.runTests());
     return report.tests.some(({ id, status }) => id === target.id && status === 'failed');
   };
   const command = (tests: Test[]): string =>
@@ -114,12 +113,12 @@ async function bisect(session: Session, key: string, filters: string[]): Promise
   return 0;
 }
 
-export async function bisectCommand(session: Session): Promise<number> {
-  const [key, ...filters] = session.project.options.filters ?? [];
+export async function bisectCommand(context: CommandContext): Promise<number> {
+  const [key, ...filters] = context.project.options.filters ?? [];
   if (key === undefined)
     throw new UsageError('bisect needs the id of the test that fails: store-run bisect ID [filter…]');
   try {
-    return await bisect(session, key, filters);
+    return await bisect(context, key, filters);
   } catch (error) {
     if (error instanceof Interrupted) return 1;
     throw error;

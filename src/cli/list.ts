@@ -1,14 +1,14 @@
+import { toList } from '../config/options.js';
+import { createPlan } from '../plan/create-plan.js';
 import type { ListedTest } from '../report.js';
-import { toJson } from '../reporters/json.js';
-import { standardOutput } from '../reporters/output.js';
+import { toJson } from '../reporters/formats/json.js';
 import { coloursFor, type Colours } from '../reporters/text/colours.js';
 import { formatError } from '../reporters/text/ending.js';
+import { standardOutput } from '../reporters/text/output.js';
 import { indent, plainLine, plainText, withoutCommands } from '../reporters/text/plain.js';
-import { Execution } from '../runner/execution.js';
-import { toList } from '../runner/options.js';
-import { choosePlan } from '../runner/choose.js';
+import { Run } from '../runner/run.js';
 import { plural } from '../support/values.js';
-import type { Session } from './session.js';
+import type { CommandContext } from './context.js';
 
 function formatTest(test: ListedTest, { bold, cyan, dim, yellow }: Colours): string {
   const labelled = (label: string, values: string[]): string[] =>
@@ -28,10 +28,10 @@ function formatTest(test: ListedTest, { bold, cyan, dim, yellow }: Colours): str
   return `${bold(plainLine(test.id))}\n${indent(lines.filter(Boolean).join('\n'), '  ')}`;
 }
 
-export async function listCommand({ project, pool, signals }: Session): Promise<number> {
-  const execution = new Execution(await choosePlan(project), pool);
-  signals.onInterrupt((interruption) => execution.interrupt(interruption));
-  const listing = await execution.list();
+export async function listCommand({ project, pool, signals }: CommandContext): Promise<number> {
+  const run = new Run(await createPlan(project), pool);
+  signals.onInterrupt((interruption) => run.interrupt(interruption));
+  const listing = await run.listTests();
   const { tests, errors } = listing;
   const output = standardOutput();
   const colours = coloursFor(output);

@@ -1,34 +1,37 @@
 // The command: reads the arguments, gives the work to the right command, and turns how it ends into an exit code.
-import type { RunOptions } from '../runner/options.js';
+import type { RunOptions } from '../config/options.js';
 import { Pool } from '../runner/pool/pool.js';
 import { ownVersion } from '../support/library.js';
 import { UsageError, messageOf } from '../support/usage-error.js';
 import { readArguments } from './arguments.js';
-import type { Session } from './session.js';
+import type { CommandContext } from './context.js';
 import { Signals } from './signals.js';
 
-const COMMANDS: Record<'run' | 'list' | 'bisect' | 'merge', () => Promise<(session: Session) => Promise<number>>> = {
+const COMMANDS: Record<
+  'run' | 'list' | 'bisect' | 'merge',
+  () => Promise<(context: CommandContext) => Promise<number>>
+> = {
   run: async () => (await import('./run.js')).runCommand,
   list: async () => (await import('./list.js')).listCommand,
   merge: async () => (await import('./merge.js')).mergeCommand,
   bisect: async () => (await import('./bisect.js')).bisectCommand,
 };
 
-async function perform(
+async function startCommand(
   command: keyof typeof COMMANDS,
   given: RunOptions,
-  tools: Omit<Session, 'project'>,
+  tools: Omit<CommandContext, 'project'>,
 ): Promise<number> {
   if (given.watch && command !== 'run') throw new UsageError(`--watch cannot be used with "${command}".`);
   if (given.watch && given.shard) throw new UsageError('--watch cannot be used with --shard.');
-  const [{ loadProject }, act] = await Promise.all([import('../runner/project.js'), COMMANDS[command]()]);
+  const [{ loadProject }, act] = await Promise.all([import('../config/project.js'), COMMANDS[command]()]);
   // Watch mode reads the config itself, so that it outlives a broken one.
   const project = given.watch ? undefined : await loadProject(given);
   if (project && !(project.options.watch && command === 'run')) return act({ project, ...tools });
   return (await import('./watch.js')).watchCommand(tools, given);
 }
 
-async function dispatch(args: string[], saveCode: Session['saveCode']): Promise<number> {
+async function dispatch(args: string[], saveCode: CommandContext['saveCode']): Promise<number> {
   const { command, options } = readArguments(args);
   if (command === 'help' || command === 'version') {
     process.stdout.write(command === 'help' ? (await import('./help.js')).helpText() : `${ownVersion()}\n`);
@@ -40,7 +43,7 @@ async function dispatch(args: string[], saveCode: Session['saveCode']): Promise<
   const signals = new Signals();
   signals.onForcedExit = (): void => pool.killAll();
   try {
-    const code = await perform(command, options, { pool, signals, saveCode });
+    const code = await startCommand(command, options, { pool, signals, saveCode });
     return signals.exitCode ?? code;
   } finally {
     await pool.close();
@@ -48,7 +51,7 @@ async function dispatch(args: string[], saveCode: Session['saveCode']): Promise<
 }
 
 /** The only code of the user's that runs here is the config's and the reporters'. */
-async function blameStray(error: unknown): Promise<unknown> {
+async function blameUncaught(error: unknown): Promise<unknown> {
   const { location } = (await import('../support/stack.js')).traceOf(
     process.cwd(),
     error instanceof Error ? (error.stack ?? '') : '',
@@ -75,9 +78,9 @@ async function exit(code: number): Promise<never> {
   process.exit(code);
 }
 
-export async function main(args: string[], saveCode: Session['saveCode']): Promise<never> {
+export async function main(args: string[], saveCode: CommandContext['saveCode']): Promise<never> {
   // Should the event loop ever run dry, that must not look like a success.
   process.exitCode = 3;
-  process.on('uncaughtException', (error) => void blameStray(error).then(explain).then(exit));
+  process.on('uncaughtException', (error) => void blameUncaught(error).then(explain).then(exit));
   return exit(await dispatch(args, saveCode).catch(explain));
 }

@@ -1,16 +1,16 @@
 // store-run merge: the reports of shards, as one, through any reporter.
 import { join, sep } from 'node:path';
+import { toList } from '../config/options.js';
 import type { Report } from '../report.js';
 import { openReporters, type Reporters } from '../reporters/reporters.js';
-import { toList } from '../runner/options.js';
-import { exitCodeOf, hasRunThrough } from '../runner/summary.js';
 import { mergeReports } from '../shards/merge.js';
 import { readReport } from '../shards/read-report.js';
 import { library } from '../support/library.js';
 import { getOrCreate } from '../support/maps.js';
 import { statOf } from '../support/paths.js';
+import { exitCodeOf, hasRunThrough } from '../support/summary.js';
 import { UsageError } from '../support/usage-error.js';
-import type { Session } from './session.js';
+import type { CommandContext } from './context.js';
 
 const SELECTING_FLAGS = {
   grep: '--grep',
@@ -49,7 +49,7 @@ function pathsOf(word: string): string[] {
   return paths.sort();
 }
 
-export async function mergeCommand({ project }: Session): Promise<number> {
+export async function mergeCommand({ project }: CommandContext): Promise<number> {
   const { given, options } = project;
   for (const [key, flag] of Object.entries(SELECTING_FLAGS)) {
     if (key in given) throw new UsageError(`merge takes every test of its reports. Give ${flag} to the shards.`);

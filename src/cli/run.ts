@@ -1,13 +1,13 @@
+import { usesCache } from '../config/project.js';
 import { openReporters } from '../reporters/reporters.js';
-import { performRun } from '../runner/perform.js';
-import { usesCache } from '../runner/project.js';
-import { exitCodeOf } from '../runner/summary.js';
 import { cacheFolderOf } from '../support/paths.js';
-import type { Session } from './session.js';
+import { exitCodeOf } from '../support/summary.js';
+import type { CommandContext } from './context.js';
+import { runPipeline } from './pipeline.js';
 
-export async function runCommand({ project, pool, signals, saveCode }: Session): Promise<number> {
-  const report = await performRun(project, pool, await openReporters(project, true), (execution) =>
-    signals.onInterrupt((interruption) => execution.interrupt(interruption)),
+export async function runCommand({ project, pool, signals, saveCode }: CommandContext): Promise<number> {
+  const report = await runPipeline(project, pool, await openReporters(project, true), (run) =>
+    signals.onInterrupt((interruption) => run.interrupt(interruption)),
   );
   if (usesCache(project.options) && report.files.length > 0) saveCode(cacheFolderOf(project.root));
   return exitCodeOf(report);

@@ -1,6 +1,6 @@
 // The one owner of signals. The first ends the work in good order, and a second ends the process at once.
 import { constants } from 'node:os';
-import type { Interruption } from '../runner/execution.js';
+import type { Interruption } from '../runner/run.js';
 
 const GRACE_MS = 2000;
 const COLLECT_MS = 2000;

@@ -1,11 +1,14 @@
 // store-run --watch: gives the keys their meaning.
-import type { RunOptions } from '../runner/options.js';
+import type { RunOptions } from '../config/options.js';
 import { Keyboard } from '../watch/keyboard.js';
 import { Screen } from '../watch/screen.js';
 import { Watch } from '../watch/watch.js';
-import type { Session } from './session.js';
+import type { CommandContext } from './context.js';
 
-export async function watchCommand({ pool, signals }: Omit<Session, 'project'>, given: RunOptions): Promise<number> {
+export async function watchCommand(
+  { pool, signals }: Omit<CommandContext, 'project'>,
+  given: RunOptions,
+): Promise<number> {
   const hasKeys = process.stdin.isTTY === true && (process.stdout.isTTY === true || process.stderr.isTTY === true);
   const screen = new Screen(hasKeys);
   const watch = new Watch(given, pool, screen);
@@ -15,12 +18,12 @@ export async function watchCommand({ pool, signals }: Omit<Session, 'project'>, 
     watch.hold(async () => {
       const answer = await keyboard!.ask(`Filter by ${what} (empty for none): `);
       if (answer === undefined) return;
-      watch.focus[what] = answer.trim();
+      watch.filters[what] = answer.trim();
       watch.runAll(answer.trim() ? `The ${what} filter is /${answer.trim()}/` : `No ${what} filter`);
     });
   const actions: Record<string, () => unknown> = {
     a() {
-      Object.assign(watch.focus, { path: '', name: '' });
+      Object.assign(watch.filters, { path: '', name: '' });
       watch.runAll('All files');
     },
     f: () => watch.runFailed(),

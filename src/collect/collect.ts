@@ -1,6 +1,7 @@
 import { realpathSync } from 'node:fs';
 import { join, resolve } from 'node:path';
-import { SCRIPT_PATTERN, findFiles } from '../runner/discover.js';
+import { SCRIPT_PATTERN } from '../config/patterns.js';
+import { findFiles } from '../plan/discover.js';
 import { describePlace, hosting, processWide } from '../store/host.js';
 import { DETAILS } from '../store/registration.js';
 import type { Modules } from '../store/session.js';

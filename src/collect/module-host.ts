@@ -1,7 +1,7 @@
 // Joins the loader and the store: tells each registration where it is written and which test file it belongs to.
+import { sourcePosition } from '../loader/code/stack-traces.js';
 import { Loader, type LoaderOptions } from '../loader/loader.js';
 import type { ModuleRecord } from '../loader/runtime/record.js';
-import { sourcePosition } from '../loader/stack-traces.js';
 import { adoptFromExports, replaceClass } from '../store/classes.js';
 import type { BareDecorator, Host, Place } from '../store/host.js';
 import { tests } from '../store/store.js';

@@ -1,10 +1,10 @@
 // `vi` and `jest`. Their spies last until they are restored, or else to the end of the file.
 import { setTimeout } from 'node:timers';
 import { fakeTime } from '../expect/fake-time.js';
+import { retryUntilItPasses, type RetryOptions } from '../expect/retry.js';
 import { createFunction, createSpy, spyLibrary } from '../expect/spies.js';
 import { followsOldVitest, perFile, session } from '../store/session.js';
 import type { AnyFunction } from '../store/types.js';
-import { keepTrying, type Patience } from '../support/patience.js';
 import { jestModules, vitestModules } from './module-mocks.js';
 import { fileTree, style, unsupported } from './state.js';
 import { jestTimers, vitestTimers } from './timers.js';
@@ -48,8 +48,8 @@ function replace(target: object, key: PropertyKey, value: unknown): () => void {
   return () => void (before ? Object.defineProperty(target, key, before) : Reflect.deleteProperty(target, key));
 }
 
-function waitFor(attempt: AnyFunction, options: Patience | number = {}): Promise<unknown> {
-  return keepTrying(attempt, typeof options === 'number' ? { timeout: options } : options, (ms) => {
+function waitFor(attempt: AnyFunction, options: RetryOptions | number = {}): Promise<unknown> {
+  return retryUntilItPasses(attempt, typeof options === 'number' ? { timeout: options } : options, (ms) => {
     if (vitestTimers.isFakeTimers!()) fakeTime().clock!.tick(ms);
   });
 }
@@ -85,7 +85,7 @@ const vitestMembers = {
   unstubAllEnvs: () => undoAll(stubs().env),
   unstubAllGlobals: () => undoAll(stubs().global),
   waitFor,
-  waitUntil: (check: AnyFunction, options?: Patience | number) =>
+  waitUntil: (check: AnyFunction, options?: RetryOptions | number) =>
     waitFor(async () => ((await check()) as unknown) || Promise.reject(new Error('vi.waitUntil timed out.')), options),
   // Modules are read without waiting, so two turns see an import through unless it awaits.
   dynamicImportSettled: () => new Promise((resolve) => setTimeout(() => setTimeout(resolve))),

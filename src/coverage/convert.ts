@@ -4,10 +4,10 @@ import { decode, encode } from '@jridgewell/sourcemap-codec';
 import { parse, type AnyNode } from 'acorn';
 import { convert } from 'ast-v8-to-istanbul';
 import type { FileCoverageData } from 'istanbul-lib-coverage';
-import type { Code } from '../loader/code-store.js';
+import type { Code } from '../loader/code/code-store.js';
 import { lower } from '../loader/compile/compile.js';
 import { columnBeforeEdits } from '../loader/compile/edits.js';
-import { fullMappings } from '../loader/source-map.js';
+import { fullMappings } from '../loader/compile/source-map.js';
 import { LineIndex } from '../support/line-index.js';
 import { generatedCodeFilter } from './written-code.js';
 

@@ -1,15 +1,15 @@
 // Adds coverage to a report: writes its files, and fails the run under a threshold.
 import { join } from 'node:path';
 import libCoverage, { type CoverageSummary, type FileCoverageData } from 'istanbul-lib-coverage';
+import { coverageFolderOf, coverageOptionsOf, type Project } from '../config/project.js';
+import type { RunPlan } from '../plan/plan.js';
+import type { FileOutcome } from '../protocol.js';
 import type { Coverage, CoverageTotals, Report, Thresholds } from '../report.js';
-import type { FileOutcome } from '../runner/file-state.js';
-import { coverageFolderOf, coverageOptionsOf, type Project } from '../runner/project.js';
-import type { RunPlan } from '../runner/settings.js';
-import { runError, summarize } from '../runner/summary.js';
 import type { Part } from '../shards/merge.js';
 import { METRICS, percentOf } from '../support/coverage-metrics.js';
 import { assertWritable } from '../support/files.js';
 import { projectPath } from '../support/paths.js';
+import { runError, summarize } from '../support/summary.js';
 import { messageOf } from '../support/usage-error.js';
 import { collectCoverage } from './collect.js';
 import { writeCoverageFiles } from './files.js';

@@ -3,8 +3,8 @@
 import type { SourceMapMappings } from '@jridgewell/sourcemap-codec';
 import type { AnyNode } from 'acorn';
 import { parseSource, walkSyntax, type SyntaxNode } from '../loader/compile/swc.js';
-import { getOrCreate } from '../support/maps.js';
 import { LineIndex } from '../support/line-index.js';
+import { getOrCreate } from '../support/maps.js';
 
 type Extent = [start: number, end: number];
 

@@ -1,6 +1,6 @@
 // All that runs in the parent process, as one file of the build. Each part is evaluated at its first use.
+import type { RunOptions } from '../config/options.js';
 import type { Report } from '../report.js';
-import type { RunOptions } from '../runner/options.js';
 import type { Entry } from '../store/types.js';
 
 export async function main(args: string[], saveCode: (cacheFolder: string) => void): Promise<never> {
@@ -8,7 +8,7 @@ export async function main(args: string[], saveCode: (cacheFolder: string) => vo
 }
 
 export async function run(options: RunOptions): Promise<Report> {
-  return (await import('../runner/run.js')).runFromProgram(options);
+  return (await import('../cli/run-from-program.js')).runFromProgram(options);
 }
 
 export async function collect(folder: string): Promise<readonly Entry[]> {

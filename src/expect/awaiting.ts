@@ -1,8 +1,8 @@
 // Assertions that take their time: sees that each is awaited, and builds `soft` and `poll`.
 import { session } from '../store/session.js';
-import { keepTrying, type Patience } from '../support/patience.js';
 import { isThenable } from '../support/values.js';
 import { chai } from './library.js';
+import { retryUntilItPasses, type RetryOptions } from './retry.js';
 
 /** `await` calls the `then` of a subclass, where it would pass that of a plain promise by. */
 class Watched extends Promise<unknown> {
@@ -75,9 +75,9 @@ export function soften(assertion: Chai.Assertion): Chai.Assertion {
   });
 }
 
-export function poll(read: () => unknown, options: Patience & { message?: string } = {}): Chai.Assertion {
+export function poll(read: () => unknown, options: RetryOptions & { message?: string } = {}): Chai.Assertion {
   return intercept(chai.expect(undefined), (call) => {
-    const trying = keepTrying(async () => call(chai.expect(await read(), options.message)), options);
+    const trying = retryUntilItPasses(async () => call(chai.expect(await read(), options.message)), options);
     return mustBeAwaited(
       trying.then(() => {}),
       'poll',

@@ -1,6 +1,6 @@
 // `expect` and `mock` as the package exports them. Nothing behind them is loaded before its first use.
-import { ownModule } from '../support/library.js';
 import type { AnyFunction } from '../store/types.js';
+import { ownModule } from '../support/library.js';
 import type { Expect, Mocker } from './types.js';
 
 /** Stands for whatever `read` gives at the moment. */

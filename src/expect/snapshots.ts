@@ -2,12 +2,12 @@
 import { dirname, join, resolve } from 'node:path';
 import type { Plugin } from '@vitest/pretty-format';
 import type { SnapshotEvent } from '../protocol.js';
+import { isFromJest, readSnapshotFile, snapshotPathOf, type SnapshotFile } from '../snapshots/snapshot-file.js';
 import type { FileSession, TestSession } from '../store/session.js';
 import { readText } from '../support/files.js';
 import { library } from '../support/library.js';
 import { getOrCreate } from '../support/maps.js';
 import { isFile } from '../support/paths.js';
-import { isFromJest, readSnapshotFile, snapshotPathOf, type SnapshotFile } from '../support/snapshot-file.js';
 import { traceOf } from '../support/stack.js';
 
 export interface Mismatch {

@@ -1,6 +1,6 @@
 // Our module system: compiles each file once, and evaluates it afresh after every reset.
 import { dirname, join } from 'node:path';
-import { CodeStore, type Code, type CodeOptions } from './code-store.js';
+import { CodeStore, type Code, type CodeOptions } from './code/code-store.js';
 import { ModuleGraph, type GraphOptions } from './runtime/graph.js';
 import { createHelpers, type ClassObserver } from './runtime/helpers.js';
 import { ModuleApi } from './runtime/module-api.js';

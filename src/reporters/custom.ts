@@ -1,13 +1,13 @@
 // A reporter that the user wrote. Its faults end the command, but not before the run and the other reports are done.
 import { resolve } from 'node:path';
 import { inspect } from 'node:util';
+import { usesCache, type Project } from '../config/project.js';
+import { importUserModule, unlessStuck } from '../config/user-module.js';
 import type { Reporter, ReporterContext, ReporterEvent } from '../protocol.js';
-import { usesCache, type Project } from '../runner/project.js';
-import { importUserModule, unlessStuck } from '../runner/user-module.js';
 import { isFile } from '../support/paths.js';
 import { UsageError, messageOf } from '../support/usage-error.js';
 import { isObject } from '../support/values.js';
-import type { Output } from './output.js';
+import type { Output } from './text/output.js';
 import { plainLine } from './text/plain.js';
 
 async function instantiate(exported: unknown, context: ReporterContext): Promise<unknown> {

@@ -1,23 +1,23 @@
 // Opens the reporters, and hands each event to all of them.
+import type { Project } from '../config/project.js';
 import type { Reporter, ReporterEvent } from '../protocol.js';
 import type { Report } from '../report.js';
-import type { Project } from '../runner/project.js';
-import { divertStdout, fileOutput, standardOutput, type Output } from './output.js';
 import { hasDocumentOnStdout, isBuiltIn, readRequests, type BuiltInName, type Request } from './requests.js';
+import { divertStdout, fileOutput, standardOutput, type Output } from './text/output.js';
 
 /** `isAlone`: no other reporter writes to the same place. */
 type CreateReporter = (output: Output, project: Project, isAlone: boolean) => Reporter;
 
 const BUILT_IN: Record<BuiltInName, () => Promise<CreateReporter>> = {
-  terminal: async () => (await import('./terminal.js')).createTerminalReporter,
-  verbose: async () => (await import('./terminal.js')).createVerboseReporter,
-  dot: async () => (await import('./dot.js')).createDotReporter,
-  json: async () => (await import('./json.js')).createJsonReporter,
-  junit: async () => (await import('./junit.js')).createJunitReporter,
-  tap: async () => (await import('./tap.js')).createTapReporter,
-  ctrf: async () => (await import('./ctrf.js')).createCtrfReporter,
-  html: async () => (await import('./html/html.js')).createHtmlReporter,
-  github: async () => (await import('./github.js')).createGithubReporter,
+  terminal: async () => (await import('./formats/terminal.js')).createTerminalReporter,
+  verbose: async () => (await import('./formats/terminal.js')).createVerboseReporter,
+  dot: async () => (await import('./formats/dot.js')).createDotReporter,
+  json: async () => (await import('./formats/json.js')).createJsonReporter,
+  junit: async () => (await import('./formats/junit.js')).createJunitReporter,
+  tap: async () => (await import('./formats/tap.js')).createTapReporter,
+  ctrf: async () => (await import('./formats/ctrf.js')).createCtrfReporter,
+  html: async () => (await import('./formats/html.js')).createHtmlReporter,
+  github: async () => (await import('./formats/github.js')).createGithubReporter,
 };
 
 export interface Reporters {

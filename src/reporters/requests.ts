@@ -1,8 +1,8 @@
 // Works out from the options and the environment which reporters to open, and where each of them writes.
 import { devNull } from 'node:os';
 import { resolve, sep } from 'node:path';
-import { toList } from '../runner/options.js';
-import type { Project } from '../runner/project.js';
+import { toList } from '../config/options.js';
+import type { Project } from '../config/project.js';
 import { cannotWrite } from '../support/files.js';
 import { isFile } from '../support/paths.js';
 import { didYouMean } from '../support/suggest.js';

@@ -1,6 +1,6 @@
 import type { RunSettings } from '../protocol.js';
 import type { FileState } from './file-state.js';
-import type { Loss } from './supervise.js';
+import type { Loss } from './supervisor.js';
 
 /** Puts the loss of a worker down to what it was doing. */
 export async function blame(state: FileState, loss: Loss, settings: RunSettings): Promise<void> {

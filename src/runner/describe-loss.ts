@@ -1,11 +1,11 @@
 // Says what happened to a worker that hung or died, from its exit and its last words on stderr.
-import { CodeStore } from '../loader/code-store.js';
-import { sourcePosition } from '../loader/stack-traces.js';
+import { CodeStore } from '../loader/code/code-store.js';
+import { sourcePosition } from '../loader/code/stack-traces.js';
 import type { RunSettings } from '../protocol.js';
 import type { Failure } from '../report.js';
 import { isOwnFile, type Position } from '../support/call-sites.js';
 import { positionOfFrame, traceOf } from '../support/stack.js';
-import type { Loss } from './supervise.js';
+import type { Loss } from './supervisor.js';
 
 /** What `node --trace-sigint` prints. */
 const TRACE = /KEYBOARD_INTERRUPT: Script execution was interrupted by `SIGINT`\n((?: +at .*\n?)*)/;

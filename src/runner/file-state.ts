@@ -1,22 +1,11 @@
 // What is known of one file so far, from the events of however many workers run it.
 import { join } from 'node:path';
-import type { RunSettings, ScriptCounts, SnapshotEvent, WorkerEvent } from '../protocol.js';
-import type { Failure, FileResult, ListedTest, RunError, Span, TestResult, Warning } from '../report.js';
+import { noDependencies } from '../history/dependencies.js';
+import type { FileOutcome, RunSettings, ScriptCounts, SnapshotEvent, WorkerEvent } from '../protocol.js';
+import type { Failure, ListedTest, RunError, Span, Warning } from '../report.js';
 import type { Position } from '../support/call-sites.js';
-import { noDependencies } from './history/dependencies.js';
-import type { Loss } from './supervise.js';
+import type { Loss } from './supervisor.js';
 import { CapturedOutput, TestState, roundMs } from './test-state.js';
-
-/** All that a run found out about a file. */
-export interface FileOutcome {
-  result: FileResult;
-  tests: TestResult[];
-  errors: RunError[];
-  warnings: Warning[];
-  /** Whether no test of the file was left out by a filter. */
-  isWhole: boolean;
-  counts: ScriptCounts[];
-}
 
 const MAX_ERRORS = 100;
 
@@ -54,6 +43,10 @@ export class FileState {
 
   get attemptCount(): number {
     return [...this.tests.values()].reduce((sum, { outcomes }) => sum + outcomes.length, 0);
+  }
+
+  isMarkedFails(id: string): boolean {
+    return this.tests.get(id)?.planned.fails === true;
   }
 
   apply(event: WorkerEvent): void {

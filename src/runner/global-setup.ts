@@ -1,11 +1,11 @@
 // Keeps a worker for the `globalSetup` modules from before the first test until after the last.
+import { joined, type Dependencies } from '../history/dependencies.js';
 import type { RunSettings, Task } from '../protocol.js';
 import { blame } from './blame.js';
 import { FileState } from './file-state.js';
-import { joined, type Dependencies } from './history/dependencies.js';
 import type { Pool } from './pool/pool.js';
 import type { WorkerProcess } from './pool/worker-process.js';
-import { Supervision } from './supervise.js';
+import { Supervisor } from './supervisor.js';
 
 export class GlobalSetup {
   readonly states: FileState[] = [];
@@ -14,7 +14,7 @@ export class GlobalSetup {
   /** Set from a set-up that went well until the teardown. */
   #env: RunSettings['env'] | undefined;
   #worker: WorkerProcess | undefined;
-  #supervision: Supervision | undefined;
+  #supervisor: Supervisor | undefined;
 
   constructor(pool: Pool, settings: RunSettings) {
     this.#pool = pool;
@@ -44,7 +44,7 @@ export class GlobalSetup {
   }
 
   stop(graceMs: number): void {
-    this.#supervision?.limit(graceMs);
+    this.#supervisor?.limit(graceMs);
   }
 
   async tearDown(): Promise<FileState[]> {
@@ -63,11 +63,11 @@ export class GlobalSetup {
   async #run(task: Task, state: FileState): Promise<RunSettings['env'] | undefined> {
     let env: RunSettings['env'] | undefined;
     this.#worker ??= this.#pool.acquire();
-    this.#supervision = new Supervision(this.#worker, task, this.#settings, (event) => {
+    this.#supervisor = new Supervisor(this.#worker, task, this.#settings, (event) => {
       if (event.type === 'env') env = event.env;
       else state.apply(event);
     });
-    const end = await this.#supervision.ended;
+    const end = await this.#supervisor.ended;
     if ('loss' in end) await blame(state, end.loss, this.#settings);
     return env;
   }

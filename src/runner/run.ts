@@ -1,23 +1,163 @@
-// run(), for programs.
-import { openReporters } from '../reporters/reporters.js';
-import type { Report } from '../report.js';
-import { checkOptions, type RunOptions } from './options.js';
-import { performRun } from './perform.js';
-import { Pool } from './pool/pool.js';
-import { loadProject } from './project.js';
+// One run, from its plan to its report. It owns the run's state; reporters only hear of it.
+import { dirname, join } from 'node:path';
+import { unreadConfigs } from '../config/old-runners.js';
+import { explainUnmatched, unmatchedFilters, whyEmpty } from '../plan/empty-run.js';
+import type { RunPlan } from '../plan/plan.js';
+import type { FileOutcome, Filter, ReporterEvent } from '../protocol.js';
+import type { Listing, Report, RunError } from '../report.js';
+import { SNAPSHOT_FOLDER } from '../snapshots/snapshot-file.js';
+import { realPathIn, statOf } from '../support/paths.js';
+import { runError } from '../support/summary.js';
+import { plural } from '../support/values.js';
+import { buildReport, type Conclusion } from './build-report.js';
+import { FileState } from './file-state.js';
+import { GlobalSetup } from './global-setup.js';
+import type { Pool } from './pool/pool.js';
+import { Scheduler } from './scheduler.js';
+import { roundMs } from './test-state.js';
 
-export async function runFromProgram(options: RunOptions): Promise<Report> {
-  const given = checkOptions(options, 'the options of run()', ['watch']);
-  const project = await loadProject(given);
-  // The program decides what is printed, so the config's reporters and the terminal's are not added.
-  const reporters = await openReporters(
-    { ...project, options: { ...project.options, reporter: given.reporter, json: given.json } },
-    false,
-  );
-  const pool = new Pool();
-  try {
-    return await performRun(project, pool, reporters);
-  } finally {
-    await pool.close();
+export interface Interruption {
+  reason: string;
+  /** How long clean-ups get, and how long files are still loaded to learn which tests did not run. */
+  graceMs: number;
+  collectMs: number;
+}
+
+export class Run {
+  readonly outcomes = new Map<string, FileOutcome>();
+  readonly states: FileState[];
+  readonly globalSetup: GlobalSetup;
+  readonly startDate = new Date();
+  readonly #plan: RunPlan;
+  readonly #pool: Pool;
+  readonly #emit: (event: ReporterEvent) => void;
+  readonly #keepsSetup: boolean;
+  readonly #startedAt = performance.now();
+  #scheduler: Scheduler | undefined;
+  #interruption: Interruption | undefined;
+
+  /** A `globalSetup` that is given is left standing for later runs. */
+  constructor(plan: RunPlan, pool: Pool, emit: (event: ReporterEvent) => void = () => {}, globalSetup?: GlobalSetup) {
+    this.#plan = plan;
+    this.#pool = pool;
+    this.#emit = emit;
+    this.globalSetup = globalSetup ?? new GlobalSetup(pool, plan.settings);
+    this.#keepsSetup = globalSetup !== undefined;
+    this.states = plan.files.map((file) => new FileState(file, plan.settings));
+  }
+
+  get #isAllCollected(): boolean {
+    return this.states.every(({ isCollected }) => isCollected);
+  }
+
+  /** Empty unless every file was loaded, since a file that was not might have had a match. */
+  get unmatchedFilters(): Filter[] {
+    return this.#isAllCollected ? unmatchedFilters(this.#plan, this.states) : [];
+  }
+
+  interrupt(interruption: Interruption): void {
+    this.#interruption ??= interruption;
+    if (this.#scheduler) this.#scheduler.stop(interruption.graceMs, interruption.collectMs);
+    else this.globalSetup.stop(interruption.graceMs);
+  }
+
+  /** Emits all events but the last, which is for the caller to send once the report is final. */
+  async runTests(): Promise<Report> {
+    const { root, seed } = this.#plan.settings;
+    this.#emit({ type: 'run-started', root, files: this.#plan.files, seed });
+    await this.#schedule('run');
+    const conclusion = this.#conclude(this.states.some(({ tests }) => tests.size > 0));
+    await this.#saveSnapshots(conclusion);
+    for (const error of conclusion.errors) this.#emit({ type: 'error', error });
+    return buildReport(this.outcomes.values(), conclusion);
+  }
+
+  async listTests(): Promise<Listing> {
+    await this.#schedule('list');
+    const tests = this.states
+      .toSorted((one, other) => (one.file < other.file ? -1 : 1))
+      .flatMap(({ listed }) => listed);
+    return { version: 1, tests, errors: buildReport(this.outcomes.values(), this.#conclude(tests.length > 0)).errors };
+  }
+
+  async #schedule(kind: 'run' | 'list'): Promise<void> {
+    const { settings, workers, files, globalSetup, project } = this.#plan;
+    if (files.length === 0) return;
+    try {
+      const env = await this.globalSetup.setUp(globalSetup);
+      if (!env || this.#interruption) return;
+      if (settings.isDebugging) this.#pool.debug();
+      if (settings.split) this.#pool.warmUp(workers);
+      this.#scheduler = new Scheduler(
+        {
+          pool: this.#pool,
+          settings: { ...settings, env },
+          workers,
+          retiresWorkers: kind === 'run' && (project.options.isolate ?? 'file') !== 'file',
+          kind,
+          startedAt: this.#startedAt,
+          isSlow: (file) => this.#plan.slowFiles.has(file),
+          onFileStarted: ({ file }, worker) => this.#emit({ type: 'file-started', file, worker }),
+          onFileEnded: (state) => this.#endFile(state),
+        },
+        this.states,
+      );
+      await this.#scheduler.run();
+    } finally {
+      for (const state of this.#keepsSetup && this.globalSetup.isStanding ? [] : await this.globalSetup.tearDown()) {
+        const { result, errors } = state.outcome();
+        if (errors.length > 0 || result.stdout || result.stderr) this.#endFile(state);
+      }
+    }
+  }
+
+  async #saveSnapshots(conclusion: Conclusion): Promise<void> {
+    const { settings, files } = this.#plan;
+    const folders = new Set(files.map((file) => dirname(realPathIn(settings, file))));
+    const isInUse =
+      this.states.some(({ snapshots }) => snapshots.length > 0) ||
+      [...folders].some((folder) => statOf(join(folder, SNAPSHOT_FOLDER)));
+    if (!isInUse) return;
+    const ended = this.states.flatMap((state): [FileState, FileOutcome][] =>
+      this.outcomes.has(state.file) ? [[state, this.outcomes.get(state.file)!]] : [],
+    );
+    const isWholeSuite = ended.length === settings.testFiles.length && ended.every(([, { isWhole }]) => isWhole);
+    const { saveSnapshots } = await import('../snapshots/save.js');
+    const { errors, warnings } = saveSnapshots(ended, settings, this.startDate.getTime(), isWholeSuite);
+    for (const warning of warnings) (this.outcomes.get(warning.file!) ?? conclusion).warnings.push(warning);
+    for (const error of errors) {
+      const outcome = this.outcomes.get(error.file!);
+      (outcome ?? conclusion).errors.push(error);
+      if (outcome) this.#emit({ type: 'error', error });
+    }
+  }
+
+  #endFile(state: FileState): void {
+    const outcome = state.outcome();
+    this.outcomes.set(state.file, outcome);
+    for (const test of outcome.tests) this.#emit({ type: 'test-finished', test });
+    for (const error of outcome.errors) this.#emit({ type: 'error', error });
+    this.#emit({ type: 'file-finished', file: outcome.result });
+  }
+
+  #conclude(hasTests: boolean): Conclusion {
+    const errors: RunError[] = [];
+    const isComplete = this.#isAllCollected;
+    let warnings = explainUnmatched(this.unmatchedFilters, this.#plan, this.states);
+    if (this.#interruption) {
+      const unknown = this.states.filter(({ isCollected, hasFailure }) => !isCollected && !hasFailure).length;
+      const rest = unknown > 0 ? ` The tests of ${plural(unknown, 'file')} were not loaded, and are not listed.` : '';
+      errors.push(runError('interrupted', `The run was interrupted by ${this.#interruption.reason}.${rest}`));
+    } else if (this.#plan.emptyReason !== undefined) {
+      // A filter may well match only in the files that were left out.
+      warnings = hasTests || !isComplete ? [] : [{ kind: 'filter', message: this.#plan.emptyReason }];
+    } else if (!hasTests && isComplete && !this.#plan.project.options.allowEmpty) {
+      errors.push(runError('no-tests', whyEmpty(this.#plan, warnings)));
+      warnings = [];
+    }
+    const durationMs = roundMs(performance.now() - this.#startedAt);
+    const { settings } = this.#plan;
+    if (settings.compat) warnings.push(...unreadConfigs(settings.root));
+    return { startedAt: this.startDate.toISOString(), durationMs, seed: settings.seed, errors, warnings };
   }
 }

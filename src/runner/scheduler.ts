@@ -7,7 +7,7 @@ import { problemAt } from '../support/stack.js';
 import { blame } from './blame.js';
 import type { FileState } from './file-state.js';
 import type { Pool } from './pool/pool.js';
-import { Supervision } from './supervise.js';
+import { Supervisor } from './supervisor.js';
 import { roundMs, type TestState } from './test-state.js';
 
 export interface Schedule {
@@ -32,13 +32,13 @@ interface Unit {
 }
 
 const BAIL_GRACE_MS = 2000;
-const MAX_FOLLOWERS = 16;
+const MAX_BATCH = 16;
 
 export class Scheduler {
   readonly #schedule: Schedule;
   readonly #queue: Unit[];
   /** The index is the worker's number in reports, less one. */
-  readonly #lanes: ({ unit: Unit; supervision?: Supervision } | undefined)[] = [];
+  readonly #lanes: ({ unit: Unit; supervisor?: Supervisor } | undefined)[] = [];
   #claims: string | undefined;
   #claimCount = 0;
   /** Set once the run is ending: until then files are still loaded, to learn which tests did not run. */
@@ -69,7 +69,7 @@ export class Scheduler {
 
   stop(graceMs: number, collectMs: number): void {
     this.#collectMs = Math.min(this.#collectMs ?? Infinity, collectMs);
-    for (const lane of this.#lanes) lane?.supervision?.stop(graceMs);
+    for (const lane of this.#lanes) lane?.supervisor?.stop(graceMs);
   }
 
   #fillLanes(): void {
@@ -109,7 +109,7 @@ export class Scheduler {
 
   #unclaimed(state: FileState): TestState[] {
     const running = this.#lanes.flatMap((lane) =>
-      lane?.supervision?.activity?.phase === 'test' ? lane.supervision.activity.tests : [],
+      lane?.supervisor?.activity?.phase === 'test' ? lane.supervisor.activity.tests : [],
     );
     return state.pending.filter(
       ({ planned, outcomes }) => planned.isSplit && outcomes.length === 0 && !running.includes(planned.id),
@@ -126,11 +126,11 @@ export class Scheduler {
   }
 
   /** Few enough that the other workers never run out, and none that is known to be slow. */
-  #takeFollowers({ role }: Unit): Unit[] {
+  #takeBatch({ role }: Unit): Unit[] {
     const { workers, settings, retiresWorkers, kind, isSlow } = this.#schedule;
     if (role !== 'first' || kind !== 'run' || this.#isStopped || retiresWorkers || settings.bail || settings.split)
       return [];
-    const most = Math.min(MAX_FOLLOWERS, Math.floor(this.#queue.length / (4 * workers)));
+    const most = Math.min(MAX_BATCH, Math.floor(this.#queue.length / (4 * workers)));
     let count = 0;
     while (count < most && this.#queue[count]!.role === 'first' && !isSlow(this.#queue[count]!.state.file)) count++;
     return this.#queue.splice(0, count);
@@ -138,7 +138,7 @@ export class Scheduler {
 
   async #runUnit(first: Unit, task: Task, index: number): Promise<void> {
     const { pool, settings, retiresWorkers, startedAt, onFileStarted } = this.#schedule;
-    const followers = this.#takeFollowers(first);
+    const batch = this.#takeBatch(first);
     let unit = first;
     let startMs = performance.now() - startedAt;
     const endSpan = (durationMs: number): void => {
@@ -149,8 +149,8 @@ export class Scheduler {
       if (event.type !== 'next-file') return this.#onEvent(unit, event);
       endSpan(event.durationMs);
       const ended = unit;
-      unit = followers.shift()!;
-      this.#lanes[index] = { unit, supervision };
+      unit = batch.shift()!;
+      this.#lanes[index] = { unit, supervisor };
       this.#afterUnit(ended);
       onFileStarted(unit.state, index + 1);
     };
@@ -158,17 +158,16 @@ export class Scheduler {
     const attemptsBefore = first.state.attemptCount;
     const worker = pool.acquire();
     const wasUsed = worker.isUsed;
-    const batch =
-      followers.length > 0 ? { ...task, followers: followers.map((one) => this.#taskOf(one) as FileTask) } : task;
-    const supervision = new Supervision(worker, batch, settings, onEvent);
-    this.#lanes[index] = { unit, supervision };
-    if (this.#isStopped) supervision.limit(this.#collectMsLeft());
+    const withBatch = batch.length > 0 ? { ...task, batch: batch.map((one) => this.#taskOf(one) as FileTask) } : task;
+    const supervisor = new Supervisor(worker, withBatch, settings, onEvent);
+    this.#lanes[index] = { unit, supervisor };
+    if (this.#isStopped) supervisor.limit(this.#collectMsLeft());
     else if (unit.role === 'first') onFileStarted(unit.state, index + 1);
 
-    const end = await supervision.ended;
+    const end = await supervisor.ended;
     const { state, role } = unit;
     this.#lanes[index] = { unit };
-    this.#queue.unshift(...followers);
+    this.#queue.unshift(...batch);
     if ('result' in end && end.result.isReusable && !retiresWorkers) pool.release(worker);
     else pool.retire(worker);
     // A worker that died before it began was broken by an earlier file, not by this one.

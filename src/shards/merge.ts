@@ -1,8 +1,7 @@
 // Joins the reports of shards into the one that a single run would have given.
 import type { FileResult, Report, RunError, Warning } from '../report.js';
-import { filterWarning } from '../runner/empty-run.js';
-import { runError, summarize } from '../runner/summary.js';
 import { getOrCreate } from '../support/maps.js';
+import { filterWarning, runError, summarize } from '../support/summary.js';
 import { UsageError } from '../support/usage-error.js';
 
 export interface Part {

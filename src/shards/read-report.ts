@@ -2,9 +2,9 @@
 import { isDeepStrictEqual } from 'node:util';
 import type { ValidateFunction } from 'ajv';
 import type { Report } from '../report.js';
-import { summarize } from '../runner/summary.js';
 import { readText } from '../support/files.js';
 import { library, nativeRequire } from '../support/library.js';
+import { summarize } from '../support/summary.js';
 import { UsageError, messageOf } from '../support/usage-error.js';
 import { isRecord } from '../support/values.js';
 

@@ -1,10 +1,8 @@
 /* oxlint-disable no-explicit-any -- decorators must accept functions and classes with any parameters */
+import type { Json } from '../report.js';
 
 export type AnyFunction = (...args: any[]) => any;
 export type AnyClass = abstract new (...args: any[]) => any;
-/** Only an index of `any` admits a value whose type is an interface. The symbol keeps functions out. */
-type JsonObject = { readonly [key: string]: any; readonly [Symbol.hasInstance]?: never };
-export type Json = string | number | boolean | null | readonly Json[] | JsonObject;
 
 export interface TestOptions {
   /** Further names by which `Store.get` and the command find the test. */

@@ -6,7 +6,6 @@ export const CONFIG_FILES = ['ts', 'js', 'mjs', 'mts', 'cjs', 'cts'].map((ending
 
 const PACKAGES_FOLDER = `${sep}node_modules${sep}`;
 
-export const SNAPSHOT_FOLDER = '__snapshots__';
 /** The folder of our own built files. The build keeps every chunk directly in it. */
 export const OWN_FOLDER = dirname(fileURLToPath(import.meta.url));
 

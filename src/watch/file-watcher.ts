@@ -3,7 +3,7 @@ import { readdirSync, readlinkSync, lstatSync, type Stats } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { basename, dirname, join, sep } from 'node:path';
 import { watch, type ChokidarOptions, type FSWatcher } from 'chokidar';
-import type { Change } from '../runner/history/dependencies.js';
+import type { Change } from '../history/dependencies.js';
 import { folderBehind, listingOf, statOf } from '../support/paths.js';
 import { OutsideFolders } from './outside-folders.js';
 

@@ -1,20 +1,21 @@
 // One run of watch mode: a part of the suite runs, and the reporters get the state of all of it.
+import { withCoverageIfAsked } from '../coverage/if-asked.js';
+import { recordRun } from '../history/record-run.js';
+import { whyEmpty } from '../plan/empty-run.js';
+import type { RunPlan } from '../plan/plan.js';
 import type { Report } from '../report.js';
 import type { Reporters } from '../reporters/reporters.js';
-import { whyEmpty } from '../runner/empty-run.js';
-import { Execution, type Interruption } from '../runner/execution.js';
+import { buildReport } from '../runner/build-report.js';
 import type { GlobalSetup } from '../runner/global-setup.js';
-import { remember } from '../runner/history/remember.js';
-import { withCoverageIfAsked } from '../runner/perform.js';
 import type { Pool } from '../runner/pool/pool.js';
-import type { RunPlan } from '../runner/settings.js';
-import { buildReport, runError } from '../runner/summary.js';
+import { Run, type Interruption } from '../runner/run.js';
+import { runError } from '../support/summary.js';
 import type { Suite } from './suite.js';
 
 const REPLACEMENT: Interruption = { reason: 'a newer run', graceMs: 500, collectMs: 0 };
 
 export class Rerun {
-  readonly execution: Execution;
+  readonly run: Run;
   isReplaced = false;
   readonly #plan: RunPlan;
   readonly #reporters: Reporters;
@@ -25,32 +26,32 @@ export class Rerun {
     this.#plan = plan;
     this.#reporters = reporters;
     const emit: Reporters['emit'] = (event) => void (this.isReplaced || reporters.emit(event));
-    this.execution = new Execution({ ...plan, excuse: '' }, pool, emit, globalSetup);
+    this.run = new Run({ ...plan, emptyReason: '' }, pool, emit, globalSetup);
   }
 
   replace(): void {
     if (this.isReplaced) return;
     this.isReplaced = true;
-    this.#ended = new Set(this.execution.outcomes.keys());
+    this.#ended = new Set(this.run.outcomes.keys());
     this.#reporters.emit({ type: 'run-replaced' });
-    this.execution.interrupt(REPLACEMENT);
+    this.run.interrupt(REPLACEMENT);
   }
 
   /** Gives the report of the whole suite, or nothing if the run was replaced. */
-  async run(suite: Suite, isNarrowed: boolean): Promise<Report | undefined> {
-    const { execution } = this;
-    const own = await execution.run();
-    const isDone = (file: string): boolean => (this.#ended ?? execution.outcomes).has(file);
-    for (const state of execution.states) {
-      if (isDone(state.file)) suite.record(state, execution.outcomes.get(state.file)!, isNarrowed);
+  async finish(suite: Suite, isNarrowed: boolean): Promise<Report | undefined> {
+    const { run } = this;
+    const own = await run.runTests();
+    const isDone = (file: string): boolean => (this.#ended ?? run.outcomes).has(file);
+    for (const state of run.states) {
+      if (isDone(state.file)) suite.record(state, run.outcomes.get(state.file)!, isNarrowed);
       else suite.stale.add(state.file);
     }
     if (this.isReplaced) return undefined;
 
-    const ofSetup = [...execution.outcomes].flatMap(([file, outcome]) => (suite.files.has(file) ? [] : [outcome]));
+    const ofSetup = [...run.outcomes].flatMap(([file, outcome]) => (suite.files.has(file) ? [] : [outcome]));
     const outcomes = [...suite.outcomes.values(), ...ofSetup];
-    const errors = own.errors.filter(({ file }) => !execution.outcomes.has(file!));
-    const warnings = own.warnings.filter(({ kind, file }) => kind !== 'filter' && !execution.outcomes.has(file!));
+    const errors = own.errors.filter(({ file }) => !run.outcomes.has(file!));
+    const warnings = own.warnings.filter(({ kind, file }) => kind !== 'filter' && !run.outcomes.has(file!));
     const isEmpty = outcomes.every((outcome) => outcome.tests.length + outcome.errors.length === 0);
     if (isEmpty && suite.stale.size === 0 && !this.#plan.project.options.allowEmpty)
       errors.push(runError('no-tests', whyEmpty(this.#plan, [])));
@@ -61,7 +62,7 @@ export class Rerun {
     return report;
   }
 
-  remember(): void {
-    if (!this.isReplaced) remember(this.#plan, this.execution);
+  recordHistory(): void {
+    if (!this.isReplaced) recordRun(this.#plan.settings, this.run);
   }
 }

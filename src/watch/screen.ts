@@ -1,6 +1,6 @@
 // What watch mode prints around the reporters' own output.
-import { standardOutput, type Output } from '../reporters/output.js';
 import { coloursFor } from '../reporters/text/colours.js';
+import { standardOutput, type Output } from '../reporters/text/output.js';
 import { plainLine, plainText, withoutCommands } from '../reporters/text/plain.js';
 import { messageOf } from '../support/usage-error.js';
 

@@ -1,7 +1,8 @@
 // The whole suite as watch mode knows it: the latest result of every test, and what each file depends on.
-import { joined, touchedBy, type Change, type Dependencies } from '../runner/history/dependencies.js';
-import { failuresOf, type PastResult } from '../runner/history/past-results.js';
-import type { FileOutcome, FileState } from '../runner/file-state.js';
+import { joined, touchedBy, type Change, type Dependencies } from '../history/dependencies.js';
+import { failuresOf, type PastResult } from '../history/past-results.js';
+import type { FileOutcome } from '../protocol.js';
+import type { FileState } from '../runner/file-state.js';
 
 /** Keeps the earlier results of the tests that a narrowed run left out. */
 function merged(earlier: FileOutcome, later: FileOutcome): FileOutcome {

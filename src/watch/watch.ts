@@ -1,24 +1,24 @@
 // Watch mode: waits for saves and keys, and runs what they call for, one run at a time.
+import type { RunOptions } from '../config/options.js';
+import { coverageFolderOf } from '../config/project.js';
+import type { Change } from '../history/dependencies.js';
+import { PastDependencies } from '../history/past-dependencies.js';
+import { narrowByHistory } from '../plan/narrow-by-history.js';
+import { usesHistory, type RunPlan } from '../plan/plan.js';
 import { openReporters } from '../reporters/reporters.js';
-import type { Interruption } from '../runner/execution.js';
-import type { Change } from '../runner/history/dependencies.js';
-import { narrow } from '../runner/history/narrow.js';
-import { PastDependencies } from '../runner/history/past-dependencies.js';
-import type { RunOptions } from '../runner/options.js';
 import type { Pool } from '../runner/pool/pool.js';
-import { coverageFolderOf } from '../runner/project.js';
-import { usesHistory, type RunPlan } from '../runner/settings.js';
+import type { Interruption } from '../runner/run.js';
 import { isFile, projectPath } from '../support/paths.js';
 import { UsageError } from '../support/usage-error.js';
 import { plural } from '../support/values.js';
-import { Echoes, type Origin } from './echoes.js';
 import { FileWatcher, type TimedChange } from './file-watcher.js';
-import { Focus } from './focus.js';
-import { remediesFor } from './remedies.js';
+import { recoveryPaths } from './recovery-paths.js';
 import { Rerun } from './rerun.js';
 import { watchLimitMessage, type Screen } from './screen.js';
+import { SelfWrites, type Origin } from './self-writes.js';
 import { Suite } from './suite.js';
-import { Workspace } from './workspace.js';
+import { WatchFilters } from './watch-filters.js';
+import { WatchedProject } from './watched-project.js';
 
 const REPEAT_MS = 500;
 
@@ -28,18 +28,18 @@ interface Request {
   failedFiles: string[];
   updatesSnapshots?: boolean;
   /** It comes of what tests wrote, not of anything that the user did. */
-  isEcho?: boolean;
+  isSelfWrite?: boolean;
 }
 
 export class Watch {
-  readonly focus = new Focus();
+  readonly filters = new WatchFilters();
   /** No run starts meanwhile, as it would draw over the question. */
   #holds = 0;
   readonly #pool: Pool;
   readonly #screen: Screen;
-  readonly #workspace: Workspace;
+  readonly #project: WatchedProject;
   readonly #suite = new Suite();
-  readonly #echoes = new Echoes();
+  readonly #selfWrites = new SelfWrites();
   #watcher: FileWatcher | undefined;
   #watchedRoot: string | undefined;
   #request: Request | undefined = { reason: 'All files', failedFiles: [] };
@@ -55,7 +55,7 @@ export class Watch {
   constructor(given: RunOptions, pool: Pool, screen: Screen) {
     this.#pool = pool;
     this.#screen = screen;
-    this.#workspace = new Workspace(given, pool);
+    this.#project = new WatchedProject(given, pool);
   }
 
   /** Returns after `quit`. */
@@ -73,14 +73,14 @@ export class Watch {
       }
     } finally {
       await this.#watcher?.close();
-      for (const message of await this.#workspace.tearDown()) this.#screen.showProblem(message);
+      for (const message of await this.#project.tearDown()) this.#screen.showProblem(message);
     }
     if (this.#end.error) throw this.#end.error;
   }
 
   quit(interruption: Interruption, error?: unknown): void {
     this.#end ??= { error };
-    this.#rerun?.execution.interrupt({ ...interruption, collectMs: 0 });
+    this.#rerun?.run.interrupt({ ...interruption, collectMs: 0 });
     this.#wake();
   }
 
@@ -126,44 +126,44 @@ export class Watch {
   #reasonOf(changes: TimedChange[]): string {
     const first = changes.find(({ path }) => isFile(path)) ?? changes[0]!;
     const more = changes.length > 1 ? ` and ${plural(changes.length - 1, 'other')}` : '';
-    return `${projectPath(this.#workspace.root, first.path)}${more} changed`;
+    return `${projectPath(this.#project.root, first.path)}${more} changed`;
   }
 
   #onChanges(all: TimedChange[]): void {
-    const origins = all.map((change) => this.#echoes.originOf(change));
+    const origins = all.map((change) => this.#selfWrites.originOf(change));
     const from = (...wanted: Origin[]): TimedChange[] => all.filter((_, index) => wanted.includes(origins[index]!));
-    const [changes, echoes] = [from('save', 'unsure'), from('echo')];
+    const [changes, selfWrites] = [from('save', 'unsure'), from('self-write')];
     if (changes.length > 0) this.#onSaves(changes, from('save'));
-    const readers = this.#suite.affectedBy(echoes, false, []).filter((file) => !this.#justRun.has(file));
+    const readers = this.#suite.affectedBy(selfWrites, false, []).filter((file) => !this.#justRun.has(file));
     if (readers.length === 0) return;
     for (const file of readers) this.#suite.stale.add(file);
-    this.#request ??= { reason: `${this.#reasonOf(echoes)} in the last run`, failedFiles: [], isEcho: true };
+    this.#request ??= { reason: `${this.#reasonOf(selfWrites)} in the last run`, failedFiles: [], isSelfWrite: true };
     this.#wake();
   }
 
   #onSaves(changes: TimedChange[], saves: TimedChange[]): void {
-    const [workspace, suite] = [this.#workspace, this.#suite];
+    const [project, suite] = [this.#project, this.#suite];
     const [mayBeSave, reason] = [saves.length > 0, this.#reasonOf(changes)];
-    if (workspace.takeIn(changes, mayBeSave)) return this.runAll(reason);
-    if (!workspace.plan) return;
+    if (project.takeIn(changes, mayBeSave)) return this.runAll(reason);
+    if (!project.plan) return;
 
-    const plan = changes.some(({ kind }) => kind !== 'edited') ? workspace.discover() : workspace.plan;
+    const plan = changes.some(({ kind }) => kind !== 'edited') ? project.discover() : project.plan;
     if (!plan) return this.runAll(reason);
     const hasOtherFiles = suite.setFiles(plan.files);
     // Modules are known by their real paths, so nothing shows who went through a link.
     if (saves.some(({ isLink }) => isLink)) return this.runAll(reason);
     // As an edit, it counts for who uses that very file, and not for who lists its folder.
     const calmed = changes.map((change): Change =>
-      this.#echoes.isChurn(change) ? { ...change, kind: 'edited' } : change,
+      this.#selfWrites.isChurn(change) ? { ...change, kind: 'edited' } : change,
     );
-    const affected = suite.affectedBy(calmed, mayBeSave, this.#rerun?.execution.states ?? []);
+    const affected = suite.affectedBy(calmed, mayBeSave, this.#rerun?.run.states ?? []);
     if (affected.length > 0 || hasOtherFiles) this.#ask(reason, affected);
     // What a shared package uses counts for every file, and a worker would keep the old code.
-    if (affected.length === suite.files.size && plan.settings.shared.length > 0) workspace.plan = undefined;
+    if (affected.length === suite.files.size && plan.settings.shared.length > 0) project.plan = undefined;
   }
 
   async #watchRoot(): Promise<void> {
-    const { root } = this.#workspace;
+    const { root } = this.#project;
     if (root === this.#watchedRoot) return;
     this.#watchedRoot = root;
     await this.#watcher?.close();
@@ -176,14 +176,14 @@ export class Watch {
     await this.#watcher.start();
   }
 
-  async #serve({ reason, failedFiles, updatesSnapshots, isEcho }: Request, isFirst: boolean): Promise<void> {
-    if (!isEcho) this.#justRun.clear();
+  async #serve({ reason, failedFiles, updatesSnapshots, isSelfWrite }: Request, isFirst: boolean): Promise<void> {
+    if (!isSelfWrite) this.#justRun.clear();
     const earlier = this.#problem;
     this.#problem = undefined;
     const startedAt = Date.now();
     try {
       await this.#watchRoot();
-      const plan = await this.#workspace.load();
+      const plan = await this.#project.load();
       await this.#watchRoot();
       this.#suite.setFiles(plan.files);
       const isNarrowed = isFirst && usesHistory(plan.project.options);
@@ -192,7 +192,7 @@ export class Watch {
       await this.#runPlan({ ...plan, settings }, isNarrowed ? 'The affected files' : reason, failedFiles);
     } catch (error) {
       // An option that was typed cannot be mended by a save.
-      if (!(error instanceof UsageError) || (isFirst && this.#workspace.plan && error.message.startsWith('--')))
+      if (!(error instanceof UsageError) || (isFirst && this.#project.plan && error.message.startsWith('--')))
         throw error;
       this.#problem = { message: error.message, at: Date.now() };
       this.#follow(startedAt);
@@ -207,15 +207,15 @@ export class Watch {
   }
 
   #follow(readAt: number): void {
-    const [workspace, suite] = [this.#workspace, this.#suite];
+    const [project, suite] = [this.#project, this.#suite];
     const problems = this.#problem ? [this.#problem.message] : suite.loadErrors();
-    const paths = new Set(workspace.paths());
+    const paths = new Set(project.paths());
     for (const dependencies of suite.dependencies.values()) for (const path of dependencies.paths) paths.add(path);
-    this.#watcher?.follow(paths, new Set(remediesFor(workspace.root, problems)), readAt);
+    this.#watcher?.follow(paths, new Set(recoveryPaths(project.root, problems)), readAt);
   }
 
   #leaveOutUnaffected(plan: RunPlan): void {
-    const wanted = new Set(narrow(plan).files);
+    const wanted = new Set(narrowByHistory(plan).files);
     const past = new PastDependencies(plan.settings);
     for (const file of plan.files.filter((one) => !wanted.has(one))) {
       const dependencies = past.currentOf(file);
@@ -228,34 +228,34 @@ export class Watch {
     const suite = this.#suite;
     const reporters = await openReporters(whole.project, true);
     if (this.#request || this.#end) return;
-    this.#echoes.outputs = new Set([
+    this.#selfWrites.outputs = new Set([
       ...reporters.files,
       ...(whole.settings.coverage ? [coverageFolderOf(whole.project)] : []),
     ]);
-    const plan = this.focus.apply(whole, suite, failedFiles);
-    const globalSetup = this.#workspace.globalSetupFor(plan);
+    const plan = this.filters.apply(whole, suite, failedFiles);
+    const globalSetup = this.#project.globalSetupFor(plan);
     const rerun = (this.#rerun = new Rerun(plan, this.#pool, reporters, globalSetup));
-    const { states, outcomes, startDate } = rerun.execution;
+    const { states, outcomes, startDate } = rerun.run;
     for (const file of (this.#lastFiles = plan.files)) {
       suite.stale.delete(file);
       this.#justRun.add(file);
     }
     this.#screen.useStdout(!reporters.hasFormatOnStdout);
     this.#screen.showStart(reason);
-    this.#echoes.startRun(() => [...states, ...globalSetup.states]);
+    this.#selfWrites.startRun(() => [...states, ...globalSetup.states]);
     const report = await rerun
-      .run(suite, this.focus.name !== '' || failedFiles.length > 0)
-      .finally(() => this.#echoes.endRun());
+      .finish(suite, this.filters.name !== '' || failedFiles.length > 0)
+      .finally(() => this.#selfWrites.endRun());
     // Before the screen says that we are watching.
     this.#follow(startDate.getTime());
     if (report && !this.#end) {
       const testsRun = [...outcomes.values()].reduce((sum, { tests }) => sum + tests.length, 0);
-      const suspects = [...this.#echoes.suspects].map(
+      const suspects = [...this.#selfWrites.suspects].map(
         (path) => `${projectPath(plan.project.root, path)} changes during every run, so that starts no further one.`,
       );
-      this.#screen.showWaiting([...this.focus.notes(suite, testsRun), ...suspects]);
+      this.#screen.showWaiting([...this.filters.notes(suite, testsRun), ...suspects]);
     }
-    rerun.remember();
+    rerun.recordHistory();
     if (!this.#end) this.#pool.warmUp(1);
   }
 }

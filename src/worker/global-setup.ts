@@ -1,26 +1,26 @@
 // Runs `globalSetup` modules. Their worker runs no test, and stays until the teardown, so what they start stays too.
 import { inspect } from 'node:util';
-import type { Environment } from './environment.js';
-import { queueEvent } from './journal.js';
-import { Owner } from './owner.js';
-import { IMPORT_LIMIT_FACTOR, type Steps } from './steps.js';
+import { IMPORT_LIMIT_FACTOR, type Steps } from './file/steps.js';
+import { queueEvent } from './reporting/journal.js';
+import { Owner } from './reporting/owner.js';
+import type { WorkerState } from './worker-state.js';
 
 const teardowns = new Map<string, unknown>();
 
-async function runStep(environment: Environment, steps: Steps, label: string, body: () => unknown): Promise<void> {
+async function runStep(worker: WorkerState, steps: Steps, label: string, body: () => unknown): Promise<void> {
   const owner = new Owner();
   // Such work as starting a database should not depend on how tight the tests' own limit is.
-  const limitMs = environment.settings.timeout && Math.max(60_000, environment.settings.timeout * IMPORT_LIMIT_FACTOR);
+  const limitMs = worker.settings.timeout && Math.max(60_000, worker.settings.timeout * IMPORT_LIMIT_FACTOR);
   await steps.attempt({ phase: 'after-all', label, limitMs, tests: [] }, owner, body);
   owner.isOpen = false;
-  environment.capture.endFile();
+  worker.capture.endFile();
   for (const failure of owner.failures)
     steps.reportError('hook', { ...failure, message: `${label} failed: ${failure.message}` });
 }
 
-export async function setUpGlobally(environment: Environment, steps: Steps, file: string): Promise<void> {
-  await runStep(environment, steps, `The globalSetup ${file}`, async () => {
-    const exports = await environment.host.loader.import(file);
+export async function setUpGlobally(worker: WorkerState, steps: Steps, file: string): Promise<void> {
+  await runStep(worker, steps, `The globalSetup ${file}`, async () => {
+    const exports = await worker.host.loader.import(file);
     const setup = typeof exports.default === 'function' ? exports.default : exports.setup;
     teardowns.set(file, exports.teardown);
     if (setup === undefined) return;
@@ -32,7 +32,7 @@ export async function setUpGlobally(environment: Environment, steps: Steps, file
   queueEvent({ type: 'env', env: { ...process.env } });
 }
 
-export async function tearDownGlobally(environment: Environment, steps: Steps, file: string): Promise<void> {
+export async function tearDownGlobally(worker: WorkerState, steps: Steps, file: string): Promise<void> {
   const teardown = teardowns.get(file);
-  if (typeof teardown === 'function') await runStep(environment, steps, `The teardown of ${file}`, () => teardown());
+  if (typeof teardown === 'function') await runStep(worker, steps, `The teardown of ${file}`, () => teardown());
 }

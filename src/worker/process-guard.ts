@@ -1,9 +1,7 @@
 // Keeps a test from ending the worker unseen, or from speaking for it.
 import { STOP_MESSAGE } from '../protocol.js';
 import { session } from '../store/session.js';
-import { observeCalls } from '../support/observe.js';
-import { writeEvent } from './journal.js';
-import type { Steps } from './steps.js';
+import type { Steps } from './file/steps.js';
 
 /** `current` gives the steps of the latest file. */
 export function guardProcess(current: () => Steps | undefined): void {
@@ -11,7 +9,7 @@ export function guardProcess(current: () => Steps | undefined): void {
     // First, while a listener that is there for one time still counts. Vitest leaves the error to a test that listens.
     const listener = (thrown: unknown): void => {
       if (session.file?.style !== 'vitest' || process.listenerCount(name) === 1)
-        current()?.onStray(thrown, name === 'unhandledRejection');
+        current()?.onUncaught(thrown, name === 'unhandledRejection');
     };
     process.on(name as string, listener);
   }
@@ -42,23 +40,4 @@ export function guardProcess(current: () => Steps | undefined): void {
   process.disconnect = (): void => {};
   // A process or thread that a test starts inherits these.
   process.execArgv = process.execArgv.filter((flag) => !/^--(?:trace-sigint|inspect|v8-pool-size)/.test(flag));
-}
-
-/** Tells the runner of the processes that tests start, so that it can end those that leave the worker's group. */
-export function observeProcesses(childProcess: typeof import('node:child_process'), onSpawn: () => void): void {
-  const announce = (): void => {
-    onSpawn();
-    writeEvent({ type: 'spawn' });
-  };
-  for (const method of ['spawnSync', 'execSync', 'execFileSync']) observeCalls(childProcess, method, announce);
-  const prototype = childProcess.ChildProcess.prototype as unknown as {
-    spawn(options: { detached?: boolean }): unknown;
-  };
-  const { spawn } = prototype;
-  prototype.spawn = function (this: { pid?: number }, options): unknown {
-    const result = spawn.call(this, options);
-    onSpawn();
-    writeEvent({ type: 'spawn', group: options.detached ? this.pid : undefined });
-    return result;
-  };
 }

@@ -1,11 +1,11 @@
 import type { Program } from 'acorn';
 import { library } from '../../support/library.js';
+import { errorAt } from '../../support/source-error.js';
 import type { CompileOptions } from '../config/file-settings.js';
-import { originalPosition } from '../source-map.js';
-import { errorAt } from '../source-error.js';
 import type { Compiled } from './compiled.js';
 import { prepare } from './prepare.js';
 import { rewriteModule, rewriteScript } from './rewrite-module.js';
+import { originalPosition } from './source-map.js';
 import { transpile } from './swc.js';
 
 function parse(code: string, sourceType: 'module' | 'script'): Program {

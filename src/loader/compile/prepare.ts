@@ -1,7 +1,7 @@
 // Rewrites what SWC would drop or refuse: decorators on function declarations, `import x = require()` and `export =`.
 import type { Decorator } from '@swc/core';
+import { errorAt, positionAt } from '../../support/source-error.js';
 import type { CompileOptions } from '../config/file-settings.js';
-import { errorAt, positionAt } from '../source-error.js';
 import { RUNTIME, type DecoratorSite, type Shift } from './compiled.js';
 import { Edits } from './edits.js';
 import { parseSource, walkSyntax, type ParsedSource, type SyntaxNode } from './swc.js';

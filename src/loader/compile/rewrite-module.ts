@@ -1,8 +1,8 @@
 // Turns an ES module into a generator function that can be run again and again. Up to its `yield` it only
 // hands out its exports, so that hoisted functions work across a cycle; the rest is the module's body.
 import type { AnyNode, Program } from 'acorn';
+import { positionAt } from '../../support/source-error.js';
 import type { CompileOptions } from '../config/file-settings.js';
-import { positionAt } from '../source-error.js';
 import { PARAMETERS, RUNTIME, type Compiled, type ImportRequest } from './compiled.js';
 import { Edits, columnAfterEdits } from './edits.js';
 import { MOCKER_MODULES, hoistMocks, type Hoisting } from './hoist.js';

@@ -2,10 +2,10 @@
 import { stripVTControlCharacters } from 'node:util';
 import type { Module, ParserConfig, Span } from '@swc/core';
 import { library } from '../../support/library.js';
+import { errorAt } from '../../support/source-error.js';
 import { messageOf } from '../../support/usage-error.js';
 import { isObject } from '../../support/values.js';
 import type { CompileOptions } from '../config/file-settings.js';
-import { errorAt } from '../source-error.js';
 
 export interface SyntaxNode {
   type: string;

@@ -1,8 +1,8 @@
 import type { ParseError } from 'jsonc-parser';
 import { readText } from '../../support/files.js';
 import { library } from '../../support/library.js';
+import { errorAt, positionAt } from '../../support/source-error.js';
 import { isRecord } from '../../support/values.js';
-import { errorAt, positionAt } from '../source-error.js';
 
 const { parse } = JSON;
 

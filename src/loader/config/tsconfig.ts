@@ -3,8 +3,8 @@ import { realpathSync } from 'node:fs';
 import { dirname, isAbsolute, join, resolve, sep } from 'node:path';
 import { library } from '../../support/library.js';
 import { foldersUpward, isFile } from '../../support/paths.js';
+import { errorAt } from '../../support/source-error.js';
 import { isRecord, isStringList } from '../../support/values.js';
-import { errorAt } from '../source-error.js';
 import { readJsonObject } from './json-file.js';
 
 export interface CompilerOptions {

@@ -1,8 +1,8 @@
 import type { Position } from '../../support/call-sites.js';
-import type { Code } from '../code-store.js';
+import type { Code } from '../code/code-store.js';
 import type { ImportRequest, ModuleShape } from '../compile/compiled.js';
+import { originalPosition } from '../compile/source-map.js';
 import type { Dialect } from '../config/file-settings.js';
-import { originalPosition } from '../source-map.js';
 import { listExports, tableOf } from './export-table.js';
 import { viewFor } from './foreign-module.js';
 import { forwardsOf, type Exporter, type Forward } from './forwarding.js';
@@ -74,7 +74,7 @@ export class EsModule extends ModuleRecord implements Exporter {
   }
 
   /** For an inert module, in place of `instantiate`: it takes its turn like any other, but runs when it is first read. */
-  putOff(parameters: (record: EsModule, code: Code) => unknown[]): void {
+  deferUntilRead(parameters: (record: EsModule, code: Code) => unknown[]): void {
     if (this.#namespace) this.instantiate(parameters(this, this.code));
     else this.#parameters = parameters;
   }

@@ -1,5 +1,5 @@
 // Works out which names a module passes on from others, by name or with `export *`.
-import type { Code } from '../code-store.js';
+import type { Code } from '../code/code-store.js';
 import type { ModuleShape } from '../compile/compiled.js';
 import type { ModuleRecord } from './record.js';
 

@@ -2,9 +2,9 @@
 import { dirname } from 'node:path';
 import { withOriginalMethods } from '../../support/originals.js';
 import { isInPackage } from '../../support/paths.js';
-import type { Code } from '../code-store.js';
+import type { Code } from '../code/code-store.js';
 import type { FileSettings } from '../config/file-settings.js';
-import type { RequestKind, Resolution } from '../resolver.js';
+import type { RequestKind, Resolution } from '../resolve/resolver.js';
 import { EsModule } from './es-module.js';
 import { evaluate, waitsForAwait, type Evaluation } from './evaluate.js';
 import { ForeignModule } from './foreign-module.js';
@@ -208,7 +208,8 @@ export class ModuleGraph implements Evaluation {
         throw importedAt(error, record.positionOf(request), this.#options.root);
       }
     }
-    if (record.shape.isInert && !this.#options.runsEveryModule) return record.putOff(this.#options.parametersFor);
+    if (record.shape.isInert && !this.#options.runsEveryModule)
+      return record.deferUntilRead(this.#options.parametersFor);
     const started = record.instantiate(this.#options.parametersFor(record, code));
     if (record.isAsync) this.#warmingUp.push(started);
   }

@@ -2,9 +2,9 @@
 import { isAbsolute } from 'node:path';
 import type { Position } from '../../support/call-sites.js';
 import { projectPath } from '../../support/paths.js';
+import { codedError, errorAt, frameText, positionOfError } from '../../support/source-error.js';
 import { didYouMean } from '../../support/suggest.js';
-import type { RequestKind, Resolution } from '../resolver.js';
-import { codedError, errorAt, frameText, positionOfError } from '../source-error.js';
+import type { RequestKind, Resolution } from '../resolve/resolver.js';
 import type { EsModule } from './es-module.js';
 import { MockModule } from './mocks.js';
 import type { ModuleRecord, Origin } from './record.js';

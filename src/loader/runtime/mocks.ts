@@ -2,7 +2,7 @@
 import { dirname, resolve } from 'node:path';
 import { inspect } from 'node:util';
 import { isObject, isThenable } from '../../support/values.js';
-import type { Resolution } from '../resolver.js';
+import type { Resolution } from '../resolve/resolver.js';
 import { ForeignModule } from './foreign-module.js';
 import type { ModuleRecord, Origin } from './record.js';
 

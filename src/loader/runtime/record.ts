@@ -1,4 +1,4 @@
-import type { Code } from '../code-store.js';
+import type { Code } from '../code/code-store.js';
 import type { Dialect, FileSettings } from '../config/file-settings.js';
 
 export type Namespace = Record<PropertyKey, unknown>;

@@ -2,8 +2,8 @@
 import { pathToFileURL } from 'node:url';
 import { nativeImport, nativeRequire } from '../../support/library.js';
 import { isInPackage } from '../../support/paths.js';
-import type { CodeStore } from '../code-store.js';
-import type { RequestKind, Resolution } from '../resolver.js';
+import type { CodeStore } from '../code/code-store.js';
+import type { RequestKind, Resolution } from '../resolve/resolver.js';
 import { assetReader } from './assets.js';
 import { ForeignModule } from './foreign-module.js';
 import type { ModuleRecord } from './record.js';

@@ -1,6 +1,6 @@
 // Commands that we print for the user to paste.
 /* oxlint-disable no-control-regex -- control characters need another kind of quoting */
-import type { Project } from '../../runner/project.js';
+import type { Project } from '../../config/project.js';
 
 function shellWord(word: string): string {
   if (/^[\w@%+=:,./-]+$/.test(word)) return word;

@@ -1,6 +1,6 @@
 // How the reporters for people end: warnings, then failures and errors in full, then the totals.
+import type { Project } from '../../config/project.js';
 import type { Report, RunError, TestResult } from '../../report.js';
-import type { Project } from '../../runner/project.js';
 import { plural } from '../../support/values.js';
 import type { Colours } from './colours.js';
 import { commandFor } from './command.js';

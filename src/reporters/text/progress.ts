@@ -1,8 +1,8 @@
 // The lines at the foot of a terminal that show what is running, redrawn below all that is printed.
 // Off a terminal there are none, and it only gathers lines into fewer writes.
 import type { ReporterEvent } from '../../protocol.js';
-import type { Output } from '../output.js';
 import type { Colours } from './colours.js';
+import type { Output } from './output.js';
 import { formatMs, plainLine } from './plain.js';
 
 const REDRAW_MS = 80;

@@ -1,9 +1,9 @@
 // Finds the timers, sockets and processes that a file leaves behind.
 import { createHook } from 'node:async_hooks';
 import { clearImmediate } from 'node:timers';
+import { clearTimeout, nextTurn, now, sleep } from '../../support/real.js';
 import { plural } from '../../support/values.js';
-import { asyncWork } from '../owner.js';
-import { clearTimeout, nextTurn, now, sleep } from '../real.js';
+import { asyncWork } from '../reporting/owner.js';
 
 /** Work that is about to finish may still throw, so it is waited for. */
 const TIMER_WAIT_MS = 500;

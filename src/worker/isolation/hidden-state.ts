@@ -1,7 +1,7 @@
 // Some functions of Node change state that nothing can read back. A file that calls one is the last in its worker.
 import { AsyncLocalStorage } from 'node:async_hooks';
 import { nativeRequire } from '../../support/library.js';
-import { observeCalls } from '../../support/observe.js';
+import { observeCalls } from '../inputs/observe.js';
 import { hasNodeLoaded } from './loaded.js';
 
 const ONE_WAY: Record<string, string[]> = {

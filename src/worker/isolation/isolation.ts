@@ -4,7 +4,7 @@ import type { Agent } from 'node:http';
 import { inspect } from 'node:util';
 import { tests as registry } from '../../store/store.js';
 import { nativeRequire } from '../../support/library.js';
-import { now } from '../real.js';
+import { now } from '../../support/real.js';
 import { Connections } from './connections.js';
 import { Handles, type Leftovers } from './handles.js';
 import { HiddenState } from './hidden-state.js';

@@ -1,0 +1,35 @@
+// The stages of a run, from the plan to the written reports. The command and run() both go through here.
+import type { Project } from '../config/project.js';
+import { withCoverageIfAsked } from '../coverage/if-asked.js';
+import { recordRun } from '../history/record-run.js';
+import { createPlan } from '../plan/create-plan.js';
+import { usesHistory, type RunPlan } from '../plan/plan.js';
+import type { Report } from '../report.js';
+import type { Reporters } from '../reporters/reporters.js';
+import type { Pool } from '../runner/pool/pool.js';
+import { Run } from '../runner/run.js';
+
+function withShard(report: Report, { shard, project }: RunPlan, run: Run): Report {
+  if (!shard) return report;
+  // Only the merge can tell whether a filter had a match in another shard.
+  const unmatched = usesHistory(project.options) ? [] : run.unmatchedFilters.map(({ text }) => text);
+  return { ...report, shard: { ...shard, ...(unmatched.length > 0 && { unmatchedFilters: unmatched }) } };
+}
+
+export async function runPipeline(
+  project: Project,
+  pool: Pool,
+  reporters: Reporters,
+  onStart?: (run: Run) => void,
+): Promise<Report> {
+  const plan = await createPlan(project);
+  const run = new Run(plan, pool, reporters.emit);
+  onStart?.(run);
+  const ofTests = withShard(await run.runTests(), plan, run);
+  // The workers take a moment to exit, and the steps below can run meanwhile.
+  pool.retireIdle();
+  recordRun(plan.settings, run);
+  const report = await withCoverageIfAsked(ofTests, plan, run.outcomes.values());
+  await reporters.finish(report);
+  return report;
+}

@@ -1,0 +1,52 @@
+// Loads a module of the user's that the runner itself needs, such as the config. No test is ever loaded here.
+import { mapStackTraces } from '../loader/code/stack-traces.js';
+import { Loader } from '../loader/loader.js';
+import type { Namespace } from '../loader/runtime/record.js';
+import { ownModule } from '../support/library.js';
+import { cacheFolderOf, projectPath } from '../support/paths.js';
+import { traceOf } from '../support/stack.js';
+import { UsageError, messageOf } from '../support/usage-error.js';
+
+class ModuleError extends UsageError {
+  /** The files whose change may mend it. */
+  sources: string[] = [];
+}
+
+/** Rejects when the event loop runs dry, as it does under a top-level await that never ends. */
+export function unlessStuck<Value>(promise: Promise<Value>): Promise<Value> {
+  return new Promise((resolve, reject) => {
+    const onStuck = (): void => reject(new Error('It waits for a promise that never settles.'));
+    process.once('beforeExit', onStuck);
+    promise.then(resolve, reject).finally(() => process.off('beforeExit', onStuck));
+  });
+}
+
+export async function importUserModule(
+  root: string,
+  specifier: string,
+  usesCache: boolean,
+): Promise<{ exports: Namespace; sources: string[] }> {
+  const provided = new Map([['store-run', () => ownModule('index')]]);
+  const loader = new Loader({
+    root,
+    provided,
+    nativePackages: true,
+    cacheFolder: usesCache ? cacheFolderOf(root) : undefined,
+  });
+  const { prepareStackTrace } = Error;
+  const { write } = process.stdout;
+  mapStackTraces(loader.codes);
+  // stdout may be about to carry a report.
+  process.stdout.write = process.stderr.write.bind(process.stderr);
+  try {
+    return { exports: await unlessStuck(loader.import(specifier)), sources: [...loader.graph.used] };
+  } catch (error) {
+    const { location, frame } = traceOf(root, error instanceof Error ? (error.stack ?? '') : '');
+    const place = location ? `\n\n${location.file}:${location.line}:${location.column}\n${frame ?? ''}` : '';
+    const failure = new ModuleError(`${projectPath(root, specifier)} failed to load: ${messageOf(error)}${place}`);
+    throw Object.assign(failure, { sources: [...loader.graph.used] });
+  } finally {
+    Error.prepareStackTrace = prepareStackTrace;
+    process.stdout.write = write;
+  }
+}

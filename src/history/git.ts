@@ -1,0 +1,43 @@
+// Asks git what has changed.
+import { spawnSync } from 'node:child_process';
+import { realpathSync } from 'node:fs';
+import { join } from 'node:path';
+import { isInPackage } from '../support/paths.js';
+import { UsageError } from '../support/usage-error.js';
+import type { Change } from './dependencies.js';
+
+const KINDS: Record<string, Change['kind']> = { A: 'added', '?': 'added', D: 'removed' };
+const SUBMODULES = '--ignore-submodules=none';
+
+function git(cwd: string, args: string[], explain: (detail: string) => string): string {
+  const { status, stdout, stderr, error } = spawnSync('git', ['--no-optional-locks', ...args], {
+    cwd,
+    encoding: 'utf8',
+    maxBuffer: Infinity,
+  });
+  if (status === 0) return stdout;
+  throw new UsageError(explain(error ? `git could not be started: ${error.message}` : stderr.trim()).trim());
+}
+
+/** Uncommitted and untracked files, and with `since` all that was committed after the branch left that ref. */
+export function changesInGit(root: string, since: string | undefined): Change[] {
+  const flag = since === undefined ? '--changed' : '--since';
+  const failed = (detail: string): string => `${flag} needs a git repository at or above ${root}. ${detail}`;
+  const top = realpathSync.native(git(root, ['rev-parse', '--show-toplevel'], failed).replace(/\n$/, ''));
+  if (root !== top && spawnSync('git', ['check-ignore', '--quiet', '.'], { cwd: root }).status === 0)
+    throw new UsageError(`${flag} cannot tell what has changed in ${root}, since the repository at ${top} ignores it.`);
+  const status = git(top, ['status', '--porcelain', '-z', '--no-renames', '--untracked-files=all', SUBMODULES], failed);
+  const entries = [...status.matchAll(/(..) ([^\0]+)\0/gs)];
+
+  if (since !== undefined) {
+    const unknown = (): string => `--since names "${since}", which is no branch, tag or commit in ${top}.`;
+    const commit = git(top, ['rev-parse', '--verify', '--end-of-options', `${since}^{commit}`], unknown).trim();
+    const unrelated = (): string =>
+      `--since finds no commit that "${since}" and HEAD have in common. In a shallow clone, fetch more history.`;
+    const diff = git(top, ['diff', '--name-status', '-z', '--no-renames', SUBMODULES, `${commit}...HEAD`], unrelated);
+    entries.push(...diff.matchAll(/([^\0]+)\0([^\0]+)\0/g));
+  }
+  return entries
+    .map(([, code, path]): Change => ({ path: join(top, path!), kind: KINDS[code!.trim()[0]!] ?? 'edited' }))
+    .filter(({ path }) => !isInPackage(path));
+}

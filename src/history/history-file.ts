@@ -1,0 +1,32 @@
+// What earlier runs leave in the cache. Any of it may be missing or damaged, and then it is as if there were none.
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { crc32 } from 'node:zlib';
+import { writeAtomically } from '../support/files.js';
+
+/** Changes with the layout of any of these files. */
+const FORMAT = 1;
+
+function headerOf(json: string): string {
+  return `${FORMAT}:${crc32(json)}`;
+}
+
+export function readHistory<Data>(cacheFolder: string | undefined, name: string): Data | undefined {
+  if (!cacheFolder) return undefined;
+  try {
+    const [header, json = ''] = readFileSync(join(cacheFolder, name), 'utf8').split('\n');
+    return header === headerOf(json) ? (JSON.parse(json) as Data) : undefined;
+  } catch {
+    return undefined;
+  }
+}
+
+export function writeHistory(cacheFolder: string | undefined, name: string, data: unknown): void {
+  if (!cacheFolder) return;
+  try {
+    const json = JSON.stringify(data);
+    writeAtomically(join(cacheFolder, name), `${headerOf(json)}\n${json}`);
+  } catch {
+    // The folder is read-only, or the disk is full.
+  }
+}

@@ -1,0 +1,113 @@
+// The dependencies that earlier runs saw. An edit can add an import, so a list counts only while all that it names has
+// the content that it had then. A file keeps a few lists, as edits are undone and branches come back.
+import { isAbsolute, sep } from 'node:path';
+import { crc32 } from 'node:zlib';
+import type { RunSettings } from '../protocol.js';
+import { checksumOf } from '../support/files.js';
+import { folderBehind, statOf } from '../support/paths.js';
+import type { Dependencies } from './dependencies.js';
+import { readHistory, writeHistory } from './history-file.js';
+import { namesNow } from './past-discovery.js';
+
+/** The numbers of its paths, and a checksum over their content. */
+type List = [paths: string, checksum: number];
+/** `stamp` spares reading a file that has not been touched. */
+type PathEntry = [path: string, stamp: string, checksum: number];
+
+const FILE_NAME = 'dependencies';
+const LISTS_KEPT = 3;
+/** Paths are never removed one by one, so the record starts afresh when it has this many. */
+const MAX_PATHS = 200_000;
+
+export class PastDependencies {
+  readonly #settings: RunSettings;
+  readonly #prefix: string;
+  readonly #entries: PathEntry[];
+  readonly #lists: Map<string, List[]>;
+  readonly #numbers = new Map<string, number>();
+  readonly #changedAt: number[] = [];
+  #hasNews = false;
+
+  constructor(settings: RunSettings) {
+    this.#settings = settings;
+    this.#prefix = settings.root + sep;
+    const stored = readHistory<[PathEntry[], [string, List[]][]]>(settings.cacheFolder, FILE_NAME);
+    const [entries = [], lists] = stored && stored[0].length < MAX_PATHS ? stored : [];
+    this.#entries = entries;
+    this.#lists = new Map(lists);
+    entries.forEach((_, number) => this.#numbers.set(this.#pathOf(number), number));
+  }
+
+  /** Paths are kept from the root, so that a cache serves in another checkout too. */
+  #pathOf(number: number): string {
+    const [path] = this.#entries[number]!;
+    return isAbsolute(path) ? path : this.#prefix + path;
+  }
+
+  #numberOf(path: string): number {
+    const known = this.#numbers.get(path);
+    if (known !== undefined) return known;
+    this.#numbers.set(path, this.#entries.length);
+    return this.#entries.push([path.startsWith(this.#prefix) ? path.slice(this.#prefix.length) : path, '', 0]) - 1;
+  }
+
+  #lookAt(number: number): void {
+    const entry = this.#entries[number]!;
+    const folder = folderBehind(this.#pathOf(number));
+    const path = folder ?? this.#pathOf(number);
+    const stats = statOf(path);
+    const isPlain = stats?.isFile() || (folder !== undefined && stats?.isDirectory());
+    this.#changedAt[number] = stats?.isFile() ? stats.ctimeMs : 0;
+    const stamp = isPlain ? `${stats!.size} ${stats!.ctimeMs}` : stats ? 'other' : '';
+    if (stamp === entry[1]) return;
+    this.#hasNews = true;
+    entry[1] = stamp;
+    const names = isPlain && stats!.isDirectory() ? namesNow(path) : undefined;
+    entry[2] = checksumOf(path, stats) ?? crc32(names ?? stamp);
+  }
+
+  #checksumOf(numbers: number[]): number {
+    let checksum = 0;
+    for (const number of numbers) {
+      if (this.#changedAt[number] === undefined) this.#lookAt(number);
+      checksum = (Math.imul(checksum, 0x01000193) + this.#entries[number]![2]) | 0;
+    }
+    return checksum;
+  }
+
+  has(file: string): boolean {
+    return this.#lists.has(file);
+  }
+
+  /** Nothing, if the file has not run with things as they are now. */
+  currentOf(file: string): Dependencies | undefined {
+    for (const [text, checksum] of this.#lists.get(file) ?? []) {
+      const numbers = text.split(' ').map(Number);
+      if (this.#checksumOf(numbers) === checksum)
+        return { paths: new Set(numbers.map((number) => this.#pathOf(number))), isUnknown: false };
+    }
+    return undefined;
+  }
+
+  /** `isTrusted` is asked of each path with the time of its last change, which may be after the file read it. */
+  add(file: string, { paths, isUnknown }: Dependencies, isTrusted: (path: string, changedAt: number) => boolean): void {
+    const before = this.#lists.get(file);
+    const numbers = [...paths].map((path) => this.#numberOf(path));
+    const list: List = [numbers.join(' '), this.#checksumOf(numbers)];
+    let lists: List[] = [];
+    if (!isUnknown) {
+      if (before?.[0]?.[1] === list[1] && before[0][0] === list[0]) return;
+      if (![...paths].every((path, index) => isTrusted(path, this.#changedAt[numbers[index]!]!))) return;
+      lists = [list, ...(before ?? []).filter(([, checksum]) => checksum !== list[1])].slice(0, LISTS_KEPT);
+    }
+    this.#lists.set(file, lists);
+    this.#hasNews = true;
+  }
+
+  save(): void {
+    const { cacheFolder, testFiles } = this.#settings;
+    if (!this.#hasNews) return;
+    const lists = testFiles.flatMap((file) => (this.#lists.has(file) ? [[file, this.#lists.get(file)]] : []));
+    writeHistory(cacheFolder, FILE_NAME, [this.#entries, lists]);
+  }
+}

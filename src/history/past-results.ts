@@ -1,0 +1,46 @@
+// How long each file took when it last ran, and which of its tests have yet to pass.
+import type { FileOutcome, RunSettings } from '../protocol.js';
+import { readHistory, writeHistory } from './history-file.js';
+
+export interface PastResult {
+  durationMs: number;
+  /** The ids of tests that failed or did not get to run, or `all` if the file has to run as a whole. */
+  failed: string[] | 'all';
+}
+
+const FILE_NAME = 'results';
+/** Quicker files keep their order, since theirs hardly matters to the time of a run. */
+const SLOW_MS = 200;
+
+export function readPastResults({ cacheFolder }: RunSettings): Map<string, PastResult> {
+  return new Map(readHistory<[string, PastResult][]>(cacheFolder, FILE_NAME));
+}
+
+export function failuresOf({ tests, errors }: FileOutcome): PastResult['failed'] {
+  if (errors.length > 0) return 'all';
+  return tests.filter(({ status }) => status === 'failed' || status === 'not-run').map(({ id }) => id);
+}
+
+function updated(past: PastResult | undefined, outcome: FileOutcome): PastResult {
+  const failed = failuresOf(outcome);
+  if (outcome.isWhole) return { durationMs: outcome.result.durationMs, failed };
+  const { durationMs = 0, failed: before = 'all' } = past ?? {};
+  if (failed === 'all' || before === 'all') return { durationMs, failed: 'all' };
+  const passed = new Set(outcome.tests.filter(({ status }) => status === 'passed').map(({ id }) => id));
+  return { durationMs, failed: [...new Set([...before.filter((id) => !passed.has(id)), ...failed])] };
+}
+
+export function recordResults(settings: RunSettings, outcomes: Map<string, FileOutcome>): void {
+  const past = readPastResults(settings);
+  for (const [file, outcome] of outcomes) past.set(file, updated(past.get(file), outcome));
+  const results = settings.testFiles.flatMap((file) => (past.has(file) ? [[file, past.get(file)]] : []));
+  writeHistory(settings.cacheFolder, FILE_NAME, results);
+}
+
+/** The files that were slow when they last ran, the slowest first. */
+export function slowAmong(files: string[], past: Map<string, PastResult>): Set<string> {
+  const durationOf = (file: string): number => past.get(file)?.durationMs ?? 0;
+  return new Set(
+    files.filter((file) => durationOf(file) > SLOW_MS).sort((one, other) => durationOf(other) - durationOf(one)),
+  );
+}

@@ -1,0 +1,63 @@
+// Makes `error.stack` point at the source rather than at compiled code.
+import { readFileSync } from 'node:fs';
+import { SourceMap, type SourceMapPayload, type SourceMapping } from 'node:module';
+import { fileURLToPath, pathToFileURL } from 'node:url';
+import type { Position } from '../../support/call-sites.js';
+import { getOrCreate } from '../../support/maps.js';
+import type { Code, CodeStore } from './code-store.js';
+
+const ownMaps = new WeakMap<Code, { map: SourceMap; base: URL } | null>();
+
+/** The source map that a file of the project brings with it, such as tsc's output. */
+function readOwnMap({ file, source }: Code): { map: SourceMap; base: URL } | null {
+  const reference = /\/\/# sourceMappingURL=(\S+)\s*$/.exec(source)?.[1];
+  if (!reference) return null;
+  try {
+    const isInline = reference.startsWith('data:');
+    const location = new URL(isInline ? '' : reference, pathToFileURL(file));
+    const text = isInline ? Buffer.from(reference.split(',')[1]!, 'base64').toString() : readFileSync(location, 'utf8');
+    const payload = JSON.parse(text) as SourceMapPayload;
+    return {
+      map: new SourceMap(payload),
+      base: new URL(payload.sourceRoot?.replace(/([^/])$/, '$1/') ?? '', location),
+    };
+  } catch {
+    return null;
+  }
+}
+
+export function sourcePosition(codes: CodeStore, running: Position): Position {
+  const position = codes.originalPosition(running);
+  const code = codes.peek(running.file);
+  const own = code && !code.settings.compile.isInPackage && getOrCreate(ownMaps, code, () => readOwnMap(code));
+  const entry: Partial<SourceMapping> = own ? own.map.findEntry(position.line - 1, position.column - 1) : {};
+  if (!own || !entry.originalSource) return position;
+  const url = new URL(entry.originalSource, own.base);
+  return url.protocol === 'file:'
+    ? { file: fileURLToPath(url), line: entry.originalLine! + 1, column: entry.originalColumn! + 1 }
+    : position;
+}
+
+function describeSite(codes: CodeStore, site: NodeJS.CallSite): string {
+  const text = String(site);
+  const file = site.getFileName();
+  if (!file || !codes.peek(file)) return text;
+  const [line, column] = [site.getLineNumber() ?? 1, site.getColumnNumber() ?? 1];
+  const source = sourcePosition(codes, { file, line, column });
+  return text.replace(`${file}:${line}:${column}`, () => `${source.file}:${source.line}:${source.column}`);
+}
+
+export function mapStackTraces(codes: CodeStore): void {
+  const { toString } = Error.prototype;
+  Error.prepareStackTrace = (error, sites): string => {
+    let heading = 'Error';
+    try {
+      const { name, message, code } = error as NodeJS.ErrnoException;
+      heading =
+        typeof code === 'string' && code.startsWith('ERR_') ? `${name} [${code}]: ${message}` : toString.call(error);
+    } catch {
+      // A getter of the error threw.
+    }
+    return heading + sites.map((site) => `\n    at ${describeSite(codes, site)}`).join('');
+  };
+}

@@ -1,0 +1,178 @@
+// Turns a specifier into the id of a module. Paths are probed here; packages go through oxc-resolver.
+import { realpathSync } from 'node:fs';
+import { isBuiltin } from 'node:module';
+import { extname, isAbsolute, join, resolve } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import type { ResolverFactory } from 'oxc-resolver';
+import { library } from '../../support/library.js';
+import { getOrCreate } from '../../support/maps.js';
+import { isFile, statOf } from '../../support/paths.js';
+import type { FileSettings } from '../config/file-settings.js';
+import type { CompilerOptions } from '../config/tsconfig.js';
+import { FolderListings } from './folder-listings.js';
+
+export type RequestKind = 'import' | 'require';
+
+export interface Resolution {
+  /** A real path, with the query if there is one, or a `node:` or `data:` URL. Missing when nothing was found. */
+  id?: string;
+  file?: string;
+  query?: string;
+  /** Paths where a new file would change the result. */
+  missed: string[];
+  /** What the package resolver had to say. */
+  reason?: string;
+}
+
+const SCRIPTS = ['.js', '.json', '.node', '.mjs', '.cjs', '.jsx'];
+const TYPESCRIPT = ['.ts', '.tsx', '.mts', '.cts'];
+const SOURCES_OF: Record<string, string[]> = {
+  '.js': ['.ts', '.tsx', '.jsx'],
+  '.jsx': ['.tsx'],
+  '.mjs': ['.mts'],
+  '.cjs': ['.cts'],
+};
+
+function isPath(specifier: string): boolean {
+  return /^\.\.?(?:[\\/]|$)/.test(specifier) || isAbsolute(specifier);
+}
+
+/** The files that a path may stand for. TypeScript comes first for a TypeScript importer, past any stale output. */
+function fileCandidates(path: string, prefersTypeScript: boolean): string[] {
+  const extension = extname(path);
+  const stem = path.slice(0, path.length - extension.length);
+  const sources = SOURCES_OF[extension]?.map((source) => stem + source);
+  const endings = prefersTypeScript ? [...TYPESCRIPT, ...SCRIPTS] : [...SCRIPTS, ...TYPESCRIPT];
+  const exact = !sources ? [path] : prefersTypeScript ? [sources[0]!, path, ...sources.slice(1)] : [path, ...sources];
+  return [...exact, ...endings.map((ending) => path + ending), `${sources ? stem : path}.d.ts`];
+}
+
+function mappedPaths(specifier: string, { paths = {}, baseUrl, pathsFolder }: CompilerOptions): string[] {
+  let best: { prefixLength: number; targets: string[] } | undefined;
+  for (const [pattern, targets] of Object.entries(paths)) {
+    const [prefix = '', suffix] = pattern.split('*');
+    if (suffix === undefined) {
+      if (pattern === specifier) best = { prefixLength: Infinity, targets };
+    } else if (specifier.startsWith(prefix) && specifier.slice(prefix.length).endsWith(suffix)) {
+      const wildcard = specifier.slice(prefix.length, specifier.length - suffix.length);
+      if (best && best.prefixLength >= prefix.length) continue;
+      best = { prefixLength: prefix.length, targets: targets.map((target) => target.replace('*', () => wildcard)) };
+    }
+  }
+  const mapped = best?.targets.map((target) => resolve(baseUrl ?? pathsFolder!, target)) ?? [];
+  return baseUrl ? [...mapped, join(baseUrl, specifier)] : mapped;
+}
+
+export class Resolver {
+  readonly #known = new Map<FileSettings, Map<string, Resolution>>();
+  readonly #listings = new FolderListings();
+  #usesListings = false;
+  readonly #packageResolvers = new Map<string, ResolverFactory>();
+
+  /** `mayHaveChanged`: a test may just have written the file. */
+  resolve(
+    specifier: string,
+    folder: string,
+    kind: RequestKind,
+    settings: FileSettings,
+    mayHaveChanged = true,
+  ): Resolution {
+    this.#usesListings = !mayHaveChanged;
+    const known = getOrCreate(this.#known, settings, () => new Map<string, Resolution>());
+    const key = `${kind}\0${folder}\0${specifier}`;
+    const resolution = known.get(key) ?? this.#search(specifier, folder, kind, settings);
+    if (resolution.id) known.set(key, resolution);
+    return resolution;
+  }
+
+  #search(specifier: string, folder: string, kind: RequestKind, settings: FileSettings): Resolution {
+    if (isBuiltin(specifier))
+      return { id: specifier.startsWith('node:') ? specifier : `node:${specifier}`, missed: [] };
+    if (specifier.startsWith('data:')) return { id: specifier, missed: [] };
+    const resolution: Resolution = { missed: [] };
+    const find = (request: string): string | undefined => this.#find(request, folder, kind, settings, resolution);
+
+    // As written first, because a file name may hold #, ? or %. Then as the URL that it is to Node.
+    const queryAt = specifier.slice(1).search(/[?#]/) + 1 || specifier.length;
+    const [address, query] = [specifier.slice(0, queryAt), specifier.slice(queryAt)];
+    let file = specifier.startsWith('file:') ? undefined : find(specifier);
+    if (!file && (query || /^file:|%[\da-f]{2}/i.test(address))) {
+      file = find(address.startsWith('file:') ? fileURLToPath(address) : decodeURIComponent(address));
+      resolution.query = query || undefined;
+    }
+    return file ? { ...resolution, file, id: file + (resolution.query ?? '') } : resolution;
+  }
+
+  #find(
+    specifier: string,
+    folder: string,
+    kind: RequestKind,
+    settings: FileSettings,
+    notes: Resolution,
+  ): string | undefined {
+    const paths = isPath(specifier) ? [resolve(folder, specifier)] : mappedPaths(specifier, settings.compilerOptions);
+    for (const path of paths) {
+      const file = this.#probe(path, /(?:^|[\\/])\.{0,2}$/.test(specifier), settings, notes.missed);
+      // `paths` also serves to give types to a package.
+      if (file && (isPath(specifier) || !file.endsWith('.d.ts'))) return file;
+      notes.file ??= file;
+    }
+    // The package resolver would take a query apart by rules of its own.
+    if (isPath(specifier) || /.[?#]/.test(specifier)) return undefined;
+
+    const first = this.#findPackage(specifier, folder, kind, settings);
+    if (first.path) return first.path;
+    notes.reason = first.error;
+    // A package that offers one format only still loads, unless Node itself would refuse it to another package.
+    const mayUseOther = !settings.compile.isInPackage && !first.error?.startsWith('Cannot find');
+    const other = mayUseOther
+      ? this.#findPackage(specifier, folder, kind === 'import' ? 'require' : 'import', settings)
+      : {};
+    return other.path ?? notes.file;
+  }
+
+  #probe(path: string, isFolder: boolean, settings: FileSettings, missed: string[]): string | undefined {
+    const firstFile = (base: string): string | undefined => {
+      const candidates = fileCandidates(base, settings.isTypeScript);
+      const listed = this.#usesListings ? this.#listings.firstOf(candidates) : undefined;
+      const index = listed?.index ?? candidates.findIndex(isFile);
+      // Nobody adds a file without an extension to take the place of a module.
+      const before = index < 0 ? candidates : candidates.slice(extname(base) ? 0 : 1, index);
+      if (!settings.compile.isInPackage) missed.push(...before);
+      return listed?.realPath ?? (index < 0 ? undefined : realpathSync.native(candidates[index]!));
+    };
+    const file = isFolder ? undefined : firstFile(path);
+    if (file && !file.endsWith('.d.ts')) return file;
+    const hasManifest = statOf(join(path, 'package.json'));
+    const main = hasManifest && this.#findPackage('./', path, 'require', settings).path;
+    return main || (firstFile(join(path, 'index')) ?? file);
+  }
+
+  #findPackage(
+    specifier: string,
+    folder: string,
+    kind: RequestKind,
+    settings: FileSettings,
+  ): { path?: string; error?: string } {
+    const conditionNames = [
+      kind,
+      'node',
+      'module-sync',
+      'node-addons',
+      ...(settings.compilerOptions.customConditions ?? []),
+    ];
+    const resolver = getOrCreate(this.#packageResolvers, conditionNames.join(), () => {
+      const aliases = Object.entries(SOURCES_OF).map(([output, sources]) => [output, [output, ...sources]]);
+      const options = {
+        conditionNames,
+        extensions: [...SCRIPTS, ...TYPESCRIPT],
+        extensionAlias: Object.fromEntries(aliases) as Record<string, string[]>,
+        mainFields: ['main', 'module'],
+      };
+      const [sibling] = this.#packageResolvers.values();
+      if (sibling) return sibling.cloneWithOptions(options);
+      return new (library<typeof import('oxc-resolver')>('oxc-resolver').ResolverFactory)(options);
+    });
+    return resolver.sync(folder, specifier);
+  }
+}

@@ -1,0 +1,11 @@
+// The plan of a run, cut down to the files that its options ask for.
+import type { Project } from '../config/project.js';
+import { planRun, usesHistory, type RunPlan } from './plan.js';
+
+export async function createPlan(project: Project): Promise<RunPlan> {
+  const { options } = project;
+  let plan = planRun(project);
+  // Shards first: machines differ in what they remember, and must still agree on who has which file.
+  if (options.shard !== undefined) plan = (await import('./narrow-to-shard.js')).narrowToShard(plan, options.shard);
+  return usesHistory(options) ? (await import('./narrow-by-history.js')).narrowByHistory(plan) : plan;
+}

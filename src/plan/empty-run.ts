@@ -1,0 +1,55 @@
+// Explains why a run has no tests, or why a filter added none.
+import { join } from 'node:path';
+import type { Filter } from '../protocol.js';
+import type { Warning } from '../report.js';
+import { isFile, statOf } from '../support/paths.js';
+import { didYouMean } from '../support/suggest.js';
+import { filterWarning } from '../support/summary.js';
+import { plural } from '../support/values.js';
+import { includeOf, type RunPlan } from './plan.js';
+
+/** What a worker found when it applied the filters to a file. */
+interface FileMatches {
+  matchedFilters: string[];
+  /** The names of the file's tests, if a filter matched none of them. */
+  unselected: string[];
+}
+
+const NOT_INCLUDED = ' That file is not among the test files; "include" in the config says which are.';
+
+export function unmatchedFilters({ settings }: RunPlan, states: FileMatches[]): Filter[] {
+  const matched = new Set(states.flatMap(({ matchedFilters }) => matchedFilters));
+  return settings.selection.filters.filter(({ text }) => !matched.has(text));
+}
+
+export function explainUnmatched(filters: Filter[], { settings }: RunPlan, states: FileMatches[]): Warning[] {
+  return filters.map(({ text, path }) => {
+    if (path !== undefined) return filterWarning(text);
+    if (isFile(text)) return filterWarning(text, NOT_INCLUDED);
+    const [prefix, name] = /^(.*::)?(.*)$/s.exec(text)!.slice(1) as [string | undefined, string];
+    const names = [...states.flatMap(({ unselected }) => unselected), ...(prefix ? [] : settings.testFiles)];
+    return filterWarning(text, didYouMean(name, names));
+  });
+}
+
+export function whyEmpty(plan: RunPlan, unmatched: Warning[]): string {
+  const { root, options } = plan.project;
+  if (plan.settings.testFiles.length === 0 && !plan.settings.selection.filters.some(({ text }) => isFile(text))) {
+    if (options.include === undefined && !options.compat && !statOf(join(root, 'testing'))) {
+      return `No tests found: there is no testing/ folder in ${root}. Create it and put a test file in it, or set "include" in the config. For tests written for Vitest, Jest or Mocha, add --compat.`;
+    }
+    return `No tests found: no file in ${root} matches ${includeOf(options, plan.settings.compat)
+      .filter((glob) => !glob.startsWith('!'))
+      .join(' or ')}. Names that start with "_" or "." are left out.`;
+  }
+  const advice = 'Run "store-run list" to see the tests.';
+  if (unmatched.length > 0) {
+    return `${unmatched.map(({ message }) => message).join('\n')}\nA filter is a path, path:line, id, suite, or exact name or alias; --grep takes a part of a name. ${advice}`;
+  }
+  const narrowing = [
+    options.grep !== undefined && `--grep ${String(options.grep)}`,
+    options.tag !== undefined && `--tag ${options.tag}`,
+  ].filter(Boolean);
+  if (narrowing.length > 0) return `No test matches ${narrowing.join(' with ')}. ${advice}`;
+  return `No tests found in ${plural(plan.files.length, 'file')}. Register one with @Store('name') or Store('name', fn).`;
+}

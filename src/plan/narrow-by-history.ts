@@ -1,0 +1,56 @@
+// --changed, --since and --last-failed: leaves out the files that earlier runs show to be of no interest.
+import { lstatSync } from 'node:fs';
+import { join, sep } from 'node:path';
+import { lockfilesOf, touchedBy } from '../history/dependencies.js';
+import { changesInGit } from '../history/git.js';
+import { PastDependencies } from '../history/past-dependencies.js';
+import { readPastResults } from '../history/past-results.js';
+import { statOf } from '../support/paths.js';
+import type { RunPlan } from './plan.js';
+
+function affectedFiles({ project, settings, files }: RunPlan): string[] {
+  const changes = changesInGit(project.root, project.options.since);
+  const present = changes.map(({ path }) => path).filter(statOf);
+  // Modules are known by their real paths, so nothing shows who went through a link.
+  if (changes.some(({ path, kind }) => kind === 'edited' && statOf(path) && lstatSync(path).isSymbolicLink()))
+    return files;
+  // Of a submodule or an inner repository, git names only the folder.
+  const folders = present.filter((path) => statOf(path)?.isDirectory()).map((path) => join(path, sep));
+  const isNamed = touchedBy(changes);
+  const isTouched = (paths: Set<string>): boolean =>
+    isNamed(paths) || folders.some((folder) => [...paths].some((path) => path.startsWith(folder)));
+  if (isTouched(new Set([...project.configSources, ...lockfilesOf(project.root)]))) return files;
+  const past = new PastDependencies(settings);
+  return files.filter((file) => {
+    if (changes.length === 0) return !past.has(file);
+    const dependencies = past.currentOf(file);
+    return !dependencies || isTouched(dependencies.paths);
+  });
+}
+
+export function narrowByHistory(plan: RunPlan): RunPlan {
+  const { changed, since, lastFailed } = plan.project.options;
+  const usesGit = changed || since !== undefined;
+  const wanted = new Set(usesGit ? affectedFiles(plan) : []);
+  const idsByFile: Record<string, string[]> = {};
+  const past = readPastResults(plan.settings);
+  for (const file of lastFailed ? plan.files : []) {
+    const { failed = 'all' } = past.get(file) ?? {};
+    if (wanted.has(file) || failed.length === 0) continue;
+    wanted.add(file);
+    if (failed !== 'all') idsByFile[file] = failed;
+  }
+
+  const reasons = [
+    usesGit && `no test is affected by the ${since === undefined ? 'uncommitted changes' : `changes since ${since}`}`,
+    lastFailed && 'no test failed when it last ran',
+  ];
+  return {
+    ...plan,
+    files: plan.files.filter((file) => wanted.has(file)),
+    shard: plan.shard && { ...plan.shard, allowEmpty: true },
+    settings: { ...plan.settings, selection: { ...plan.settings.selection, idsByFile } },
+    emptyReason:
+      wanted.size < plan.files.length ? `Nothing to run: ${reasons.filter(Boolean).join(', and ')}.` : plan.emptyReason,
+  };
+}

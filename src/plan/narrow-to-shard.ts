@@ -1,0 +1,71 @@
+// Cuts a plan down to this machine's share.
+import { createHash } from 'node:crypto';
+import { appendFileSync, utimesSync } from 'node:fs';
+import { join } from 'node:path';
+import { assignShards } from '../shards/assign.js';
+import { shardIdentity } from '../shards/identity.js';
+import { readReport } from '../shards/read-report.js';
+import { readText } from '../support/files.js';
+import { UsageError, messageOf } from '../support/usage-error.js';
+import type { RunPlan } from './plan.js';
+
+function durationsIn(path: string): Map<string, number> {
+  const { tests, files } = readReport(path);
+  const durations = new Map<string, number>();
+  for (const { file, durationMs } of tests) durations.set(file, (durations.get(file) ?? 0) + durationMs);
+  // This one has the time of the import too.
+  for (const { file, durationMs } of files) durations.set(file, Math.max(durations.get(file) ?? 0, durationMs));
+  // A file that was cut short, by --bail or a signal, says nothing of how long it takes.
+  for (const { file, status } of tests) if (status === 'not-run') durations.delete(file);
+  return durations;
+}
+
+/** The commit that the scheduler has checked out. Buildkite may say "HEAD". */
+function commitOf({ GITHUB_SHA, CI_COMMIT_SHA, CIRCLE_SHA1, BUILDKITE_COMMIT }: NodeJS.ProcessEnv): string | undefined {
+  return [GITHUB_SHA, CI_COMMIT_SHA, CIRCLE_SHA1, BUILDKITE_COMMIT].find((sha) => /^[\da-f]{40,}$/.test(sha ?? ''));
+}
+
+/** Shards belong together if they had the same commit and test files, dealt out alike, and the same filters. */
+function fingerprintOf({ settings, project }: RunPlan, assignment: Map<string, number>): string {
+  const { filters, grep, tags } = settings.selection;
+  const { changed = false, lastFailed = false, since } = project.options;
+  const facts = [grep, tags, changed, lastFailed, since, commitOf(process.env)];
+  const hash = createHash('sha256').update(
+    JSON.stringify([filters.map(({ text, path, line }) => [path ?? text, line]), facts]),
+  );
+  for (const [file, index] of assignment) {
+    hash.update(`\0${file}\0${index}\0`);
+    try {
+      hash.update(readText(join(settings.root, file)).replaceAll('\r', ''));
+    } catch {
+      // The shard that runs it reports that.
+    }
+  }
+  return hash.digest('hex').slice(0, 16);
+}
+
+/** Bazel takes this file as the sign that the test runner knows about shards. */
+function tellBazel(): void {
+  const { TEST_SHARD_STATUS_FILE: path } = process.env;
+  if (!path) return;
+  try {
+    appendFileSync(path, '');
+    utimesSync(path, new Date(), new Date());
+  } catch (error) {
+    throw new UsageError(`Cannot touch TEST_SHARD_STATUS_FILE: ${messageOf(error)}`);
+  }
+}
+
+export function narrowToShard(plan: RunPlan, text: string): RunPlan {
+  const { timings, allowEmpty = false } = plan.project.options;
+  const { index, total } = shardIdentity(text);
+  if (text.startsWith('auto')) tellBazel();
+  const assignment = assignShards(plan.files, total, timings === undefined ? undefined : durationsIn(timings));
+  return {
+    ...plan,
+    files: plan.files.filter((file) => assignment.get(file) === index),
+    shard: { index, total, fingerprint: fingerprintOf(plan, assignment), allowEmpty },
+    emptyReason:
+      plan.files.length > 0 && total > 1 ? `Nothing to run: shard ${index}/${total} has no tests.` : undefined,
+  };
+}

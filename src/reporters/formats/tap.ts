@@ -1,0 +1,46 @@
+// TAP version 14: a point for each test, and a YAML block for each failure.
+import type { Project } from '../../config/project.js';
+import type { Reporter } from '../../protocol.js';
+import { casesOf, fullNameOf, reasonOf, type Case } from '../text/cases.js';
+import type { Output } from '../text/output.js';
+import { plainLine, plainText } from '../text/plain.js';
+import { framesOf } from '../text/problem.js';
+import { finalReporter } from './final.js';
+import { toJson } from './json.js';
+
+/** A "{" at the end of a line would open a subtest. Some parsers end a line at U+2028 too. */
+function escaped(text: string): string {
+  return text
+    .replace(/[\u2028\u2029]/g, ' ')
+    .replace(/[\\#]/g, '\\$&')
+    .replace(/\{\s*$/, '{.');
+}
+
+/** Each value is JSON on one line. That is YAML too, and no text in it can end the block. */
+function diagnostics({ failure, stdout, stderr }: Case, root: string): string[] {
+  if (!failure) return [];
+  const { message, kind, name, location, expected, actual, diff } = failure;
+  const stack = framesOf(failure, root).join('\n');
+  const facts = { message, severity: 'fail', kind, name, at: location, expected, actual, diff, stack, stdout, stderr };
+  const lines = Object.entries(facts).flatMap(([key, value]) => {
+    if (value === undefined || (value === '' && key !== 'message')) return [];
+    const json = toJson(typeof value === 'string' ? plainText(value) : value, 0).trimEnd();
+    return [`  ${key}: ${json.replace(/[\u2028\u2029]/g, (mark) => `\\u${mark.charCodeAt(0).toString(16)}`)}`];
+  });
+  return ['  ---', ...lines, '  ...'];
+}
+
+function point(one: Case, index: number, root: string): string[] {
+  const hasVerdict = one.status === 'passed' || one.status === 'failed';
+  const directive = hasVerdict ? '' : one.status === 'todo' ? ' # TODO' : ` # SKIP ${escaped(reasonOf(one))}`.trimEnd();
+  const description = escaped(`${plainLine(one.file)} > ${fullNameOf(one)}`);
+  return [`${one.failure ? 'not ok' : 'ok'} ${index + 1} - ${description}${directive}`, ...diagnostics(one, root)];
+}
+
+export function createTapReporter(output: Output, { root }: Project): Reporter {
+  return finalReporter(output, (report) => {
+    const cases = casesOf(report);
+    const points = cases.flatMap((one, index) => point(one, index, root));
+    return `${['TAP version 14', `1..${cases.length}`, ...points].join('\n')}\n`;
+  });
+}

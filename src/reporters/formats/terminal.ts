@@ -1,0 +1,52 @@
+// A line for each file as it ends, with its failed tests under it, or all of them if it is the only file.
+import type { Project } from '../../config/project.js';
+import type { Reporter } from '../../protocol.js';
+import type { FileResult, TestResult } from '../../report.js';
+import { coloursFor } from '../text/colours.js';
+import { formatEnding } from '../text/ending.js';
+import { fileLine, testLine } from '../text/lines.js';
+import type { Output } from '../text/output.js';
+import { indent, withoutCommands } from '../text/plain.js';
+import { formatOutput } from '../text/problem.js';
+import { Progress } from '../text/progress.js';
+
+function create(output: Output, project: Project, isVerbose: boolean): Reporter {
+  const colours = coloursFor(output);
+  const progress = new Progress(output, colours);
+  const print = (text: string): void => progress.print(withoutCommands(text));
+  const outputOf = (source: TestResult | FileResult, margin: string): string[] =>
+    isVerbose ? formatOutput(source, colours).map((block) => indent(block, margin)) : [];
+  let showsEveryTest = false;
+  let tests: TestResult[] = [];
+  let errorCount = 0;
+
+  return {
+    onEvent(event) {
+      progress.onEvent(event);
+      if (event.type === 'run-started') {
+        showsEveryTest = isVerbose || event.files.length === 1;
+        if (event.seed !== undefined) print(colours.dim(`Shuffled with --seed ${event.seed}\n`));
+      } else if (event.type === 'test-finished') {
+        tests.push(event.test);
+      } else if (event.type === 'error') {
+        if (event.error.file !== undefined) errorCount++;
+      } else if (event.type === 'file-finished') {
+        const shown = tests.filter(({ status }) => showsEveryTest || status === 'failed');
+        const lines = [
+          fileLine(event.file, tests, errorCount, colours),
+          ...outputOf(event.file, '  '),
+          ...shown.flatMap((test) => [`  ${testLine(test, colours)}`, ...outputOf(test, '    ')]),
+        ];
+        if (tests.length + errorCount > 0) print(`${lines.join('\n')}\n`);
+        [tests, errorCount] = [[], 0];
+      } else if (event.type === 'run-finished') {
+        print(formatEnding(event.report, project, colours));
+      }
+    },
+  };
+}
+
+export const createTerminalReporter = (output: Output, project: Project): Reporter => create(output, project, false);
+
+/** Shows every test, with its output. */
+export const createVerboseReporter = (output: Output, project: Project): Reporter => create(output, project, true);

@@ -1,0 +1,30 @@
+// Puts the outcomes of files together as one report.
+import type { FileOutcome } from '../protocol.js';
+import type { Report, RunError, Warning } from '../report.js';
+import { summarize } from '../support/summary.js';
+
+export interface Conclusion extends Pick<Report, 'startedAt' | 'durationMs' | 'seed'> {
+  /** Those that belong to no file. */
+  errors: RunError[];
+  warnings: Warning[];
+}
+
+export function buildReport(outcomes: Iterable<FileOutcome>, conclusion: Conclusion): Report {
+  const { startedAt, durationMs, errors: ownErrors, warnings, ...rest } = conclusion;
+  const files = [...outcomes].sort((one, other) => (one.result.file < other.result.file ? -1 : 1));
+  const tests = files.flatMap((file) => file.tests);
+  const errors = [...files.flatMap((file) => file.errors), ...ownErrors];
+  const { success, summary } = summarize(tests, errors);
+  return {
+    version: 1,
+    success,
+    startedAt,
+    durationMs,
+    summary,
+    tests,
+    errors,
+    warnings: [...files.flatMap((file) => file.warnings), ...warnings],
+    files: files.map(({ result }) => result),
+    ...Object.fromEntries(Object.entries(rest).filter(([, value]) => value !== undefined)),
+  };
+}

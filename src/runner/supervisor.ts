@@ -1,0 +1,114 @@
+// Watches over one task in one worker: passes its events on, and ends the worker when a step overstays its limit.
+import { setTimeout as sleep } from 'node:timers/promises';
+import type { Activity, RunSettings, Task, TaskResult, WorkerEvent } from '../protocol.js';
+import type { Exit } from './pool/tinypool-worker.js';
+import type { WorkerProcess } from './pool/worker-process.js';
+
+const POLL_MS = 25;
+/** A worker that can still act reports a timeout itself, so it gets this much longer to do so. */
+const MARGIN_MS = 700;
+const TRACE_WAIT_MS = 300;
+/** For a worker to start, on however busy a machine. */
+const START_LIMIT_MS = 60_000;
+
+export interface Loss {
+  cause: 'timeout' | 'crash' | 'stopped';
+  /** Missing if the worker never began the task. */
+  activity: Activity | undefined;
+  elapsedMs: number;
+  exit: Exit;
+  stdout: string;
+  stderr: string;
+}
+
+export type TaskEnd = { result: TaskResult } | { loss: Loss };
+
+export class Supervisor {
+  readonly ended: Promise<TaskEnd>;
+  activity: Activity | undefined;
+  readonly #worker: WorkerProcess;
+  readonly #onEvent: (event: WorkerEvent) => void;
+  /** Time counts in polls, so that a suspended machine or a busy runner brings no test closer to its limit. */
+  #elapsedMs = 0;
+  #polledAt = performance.now();
+  #graceMs = Infinity;
+  #cause: Loss['cause'] | undefined;
+  readonly #startLimitMs: number;
+
+  constructor(worker: WorkerProcess, task: Task, settings: RunSettings, onEvent: (event: WorkerEvent) => void) {
+    this.#worker = worker;
+    this.#onEvent = onEvent;
+    this.#startLimitMs = settings.isDebugging ? 0 : START_LIMIT_MS;
+    this.ended = this.#watch(worker.run(task, settings));
+  }
+
+  /** Ends the worker, and blames nothing, if the task is not over by then. */
+  limit(graceMs: number): void {
+    this.#graceMs = Math.min(this.#graceMs, graceMs);
+  }
+
+  /** Lets the worker clean up, for no longer than this. */
+  stop(graceMs: number): void {
+    this.limit(graceMs);
+    this.#worker.askToStop();
+  }
+
+  async #watch(running: Promise<TaskResult>): Promise<TaskEnd> {
+    const timer = setInterval(() => this.#poll(), POLL_MS);
+    try {
+      const result = await running;
+      this.#read();
+      // The answer may have crossed our signal.
+      return { result: this.#cause ? { ...result, isReusable: false } : result };
+    } catch (error) {
+      // tinypool's own errors are Errors, whereas one from our code in the worker arrives as plain data.
+      return {
+        loss: await this.#lose(
+          error instanceof Error ? '' : String((error as { stack?: string } | null)?.stack ?? error),
+        ),
+      };
+    } finally {
+      clearInterval(timer);
+    }
+  }
+
+  async #lose(fault: string): Promise<Loss> {
+    const worker = this.#worker;
+    const cause = (this.#cause ??= 'crash');
+    if (!fault) await worker.exited;
+    this.#read();
+    worker.kill();
+    const exit = fault ? { code: null, signal: null, error: new Error(fault) } : await worker.exited;
+    const [stdout, stderr] = [worker.takeOutput('stdout'), worker.takeOutput('stderr')];
+    return { cause, activity: this.activity, elapsedMs: this.#elapsedMs, exit, stdout, stderr };
+  }
+
+  #read(): void {
+    for (const event of this.#worker.readEvents()) {
+      if (event.type === 'activity') [this.activity, this.#elapsedMs] = [event, 0];
+      this.#onEvent(event);
+    }
+  }
+
+  #poll(): void {
+    const now = performance.now();
+    const passedMs = Math.min(now - this.#polledAt, 10 * POLL_MS);
+    this.#polledAt = now;
+    this.#elapsedMs += passedMs;
+    this.#graceMs -= passedMs;
+    if (this.#cause) return;
+    this.#read();
+    this.#worker.trimOutput();
+    const limitMs = this.activity?.limitMs ?? this.#startLimitMs;
+    if (this.#graceMs <= 0) {
+      this.#cause = 'stopped';
+      this.#worker.kill();
+    } else if (limitMs > 0 && this.#elapsedMs > limitMs + MARGIN_MS) {
+      this.#cause = 'timeout';
+      this.#worker.interrupt();
+      void Promise.race([this.#worker.exited, sleep(TRACE_WAIT_MS, undefined, { ref: false })]).then(() =>
+        this.#worker.kill(),
+      );
+    }
+  }
+}

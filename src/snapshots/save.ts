@@ -1,0 +1,89 @@
+// Writes the snapshots of a run, after its last test. One writer means that no worker can undo another's work, and
+// that no source changes while a worker may still load it.
+import { readdirSync } from 'node:fs';
+import { dirname, join } from 'node:path';
+import type { FileOutcome, RunSettings } from '../protocol.js';
+import type { RunError, Warning } from '../report.js';
+import { readText, rewriteText } from '../support/files.js';
+import { getOrCreate } from '../support/maps.js';
+import { isFile, projectPath, realPathIn, statOf } from '../support/paths.js';
+import { runError } from '../support/summary.js';
+import { messageOf } from '../support/usage-error.js';
+import { plural } from '../support/values.js';
+import { withInlineSnapshots, type InlineSnapshot } from './inline.js';
+import { snapshotPathOf } from './snapshot-file.js';
+import { removeSnapshotFile, updateSnapshotFile, type SnapshotUse } from './update-file.js';
+
+export interface Findings {
+  errors: RunError[];
+  warnings: Warning[];
+}
+
+function writeInline(path: string, snapshots: InlineSnapshot[], startedAt: number, root: string): string[] {
+  const name = projectPath(root, path);
+  if (statOf(path)!.mtimeMs > startedAt + 1)
+    return [`${name} changed during the run, so its inline snapshots were not written.`];
+  rewriteText(path, withInlineSnapshots(path, readText(path), snapshots));
+  return [
+    `Wrote ${plural(new Set(snapshots.map(({ line, column }) => `${line}:${column}`)).size, 'inline snapshot')} to ${name}.`,
+  ];
+}
+
+/** The `.snap` files in a folder whose test file is gone. */
+function orphansIn(folder: string): string[] {
+  const names = statOf(folder)?.isDirectory()
+    ? readdirSync(folder).filter((name) => /\.[cm]?[jt]sx?\.snap$/.test(name))
+    : [];
+  return names
+    .filter((name) => !isFile(join(folder, '..', name.slice(0, -'.snap'.length))))
+    .map((name) => join(folder, name));
+}
+
+/** `isWholeSuite`: no file was left out, so that it is the time to look for `.snap` files without a test file. */
+export function saveSnapshots(
+  ended: [SnapshotUse, FileOutcome][],
+  settings: RunSettings,
+  startedAt: number,
+  isWholeSuite: boolean,
+): Findings {
+  const { root, update } = settings;
+  const findings: Findings = { errors: [], warnings: [] };
+  const attempt = (path: string, act: () => string[], file = projectPath(root, path)): void => {
+    try {
+      for (const message of act()) findings.warnings.push({ kind: 'snapshot', file, message });
+    } catch (error) {
+      findings.errors.push({
+        ...runError('snapshot', `Cannot update ${projectPath(root, path)}: ${messageOf(error)}`),
+        file,
+      });
+    }
+  };
+  const inline = new Map<string, InlineSnapshot[]>();
+  const folders = new Set<string>();
+  for (const [state, outcome] of ended) {
+    const path = snapshotPathOf(realPathIn(settings, state.file));
+    folders.add(dirname(path));
+    attempt(path, () => updateSnapshotFile(path, state, outcome, settings), state.file);
+    for (const event of state.snapshots) {
+      if (event.type === 'snapshot') continue;
+      state.written.add(event.path);
+      if (event.type === 'inline-snapshot') getOrCreate(inline, event.path, () => []).push(event);
+      else
+        attempt(
+          event.path,
+          () => (rewriteText(event.path, event.text), [`Wrote ${projectPath(root, event.path)}.`]),
+          state.file,
+        );
+    }
+  }
+  for (const [path, snapshots] of inline) attempt(path, () => writeInline(path, snapshots, startedAt, root));
+  for (const path of isWholeSuite ? [...folders].flatMap(orphansIn) : []) {
+    attempt(path, () => {
+      if (update) removeSnapshotFile(path);
+      return [
+        `${projectPath(root, path)} is obsolete, as its test file is gone. ${update ? 'It was removed.' : 'Run with -u to remove it.'}`,
+      ];
+    });
+  }
+  return findings;
+}

@@ -1,0 +1,70 @@
+// The `.snap` files of Vitest and Jest. They are JavaScript, but are read here without being run.
+import { basename, dirname, join } from 'node:path';
+import { readText } from '../support/files.js';
+import { library } from '../support/library.js';
+import { isFile } from '../support/paths.js';
+
+export interface SnapshotFile {
+  header: string;
+  entries: Map<string, string>;
+  lineBreak: string;
+}
+
+export const SNAPSHOT_FOLDER = '__snapshots__';
+
+const HEADERS = {
+  vitest: '// Vitest Snapshot v1, https://vitest.dev/guide/snapshot.html',
+  jest: '// Jest Snapshot v1, https://jestjs.io/docs/snapshot-testing',
+};
+
+export function snapshotPathOf(testFile: string): string {
+  return join(dirname(testFile), SNAPSHOT_FOLDER, `${basename(testFile)}.snap`);
+}
+
+export function isFromJest({ header }: SnapshotFile): boolean {
+  return header.startsWith('// Jest');
+}
+
+/** Gives an empty one if there is none, and throws on what it cannot read, which an update would otherwise lose. */
+export function readSnapshotFile(path: string, isForJest: boolean): SnapshotFile {
+  const raw = isFile(path) ? readText(path) : '';
+  const text = raw.replace(/\r\n?/g, '\n');
+  const entries = new Map<string, string>();
+  let at = 0;
+  const take = (pattern: RegExp): boolean => {
+    pattern.lastIndex = at;
+    const isThere = pattern.test(text);
+    if (isThere) at = pattern.lastIndex;
+    return isThere;
+  };
+  const refuse = (): never => {
+    const line = text.slice(0, at).split('\n').length;
+    throw new SyntaxError(`${path}:${line} is not a snapshot. Mend it, or delete the file and run with -u.`);
+  };
+  const takeString = (): string => {
+    const [quote, start] = [text[at], ++at];
+    if (quote !== '`' && quote !== "'" && quote !== '"') refuse();
+    while (at < text.length && text[at] !== quote) at += text[at] === '\\' ? 2 : 1;
+    return text.slice(start, at++).replace(/\\(.)/gs, '$1');
+  };
+  while (take(/(?:\s+|\/\/.*)*/y) && at < text.length) {
+    if (!take(/exports\[\s*/y)) refuse();
+    const key = takeString();
+    if (!take(/\s*\]\s*=\s*/y)) refuse();
+    entries.set(key, takeString());
+    if (at > text.length) refuse();
+    take(/;/y);
+  }
+  const header = /^\/\/.*/.exec(text)?.[0] ?? HEADERS[isForJest ? 'jest' : 'vitest'];
+  return { header, entries, lineBreak: /\r?\n/.exec(raw)?.[0] ?? '\n' };
+}
+
+export function asTemplate(text: string): string {
+  return `\`${text.replace(/[`\\]|\$\{/g, '\\$&')}\``;
+}
+
+export function formatSnapshotFile({ header, entries, lineBreak }: SnapshotFile): string {
+  const keys = [...entries.keys()].sort(library<typeof import('natural-compare')>('natural-compare'));
+  const lines = keys.map((key) => `exports[${asTemplate(key)}] = ${asTemplate(entries.get(key)!)};`);
+  return `${[header, ...lines].join('\n\n')}\n`.replaceAll('\n', lineBreak);
+}

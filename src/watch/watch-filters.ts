@@ -1,0 +1,49 @@
+// What the keys have asked for: which part of the suite the next run takes.
+import type { RunPlan } from '../plan/plan.js';
+import { plural } from '../support/values.js';
+import type { Suite } from './suite.js';
+
+/** Text that is no regular expression stands for itself. */
+function patternOf(text: string): RegExp {
+  try {
+    return new RegExp(text, 'i');
+  } catch {
+    return new RegExp(text.replace(/[^\w\s]/g, '\\$&'), 'i');
+  }
+}
+
+export class WatchFilters {
+  /** These two hold until they are changed. */
+  path = '';
+  name = '';
+
+  includes(file: string): boolean {
+    return file.includes(this.path) || patternOf(this.path).test(file);
+  }
+
+  /** The run of the stale files that are in focus, and of the tests that failed in `failedFiles`. */
+  apply(plan: RunPlan, suite: Suite, failedFiles: string[]): RunPlan {
+    const selection = { ...plan.settings.selection, idsByFile: {} as Record<string, string[]> };
+    const wanted = new Set([...suite.stale].filter((file) => this.includes(file)));
+    for (const file of failedFiles.filter((one) => !wanted.has(one))) {
+      const failed = suite.failuresOf(file);
+      wanted.add(file);
+      if (failed !== 'all') selection.idsByFile[file] = failed;
+    }
+    if (this.name) selection.grep = [patternOf(this.name).source, 'i'];
+    const files = suite.failedFirst(plan.files.filter((file) => wanted.has(file)));
+    return { ...plan, files, settings: { ...plan.settings, selection } };
+  }
+
+  notes(suite: Suite, testsRun: number): string[] {
+    const filters = [this.path && `path /${this.path}/`, this.name && `name /${this.name}/`].filter(Boolean);
+    const notes = [];
+    if (filters.length > 0) {
+      notes.push(
+        `Filtered by ${filters.join(' and ')}: ${plural(testsRun, 'test')} ran. The totals are of the whole suite.`,
+      );
+    }
+    if (suite.stale.size > 0) notes.push(`Without a current result: ${plural(suite.stale.size, 'file')}.`);
+    return notes;
+  }
+}

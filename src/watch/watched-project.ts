@@ -1,0 +1,88 @@
+// What watch mode keeps from run to run, and what a change makes of it: the config, the plan and the global set-up.
+import { dirname, join, resolve } from 'node:path';
+import type { RunOptions } from '../config/options.js';
+import { loadProject, rootOf } from '../config/project.js';
+import { lockfilesOf, touchedBy, type Change } from '../history/dependencies.js';
+import { planRun, type RunPlan } from '../plan/plan.js';
+import { GlobalSetup } from '../runner/global-setup.js';
+import type { Pool } from '../runner/pool/pool.js';
+import { CONFIG_FILES, isFile, listingOf } from '../support/paths.js';
+import { UsageError } from '../support/usage-error.js';
+
+export class WatchedProject {
+  root: string;
+  /** Missing while the config has to be read, or cannot be. */
+  plan: RunPlan | undefined;
+  /** The files whose change makes everything out of date. */
+  sources = new Set<string>();
+  readonly #given: RunOptions;
+  readonly #pool: Pool;
+  #globalSetup: GlobalSetup | undefined;
+
+  constructor(given: RunOptions, pool: Pool) {
+    this.#given = given;
+    this.#pool = pool;
+    this.root = rootOf(given);
+  }
+
+  /** Tells whether the changes bear on every file. */
+  takeIn(changes: Change[], mayBeSave: boolean): boolean {
+    const isTouched = touchedBy(changes);
+    if (!this.plan) return mayBeSave || isTouched(this.sources);
+    if (!isTouched(this.sources) && !isTouched(this.#globalSetup?.dependencies.paths ?? new Set())) return false;
+    this.plan = undefined;
+    return true;
+  }
+
+  /** What has to be watched besides the dependencies of test files. */
+  paths(): string[] {
+    // New test files may come where a link leads.
+    const linked = Object.values(this.plan?.settings.realPaths ?? {}).map((path) => listingOf(dirname(path)));
+    return [...[...this.sources].filter(isFile), ...(this.#globalSetup?.dependencies.paths ?? []), ...linked];
+  }
+
+  /** Looks for test files again. */
+  discover(): RunPlan | undefined {
+    try {
+      this.plan &&= planRun(this.plan.project);
+    } catch (error) {
+      if (!(error instanceof UsageError)) throw error;
+      // Loading it again meets the same error, and shows it.
+      this.plan = undefined;
+    }
+    return this.plan;
+  }
+
+  async load(): Promise<RunPlan> {
+    if (this.plan) return this.plan;
+    const isFirst = this.sources.size === 0;
+    await this.tearDown();
+    // They hold installed packages, which may be others by now.
+    if (!isFirst) this.#pool.retireIdle();
+    const { config } = this.#given;
+    const configs = config === undefined ? CONFIG_FILES.map((name) => join(this.root, name)) : [resolve(config)];
+    this.sources = new Set([...configs, ...lockfilesOf(this.root)]);
+    try {
+      const project = await loadProject(this.#given);
+      this.root = project.root;
+      for (const source of project.configSources) this.sources.add(source);
+      return (this.plan = planRun(project));
+    } catch (error) {
+      for (const source of (error as { sources?: string[] }).sources ?? []) this.sources.add(source);
+      throw error;
+    }
+  }
+
+  /** The same one for every run, for as long as it stands. */
+  globalSetupFor({ settings }: RunPlan): GlobalSetup {
+    if (!this.#globalSetup?.isStanding) this.#globalSetup = new GlobalSetup(this.#pool, settings);
+    return this.#globalSetup;
+  }
+
+  /** Gives the messages of what failed. */
+  async tearDown(): Promise<string[]> {
+    const states = this.#globalSetup?.isStanding ? await this.#globalSetup.tearDown() : [];
+    this.#globalSetup = undefined;
+    return states.flatMap((state) => state.outcome().errors.map(({ message }) => message));
+  }
+}

@@ -1,0 +1,194 @@
+// One task on one file: imports it into an empty module graph, runs or lists its tests, and cleans up after it.
+import { FileModules } from '../../collect/file-modules.js';
+import type { FileTask, RunSettings, Style, Task, TaskResult, WorkerEvent } from '../../protocol.js';
+import { describePlace } from '../../store/host.js';
+import { emptyState } from '../../store/registration.js';
+import { session, type FileSession, type Modules, type TestSession } from '../../store/session.js';
+import { tests as registry } from '../../store/store.js';
+import { problemAt } from '../../support/stack.js';
+import { queueEvent } from '../reporting/journal.js';
+import { Owner, ownerOfCaller } from '../reporting/owner.js';
+import { Attempt } from './attempt.js';
+import { withCompatAdvice } from './compat-advice.js';
+import { compatInstaller } from './compat-installer.js';
+import { listTests } from './list.js';
+import { registrationWarnings } from './registration-warnings.js';
+import { TestRun } from './run-tests.js';
+import type { WorkerServices } from './services.js';
+import { IMPORT_LIMIT_FACTOR, type Steps } from './steps.js';
+import { planFile } from './test-plan.js';
+
+const SETTLE_LIMIT_MS = 2000;
+
+export class FileRun implements FileSession {
+  readonly name: string;
+  readonly path: string;
+  readonly settings: RunSettings;
+  readonly modules: Modules;
+  style: Style | undefined;
+  readonly #worker: WorkerServices;
+  readonly #steps: Steps;
+  readonly #restores: (() => void)[] = [];
+  readonly #finishes: (() => Promise<void>)[] = [];
+  #tests: TestRun | undefined;
+
+  constructor(worker: WorkerServices, steps: Steps, file: string) {
+    this.#worker = worker;
+    this.#steps = steps;
+    this.name = file;
+    this.path = worker.startFile(file);
+    this.settings = worker.settings;
+    this.modules = new FileModules(worker.host.loader, this.path);
+  }
+
+  currentTest(): TestSession | undefined {
+    const owner = ownerOfCaller();
+    return owner instanceof Attempt ? owner : this.#tests?.attempt;
+  }
+
+  afterImport(finish: () => Promise<void>): void {
+    this.#finishes.push(finish);
+    // Once tests run it is too late, which this reports.
+    this.#worker.host.assertOpen?.('A test or hook');
+  }
+
+  afterFile(restore: () => void): void {
+    this.#restores.push(restore);
+  }
+
+  afterCaller(restore: () => unknown): void {
+    const attempt = this.#tests?.isFileFixture(ownerOfCaller()) ? undefined : this.#tests?.attempt;
+    if (attempt) attempt.afterTest(restore);
+    else this.afterFile(restore);
+  }
+
+  restoreAlways(target: object): void {
+    this.#worker.isolation.watch(target);
+  }
+
+  setLimit(limitMs: number): void {
+    this.#steps.setLimit(limitMs);
+  }
+
+  dependOn(path: string): void {
+    this.#worker.inputs.noteAccess(path, 'read');
+  }
+
+  report(event: WorkerEvent): void {
+    queueEvent(event);
+  }
+
+  async run(task: Extract<Task, { kind: 'run' | 'list' }>): Promise<TaskResult> {
+    session.file = this;
+    const remaining = task.kind === 'run' ? task.remaining : undefined;
+    if (await this.#import(remaining)) await this.#runTests(task);
+    return this.#cleanUp();
+  }
+
+  async #loadShared(): Promise<void> {
+    const { host, settings, isolation } = this.#worker;
+    if (this.#worker.hasShared || settings.shared.length === 0) return;
+    for (const name of settings.shared) await host.loader.import(name);
+    host.loader.graph.keepAll();
+    isolation.accept();
+    this.#worker.hasShared = true;
+  }
+
+  async #import(remaining: FileTask['remaining']): Promise<boolean> {
+    const { host, settings, capture } = this.#worker;
+    const owner = new Owner();
+    const ids = remaining?.map(([id]) => id) ?? [];
+    const step = {
+      phase: 'import',
+      label: `The import of ${this.name}`,
+      limitMs: settings.timeout * IMPORT_LIMIT_FACTOR,
+      tests: ids,
+    } as const;
+    host.assertOpen = undefined;
+    const isLoaded = await this.#steps.attempt(step, owner, async () => {
+      await this.#loadShared();
+      if (settings.compat) compatInstaller().installGlobals(this);
+      if (settings.compat || settings.environment) await compatInstaller().installRequestedDom(this);
+      for (const module of settings.setup) await host.loader.import(module);
+      await host.loader.import(this.path);
+      for (const finish of this.#finishes) await finish();
+    });
+    owner.isOpen = false;
+    capture.drain();
+    const [failure] = owner.failures;
+    if (failure && !remaining) this.#steps.reportError('load', settings.compat ? failure : withCompatAdvice(failure));
+    for (const test of failure ? ids : []) {
+      queueEvent({ type: 'failure', test, failure: failure! });
+      queueEvent({ type: 'attempt', test, outcome: 'blocked', durationMs: 0 });
+    }
+    return isLoaded && !failure;
+  }
+
+  async #runTests(task: Extract<Task, { kind: 'run' | 'list' }>): Promise<void> {
+    const { host, settings, capture } = this.#worker;
+    const { tests, errors, ...selection } = planFile(settings, this.name, this.path);
+    host.assertOpen = (what): void => this.#onLateRegistration(what);
+    host.loader.graph.checksFiles = true;
+    if (task.kind === 'list' || !task.remaining) {
+      for (const error of errors)
+        if (task.kind === 'run' || error.kind !== 'only') queueEvent({ type: 'error', error });
+      for (const warning of registrationWarnings(registry, this.name)) queueEvent({ type: 'warning', warning });
+      queueEvent({
+        type: 'collected',
+        tests: task.kind === 'run' ? tests.map(({ identity }) => identity) : [],
+        ...selection,
+      });
+    }
+    if (task.kind === 'list') return queueEvent({ type: 'listed', tests: listTests(tests) });
+    if (task.isCollectOnly) return;
+    this.#tests = new TestRun(settings, this.#steps, capture);
+    await this.#tests.run(tests, task);
+  }
+
+  #onLateRegistration(what: string): void {
+    const place = this.#worker.host.locate();
+    // A test may import another test file, whose tests are not this file's to run.
+    if (place.file !== this.name) return;
+    const message =
+      `${what} was registered at ${describePlace(place)} after collection had ended, so it cannot run. ` +
+      'Register it while the file is imported, with a top-level await if it has to wait.';
+    this.#steps.reportError('registration', problemAt(this.#worker.settings.root, 'Error', message, place.position));
+  }
+
+  async #cleanUp(): Promise<TaskResult> {
+    const { host, isolation, capture, counter, inputs } = this.#worker;
+    const steps = this.#steps;
+    steps.announce({
+      phase: 'after-all',
+      label: `Code that ${this.name} left running`,
+      limitMs: SETTLE_LIMIT_MS,
+      tests: [],
+    });
+    let isRestored = true;
+    for (let restore; (restore = this.#restores.pop());) {
+      try {
+        restore();
+      } catch {
+        isRestored = false;
+      }
+    }
+    if (!steps.isEnding) await isolation.handles.settle();
+    const { leaks, isClean } = isolation.restore();
+    if (leaks.length > 0 && !steps.isEnding) {
+      const message = `${this.name} leaked ${leaks.join(', ')}. Close what a test opens, in a hook or with cleanup().`;
+      queueEvent({ type: 'warning', warning: { kind: 'leak', file: this.name, message } });
+    }
+    capture.endFile();
+    session.file = undefined;
+    Object.assign(registry, emptyState());
+    inputs.send();
+    if (counter) {
+      steps.announce({ phase: 'after-all', label: 'Taking the coverage', limitMs: 0, tests: [] });
+      queueEvent({ type: 'counts', scripts: counter.take(host.loader.codes) });
+    }
+    host.loader.graph.reset();
+    // No other file is likely to import it, and a worker's memory should not grow with the suite.
+    host.loader.codes.forget(this.path);
+    return { isReusable: isClean && isRestored && !steps.isEnding };
+  }
+}

@@ -1,0 +1,173 @@
+// Runs a file's tests in order, inside the beforeAll and afterAll hooks of their scopes.
+import { closeSync, openSync } from 'node:fs';
+import type { FileTask, Outcome, RunSettings } from '../../protocol.js';
+import type { Failure } from '../../report.js';
+import { DETAILS, type Hook, type Scope } from '../../store/registration.js';
+import { Skip } from '../../store/session.js';
+import { withRealFiles } from '../../support/originals.js';
+import { shuffled } from '../../support/shuffle.js';
+import { verdictOf } from '../../support/verdict.js';
+import { queueEvent } from '../reporting/journal.js';
+import type { OutputCapture } from '../reporting/output-capture.js';
+import { Owner } from '../reporting/owner.js';
+import { Attempt, hookLabel } from './attempt.js';
+import { FixtureScope } from './fixtures.js';
+import type { Step, Steps } from './steps.js';
+import type { Test } from './test-plan.js';
+
+/** Why the tests of a scope cannot run. */
+type Blocker = { failure: Failure } | { skipReason: string | undefined };
+
+export class TestRun {
+  /** The attempt in progress. */
+  attempt: Attempt | undefined;
+  readonly #settings: RunSettings;
+  readonly #steps: Steps;
+  readonly #capture: OutputCapture;
+  readonly #fileOwner = new Owner();
+  readonly #fileFixtures = new FixtureScope(this.#fileOwner);
+  readonly #openScopes = new Map<Scope, Blocker | undefined>();
+
+  constructor(settings: RunSettings, steps: Steps, capture: OutputCapture) {
+    this.#settings = settings;
+    this.#steps = steps;
+    this.#capture = capture;
+    this.#fileOwner.isOpen = false;
+    steps.onAbandon = (reason): void => void (steps.isEnding && this.#fileOwner.abort(reason));
+  }
+
+  isFileFixture(owner: Owner | undefined): boolean {
+    return owner === this.#fileOwner;
+  }
+
+  async run(planned: Test[], { remaining, claimPrefix }: FileTask): Promise<void> {
+    const { seed, bail, oneTestPerWorker } = this.#settings;
+    const histories = remaining && new Map(remaining);
+    let tests = planned.filter(({ identity }) => !identity.mark && (!histories || histories.has(identity.id)));
+    if (tests.some(({ entry }) => entry[DETAILS].turn))
+      tests.sort((one, other) => (one.entry[DETAILS].turn ?? -1) - (other.entry[DETAILS].turn ?? -1));
+    if (seed !== undefined)
+      tests = shuffled(tests, seed, ({ identity }) => [identity.file, ...identity.suite, identity.name]);
+    const lastUsers = new Map<Scope, Test>();
+    for (const test of tests) for (const scope of test.scopes) lastUsers.set(scope, test);
+
+    for (const test of tests) {
+      if (this.#steps.isEnding) break;
+      if (!test.identity.isSplit || !claimPrefix || claim(claimPrefix + test.index)) {
+        const blocker = await this.#openScopesOf(test, tests);
+        const hasFailed = await this.#runTest(test, histories?.get(test.identity.id) ?? [], blocker);
+        if ((hasFailed && bail) || (oneTestPerWorker && !blocker)) break;
+      }
+      for (const scope of test.scopes.toReversed()) if (lastUsers.get(scope) === test) await this.#close(scope);
+    }
+    for (const scope of [...this.#openScopes.keys()].toReversed()) await this.#close(scope);
+    for (let cleanup; (cleanup = this.#fileFixtures.cleanups.pop());) {
+      await this.#cleanUp(
+        { phase: 'after-all', label: cleanup.label, limitMs: this.#settings.timeout, tests: [] },
+        cleanup.run,
+      );
+    }
+    this.#fileFixtures.isClosed = true;
+  }
+
+  /** Tells whether it failed for good. */
+  async #runTest(test: Test, outcomes: Outcome[], blocker: Blocker | undefined): Promise<boolean> {
+    const { id, retries } = test.identity;
+    if (blocker) {
+      const isFailure = 'failure' in blocker;
+      if (isFailure) queueEvent({ type: 'failure', test: id, failure: blocker.failure });
+      const skipReason = isFailure ? undefined : blocker.skipReason;
+      queueEvent({ type: 'attempt', test: id, outcome: isFailure ? 'blocked' : 'skipped', durationMs: 0, skipReason });
+      return isFailure;
+    }
+    while (!this.#steps.isEnding) {
+      const attempt = new Attempt(test, this.#steps, this.#fileFixtures, this.#settings.root);
+      this.attempt = attempt;
+      this.#capture.test = id;
+      const outcome = await attempt.run();
+      this.#capture.drain();
+      this.#capture.test = this.attempt = undefined;
+      if (!outcome) break;
+      queueEvent({
+        type: 'attempt',
+        test: id,
+        outcome,
+        durationMs: attempt.durationMs,
+        skipReason: attempt.skipReason,
+      });
+      outcomes.push(outcome);
+      const verdict = verdictOf(outcomes, retries, this.#settings.repeat);
+      if (verdict) return verdict.status === 'failed';
+    }
+    return false;
+  }
+
+  #hookStep(hook: Hook, scope: Scope, phase: Step['phase'], tests: string[]): Step {
+    return {
+      phase,
+      label: hookLabel(hook),
+      limitMs: hook.timeout ?? scope.timeout ?? this.#settings.timeout,
+      tests,
+      position: hook.place.position,
+    };
+  }
+
+  async #openScopesOf(test: Test, tests: Test[]): Promise<Blocker | undefined> {
+    for (const scope of test.scopes) {
+      if (!this.#openScopes.has(scope)) this.#openScopes.set(scope, await this.#open(scope, tests));
+      const blocker = this.#openScopes.get(scope);
+      if (blocker) return blocker;
+    }
+    return undefined;
+  }
+
+  async #open(scope: Scope, tests: Test[]): Promise<Blocker | undefined> {
+    const hooks = scope.hooks.filter(({ kind }) => kind === 'beforeAll');
+    if (hooks.length === 0) return undefined;
+    const members = tests.filter(({ scopes }) => scopes.includes(scope));
+    const ids = members.map(({ identity }) => identity.id);
+    for (const hook of hooks) {
+      const owner = new Owner(undefined, hook.place.position);
+      const step = this.#hookStep(hook, scope, 'before-all', ids);
+      const end = await this.#steps.run(step, owner, () => hook.call(undefined, []));
+      owner.isOpen = false;
+      this.#capture.drain();
+      if (end.how === 'threw' && Skip.is(end.thrown)) return { skipReason: end.thrown.message || undefined };
+      const failure = end.how === 'threw' ? this.#steps.describe(end.thrown, step.position) : owner.failures[0];
+      if (!failure) continue;
+      // A worker on its way out runs no further test, and the next one must not try this hook again.
+      if (this.#steps.isEnding) for (const member of members.slice(1)) await this.#runTest(member, [], { failure });
+      return { failure };
+    }
+    return undefined;
+  }
+
+  async #close(scope: Scope): Promise<void> {
+    if (!this.#openScopes.delete(scope)) return;
+    for (const hook of scope.hooks.toReversed()) {
+      if (hook.kind !== 'afterAll') continue;
+      await this.#cleanUp(this.#hookStep(hook, scope, 'after-all', []), () => hook.call(undefined, []));
+    }
+  }
+
+  async #cleanUp(step: Step, run: () => unknown): Promise<void> {
+    const owner = new Owner(undefined, step.position);
+    await this.#steps.attempt(step, owner, run);
+    owner.isOpen = false;
+    this.#capture.drain();
+    for (const failure of owner.failures) {
+      const message = failure.kind === 'timeout' ? failure.message : `${step.label} failed: ${failure.message}`;
+      this.#steps.reportError('hook', { ...failure, message });
+    }
+  }
+}
+
+/** Of the workers that share a file, the one that creates this file runs the test. */
+function claim(path: string): boolean {
+  try {
+    withRealFiles(() => closeSync(openSync(path, 'wx')));
+    return true;
+  } catch {
+    return false;
+  }
+}

@@ -1,0 +1,68 @@
+// Decides which of a file's tests the filters, --grep and --tag ask for.
+import type { Filter, Selection, TagExpression } from '../../protocol.js';
+import type { TestIdentity } from '../../report.js';
+import { isUnder } from '../../support/paths.js';
+import { linesAround } from './source-outline.js';
+
+export interface Candidate {
+  identity: TestIdentity;
+  aliases: readonly string[];
+}
+
+function hasTags(expression: TagExpression, tags: string[]): boolean {
+  if ('tag' in expression) return tags.includes(expression.tag);
+  if ('not' in expression) return !hasTags(expression.not, tags);
+  return 'and' in expression
+    ? expression.and.every((part) => hasTags(part, tags))
+    : expression.or.some((part) => hasTags(part, tags));
+}
+
+function isNamedBy(text: string, { identity, aliases }: Candidate): boolean {
+  const { id, name, suite, file } = identity;
+  if (text === id || text === name || suite.includes(text) || aliases.includes(text)) return true;
+  // An id or its start, with or without the file.
+  const path = `${[...suite, name].join('::')}::`;
+  return path.startsWith(`${text}::`) || `${file}::${path}`.startsWith(`${text}::`);
+}
+
+function atLine<Test extends Candidate>(tests: Test[], line: number, source: string): Test[] {
+  const within = ([first, last]: [number, number]): Test[] =>
+    tests.filter(({ identity }) => !identity.declaredIn && identity.line >= first && identity.line <= last);
+  const exact = within([line, line]);
+  return exact.length > 0
+    ? exact
+    : (linesAround(source, line)
+        .map(within)
+        .find((found) => found.length > 0) ?? []);
+}
+
+function matchesOf<Test extends Candidate>(
+  { text, path, line }: Filter,
+  tests: Test[],
+  file: string,
+  source: string,
+): Test[] {
+  if (path === undefined || !isUnder(file, path)) return tests.filter((test) => isNamedBy(text, test));
+  return line === undefined ? tests : atLine(tests, line, source);
+}
+
+/** `source` is the absolute path of `file`. */
+export function select<Test extends Candidate>(
+  tests: Test[],
+  { filters, grep, tags, idsByFile }: Selection,
+  file: string,
+  source: string,
+): { selected: Test[]; matchedFilters: string[] } {
+  const matches = filters.map((filter) => matchesOf(filter, tests, file, source));
+  const named = new Set(matches.flat());
+  const pattern = grep && new RegExp(...grep);
+  const known = new Set(idsByFile?.[file] && tests.map(({ identity }) => identity.id));
+  const ids = idsByFile?.[file]?.every((id) => known.has(id)) && new Set(idsByFile[file]);
+  const selected = tests.filter((test) => {
+    const { id, name, suite, tags: own } = test.identity;
+    if ((filters.length > 0 && !named.has(test)) || (ids && !ids.has(id)) || (tags && !hasTags(tags, own)))
+      return false;
+    return !pattern || pattern.test(name) || pattern.test([...suite, name].join(' '));
+  });
+  return { selected, matchedFilters: filters.filter((_, index) => matches[index]!.length > 0).map(({ text }) => text) };
+}

@@ -1,0 +1,213 @@
+// Runs one piece of the user's code at a time: announces it, limits its time, and takes in what goes astray.
+import type { Activity, RunSettings } from '../../protocol.js';
+import type { Failure, RunError } from '../../report.js';
+import { Skip } from '../../store/session.js';
+import type { Position } from '../../support/call-sites.js';
+import { RealPromise, clearTimeout, now, setTimeout } from '../../support/real.js';
+import { problemAt } from '../../support/stack.js';
+import { isThenable } from '../../support/values.js';
+import { describeThrown } from '../reporting/describe-thrown.js';
+import { writeEvent } from '../reporting/journal.js';
+import { asyncWork, ownerOfCaller, runAs, type Owner } from '../reporting/owner.js';
+
+/** An import may take this many times as long as a test. */
+export const IMPORT_LIMIT_FACTOR = 6;
+/** How long each clean-up gets once the worker is on its way out. */
+const GRACE_MS = 1500;
+const LONGEST_WITHOUT_TURN_MS = 5;
+const LONGEST_TIMER = 2 ** 31 - 1;
+
+export interface Step extends Activity {
+  /** Where to point when the failure has no place of its own. */
+  position?: Position;
+}
+
+/** `cut`: the step did not get to its end, and its owner has been told why. */
+export type StepEnd = { how: 'returned' } | { how: 'threw'; thrown: unknown } | { how: 'cut' };
+
+const RETURNED: StepEnd = { how: 'returned' };
+const CUT: StepEnd = { how: 'cut' };
+
+interface Running {
+  step: Step;
+  owner: Owner;
+  startedAt: number;
+  timer?: NodeJS.Timeout;
+  end?: (end: StepEnd) => void;
+  isCut?: boolean;
+}
+
+export class Steps {
+  /** Code that timed out or called process.exit may still be at work, so the rest needs another worker. */
+  isTainted = false;
+  /** The run is being interrupted. */
+  isStopped = false;
+  /** Told why, when the step in progress is given up. */
+  onAbandon: (reason: Error) => void = () => {};
+  readonly #settings: RunSettings;
+  readonly #file: string;
+  readonly #reported = new WeakSet<object>();
+  #running: Running | undefined;
+  #turnAt = now();
+
+  constructor(settings: RunSettings, file: string) {
+    this.#settings = settings;
+    this.#file = file;
+  }
+
+  get isEnding(): boolean {
+    return this.isTainted || this.isStopped;
+  }
+
+  /** Whether the event loop has waited long enough, as a request to stop comes through it. */
+  owesTurn(): boolean {
+    const isDue = now() - this.#turnAt > LONGEST_WITHOUT_TURN_MS;
+    if (isDue) this.#turnAt = now();
+    return isDue;
+  }
+
+  announce(activity: Activity): void {
+    const { phase, label, tests } = activity;
+    writeEvent({ type: 'activity', phase, label, tests, limitMs: this.#limitOf(activity) });
+  }
+
+  #limitOf({ limitMs }: Activity): number {
+    if (this.#settings.isDebugging) return 0;
+    const limit = limitMs > LONGEST_TIMER ? 0 : limitMs;
+    return this.isEnding ? Math.min(limit || GRACE_MS, GRACE_MS) : limit;
+  }
+
+  run(wanted: Step, owner: Owner, body: () => unknown): StepEnd | Promise<StepEnd> {
+    const step = { ...wanted, limitMs: this.#limitOf(wanted) };
+    this.announce(step);
+    const running: Running = { step, owner, startedAt: now() };
+    this.#running = running;
+    const workBefore = asyncWork.count;
+    let result: unknown;
+    try {
+      result = runAs(owner, body);
+      owner.hasStartedWork ||= asyncWork.count !== workBefore;
+      if (!isThenable(result)) return this.#finish(running, RETURNED);
+    } catch (thrown) {
+      owner.hasStartedWork = true;
+      return this.#finish(running, { how: 'threw', thrown });
+    }
+    return new RealPromise((resolve) => {
+      running.end = (end): void => {
+        running.end = undefined;
+        resolve(this.#finish(running, end));
+      };
+      this.#startTimer(running);
+      RealPromise.resolve(result).then(
+        () => running.end?.(RETURNED),
+        (thrown: unknown) => running.end?.({ how: 'threw', thrown }),
+      );
+      if (running.isCut) running.end(CUT);
+    });
+  }
+
+  /** Runs a step, with what it throws as its owner's failure. Tells whether it went well. */
+  async attempt(step: Step, owner: Owner, body: () => unknown): Promise<boolean> {
+    const end = await this.run(step, owner, body);
+    if (end.how === 'threw') owner.fail(this.describe(end.thrown, step.position));
+    return end.how === 'returned';
+  }
+
+  /** Gives the step in progress another limit, counted from now. */
+  setLimit(limitMs: number): void {
+    const running = this.#running;
+    if (!running) return;
+    running.step.limitMs = this.#limitOf({ ...running.step, limitMs });
+    running.startedAt = now();
+    this.announce(running.step);
+    if (running.end) this.#startTimer(running);
+  }
+
+  #startTimer(running: Running): void {
+    clearTimeout(running.timer);
+    if (running.step.limitMs === 0) return;
+    running.timer = setTimeout(
+      () => {
+        this.isTainted = true;
+        this.#timeOut(running);
+        running.end?.(CUT);
+      },
+      Math.max(1, running.step.limitMs - (now() - running.startedAt)),
+    );
+  }
+
+  #timeOut({ step, owner }: Running): void {
+    const message = `${step.label} timed out after ${step.limitMs} ms.`;
+    owner.fail({ kind: 'timeout', ...problemAt(this.#settings.root, 'TimeoutError', message, step.position) });
+    this.#abandon(owner, Object.assign(new Error(message), { name: 'TimeoutError' }));
+  }
+
+  #abandon(owner: Owner, reason: Error): void {
+    this.#reported.add(reason);
+    runAs(owner, () => owner.abort(reason));
+    this.onAbandon(reason);
+  }
+
+  #finish(running: Running, end: StepEnd): StepEnd {
+    clearTimeout(running.timer);
+    this.#running = undefined;
+    if (running.isCut || end.how === 'cut' || (end.how === 'threw' && this.#reported.has(end.thrown as object)))
+      return CUT;
+    // Code that blocks past its limit keeps the timer from firing.
+    const { limitMs } = running.step;
+    if (limitMs === 0 || now() - running.startedAt <= limitMs) return end;
+    this.#timeOut(running);
+    if (end.how === 'threw') running.owner.fail(this.describe(end.thrown, running.step.position));
+    return CUT;
+  }
+
+  #cut(owner: Owner): void {
+    const running = this.#running;
+    if (running?.owner !== owner) return;
+    running.isCut = true;
+    running.end?.(CUT);
+  }
+
+  /** Gives up the step in progress, unless it is a clean-up. */
+  stop(): void {
+    const running = this.#running;
+    if (this.isStopped) return;
+    this.isStopped = true;
+    if (!running || running.step.phase === 'after-all') return;
+    this.#abandon(running.owner, Object.assign(new Error('The run was interrupted.'), { name: 'AbortError' }));
+    if (!running.owner.isCleaningUp) this.#cut(running.owner);
+  }
+
+  describe(thrown: unknown, fallback?: Position): Failure {
+    return describeThrown(this.#settings.root, thrown, fallback);
+  }
+
+  reportError(kind: RunError['kind'], { also: _also, ...problem }: Omit<Failure, 'kind'>): void {
+    writeEvent({ type: 'error', error: { ...problem, kind, file: this.#file } });
+  }
+
+  /** An exception or rejection that nobody caught. */
+  onUncaught(thrown: unknown, isRejection: boolean): void {
+    if (this.#reported.has(thrown as object) || Skip.is(thrown)) return;
+    const owner = ownerOfCaller();
+    const failure = this.describe(thrown, owner?.position);
+    const when = owner?.test !== undefined && !owner.isOpen ? ' after the test had ended' : '';
+    failure.message = `${isRejection ? 'Unhandled rejection' : 'Uncaught exception'}${when}: ${failure.message}`;
+    if (!owner || (owner.test === undefined && (isRejection || !owner.isOpen)))
+      return this.reportError('unhandled', failure);
+    owner.fail(failure);
+    // What the step waits for may have died with the exception.
+    if (!isRejection) this.#cut(owner);
+  }
+
+  /** A call of process.exit. It counts whether or not the caller catches `error`. */
+  onExit(error: Error): void {
+    this.#reported.add(error);
+    this.isTainted = true;
+    const owner = ownerOfCaller() ?? this.#running?.owner;
+    const failure: Failure = { ...this.describe(error, owner?.position), kind: 'crash' };
+    if (!owner || (owner.test === undefined && !owner.isOpen)) return this.reportError('unhandled', failure);
+    if (!owner.failures.some(({ kind }) => kind === 'crash')) owner.fail(failure);
+    this.#cut(owner);
+  }
+}

@@ -1,0 +1,137 @@
+// Turns what a file registered into the tests to run, and finds what is wrong with them before any of them runs.
+import type { PlannedTest, RunSettings } from '../../protocol.js';
+import type { Json, RunError } from '../../report.js';
+import { scopesOfClass } from '../../store/classes.js';
+import { describePlace, type Place } from '../../store/host.js';
+import {
+  DETAILS,
+  idOf,
+  settledEntries,
+  unknownClassMessage,
+  type Registration,
+  type Scope,
+} from '../../store/registration.js';
+import { tests as registry } from '../../store/store.js';
+import type { SuiteOptions } from '../../store/types.js';
+import { projectPath } from '../../support/paths.js';
+import { parse, stringify } from '../../support/real.js';
+import { problemAt } from '../../support/stack.js';
+import { select } from './select.js';
+
+export interface Test {
+  identity: PlannedTest;
+  aliases: readonly string[];
+  entry: Registration;
+  place: Place;
+  /** From the file inward. */
+  scopes: Scope[];
+  timeout: number;
+  /** Its place among all of the file's tests. */
+  index: number;
+}
+
+export interface Plan {
+  tests: Test[];
+  matchedFilters: string[];
+  unselected: string[];
+  /** Whether every test of the file is selected. */
+  isWhole: boolean;
+  errors: RunError[];
+}
+
+function toTest(entry: Registration, index: number, fileScope: Scope, settings: RunSettings, source: string): Test {
+  const { declaration, runsOn, scopes } = entry[DETAILS];
+  const { place } = declaration;
+  const { id, name, file } = entry;
+  const { tags = [], meta = {}, aliases = [], skip, todo, retries, timeout, split }: SuiteOptions = entry.options;
+  // An inherited test that is written elsewhere is shown at the class that runs it.
+  const position = place.position.file !== source && runsOn?.place ? runsOn.place.position : place.position;
+  const identity: PlannedTest = {
+    id,
+    name,
+    suite: [...entry.suite],
+    file,
+    line: position.line,
+    declaredIn: position.file === source ? undefined : projectPath(settings.root, position.file),
+    tags: [...tags],
+    meta: entry.options.meta === undefined ? meta : (parse(stringify(meta)) as Json),
+    retries: retries ?? settings.retries,
+    mark: todo ? 'todo' : skip ? 'skipped' : undefined,
+    skipReason: typeof skip === 'string' && skip ? skip : undefined,
+    fails: entry.options.fails || undefined,
+    isSplit: (split ?? settings.split) || undefined,
+  };
+  const inner = scopes ?? (runsOn ? scopesOfClass(registry, runsOn) : []);
+  return {
+    identity,
+    aliases,
+    entry,
+    place,
+    scopes: [fileScope, ...inner],
+    timeout: timeout ?? settings.timeout,
+    index,
+  };
+}
+
+/** `source` is the real path of `file`. */
+export function planFile(settings: RunSettings, file: string, source: string): Plan {
+  const errors: RunError[] = [];
+  const addError = (kind: RunError['kind'], message: string, { position }: Place): void => {
+    errors.push({ kind, file, ...problemAt(settings.root, 'Error', message, position) });
+  };
+  const fileScope: Scope = {
+    hooks: registry.fileHooks.filter(({ place }) => place.file === file || place.isFromHelper),
+  };
+  const all = settledEntries(registry)
+    .filter((entry) => entry.file === file)
+    .map((entry, index) => toTest(entry, index, fileScope, settings, source));
+
+  for (const { member, place } of registry.orphans) {
+    const isTest = all.some(({ entry }) => entry[DETAILS].declaration.member === member);
+    if (place.file === file && !isTest) addError('registration', unknownClassMessage(member, place), place);
+  }
+
+  const byId = new Map<string, Test>();
+  for (const test of all) {
+    const { identity, place } = test;
+    const twin = byId.get(identity.id);
+    if (twin) {
+      const places = `${describePlace(twin.place)} and ${describePlace(place)}`;
+      addError('duplicate', `Two tests have the id "${identity.id}": ${places}. Rename one of them.`, place);
+      // Both still run, and each gets its own result.
+      for (let count = 2; byId.has(identity.id); count++)
+        identity.id = idOf(file, identity.suite, `${identity.name} (${count})`);
+    }
+    byId.set(identity.id, test);
+  }
+
+  const focused = all.filter(({ entry }) => entry.options.only);
+  if (settings.isCi) {
+    const places = focused.map(({ entry, place }) =>
+      entry[DETAILS].declaration.options.only ? place : (entry[DETAILS].runsOn?.place ?? place),
+    );
+    for (const place of new Set(places)) {
+      addError('only', `"only" at ${describePlace(place)} would hide other tests, and CI is set. Remove it.`, place);
+    }
+  }
+
+  const { selected, matchedFilters } = select(all, settings.selection, file, source);
+  if (focused.some((test) => selected.includes(test))) {
+    for (const { identity, entry } of selected) {
+      if (!entry.options.only && !identity.mark)
+        Object.assign(identity, { mark: 'skipped', skipReason: 'another test is marked "only"' });
+    }
+  }
+  // Only a filter that matches nothing has a use for the names that it missed.
+  const isMissed = matchedFilters.length < settings.selection.filters.length;
+  const unselected = isMissed
+    ? all.flatMap(({ identity, aliases }) => [identity.name, ...identity.suite, ...aliases])
+    : [];
+  return {
+    tests: selected,
+    matchedFilters,
+    unselected: [...new Set(unselected)],
+    isWhole: selected.length === all.length,
+    errors,
+  };
+}

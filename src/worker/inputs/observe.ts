@@ -1,0 +1,13 @@
+import { withPropertiesOf } from '../../support/values.js';
+
+/** Tells of each call of a method, before it is made. The method keeps its name, length and properties. */
+export function observeCalls(holder: object, key: string, onCall: (args: unknown[], self: unknown) => unknown): void {
+  const original: unknown = Reflect.get(holder, key);
+  if (typeof original !== 'function') return;
+  const { apply } = Reflect;
+  function observed(this: unknown, ...args: unknown[]): unknown {
+    onCall(args, this);
+    return apply(original as () => unknown, this, args);
+  }
+  Reflect.set(holder, key, withPropertiesOf(original, observed));
+}

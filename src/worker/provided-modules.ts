@@ -1,0 +1,51 @@
+// The imports that a worker answers itself: our own API, and those of other runners.
+import * as api from '../index.js';
+import type { RunSettings } from '../protocol.js';
+import { session } from '../store/session.js';
+import { nativeRequire, ownModule } from '../support/library.js';
+import { compatInstaller } from './file/compat-installer.js';
+
+/** The packages whose import --compat answers with our own API. */
+const OLD_RUNNERS = [
+  'vitest',
+  '@jest/globals',
+  'mocha',
+  ...['mocha', 'jest', 'jasmine', 'vitest', 'core'].map((name) => `@testdeck/${name}`),
+];
+
+/** Their job is done already. They would take seconds for each file, and put wrong lines in stacks. */
+const COMPILER_HOOKS = [
+  'ts-node/register',
+  'ts-node/register/transpile-only',
+  'tsx/cjs',
+  '@swc-node/register',
+  'source-map-support/register',
+];
+
+const DECLARES = /^(?:test|it|describe|suite|only|skip|todo|(?:before|after)(?:Each)?)$/;
+
+function refuse(): never {
+  throw new Error(
+    'The tests of node:test cannot run here, as their results would be lost. Import describe, it and the hooks from "store-run/compat".',
+  );
+}
+
+/** `node:test` with its mocks, and without the means to declare a test. */
+function nodeTestWithoutTests(): unknown {
+  const real = nativeRequire('node:test') as typeof import('node:test');
+  session.file?.afterFile(() => real.mock.reset());
+  return new Proxy(real, {
+    apply: refuse,
+    get: (target, name) => (typeof name === 'string' && DECLARES.test(name) ? refuse : Reflect.get(target, name)),
+  });
+}
+
+export function providedModules({ compat }: RunSettings): Map<string, () => unknown> {
+  return new Map<string, () => unknown>([
+    ['store-run', () => api],
+    ['node:test', nodeTestWithoutTests],
+    ['store-run/compat', () => ownModule('compat')],
+    ...(compat ? COMPILER_HOOKS : []).map((name) => [name, () => ({})] as const),
+    ...(compat ? OLD_RUNNERS : []).map((name) => [name, () => compatInstaller().answerImport(name)] as const),
+  ]);
+}

@@ -1,0 +1,121 @@
+// Turns whatever was thrown into one readable failure. Nothing about the value can be trusted, not even its getters.
+import { inspect, types } from 'node:util';
+import type { Failure } from '../../report.js';
+import type { Position } from '../../support/call-sites.js';
+import { library } from '../../support/library.js';
+import { withOriginals } from '../../support/originals.js';
+import { traceOf } from '../../support/stack.js';
+import { isObject } from '../../support/values.js';
+
+const TEXT_LIMIT = 100_000;
+const MAX_DEPTH = 8;
+const MAX_MEMBERS = 20;
+
+function attempt<Value>(read: () => Value): Value | undefined {
+  try {
+    return read();
+  } catch {
+    return undefined;
+  }
+}
+
+function clipped(text: string): string {
+  return text.length > TEXT_LIMIT
+    ? `${text.slice(0, TEXT_LIMIT)}… [${text.length - TEXT_LIMIT} more characters]`
+    : text;
+}
+
+function show(value: unknown): string {
+  return clipped(attempt(() => inspect(value, { depth: 8 })) ?? '[a value that cannot be shown]');
+}
+
+function diffOf(expected: unknown, actual: unknown): string | undefined {
+  const { diff, replaceAsymmetricMatcher } = library<typeof import('@vitest/utils/diff')>('@vitest/utils/diff');
+  const plain = (text: string): string => text;
+  const colours = ['aColor', 'bColor', 'changeColor', 'commonColor', 'patchColor', 'truncateAnnotationColor'];
+  const options = { ...Object.fromEntries(colours.map((name) => [name, plain])), expand: false, contextLines: 5 };
+  const text = attempt(() =>
+    withOriginals(() => {
+      // A matcher such as expect.any(Number) is no difference where it matches.
+      const { deepClone } = library<typeof import('@vitest/utils/helpers')>('@vitest/utils/helpers');
+      const hasMatchers = show(expected).includes('jest.asymmetricMatcher');
+      const [left, right] = hasMatchers
+        ? [actual, expected].map((value) => deepClone(value, { forceWritable: true }))
+        : [];
+      const { replacedActual = actual, replacedExpected = expected } = hasMatchers
+        ? replaceAsymmetricMatcher(left, right)
+        : {};
+      return diff(replacedExpected, replacedActual, options);
+    }),
+  );
+  return text && /^[-+] /m.test(text.replace(/^- Expected\n\+ Received/, '')) ? clipped(text) : undefined;
+}
+
+function comparisonOf(field: (name: string) => unknown): Pick<Failure, 'expected' | 'actual' | 'diff'> {
+  const [expected, actual] = [field('expected'), field('actual')];
+  const hasNothing = expected === undefined && actual === undefined;
+  if (hasNothing || field('showDiff') === false) return {};
+  // Of node:assert's operators, only those of equality have two values that should have been the same.
+  const isComparison = field('code') !== 'ERR_ASSERTION' || /^(?!not)\w*equal$|^==$/i.test(String(field('operator')));
+  const text = (value: unknown): string => (typeof value === 'string' ? clipped(value) : show(value));
+  return { expected: text(expected), actual: text(actual), diff: isComparison ? diffOf(expected, actual) : undefined };
+}
+
+function describe(root: string, thrown: unknown, fallback: Position | undefined, outer: unknown[]): Failure {
+  const field = (name: string): unknown => attempt(() => (thrown as Record<string, unknown>)[name]);
+  const text = (name: string): string | undefined => {
+    const value = field(name);
+    return typeof value === 'string' ? value : undefined;
+  };
+  if (!isObject(thrown) || (!types.isNativeError(thrown) && text('stack') === undefined)) {
+    const shown = typeof thrown === 'string' && thrown ? clipped(thrown) : show(thrown);
+    const message = outer.length > 0 ? shown : `${shown} (thrown, and not an Error)`;
+    return { kind: 'error', name: 'Thrown', message, ...traceOf(root, message, fallback) };
+  }
+
+  const name = text('name') ?? 'Error';
+  const message = clipped(text('message') ?? show(field('message')));
+  const fullStack = text('stack') ?? `${name}: ${message}`;
+  const stack =
+    fullStack.length > TEXT_LIMIT
+      ? `${name}: ${message}${/(?:\n {4}at .*)*$/.exec(fullStack.slice(-20_000))![0]}`
+      : fullStack;
+  const isAssertion =
+    /Assert/.test(name) ||
+    field('code') === 'ERR_ASSERTION' ||
+    ['matcherResult', '__vitest_error_context__'].some((mark) => field(mark) !== undefined);
+  const failure: Failure = {
+    kind: isAssertion ? 'assertion' : 'error',
+    name,
+    message,
+    ...traceOf(root, stack, fallback),
+    ...(isAssertion || (field('expected') !== undefined && field('actual') !== undefined) ? comparisonOf(field) : {}),
+  };
+
+  const chain = [...outer, thrown];
+  const inner = (value: unknown): Failure => describe(root, value, undefined, chain);
+  if (chain.length > MAX_DEPTH) return failure;
+  const cause = field('cause');
+  if (cause !== undefined && !chain.includes(cause)) failure.cause = inner(cause);
+  const members = attempt(() => (name === 'SuppressedError' ? [field('error'), field('suppressed')] : field('errors')));
+  if (attempt(() => Array.isArray(members) && members.length > 0) && chain.length < 3) {
+    failure.errors = attempt(() =>
+      (members as unknown[])
+        .slice(0, MAX_MEMBERS)
+        .filter((one) => !chain.includes(one))
+        .map(inner),
+    );
+  }
+  return failure;
+}
+
+export function describeThrown(root: string, thrown: unknown, fallback?: Position): Failure {
+  return (
+    attempt(() => describe(root, thrown, fallback, [])) ?? {
+      kind: 'error',
+      name: 'Thrown',
+      message: show(thrown),
+      stack: '',
+    }
+  );
+}

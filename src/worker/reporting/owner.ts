@@ -1,0 +1,44 @@
+// Whose doing something is. The owner travels with every promise and timer that the user's code starts.
+import { AsyncLocalStorage } from 'node:async_hooks';
+import type { Failure } from '../../report.js';
+import type { Position } from '../../support/call-sites.js';
+import { writeEvent } from './journal.js';
+
+/** An attempt of a test, a hook around many tests, or the import. */
+export class Owner {
+  readonly test: string | undefined;
+  readonly position: Position | undefined;
+  readonly failures: Failure[] = [];
+  isOpen = true;
+  /** Whether its code has made a promise, a timer or the like, which may yet fail. */
+  hasStartedWork = false;
+  isCleaningUp = false;
+  #controller: AbortController | undefined;
+
+  constructor(test?: string, position?: Position) {
+    this.test = test;
+    this.position = position;
+  }
+
+  get signal(): AbortSignal {
+    return (this.#controller ??= new AbortController()).signal;
+  }
+
+  abort(reason: Error): void {
+    (this.#controller ??= new AbortController()).abort(reason);
+  }
+
+  /** A test's failure is written at once, in case a clean-up then takes the worker down. */
+  fail(failure: Failure): void {
+    this.failures.push(failure);
+    if (this.test !== undefined) writeEvent({ type: 'failure', test: this.test, failure, isLate: !this.isOpen });
+  }
+}
+
+const storage = new AsyncLocalStorage<Owner>();
+
+export const ownerOfCaller: () => Owner | undefined = storage.getStore.bind(storage);
+export const runAs: <Result>(owner: Owner, run: () => Result) => Result = storage.run.bind(storage);
+
+/** Counts the promises, timers and requests that have been made. */
+export const asyncWork = { count: 0 };
