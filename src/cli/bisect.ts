@@ -84,7 +84,7 @@ async function bisect(context: CommandContext, key: string, filters: string[]): 
     return 1;
   }
   const earlier = ordered.slice(0, ordered.indexOf(target)).filter(({ mark }) => !mark);
-  // Files share only what lies outside the process, so the test's own file is by far the likeliest.
+  // Files share only what is outside the process, so the cause is most likely in the test's own file.
   const neighbours = earlier.filter(({ file }) => file === target.file);
   const suspects = (await failsAfter(neighbours))
     ? neighbours

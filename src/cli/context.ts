@@ -7,6 +7,6 @@ export interface CommandContext {
   project: Project;
   pool: Pool;
   signals: Signals;
-  /** Keeps our own compiled code, for the next start. */
+  /** Saves the compiled code of store-run itself, so that the next start is faster. */
   saveCode(cacheFolder: string): void;
 }

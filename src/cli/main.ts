@@ -38,7 +38,7 @@ async function dispatch(args: string[], saveCode: CommandContext['saveCode']): P
     return 0;
   }
   const pool = new Pool();
-  // Node takes as long to start as the config and discovery take, so they go side by side.
+  // A worker takes as long to start as the config and discovery take, so it starts while they run.
   if (!options.inspectBrk && command !== 'merge') pool.warmUp(1);
   const signals = new Signals();
   signals.onForcedExit = (): void => pool.killAll();
@@ -50,7 +50,7 @@ async function dispatch(args: string[], saveCode: CommandContext['saveCode']): P
   }
 }
 
-/** The only code of the user's that runs here is the config's and the reporters'. */
+/** The only user code in this process is the config and the reporters, so an error with a user's frame is theirs. */
 async function blameUncaught(error: unknown): Promise<unknown> {
   const { location } = (await import('../support/stack.js')).traceOf(
     process.cwd(),
@@ -71,7 +71,10 @@ async function explain(error: unknown): Promise<number> {
   return isUsage ? 2 : 3;
 }
 
-/** A pipe takes its time, and a config or a reporter may have left something running. */
+/**
+ * Waits for piped output to be written, then forces the exit, since a config or a reporter may have left something
+ * running.
+ */
 async function exit(code: number): Promise<never> {
   const pending = [process.stdout, process.stderr].filter((stream) => stream.writable && stream.writableLength > 0);
   await Promise.all(pending.map((stream) => new Promise((resolve) => stream.write('', resolve))));
@@ -79,7 +82,7 @@ async function exit(code: number): Promise<never> {
 }
 
 export async function main(args: string[], saveCode: CommandContext['saveCode']): Promise<never> {
-  // Should the event loop ever run dry, that must not look like a success.
+  // If the event loop empties before the command ends, the exit code must not say success.
   process.exitCode = 3;
   process.on('uncaughtException', (error) => void blameUncaught(error).then(explain).then(exit));
   return exit(await dispatch(args, saveCode).catch(explain));

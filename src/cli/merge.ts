@@ -1,4 +1,4 @@
-// store-run merge: the reports of shards, as one, through any reporter.
+// store-run merge: joins the reports of shards into one, and sends it to the reporters.
 import { join, sep } from 'node:path';
 import { toList } from '../config/options.js';
 import type { Report } from '../report.js';
@@ -37,7 +37,7 @@ function replay({ files, tests, errors, seed }: Report, root: string, emit: Repo
   for (const event of [...events.values()].flat()) emit(event);
 }
 
-/** Not every shell expands a pattern. A folder stands for the JSON files in it. */
+/** Expands a glob, since not every shell does. A folder stands for the JSON files in it. */
 function pathsOf(word: string): string[] {
   const stats = statOf(word);
   if (stats && !stats.isDirectory()) return [word];

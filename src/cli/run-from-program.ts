@@ -1,4 +1,4 @@
-// run(), for programs.
+// Implements run(), with which a program runs tests.
 import { checkOptions, type RunOptions } from '../config/options.js';
 import { loadProject } from '../config/project.js';
 import type { Report } from '../report.js';

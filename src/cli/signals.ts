@@ -4,8 +4,8 @@ import type { Interruption } from '../runner/run.js';
 
 const GRACE_MS = 2000;
 const COLLECT_MS = 2000;
-/** npx passes on the Ctrl-C that the terminal has sent to us as well, and that is no second one. */
-const ECHO_MS = 50;
+/** npx forwards the Ctrl-C that the terminal also sends to us. A signal this soon after the first is that copy. */
+const DUPLICATE_SIGNAL_MS = 50;
 
 export class Signals {
   /** Set once a signal has come. */
@@ -18,7 +18,7 @@ export class Signals {
 
   constructor() {
     for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP'] as const) process.on(signal, () => this.receive(signal));
-    // As under "| head". Nobody reads on, but the report files are still written.
+    // The reader of stdout has gone, as with "| head". The run stops, but the report files are still written.
     process.stdout.on('error', () =>
       this.#interrupt({ reason: 'the closing of stdout', graceMs: GRACE_MS, collectMs: 0 }),
     );
@@ -37,7 +37,7 @@ export class Signals {
 
   receive(signal: 'SIGINT' | 'SIGTERM' | 'SIGHUP'): void {
     const isFirst = this.exitCode === undefined;
-    if (!isFirst && performance.now() - this.#receivedAt < ECHO_MS) return;
+    if (!isFirst && performance.now() - this.#receivedAt < DUPLICATE_SIGNAL_MS) return;
     this.#receivedAt = performance.now();
     this.exitCode ??= 128 + constants.signals[signal];
     if (isFirst && this.#listener) return this.#interrupt({ reason: signal, graceMs: GRACE_MS, collectMs: COLLECT_MS });

@@ -1,4 +1,4 @@
-// store-run --watch: gives the keys their meaning.
+// store-run --watch: starts watch mode, and binds each key to its action.
 import type { RunOptions } from '../config/options.js';
 import { Keyboard } from '../watch/keyboard.js';
 import { Screen } from '../watch/screen.js';

@@ -1,4 +1,5 @@
-// Every option once: its type, its check and its line of help. Flags, config keys and run() all come from here.
+// Defines each option's type, check and help text. The flags, the config keys and the options of run() all come from
+// here.
 import { inspect } from 'node:util';
 import type { Thresholds } from '../report.js';
 import { METRICS } from '../support/coverage-metrics.js';
@@ -93,7 +94,7 @@ function toggle(help?: string, short?: string): OptionSpec {
   return { kind: 'switch', expected: 'true or false', accepts: (value) => typeof value === 'boolean', help, short };
 }
 
-function count(least: number, placeholder: string, help: string): OptionSpec {
+function wholeNumber(least: number, placeholder: string, help: string): OptionSpec {
   const accepts = (value: unknown): boolean => Number.isSafeInteger(value) && (value as number) >= least;
   return { kind: 'number', expected: `a whole number from ${least}`, accepts, placeholder, help };
 }
@@ -176,13 +177,13 @@ export const OPTIONS: Record<keyof RunOptions, OptionSpec> = {
     'terminal, verbose, dot, json, junit, tap, ctrf, github, html or a module; may be repeated',
   ),
   json: toggle('The same as --reporter json'),
-  workers: count(1, 'N', 'Worker processes (default: one for each core; 1 for Mocha)'),
-  timeout: count(0, 'MS', 'Limit for each test and hook (default: 5000; 0 for none)'),
-  retries: count(0, 'N', 'Try a failed test again, up to N times'),
-  repeat: count(1, 'N', 'Run each test N times'),
+  workers: wholeNumber(1, 'N', 'Worker processes (default: one for each core; 1 for Mocha)'),
+  timeout: wholeNumber(0, 'MS', 'Limit for each test and hook (default: 5000; 0 for none)'),
+  retries: wholeNumber(0, 'N', 'Try a failed test again, up to N times'),
+  repeat: wholeNumber(1, 'N', 'Run each test N times'),
   bail: toggle('Stop at the first failure'),
   shuffle: toggle('Run files and tests in random order'),
-  seed: count(0, 'N', 'Shuffle as an earlier run did'),
+  seed: wholeNumber(0, 'N', 'Shuffle as an earlier run did'),
   split: toggle("Spread each file's tests over the workers"),
   isolate: choice(
     ['file', 'process', 'test'],

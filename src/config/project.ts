@@ -54,7 +54,7 @@ export async function loadProject(given: RunOptions): Promise<Project> {
   if (given.reporter !== undefined) delete configured.json;
   const options = { ...configured, ...given };
   if (given.coverage !== undefined) {
-    // The flag turns it on, and the config still says how.
+    // The flag turns coverage on or off. The other coverage settings still come from the config.
     const [base, own] = [configured.coverage, given.coverage].map((one) => (typeof one === 'object' ? one : {}));
     options.coverage = { ...base, enabled: given.coverage !== false, ...own };
   }

@@ -8,7 +8,7 @@ import { traceOf } from '../support/stack.js';
 import { UsageError, messageOf } from '../support/usage-error.js';
 
 class ModuleError extends UsageError {
-  /** The files whose change may mend it. */
+  /** The files that were read while it loaded. A change to one of them may fix the error. */
   sources: string[] = [];
 }
 
@@ -36,7 +36,7 @@ export async function importUserModule(
   const { prepareStackTrace } = Error;
   const { write } = process.stdout;
   mapStackTraces(loader.codes);
-  // stdout may be about to carry a report.
+  // What the module prints goes to stderr, because a report may be written to stdout.
   process.stdout.write = process.stderr.write.bind(process.stderr);
   try {
     return { exports: await unlessStuck(loader.import(specifier)), sources: [...loader.graph.used] };

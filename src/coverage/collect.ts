@@ -16,7 +16,14 @@ import { CONFIG_FILES, projectPath, statOf } from '../support/paths.js';
 import { messageOf } from '../support/usage-error.js';
 import { convertCounts } from './convert.js';
 
-const NEVER = ['testing', '**/node_modules', '**/__tests__', '**/__mocks__', '**/*.d.{ts,mts,cts}', ...CONFIG_FILES];
+const ALWAYS_EXCLUDED = [
+  'testing',
+  '**/node_modules',
+  '**/__tests__',
+  '**/__mocks__',
+  '**/*.d.{ts,mts,cts}',
+  ...CONFIG_FILES,
+];
 
 /** A path that exists is meant as it is, though it may look like a glob, as `app/(shop)/[id]` does. */
 function globsOf(root: string, options: CoverageOptions): { include?: string[]; exclude: string[] } {
@@ -30,7 +37,7 @@ function globsOf(root: string, options: CoverageOptions): { include?: string[]; 
   return {
     include:
       options.include === undefined ? undefined : withContents(given.filter((text) => !isNegated(text)).map(toGlob)),
-    exclude: withContents([...NEVER, ...[...negated, ...toList(options.exclude)].map(toGlob)]),
+    exclude: withContents([...ALWAYS_EXCLUDED, ...[...negated, ...toList(options.exclude)].map(toGlob)]),
   };
 }
 
@@ -69,7 +76,7 @@ export async function collectCoverage(
   const codes = new CodeStore({ cacheFolder });
   const data = new Map<string, FileCoverageData>();
   const warnings: Warning[] = [];
-  // What ran comes first, since tsc's output may stand for a source that would otherwise count as never loaded.
+  // Files that ran come first. One may be tsc's output for a source that would otherwise count as never loaded.
   for (const path of new Set([...byPath.keys(), ...included.map((file) => join(root, file))])) {
     const file = projectPath(root, path);
     const hasRun = byPath.has(path);
@@ -88,7 +95,7 @@ export async function collectCoverage(
       }
       codes.forget(path);
     } catch (error) {
-      // A module that a test wrote and removed again is none of the project's.
+      // A module that a test wrote and then removed is not part of the project.
       if (!isWanted(file) || (error as NodeJS.ErrnoException).code === 'ENOENT') continue;
       warnings.push({ kind: 'coverage', file, message: `${file} is left out of the coverage: ${messageOf(error)}` });
     }

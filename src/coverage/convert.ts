@@ -34,7 +34,7 @@ function rangesIn(text: string, { compiled }: Code, steps: Map<number, number>):
   return ranges;
 }
 
-function parseEither(text: string): AnyNode {
+function parseModuleOrScript(text: string): AnyNode {
   try {
     return parse(text, { ecmaVersion: 'latest', sourceType: 'module' });
   } catch {
@@ -51,7 +51,7 @@ export async function convertCounts(code: Code, steps: Map<number, number>): Pro
   const url = pathToFileURL(file).href;
   const results = await convert<AnyNode, AnyNode>({
     code: text,
-    ast: parseEither(text),
+    ast: parseModuleOrScript(text),
     coverage: { url, functions: [{ functionName: '', isBlockCoverage: true, ranges: rangesIn(text, code, steps) }] },
     sourceMap: mappings && {
       version: 3,
@@ -63,9 +63,9 @@ export async function convertCounts(code: Code, steps: Map<number, number>): Pro
     ignoreNode: mappings && generatedCodeFilter(file, source, settings.compile.extension, text, mappings),
   });
   return (Object.values(results) as FileCoverageData[]).map(({ path, statementMap, fnMap, branchMap, s, f, b }) => {
-    // V8 has no count for a missing `else`, and the difference that stands for it can dip below zero.
+    // V8 has no count for a missing `else`. It is worked out by subtraction, which can give a negative number.
     for (const counts of Object.values(b)) counts.forEach((count, index) => (counts[index] = Math.max(0, count)));
-    // Through JSON, so that it is the same whether or not it has been in a shard's report.
+    // A round trip through JSON gives the data the same form as data that is read from a shard's report.
     return JSON.parse(
       JSON.stringify({ path, statementMap, fnMap, branchMap, s, f, b }, (_key, value: unknown) =>
         value === Infinity ? END_OF_LINE : value,

@@ -20,7 +20,7 @@ function totalsOf(summary: CoverageSummary): CoverageTotals {
   return Object.fromEntries(pairs) as CoverageTotals;
 }
 
-/** Such as "3,7-12". A range runs on over lines that have no code. */
+/** Formats the lines as in "3,7-12". Lines that have no code do not break a range. */
 function uncoveredLinesOf(hits: Record<number, number>): string {
   const ranges: [string, string][] = [];
   let isOpen = false;
@@ -81,7 +81,7 @@ export async function withCoverage(report: Report, plan: RunPlan, outcomes: Iter
     warnings: [...report.warnings, ...warnings],
     ...(shard && { shard: { ...shard, coverage: { thresholds, data: forShard(data, project.root) } } }),
   };
-  // A shard sees only a part, so it is for the merge to judge.
+  // A shard runs only some of the tests, so the thresholds are checked when the shards are merged.
   return withData(extended, data, shard && shard.total > 1 ? {} : thresholds, project);
 }
 

@@ -7,7 +7,7 @@ import { plainLine } from '../reporters/text/plain.js';
 import { readText } from '../support/files.js';
 import { isFile } from '../support/paths.js';
 
-/** What means something in a link or an attribute, and the mark that stands in for it. */
+/** Matches the characters that are special in a link or an attribute, and "~", which is used to escape them. */
 const NOT_IN_A_LINK = /[\p{Cc}<>&"'#?%:\\~]|(?<![^/]) /gu;
 
 function pageOf(node: ReportNode | string): string {
@@ -28,7 +28,10 @@ function headingOf(node: ReportNode, page = node): string {
   return parent ? `${headingOf(parent, page)} / ${own}` : own;
 }
 
-/** Shards may be merged where the sources are not. The page would show these two controls as "<" and ">". */
+/**
+ * The source may be missing on the machine that merges shards. \x01 and \x02 are replaced, because istanbul would show
+ * them as "<" and ">".
+ */
 function sourceOf(path: string | undefined): string {
   return path && isFile(path) ? readText(path).replaceAll('\x01', '\ufffd').replaceAll('\x02', '\ufffd') : '';
 }

@@ -27,22 +27,25 @@ export function fromShards(parts: Part[]): { data: FileCoverageData[]; threshold
   const without = parts.find((part) => !part.report.shard?.coverage);
   if (without) throw new UsageError(`${without.path} has no coverage to merge. Run every shard with --coverage.`);
   const { thresholds } = parts[0]!.report.shard!.coverage!;
-  const foreign = (part: Part, other: Part, reason: string): UsageError =>
+  const mismatchError = (part: Part, other: Part, reason: string): UsageError =>
     new UsageError(`${part.path} is from another run than ${other.path}: ${reason}.`);
 
   const byFile = new Map<string, FileCoverageData[]>();
   const firstSeen = new Map<string, { checksum: number; part: Part }>();
   for (const part of parts) {
     const coverage = part.report.shard!.coverage!;
-    if (!isDeepStrictEqual(coverage.thresholds, thresholds)) throw foreign(part, parts[0]!, 'it had other thresholds');
+    if (!isDeepStrictEqual(coverage.thresholds, thresholds))
+      throw mismatchError(part, parts[0]!, 'it had other thresholds');
     for (const { source, ...one } of coverage.data as ShardData[]) {
       getOrCreate(byFile, one.path, () => []).push(one);
       if (!source) continue;
       const first = getOrCreate(firstSeen, one.path, () => ({ ...source, part }));
-      if (first.checksum !== source.checksum) throw foreign(part, first.part, `they had different code in ${one.path}`);
+      if (first.checksum !== source.checksum)
+        throw mismatchError(part, first.part, `they had different code in ${one.path}`);
     }
   }
-  // A shard that never loaded a file read its source, whose places need not be those of the build that another ran.
+  // A shard that never loaded a file took its positions from the source. They may differ from those of the build that
+  // another shard ran, so the data of shards that ran the file wins.
   const data = [...byFile.values()].flatMap((all) => (all.some(hasRun) ? all.filter(hasRun) : all.slice(0, 1)));
   return { data, thresholds };
 }

@@ -26,7 +26,7 @@ function extentsOf(file: string, source: string, extension: string): Map<string,
     if (SAME_NAME.test(type)) add(type, node);
     if (type === 'BinaryExpression' && ['&&', '||', '??'].includes(operator as string)) add('LogicalExpression', node);
     if (type.startsWith('AssignmentPattern')) add('AssignmentPattern', node);
-    // Only the head, since the body may hold a class for which the compiler makes functions.
+    // Only the function's head is recorded, since its body may hold a class for which the compiler adds functions.
     if (FUNCTION.test(type) && body) add('function', node, body.span.start + 1);
     if (DECLARATIVE.test(type)) add('declarative', node);
     if (IMPERATIVE.test(type)) add('imperative', node);

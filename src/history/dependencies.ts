@@ -15,7 +15,7 @@ export interface Change {
 }
 
 const LOCKFILES = ['package-lock.json', 'npm-shrinkwrap.json', 'yarn.lock', 'pnpm-lock.yaml', 'bun.lock', 'bun.lockb'];
-/** These bear on every module below them, from the moment that they exist. */
+/** Adding one of these files affects every module in its folder and below. */
 const FOLDER_SETTINGS = ['package.json', 'tsconfig.json', 'jsconfig.json'];
 
 export function noDependencies(): Dependencies {
@@ -34,7 +34,7 @@ export function lockfilesOf(root: string): string[] {
   return [...foldersUpward(root)].flatMap((folder) => LOCKFILES.map((name) => join(folder, name)));
 }
 
-/** Gives the test of whether some of these changes touch some of a file's paths. */
+/** Returns a function that tells whether any of these changes affects any of a file's paths. */
 export function touchedBy(changes: Change[]): (paths: Set<string>) => boolean {
   const keys = new Set<string>();
   const folders: string[] = [];

@@ -1,10 +1,10 @@
-// What earlier runs leave in the cache. Any of it may be missing or damaged, and then it is as if there were none.
+// Reads and writes the files that runs leave in the cache. A damaged file is treated as a missing one.
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { crc32 } from 'node:zlib';
 import { writeAtomically } from '../support/files.js';
 
-/** Changes with the layout of any of these files. */
+/** Raise this number when the layout of any history file changes. */
 const FORMAT = 1;
 
 function headerOf(json: string): string {

@@ -9,9 +9,9 @@ import type { Dependencies } from './dependencies.js';
 import { readHistory, writeHistory } from './history-file.js';
 import { namesNow } from './past-discovery.js';
 
-/** The numbers of its paths, and a checksum over their content. */
-type List = [paths: string, checksum: number];
-/** `stamp` spares reading a file that has not been touched. */
+/** The indexes of a test file's dependencies in the table of paths, and a checksum of their content. */
+type DependencyList = [paths: string, checksum: number];
+/** `stamp` holds the size and the change time. While it stays the same, the file is not read again. */
 type PathEntry = [path: string, stamp: string, checksum: number];
 
 const FILE_NAME = 'dependencies';
@@ -23,22 +23,22 @@ export class PastDependencies {
   readonly #settings: RunSettings;
   readonly #prefix: string;
   readonly #entries: PathEntry[];
-  readonly #lists: Map<string, List[]>;
+  readonly #lists: Map<string, DependencyList[]>;
   readonly #numbers = new Map<string, number>();
   readonly #changedAt: number[] = [];
-  #hasNews = false;
+  #isDirty = false;
 
   constructor(settings: RunSettings) {
     this.#settings = settings;
     this.#prefix = settings.root + sep;
-    const stored = readHistory<[PathEntry[], [string, List[]][]]>(settings.cacheFolder, FILE_NAME);
+    const stored = readHistory<[PathEntry[], [string, DependencyList[]][]]>(settings.cacheFolder, FILE_NAME);
     const [entries = [], lists] = stored && stored[0].length < MAX_PATHS ? stored : [];
     this.#entries = entries;
     this.#lists = new Map(lists);
     entries.forEach((_, number) => this.#numbers.set(this.#pathOf(number), number));
   }
 
-  /** Paths are kept from the root, so that a cache serves in another checkout too. */
+  /** Paths are stored relative to the root, so that the cache also works in another checkout. */
   #pathOf(number: number): string {
     const [path] = this.#entries[number]!;
     return isAbsolute(path) ? path : this.#prefix + path;
@@ -51,7 +51,7 @@ export class PastDependencies {
     return this.#entries.push([path.startsWith(this.#prefix) ? path.slice(this.#prefix.length) : path, '', 0]) - 1;
   }
 
-  #lookAt(number: number): void {
+  #refreshEntry(number: number): void {
     const entry = this.#entries[number]!;
     const folder = folderBehind(this.#pathOf(number));
     const path = folder ?? this.#pathOf(number);
@@ -60,7 +60,7 @@ export class PastDependencies {
     this.#changedAt[number] = stats?.isFile() ? stats.ctimeMs : 0;
     const stamp = isPlain ? `${stats!.size} ${stats!.ctimeMs}` : stats ? 'other' : '';
     if (stamp === entry[1]) return;
-    this.#hasNews = true;
+    this.#isDirty = true;
     entry[1] = stamp;
     const names = isPlain && stats!.isDirectory() ? namesNow(path) : undefined;
     entry[2] = checksumOf(path, stats) ?? crc32(names ?? stamp);
@@ -69,7 +69,7 @@ export class PastDependencies {
   #checksumOf(numbers: number[]): number {
     let checksum = 0;
     for (const number of numbers) {
-      if (this.#changedAt[number] === undefined) this.#lookAt(number);
+      if (this.#changedAt[number] === undefined) this.#refreshEntry(number);
       checksum = (Math.imul(checksum, 0x01000193) + this.#entries[number]![2]) | 0;
     }
     return checksum;
@@ -79,7 +79,7 @@ export class PastDependencies {
     return this.#lists.has(file);
   }
 
-  /** Nothing, if the file has not run with things as they are now. */
+  /** Returns undefined unless the file has run with the content that its dependencies have now. */
   currentOf(file: string): Dependencies | undefined {
     for (const [text, checksum] of this.#lists.get(file) ?? []) {
       const numbers = text.split(' ').map(Number);
@@ -93,20 +93,20 @@ export class PastDependencies {
   add(file: string, { paths, isUnknown }: Dependencies, isTrusted: (path: string, changedAt: number) => boolean): void {
     const before = this.#lists.get(file);
     const numbers = [...paths].map((path) => this.#numberOf(path));
-    const list: List = [numbers.join(' '), this.#checksumOf(numbers)];
-    let lists: List[] = [];
+    const list: DependencyList = [numbers.join(' '), this.#checksumOf(numbers)];
+    let lists: DependencyList[] = [];
     if (!isUnknown) {
       if (before?.[0]?.[1] === list[1] && before[0][0] === list[0]) return;
       if (![...paths].every((path, index) => isTrusted(path, this.#changedAt[numbers[index]!]!))) return;
       lists = [list, ...(before ?? []).filter(([, checksum]) => checksum !== list[1])].slice(0, LISTS_KEPT);
     }
     this.#lists.set(file, lists);
-    this.#hasNews = true;
+    this.#isDirty = true;
   }
 
   save(): void {
     const { cacheFolder, testFiles } = this.#settings;
-    if (!this.#hasNews) return;
+    if (!this.#isDirty) return;
     const lists = testFiles.flatMap((file) => (this.#lists.has(file) ? [[file, this.#lists.get(file)]] : []));
     writeHistory(cacheFolder, FILE_NAME, [this.#entries, lists]);
   }

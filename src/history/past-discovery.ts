@@ -1,8 +1,8 @@
-// Spares loading and running the glob library while the folders that it looked through hold the same names.
+// Caches the list of test files. The glob library is not loaded while the folders that it searched hold the same names.
 import { readdirSync, type Dirent } from 'node:fs';
 import { readHistory, writeHistory } from './history-file.js';
 
-type Past = [question: string, listings: [folder: string, names: string][], files: string[]];
+type CachedDiscovery = [cacheKey: string, listings: [folder: string, names: string][], files: string[]];
 
 const FILE_NAME = 'discovery';
 
@@ -21,11 +21,11 @@ export function namesNow(folder: string): string | undefined {
   }
 }
 
-export function recallDiscovery(cacheFolder: string | undefined, question: string): string[] | undefined {
-  const [asked, listings, files] = readHistory<Past>(cacheFolder, FILE_NAME) ?? [];
-  return asked === question && listings!.every(([folder, names]) => namesNow(folder) === names) ? files : undefined;
+export function recallDiscovery(cacheFolder: string | undefined, cacheKey: string): string[] | undefined {
+  const [storedKey, listings, files] = readHistory<CachedDiscovery>(cacheFolder, FILE_NAME) ?? [];
+  return storedKey === cacheKey && listings!.every(([folder, names]) => namesNow(folder) === names) ? files : undefined;
 }
 
-export function rememberDiscovery(cacheFolder: string | undefined, ...past: Past): void {
+export function rememberDiscovery(cacheFolder: string | undefined, ...past: CachedDiscovery): void {
   writeHistory(cacheFolder, FILE_NAME, past);
 }

@@ -9,7 +9,7 @@ export interface PastResult {
 }
 
 const FILE_NAME = 'results';
-/** Quicker files keep their order, since theirs hardly matters to the time of a run. */
+/** Files that take longer than this run first. The order of quicker files hardly changes the time of a run. */
 const SLOW_MS = 200;
 
 export function readPastResults({ cacheFolder }: RunSettings): Map<string, PastResult> {

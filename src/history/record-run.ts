@@ -34,7 +34,7 @@ export function recordRun(settings: RunSettings, { outcomes, states, globalSetup
     // The tests that did not run might have read more.
     if (!outcome?.isWhole || outcome.tests.some(({ status }) => status === 'not-run')) continue;
     const { paths } = common.paths.size > 0 ? joined(dependencies, common) : dependencies;
-    // What a file that failed to load lacks may come under any name.
+    // If a file failed to load, we cannot know which new file would fix it, so its dependencies count as unknown.
     past.add(file, { paths, isUnknown: dependencies.isUnknown || !isCollected }, isTrusted);
   }
   past.save();

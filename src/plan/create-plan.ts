@@ -5,7 +5,7 @@ import { planRun, usesHistory, type RunPlan } from './plan.js';
 export async function createPlan(project: Project): Promise<RunPlan> {
   const { options } = project;
   let plan = planRun(project);
-  // Shards first: machines differ in what they remember, and must still agree on who has which file.
+  // Sharding comes first, because machines have different histories and must still agree on which shard has which file.
   if (options.shard !== undefined) plan = (await import('./narrow-to-shard.js')).narrowToShard(plan, options.shard);
   return usesHistory(options) ? (await import('./narrow-by-history.js')).narrowByHistory(plan) : plan;
 }

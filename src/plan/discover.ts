@@ -12,7 +12,7 @@ declare const BUILD_ID: string;
 export interface Discovery {
   /** From the root, with forward slashes. */
   files: string[];
-  /** Of the files that are reached through a symbolic link. */
+  /** The real paths of the files that are reached through a symbolic link. */
   realPaths: Record<string, string>;
 }
 
@@ -21,7 +21,7 @@ export function withContents(globs: string[]): string[] {
   return globs.map((glob) => glob.replace(/^\.\/|\/$/g, '')).flatMap((glob) => [glob, `${glob}/**`]);
 }
 
-/** What a pattern leaves out. Names that start with "_" count only if the pattern itself asks for one. */
+/** Returns the globs to ignore. Names that start with "_" are skipped, unless the pattern itself has such a name. */
 function ignoredBy(pattern: string, exclude: string[], keepsHelpers: boolean): string[] {
   const helpers = keepsHelpers || /(?:^|[/{,])_/.test(pattern) ? [] : ['**/_*', '**/_*/**'];
   return ['**/node_modules/**', '**/*.d.{ts,mts,cts}', ...helpers, ...withContents(exclude)];
@@ -33,14 +33,14 @@ export function findFiles(
   exclude: string[],
   { keepsHelpers = false, cacheFolder }: { keepsHelpers?: boolean; cacheFolder?: string } = {},
 ): Discovery {
-  const question = JSON.stringify([BUILD_ID, root, include, exclude, keepsHelpers]);
-  const recalled = recallDiscovery(cacheFolder, question);
+  const cacheKey = JSON.stringify([BUILD_ID, root, include, exclude, keepsHelpers]);
+  const recalled = recallDiscovery(cacheFolder, cacheKey);
   if (recalled) return { files: recalled, realPaths: {} };
 
   const listings = new Map<string, string>();
   let unreadFolders = 0;
   let hasLinks = false;
-  /** fast-glob would follow a link to a folder above it round and round. */
+  /** Reads a folder for fast-glob, which would otherwise follow a link to a parent folder forever. */
   function readFolder(folder: string, options: { withFileTypes: true }): Dirent[] {
     unreadFolders++;
     const real = realpathSync.native(folder);
@@ -70,14 +70,14 @@ export function findFiles(
       return glob.sync(pattern, { cwd: root, ignore: ignoredBy(pattern, excluded, keepsHelpers), absolute: true, fs });
     });
   const files = [...new Set(found.map((path) => projectPath(root, join(path))))].sort();
-  if (hasLinks) return withoutAliases(root, files);
-  // Of a folder that is missing there is no listing to compare.
-  if (unreadFolders === 0 && files.length > 0) rememberDiscovery(cacheFolder, question, [...listings], files);
+  if (hasLinks) return withoutDuplicateLinks(root, files);
+  // The result is not cached if a folder was missing, because there would be no listing to compare next time.
+  if (unreadFolders === 0 && files.length > 0) rememberDiscovery(cacheFolder, cacheKey, [...listings], files);
   return { files, realPaths: {} };
 }
 
 /** A file that has several paths runs once, under its own path if that is among them. */
-function withoutAliases(root: string, files: string[]): Discovery {
+function withoutDuplicateLinks(root: string, files: string[]): Discovery {
   const byRealPath = new Map<string, string>();
   for (const file of files) {
     const real = realpathSync.native(join(root, file));

@@ -11,10 +11,10 @@ import type { RunPlan } from './plan.js';
 function affectedFiles({ project, settings, files }: RunPlan): string[] {
   const changes = changesInGit(project.root, project.options.since);
   const present = changes.map(({ path }) => path).filter(statOf);
-  // Modules are known by their real paths, so nothing shows who went through a link.
+  // Dependencies are recorded by real path, so we cannot tell which files used a link that has changed.
   if (changes.some(({ path, kind }) => kind === 'edited' && statOf(path) && lstatSync(path).isSymbolicLink()))
     return files;
-  // Of a submodule or an inner repository, git names only the folder.
+  // For a submodule or a nested repository, git names only the folder, not the changed files in it.
   const folders = present.filter((path) => statOf(path)?.isDirectory()).map((path) => join(path, sep));
   const isNamed = touchedBy(changes);
   const isTouched = (paths: Set<string>): boolean =>

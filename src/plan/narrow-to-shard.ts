@@ -13,7 +13,7 @@ function durationsIn(path: string): Map<string, number> {
   const { tests, files } = readReport(path);
   const durations = new Map<string, number>();
   for (const { file, durationMs } of tests) durations.set(file, (durations.get(file) ?? 0) + durationMs);
-  // This one has the time of the import too.
+  // The duration of a file also includes the time to import it.
   for (const { file, durationMs } of files) durations.set(file, Math.max(durations.get(file) ?? 0, durationMs));
   // A file that was cut short, by --bail or a signal, says nothing of how long it takes.
   for (const { file, status } of tests) if (status === 'not-run') durations.delete(file);
@@ -38,7 +38,7 @@ function fingerprintOf({ settings, project }: RunPlan, assignment: Map<string, n
     try {
       hash.update(readText(join(settings.root, file)).replaceAll('\r', ''));
     } catch {
-      // The shard that runs it reports that.
+      // The shard that runs this file reports that it cannot be read.
     }
   }
   return hash.digest('hex').slice(0, 16);

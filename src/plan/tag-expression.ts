@@ -2,7 +2,7 @@
 import type { TagExpression } from '../protocol.js';
 import { UsageError } from '../support/usage-error.js';
 
-const NO_TAG = /^(?:and|or|\)|[&|,]+|!)$/;
+const OPERATOR = /^(?:and|or|\)|[&|,]+|!)$/;
 
 export function parseTagExpression(source: string): TagExpression {
   const tokens = [...source.matchAll(/[()!]|[&|,]+|[^\s()&|,]+/g)];
@@ -28,7 +28,7 @@ export function parseTagExpression(source: string): TagExpression {
       return take(')') ? inner : fail('"and", "or" or ")"');
     }
     const tag = tokens[next]?.[0];
-    if (tag === undefined || NO_TAG.test(tag)) fail('a tag, "not" or "("');
+    if (tag === undefined || OPERATOR.test(tag)) fail('a tag, "not" or "("');
     next++;
     return { tag };
   }

@@ -40,7 +40,7 @@ export async function loadCustomReporter(name: string, output: Output, { root, o
 
   let fault: UsageError | undefined;
   let queue = Promise.resolve();
-  // Or failed tests would end in exit 0, with no report.
+  // If the reporter calls process.exit(0), a run with failed tests must not end with exit code 0 and no report.
   const onExit = (code: number): void => {
     if (code !== 0) return;
     process.stderr.write(
@@ -60,7 +60,7 @@ export async function loadCustomReporter(name: string, output: Output, { root, o
   };
   return {
     async onEvent(event) {
-      // A copy, so that it cannot change what the others report.
+      // The reporter gets a copy, so that it cannot change what the other reporters see.
       const copy = structuredClone(event);
       queue = queue.then(() => deliver(copy));
       if (event.type !== 'run-finished') return;

@@ -59,7 +59,7 @@ export async function openReporters(project: Project, isCommand: boolean): Promi
     hasFormatOnStdout: hasDocumentOnStdout(requests),
     emit,
     async finish(report) {
-      // These are known only once all else is.
+      // Coverage errors are known only after the run has ended, so their events are sent here.
       for (const error of report.errors) if (error.kind === 'coverage') emit({ type: 'error', error });
       const ends = await Promise.allSettled(
         opened.map(async ({ reporter, output }) => {

@@ -8,7 +8,7 @@ import { isFile } from '../support/paths.js';
 import { didYouMean } from '../support/suggest.js';
 import { UsageError } from '../support/usage-error.js';
 
-/** Only one of each of these two kinds can have stdout, and a document has it to itself. */
+/** Only one reporter for people can write to stdout. A document on stdout shares it with no other built-in reporter. */
 const FOR_PEOPLE = ['terminal', 'verbose', 'dot'] as const;
 const DOCUMENTS = ['json', 'junit', 'tap', 'ctrf', 'html'] as const;
 const NAMES = [...FOR_PEOPLE, ...DOCUMENTS, 'github'] as const;
@@ -67,7 +67,7 @@ export function readRequests({ root, options }: Project, isCommand: boolean): Re
 
   if (requests.every(({ file }) => file)) requests.push({ name: 'terminal' });
   const isLog = requests.every((request) => request.file || isAmong(FOR_PEOPLE, request));
-  // First, so that the totals stay the last line.
+  // The GitHub reporter goes first, so that the totals stay the last line.
   if (GITHUB_ACTIONS === 'true' && isLog && !requests.some(({ name }) => name === 'github'))
     requests.unshift({ name: 'github' });
   return requests;

@@ -2,7 +2,7 @@ import type { RunSettings } from '../protocol.js';
 import type { FileState } from './file-state.js';
 import type { Loss } from './supervisor.js';
 
-/** Puts the loss of a worker down to what it was doing. */
+/** Records a worker's crash or timeout as a failure of the test, hook or import that it was running. */
 export async function blame(state: FileState, loss: Loss, settings: RunSettings): Promise<void> {
   if (loss.cause === 'stopped') return state.applyLoss(loss, undefined);
   const { describeLoss } = await import('./describe-loss.js');

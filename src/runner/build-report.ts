@@ -4,7 +4,7 @@ import type { Report, RunError, Warning } from '../report.js';
 import { summarize } from '../support/summary.js';
 
 export interface Conclusion extends Pick<Report, 'startedAt' | 'durationMs' | 'seed'> {
-  /** Those that belong to no file. */
+  /** The errors that belong to no file. */
   errors: RunError[];
   warnings: Warning[];
 }

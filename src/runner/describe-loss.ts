@@ -1,4 +1,4 @@
-// Says what happened to a worker that hung or died, from its exit and its last words on stderr.
+// Says what happened to a worker that hung or died, from how it exited and what it last wrote to stderr.
 import { CodeStore } from '../loader/code/code-store.js';
 import { sourcePosition } from '../loader/code/stack-traces.js';
 import type { RunSettings } from '../protocol.js';

@@ -28,7 +28,7 @@ export class FileState {
   #counts: ScriptCounts[] = [];
   readonly #settings: RunSettings;
   readonly #output = new CapturedOutput();
-  /** By their text, since each worker that takes the file up may meet the same one. */
+  /** Errors are keyed by their text, because several workers that run the file may report the same one. */
   readonly #errors = new Map<string, RunError>();
   readonly #warnings = new Map<string, Warning>();
 
@@ -61,7 +61,7 @@ export class FileState {
         break;
       case 'failure': {
         const test = this.tests.get(event.test);
-        // Without a test here, it is the late doing of one in an earlier file, whose result is out already.
+        // An unknown id belongs to a test of an earlier file, which failed after its result was reported.
         if (test) test.addFailure(event.failure, event.isLate);
         else this.addError('unhandled', { ...event.failure, message: `${event.test}: ${event.failure.message}` });
         this.hasFailure ||= event.isLate === true;
@@ -125,7 +125,9 @@ export class FileState {
     }
   }
 
-  /** Blames what the worker was doing. Without `failure` it was we who ended the worker, as the run is ending. */
+  /**
+   * Fails what the lost worker was running. `failure` is undefined if we ended the worker because the run is stopping.
+   */
   applyLoss({ activity, elapsedMs, stdout, stderr }: Loss, failure: Failure | undefined): void {
     const { phase = 'import', tests: ids = [] } = activity ?? {};
     const tests = ids.flatMap((id) => this.tests.get(id) ?? []);
@@ -144,7 +146,7 @@ export class FileState {
     } else if (tests.some(({ isPending }) => isPending)) {
       this.block(tests, failure);
     } else if (phase !== 'before-all' || !tests.some(({ hasFailed }) => hasFailed)) {
-      // Else the file is split, and the same hook has just failed its tests in another worker.
+      // A beforeAll hook that has already failed its tests in another worker of a split file is not reported twice.
       this.addError(phase === 'import' ? 'load' : 'hook', failure);
     }
   }

@@ -11,7 +11,7 @@ export class GlobalSetup {
   readonly states: FileState[] = [];
   readonly #pool: Pool;
   readonly #settings: RunSettings;
-  /** Set from a set-up that went well until the teardown. */
+  /** The environment for the tests. It is set after a successful set-up, and cleared by the teardown. */
   #env: RunSettings['env'] | undefined;
   #worker: WorkerProcess | undefined;
   #supervisor: Supervisor | undefined;
@@ -29,7 +29,7 @@ export class GlobalSetup {
     return joined(...this.states.map(({ dependencies }) => dependencies));
   }
 
-  /** Gives the environment for the tests, or nothing if a module failed. */
+  /** Returns the environment for the tests, or undefined if a module failed. */
   async setUp(modules: string[]): Promise<RunSettings['env'] | undefined> {
     if (this.#env) return this.#env;
     let { env } = this.#settings;

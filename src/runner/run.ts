@@ -36,7 +36,7 @@ export class Run {
   #scheduler: Scheduler | undefined;
   #interruption: Interruption | undefined;
 
-  /** A `globalSetup` that is given is left standing for later runs. */
+  /** If the caller passes a `globalSetup`, it is not torn down, so that later runs can use it. */
   constructor(plan: RunPlan, pool: Pool, emit: (event: ReporterEvent) => void = () => {}, globalSetup?: GlobalSetup) {
     this.#plan = plan;
     this.#pool = pool;

@@ -24,8 +24,11 @@ export interface Schedule {
   onFileEnded(state: FileState): void;
 }
 
-/** `first` collects the file, a `helper` joins in on its split tests, and `rest` takes what a worker left undone. */
-interface Unit {
+/**
+ * A `first` item loads a file and starts its tests, a `helper` shares its split tests, and `rest` runs the tests that a
+ * worker left.
+ */
+interface WorkItem {
   state: FileState;
   role: 'first' | 'helper' | 'rest';
   claimPrefix?: string;
@@ -36,12 +39,12 @@ const MAX_BATCH = 16;
 
 export class Scheduler {
   readonly #schedule: Schedule;
-  readonly #queue: Unit[];
-  /** The index is the worker's number in reports, less one. */
-  readonly #lanes: ({ unit: Unit; supervisor?: Supervisor } | undefined)[] = [];
+  readonly #queue: WorkItem[];
+  /** One lane for each worker. Reports number the workers from 1, so lane 0 is worker 1. */
+  readonly #lanes: ({ item: WorkItem; supervisor?: Supervisor } | undefined)[] = [];
   #claims: string | undefined;
   #claimCount = 0;
-  /** Set once the run is ending: until then files are still loaded, to learn which tests did not run. */
+  /** Set once the run is stopping. For this long, files are still loaded to learn which tests did not run. */
   #collectMs: number | undefined;
   #collectingSince: number | undefined;
   #end: { resolve(): void; reject(error: unknown): void } | undefined;
@@ -78,27 +81,27 @@ export class Scheduler {
         index++;
         continue;
       }
-      const unit = this.#queue.shift()!;
-      const task = this.#taskOf(unit);
-      if (task) this.#runUnit(unit, task, index).catch((error: unknown) => this.#end!.reject(error));
-      else this.#afterUnit(unit);
+      const item = this.#queue.shift()!;
+      const task = this.#taskOf(item);
+      if (task) this.#runItem(item, task, index).catch((error: unknown) => this.#end!.reject(error));
+      else this.#afterItem(item);
     }
     if (!this.#lanes.some(Boolean)) this.#end!.resolve();
   }
 
-  /** Nothing, if the unit is no longer needed. */
-  #taskOf(unit: Unit): Task | undefined {
-    const { state, role } = unit;
+  /** Returns undefined if the item is no longer needed. */
+  #taskOf(item: WorkItem): Task | undefined {
+    const { state, role } = item;
     const { file } = state;
     if (this.#isStopped) {
       const canWait = role === 'first' && this.#schedule.kind === 'run' && this.#collectMsLeft() > 0;
       return canWait ? { kind: 'run', file, isCollectOnly: true } : undefined;
     }
     if (this.#schedule.kind === 'list') return { kind: 'list', file };
-    if (role === 'first') return { kind: 'run', file, claimPrefix: (unit.claimPrefix = this.#newClaimPrefix()) };
+    if (role === 'first') return { kind: 'run', file, claimPrefix: (item.claimPrefix = this.#newClaimPrefix()) };
     const tests = role === 'helper' ? this.#unclaimed(state) : state.pending;
     const remaining: FileTask['remaining'] = tests.map(({ planned, outcomes }) => [planned.id, outcomes]);
-    return tests.length > 0 ? { kind: 'run', file, remaining, claimPrefix: unit.claimPrefix } : undefined;
+    return tests.length > 0 ? { kind: 'run', file, remaining, claimPrefix: item.claimPrefix } : undefined;
   }
 
   #newClaimPrefix(): string | undefined {
@@ -116,7 +119,7 @@ export class Scheduler {
     );
   }
 
-  #onEvent({ state, claimPrefix }: Unit, event: WorkerEvent): void {
+  #onEvent({ state, claimPrefix }: WorkItem, event: WorkerEvent): void {
     state.apply(event);
     if (this.#schedule.settings.bail && state.hasFailure && !this.#isStopped) this.stop(BAIL_GRACE_MS, Infinity);
     if (event.type !== 'collected' || !claimPrefix) return;
@@ -125,8 +128,11 @@ export class Scheduler {
     if (helpers > 0) this.#fillLanes();
   }
 
-  /** Few enough that the other workers never run out, and none that is known to be slow. */
-  #takeBatch({ role }: Unit): Unit[] {
+  /**
+   * Takes more files to send along with this one. The batch is small enough to leave work for the other workers, and
+   * has no file that is known to be slow.
+   */
+  #takeBatch({ role }: WorkItem): WorkItem[] {
     const { workers, settings, retiresWorkers, kind, isSlow } = this.#schedule;
     if (role !== 'first' || kind !== 'run' || this.#isStopped || retiresWorkers || settings.bail || settings.split)
       return [];
@@ -136,23 +142,23 @@ export class Scheduler {
     return this.#queue.splice(0, count);
   }
 
-  async #runUnit(first: Unit, task: Task, index: number): Promise<void> {
+  async #runItem(first: WorkItem, task: Task, index: number): Promise<void> {
     const { pool, settings, retiresWorkers, startedAt, onFileStarted } = this.#schedule;
     const batch = this.#takeBatch(first);
-    let unit = first;
+    let item = first;
     let startMs = performance.now() - startedAt;
     const endSpan = (durationMs: number): void => {
-      unit.state.spans.push({ worker: index + 1, startMs: roundMs(startMs), durationMs: roundMs(durationMs) });
+      item.state.spans.push({ worker: index + 1, startMs: roundMs(startMs), durationMs: roundMs(durationMs) });
       startMs += durationMs;
     };
     const onEvent = (event: WorkerEvent): void => {
-      if (event.type !== 'next-file') return this.#onEvent(unit, event);
+      if (event.type !== 'next-file') return this.#onEvent(item, event);
       endSpan(event.durationMs);
-      const ended = unit;
-      unit = batch.shift()!;
-      this.#lanes[index] = { unit, supervisor };
-      this.#afterUnit(ended);
-      onFileStarted(unit.state, index + 1);
+      const ended = item;
+      item = batch.shift()!;
+      this.#lanes[index] = { item, supervisor };
+      this.#afterItem(ended);
+      onFileStarted(item.state, index + 1);
     };
 
     const attemptsBefore = first.state.attemptCount;
@@ -160,13 +166,13 @@ export class Scheduler {
     const wasUsed = worker.isUsed;
     const withBatch = batch.length > 0 ? { ...task, batch: batch.map((one) => this.#taskOf(one) as FileTask) } : task;
     const supervisor = new Supervisor(worker, withBatch, settings, onEvent);
-    this.#lanes[index] = { unit, supervisor };
+    this.#lanes[index] = { item, supervisor };
     if (this.#isStopped) supervisor.limit(this.#collectMsLeft());
-    else if (unit.role === 'first') onFileStarted(unit.state, index + 1);
+    else if (item.role === 'first') onFileStarted(item.state, index + 1);
 
     const end = await supervisor.ended;
-    const { state, role } = unit;
-    this.#lanes[index] = { unit };
+    const { state, role } = item;
+    this.#lanes[index] = { item };
     this.#queue.unshift(...batch);
     if ('result' in end && end.result.isReusable && !retiresWorkers) pool.release(worker);
     else pool.retire(worker);
@@ -174,17 +180,17 @@ export class Scheduler {
     const mustRepeat = 'loss' in end && !end.loss.activity && wasUsed;
     if ('loss' in end && !mustRepeat) await blame(state, end.loss, settings);
     if (role === 'rest' && !mustRepeat && !this.#isStopped && state.attemptCount === attemptsBefore)
-      this.#giveUp(state);
+      this.#failPendingTests(state);
     endSpan(performance.now() - startedAt - startMs);
     if (settings.bail && state.hasFailure && !this.#isStopped) this.stop(BAIL_GRACE_MS, Infinity);
     this.#lanes[index] = undefined;
-    if (mustRepeat) this.#queue.unshift(unit);
-    this.#afterUnit(unit);
+    if (mustRepeat) this.#queue.unshift(item);
+    this.#afterItem(item);
     this.#fillLanes();
   }
 
-  /** A new worker got no further, and neither would the next. */
-  #giveUp(state: FileState): void {
+  /** Fails the tests that are left when a new worker made no progress, because another worker would do no better. */
+  #failPendingTests(state: FileState): void {
     const message =
       `The test got no result when ${state.file} was loaded again in a new worker. ` +
       'Its name has to be the same each time that the file is loaded.';
@@ -196,10 +202,10 @@ export class Scheduler {
     }
   }
 
-  #afterUnit({ state }: Unit): void {
-    const isBusy = this.#lanes.some((lane) => lane?.unit.state === state);
+  #afterItem({ state }: WorkItem): void {
+    const isBusy = this.#lanes.some((lane) => lane?.item.state === state);
     if (isBusy || (this.#queue[0]?.state === state && this.#queue[0].role !== 'helper')) return;
-    // Helpers are queued last, and with nobody at work on the file they have no one to help.
+    // No worker is running the file now, so its helper items, which are at the end of the queue, are dropped.
     for (let index = this.#queue.length - 1; this.#queue[index]?.role === 'helper'; index--) {
       if (this.#queue[index]!.state === state) this.#queue.splice(index, 1);
     }

@@ -8,7 +8,7 @@ const POLL_MS = 25;
 /** A worker that can still act reports a timeout itself, so it gets this much longer to do so. */
 const MARGIN_MS = 700;
 const TRACE_WAIT_MS = 300;
-/** For a worker to start, on however busy a machine. */
+/** How long a worker may take to start. It is long enough for a very busy machine. */
 const START_LIMIT_MS = 60_000;
 
 export interface Loss {
@@ -28,7 +28,10 @@ export class Supervisor {
   activity: Activity | undefined;
   readonly #worker: WorkerProcess;
   readonly #onEvent: (event: WorkerEvent) => void;
-  /** Time counts in polls, so that a suspended machine or a busy runner brings no test closer to its limit. */
+  /**
+   * Time is added up poll by poll, with a cap on each, so that a suspended machine or a busy runner does not make a
+   * test time out.
+   */
   #elapsedMs = 0;
   #polledAt = performance.now();
   #graceMs = Infinity;
@@ -42,7 +45,7 @@ export class Supervisor {
     this.ended = this.#watch(worker.run(task, settings));
   }
 
-  /** Ends the worker, and blames nothing, if the task is not over by then. */
+  /** Ends the worker if the task is not over within this time. No test is failed for that. */
   limit(graceMs: number): void {
     this.#graceMs = Math.min(this.#graceMs, graceMs);
   }
@@ -58,12 +61,12 @@ export class Supervisor {
     try {
       const result = await running;
       this.#read();
-      // The answer may have crossed our signal.
+      // The result may have arrived just after we signalled the worker. Such a worker cannot be used again.
       return { result: this.#cause ? { ...result, isReusable: false } : result };
     } catch (error) {
       // tinypool's own errors are Errors, whereas one from our code in the worker arrives as plain data.
       return {
-        loss: await this.#lose(
+        loss: await this.#collectLoss(
           error instanceof Error ? '' : String((error as { stack?: string } | null)?.stack ?? error),
         ),
       };
@@ -72,7 +75,7 @@ export class Supervisor {
     }
   }
 
-  async #lose(fault: string): Promise<Loss> {
+  async #collectLoss(fault: string): Promise<Loss> {
     const worker = this.#worker;
     const cause = (this.#cause ??= 'crash');
     if (!fault) await worker.exited;

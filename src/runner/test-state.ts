@@ -23,7 +23,7 @@ function combined([first, ...also]: Failure[]): Failure {
   return also.length > 0 ? { ...first!, also: [...(first!.also ?? []), ...also] } : first!;
 }
 
-/** Enough to see what is going on, and a bound on the memory that a failing interval can take. */
+/** The most failures that are kept in one list. It limits the memory that an interval which keeps throwing can take. */
 const MAX_FAILURES = 20;
 
 export class TestState extends CapturedOutput {
@@ -32,7 +32,10 @@ export class TestState extends CapturedOutput {
   #verdict: Verdict | undefined;
   #durationMs = 0;
   #skipReason: string | undefined;
-  /** Of the attempt in progress, of attempts that have ended, and of code that outlived its attempt. */
+  /**
+   * These three lists hold the failures of the current attempt, of ended attempts, and of code that outlived its
+   * attempt.
+   */
   #current: Failure[] = [];
   readonly #failed: Failure[] = [];
   readonly #late: Failure[] = [];

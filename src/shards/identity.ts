@@ -7,7 +7,9 @@ export interface ShardIdentity {
   total: number;
 }
 
-/** The innermost comes first: Bazel may run inside a job of another, and any of them inside a pod. */
+/**
+ * The innermost scheduler comes first: Bazel may run inside a CI job, and any of them may run inside a Kubernetes pod.
+ */
 const SCHEDULERS = [
   { name: 'Bazel', index: 'TEST_SHARD_INDEX', total: 'TEST_TOTAL_SHARDS', first: 0 },
   { name: 'GitLab', index: 'CI_NODE_INDEX', total: 'CI_NODE_TOTAL', first: 1 },

@@ -11,15 +11,15 @@ export interface Part {
 
 const MAX_NAMED = 20;
 
-function checkSet(parts: Part[]): void {
+function checkShardSet(parts: Part[]): void {
   const alike = ({ report: one }: Part, { report: other }: Part): boolean =>
     one.shard?.total === other.shard?.total && one.shard?.fingerprint === other.shard?.fingerprint;
   const unsharded = parts.find(({ report }) => !report.shard);
   if (unsharded)
     throw new UsageError(`${unsharded.path} is the report of a whole run, not of a shard. Make each with --shard.`);
-  // The odd one out is the one to name, wherever it stands.
-  const kinOf = (part: Part): number => parts.filter((other) => alike(part, other)).length;
-  const usual = parts.reduce((best, part) => (kinOf(part) > kinOf(best) ? part : best));
+  // Each report is compared with the most common kind, so that the error names the one that differs.
+  const countAlike = (part: Part): number => parts.filter((other) => alike(part, other)).length;
+  const usual = parts.reduce((best, part) => (countAlike(part) > countAlike(best) ? part : best));
   const { total } = usual.report.shard!;
   const seen = new Map<number, string>();
   for (const part of parts) {
@@ -52,10 +52,10 @@ function byFile<Item extends { file?: string }>(items: Item[]): Item[] {
 }
 
 /**
- * What each shard met by itself, such as a failing global set-up, counts as often as in one of them. The stack is no
- * guide, since it holds the paths of a machine.
+ * A problem that several shards report, such as a failing global set-up, is kept only as often as one shard has it.
+ * Stacks are not compared, since their paths differ between machines.
  */
-function once<Item extends { kind: string; file?: string; message: string }>(lists: Item[][]): Item[] {
+function deduplicate<Item extends { kind: string; file?: string; message: string }>(lists: Item[][]): Item[] {
   const kept = new Map<string, Item>();
   for (const items of lists) {
     const counts = new Map<string, number>();
@@ -74,15 +74,18 @@ function errorsOf({ errors, shard }: Report): RunError[] {
 }
 
 function warningsOf(reports: Report[]): Warning[] {
-  // That one shard was empty, or had no match, says nothing of the whole.
-  const own = once(reports.map(({ warnings }) => warnings.filter(({ kind }) => kind !== 'filter')));
+  // Filter warnings are dropped, because a filter that matched nothing in one shard may have matched in another.
+  const own = deduplicate(reports.map(({ warnings }) => warnings.filter(({ kind }) => kind !== 'filter')));
   const unmatched = reports
     .map(({ shard }) => shard!.unmatchedFilters ?? [])
     .reduce((common, texts) => common.filter((text) => texts.includes(text)));
   return byFile([...own, ...unmatched.map((text) => filterWarning(text))]);
 }
 
-/** Workers are numbered on from shard to shard. A global set-up, which ran in all of them, is still one file. */
+/**
+ * Each shard's workers are numbered after those of the shard before. A global set-up that ran in every shard is listed
+ * once.
+ */
 function filesOf(reports: Report[]): FileResult[] {
   const files = new Map<string, FileResult>();
   let workersSoFar = 0;
@@ -103,10 +106,10 @@ function filesOf(reports: Report[]): FileResult[] {
 
 export function mergeReports(parts: Part[], allowEmpty = false): Report {
   if (parts.length === 1 && !parts[0]!.report.shard) return parts[0]!.report;
-  checkSet(parts);
+  checkShardSet(parts);
   const reports = parts.map(({ report }) => report).sort((one, other) => one.shard!.index - other.shard!.index);
   const tests = byFile(reports.flatMap((report) => report.tests));
-  const errors = byFile(once(reports.map(errorsOf)));
+  const errors = byFile(deduplicate(reports.map(errorsOf)));
   if (tests.length + errors.length === 0 && !allowEmpty && !reports.every(({ shard }) => shard!.allowEmpty))
     errors.push(runError('no-tests', 'No shard had a test to run.'));
 

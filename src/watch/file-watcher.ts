@@ -17,7 +17,7 @@ export interface TimedChange extends Change {
 }
 
 export const SCRIPT = /\.[cm]?[jt]sx?$/;
-const QUIET_MS = 12;
+const DEBOUNCE_MS = 12;
 /** An editor may have removed or emptied a file only to write it again. */
 const REWRITE_MS = 100;
 /** A log that is written without pause must not hold back a save. */
@@ -29,7 +29,7 @@ function stampOf(stats: Stats | undefined): string | undefined {
   return stats && (stats.isDirectory() ? 'folder' : `${stats.size} ${stats.ino} ${stats.mtimeMs}`);
 }
 
-/** Whether the file has changed once more since, of which a later change will tell. */
+/** Whether the file has changed again since this change was seen. If so, a later change will report it. */
 export function isOvertaken({ path, stamp }: TimedChange): boolean {
   return stampOf(statOf(path)) !== stamp;
 }
@@ -42,7 +42,10 @@ function targetOf(path: string): string | undefined {
   }
 }
 
-/** Whether it was saved, rather than made by a run. One that is made under a new name each time would be a loop. */
+/**
+ * Whether the user saved the file after this time. A file that a run creates under a new name each time must not count,
+ * or runs would never stop.
+ */
 function isSavedSince(path: string, time: number): boolean {
   const isNew = (one: string): boolean => (statOf(one)?.birthtimeMs ?? 0) > time - 10;
   const stats = statOf(path);
@@ -65,9 +68,9 @@ export class FileWatcher {
   readonly #root: string;
   readonly #onChanges: (changes: TimedChange[]) => void;
   readonly #onError: (error: unknown) => void;
-  /** What is at each path. An event counts only if this differs, so none counts twice. */
+  /** The last known stamp of each path. An event counts only if the stamp differs, so no change counts twice. */
   readonly #stamps = new Map<string, string | undefined>();
-  readonly #hints = new Map<string, number>();
+  readonly #pendingPaths = new Map<string, number>();
   readonly #targets = new Map<string, string>();
   readonly #outside: OutsideFolders;
   /** Files that tests use, though they are named like an editor's. */
@@ -111,11 +114,11 @@ export class FileWatcher {
     const ignored = (path: string): boolean => join(path) !== folder && !isWanted(join(path));
     const watcher = this.#watch(folder, { depth: 0, ignoreInitial: true, ignored });
     this.#listen(watcher, (path) => path !== folder && isWanted(path));
-    // What happened until now made no event.
+    // Changes from before the watcher was ready sent no event, so they are looked for here.
     return watcher.once('ready', () => {
       const known = [...this.#outside.paths].filter((path) => dirname(path) === folder);
       const paths = this.#outside.wants(listingOf(folder)) ? [...known, ...entriesOf(folder).filter(isWanted)] : known;
-      for (const path of paths) if (stampOf(statOf(path)) !== this.#stamps.get(path)) this.#hint(path);
+      for (const path of paths) if (stampOf(statOf(path)) !== this.#stamps.get(path)) this.#queuePath(path);
     });
   }
 
@@ -128,18 +131,18 @@ export class FileWatcher {
   }
 
   #listen(watcher: FSWatcher, isWanted: (path: string) => boolean): void {
-    const hint = (path: string): void => void (isWanted(path) && this.#hint(path));
-    watcher.on('all', (_event, path) => hint(join(path)));
-    // These come sooner, and chokidar holds back none of them.
+    const onPath = (path: string): void => void (isWanted(path) && this.#queuePath(path));
+    watcher.on('all', (_event, path) => onPath(join(path)));
+    // Raw events arrive sooner, and chokidar does not throttle them.
     watcher.on('raw', (_event, name, details) => {
       const { watchedPath } = details as { watchedPath?: string };
-      if (name && watchedPath) hint(join(watchedPath, name));
+      if (name && watchedPath) onPath(join(watchedPath, name));
     });
   }
 
   /**
-   * Takes all that is in use, to watch what is outside the root. What is new among it was read at `readAt` or later.
-   * `awaited` is what may mend a failed load.
+   * Takes all current dependencies, and watches those outside the root. New ones were read at `readAt` or later.
+   * `awaited` holds the paths where a change may fix a failed load.
    */
   follow(dependencies: Set<string>, awaited: Set<string>, readAt: number): void {
     const all = [...dependencies, ...awaited];
@@ -151,38 +154,38 @@ export class FileWatcher {
     this.#outside.watchOnly([...outside, ...entries]);
     for (const path of earlier) if (!this.#outside.wants(path) && !this.#isInRoot(path)) this.#stamps.delete(path);
     for (const path of this.#outside.paths) {
-      if (this.#stamps.has(path) || this.#hints.has(path)) continue;
+      if (this.#stamps.has(path) || this.#pendingPaths.has(path)) continue;
       const stats = statOf(path);
       const hasCome = awaited.has(listingOf(dirname(path))) && stats?.isFile() && stats.ctimeMs > readAt;
       const isNewer = hasCome || isSavedSince(path, readAt);
       this.#stamps.set(path, hasCome ? undefined : isNewer ? 'earlier' : stampOf(stats));
-      if (isNewer) this.#hint(path);
+      if (isNewer) this.#queuePath(path);
     }
   }
 
-  #hint(path: string): void {
+  #queuePath(path: string): void {
     if (SCRATCH_FILE.test(basename(path)) && !this.#usedScratch.has(path)) return;
-    if (!this.#hints.has(path)) this.#hints.set(path, Date.now());
-    const [firstAt] = this.#hints.values();
+    if (!this.#pendingPaths.has(path)) this.#pendingPaths.set(path, Date.now());
+    const [firstAt] = this.#pendingPaths.values();
     if (this.#timer && Date.now() - firstAt! > LONGEST_WAIT_MS) return;
     clearTimeout(this.#timer);
     this.#hasWaited = false;
-    this.#timer = setTimeout(() => this.#settle(), QUIET_MS);
+    this.#timer = setTimeout(() => this.#flush(), DEBOUNCE_MS);
   }
 
-  #settle(): void {
-    // One look at each, as a second might find a save half done.
-    const hints = [...this.#hints].map(([path, at]) => ({ path, at, stats: statOf(path) }));
-    const found = hints.filter(({ path, stats }) => stampOf(stats) !== this.#stamps.get(path));
+  #flush(): void {
+    // Each path is checked only once, because a second check might find a save half done.
+    const pending = [...this.#pendingPaths].map(([path, at]) => ({ path, at, stats: statOf(path) }));
+    const found = pending.filter(({ path, stats }) => stampOf(stats) !== this.#stamps.get(path));
     if (!this.#hasWaited && found.some(({ stats }) => !stats || (stats.isFile() && stats.size === 0))) {
       this.#hasWaited = true;
-      this.#timer = setTimeout(() => this.#settle(), REWRITE_MS);
+      this.#timer = setTimeout(() => this.#flush(), REWRITE_MS);
       return;
     }
     this.#timer = undefined;
-    this.#hints.clear();
-    for (const { path } of hints) this.#outside.renew(path);
-    const changes = hints.flatMap(({ path, at, stats }) => this.#record(path, at, stats));
+    this.#pendingPaths.clear();
+    for (const { path } of pending) this.#outside.renew(path);
+    const changes = pending.flatMap(({ path, at, stats }) => this.#record(path, at, stats));
     if (changes.length > 0) this.#onChanges(changes);
   }
 
@@ -190,7 +193,7 @@ export class FileWatcher {
     const before = this.#stamps.get(path);
     const isLink = this.#isInRoot(path) && this.#noteTarget(path);
     if (stampOf(stats) === before && !isLink) return [];
-    // A folder comes and goes with all that is in it, of which the system tells late or never.
+    // When a folder is added or removed, the events for its contents come late or never, so they are recorded here.
     const inside = before === 'folder' ? [...this.#stamps.keys()].filter((one) => dirname(one) === path) : [];
     if (stats?.isDirectory())
       inside.push(...entriesOf(path).filter((one) => this.#isInRoot(one) || this.#outside.wants(one)));

@@ -20,11 +20,11 @@ export class Keyboard {
     emitKeypressEvents(process.stdin);
     process.stdin.setRawMode(true);
     process.stdin.on('keypress', (text: string | undefined, key: Key) => this.#read(text, key));
-    // The terminal has gone, which SIGHUP tells as well.
+    // An error means that the terminal has closed, which SIGHUP also reports.
     process.stdin.on('error', () => {});
   }
 
-  /** Gives nothing after Escape. */
+  /** Resolves to undefined if the user cancels with Escape or Ctrl-C. */
   ask(question: string): Promise<string | undefined> {
     this.#screen.showPrompt(question);
     return new Promise((resolve) => (this.#prompt = { question, answer: '', resolve }));

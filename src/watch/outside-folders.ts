@@ -22,7 +22,9 @@ export class OutsideFolders {
     return this.paths.has(path) || this.#listed.has(dirname(path));
   }
 
-  /** Drops all others, or each temporary folder of a test would keep its watcher. */
+  /**
+   * Watches these paths and closes all other watchers. Otherwise each temporary folder of a test would keep one open.
+   */
   watchOnly(dependencies: Iterable<string>): void {
     [this.paths, this.#listed, this.#folders] = [new Set(), new Set(), new Set()];
     for (const dependency of dependencies) {

@@ -1,4 +1,4 @@
-// Where the cure for a failed load may turn up outside the root. The load stopped before it could use these paths.
+// Finds the paths outside the root where a change may fix a failed load. The load stopped before it could record them.
 import { readFileSync, readdirSync, realpathSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { foldersUpward, isFile, isInPackage, listingOf } from '../support/paths.js';

@@ -22,7 +22,7 @@ const LIMIT_ADVICE: Record<string, string> = {
   EMFILE: 'Raise it with "ulimit -n 10240" (on Linux also "sudo sysctl fs.inotify.max_user_instances=1024")',
 };
 
-/** Nothing, unless the error is that a limit of the system has been reached. */
+/** Returns advice if the error means that a limit of the system was reached, and otherwise undefined. */
 export function watchLimitMessage(error: unknown): string | undefined {
   const advice = LIMIT_ADVICE[(error as NodeJS.ErrnoException).code ?? ''];
   return (
@@ -71,7 +71,7 @@ export class Screen {
     this.#print(`\n${KEYS.map(([key, effect]) => `  ${bold(key!.padEnd(6))} ${effect}`).join('\n')}`);
   }
 
-  /** Draws a question with what has been typed so far, or with neither takes it away. */
+  /** Draws a question and what has been typed so far. Without arguments, it clears the prompt. */
   showPrompt(question = '', answer = ''): void {
     const room = (process.stdout.columns || 80) - question.length - 2;
     this.#output.write(

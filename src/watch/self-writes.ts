@@ -4,16 +4,16 @@ import { checksumOf } from '../support/files.js';
 import { foldersUpward, statOf, treeOf } from '../support/paths.js';
 import { SCRIPT, isOvertaken, type TimedChange } from './file-watcher.js';
 
-/** A removal leaves no time of its own behind, only that of its event. */
+/** A removed file has no timestamp, so we only know when its event arrived, which may be this much later. */
 const EVENT_DELAY_MS = 150;
-/** After this many runs in a row that a file has changed in, it is taken for the work of a test's process. */
+/** A file that changes during this many runs in a row is assumed to be written by a process that a test started. */
 const LONGEST_STREAK = 4;
-/** A module is far more likely to be the user's, who may well save it in every run. */
+/** A module gets a higher limit, because the user may well save it during every run. */
 const LONGEST_STREAK_OF_MODULE = 12;
-const MOST_CHECKSUMS = 200;
+const MAX_CHECKSUMS = 200;
 const RUNS_KEPT = 4;
 
-interface PastRun {
+interface RecentRun {
   startedAt: number;
   endedAt: number;
   states(): FileState[];
@@ -21,9 +21,9 @@ interface PastRun {
   left?: Map<string, number | undefined>;
 }
 
-interface Sighting {
+interface SeenChange {
   checksum: number | undefined;
-  run: PastRun;
+  run: RecentRun;
   /** In how many runs in a row it has changed. */
   streak: number;
   /** It came into being during a run. */
@@ -31,10 +31,10 @@ interface Sighting {
 }
 
 /**
- * - `output`: a reporter's, which is of no interest.
- * - `self-write`: the work of tests, which only bears on the files that have not just run.
- * - `unsure`: it bears on the files that are known to use it.
- * - `save`: it bears on those too that may use anything.
+ * - `output`: a reporter wrote it, so it is ignored.
+ * - `self-write`: the work of tests, which only affects the files that have not just run.
+ * - `unsure`: it may be a save, and affects the files that are known to use it.
+ * - `save`: the user saved it, so it also affects the files whose dependencies are unknown.
  */
 export type Origin = 'output' | 'self-write' | 'unsure' | 'save';
 
@@ -43,15 +43,15 @@ export class SelfWrites {
   outputs = new Set<string>();
   /** Changes that were dropped on suspicion alone, which the user should know of. */
   readonly suspects = new Set<string>();
-  #runs: PastRun[] = [];
-  readonly #seen = new Map<string, Sighting>();
+  #runs: RecentRun[] = [];
+  readonly #seen = new Map<string, SeenChange>();
   readonly #growth = new Map<string, { size: number; times: number }>();
   /** Files that have changed while no test ran. */
   readonly #saved = new Set<string>();
   /** The runs in which files came or went, under whatever names. */
-  readonly #churning = new WeakSet<PastRun>();
+  readonly #churning = new WeakSet<RecentRun>();
 
-  startRun(states: PastRun['states']): void {
+  startRun(states: RecentRun['states']): void {
     this.#runs = [{ startedAt: Date.now(), endedAt: Infinity, states }, ...this.#runs].slice(0, RUNS_KEPT);
     for (const [path, { run }] of this.#seen) if (!this.#runs.includes(run)) this.#seen.delete(path);
   }
@@ -59,11 +59,11 @@ export class SelfWrites {
   endRun(): void {
     const run = this.#runs[0]!;
     const written = run.states().flatMap((state) => [...state.written]);
-    run.left = new Map(written.slice(0, MOST_CHECKSUMS).map((path) => [path, checksumOf(path)]));
+    run.left = new Map(written.slice(0, MAX_CHECKSUMS).map((path) => [path, checksumOf(path)]));
     run.endedAt = Date.now() + 1;
   }
 
-  #runsAt({ at, path, kind }: TimedChange): PastRun[] {
+  #runsAt({ at, path, kind }: TimedChange): RecentRun[] {
     const delay = kind === 'removed' || statOf(path)?.isDirectory() ? EVENT_DELAY_MS : 0;
     // The clock of the file system ticks more coarsely than ours.
     return this.#runs.filter(({ startedAt, endedAt }) => at > startedAt - 10 && at <= endedAt + delay);
@@ -96,7 +96,7 @@ export class SelfWrites {
     const isSilent = this.#isLog(change) || (!isLink && statOf(path)?.isDirectory());
     const runs = this.#runsAt(change);
     const [run] = runs;
-    // A save that comes at once may bear a time within the run.
+    // A save just after a run may have a timestamp within the run, so the content is compared with what the tests left.
     const left = kind === 'removed' ? undefined : run?.left?.get(path);
     if (!run || (left !== undefined && left !== checksumOf(path) && !isOvertaken(change))) {
       this.#seen.delete(path);

@@ -33,11 +33,11 @@ export class Suite {
     return added.length + removed.length > 0;
   }
 
-  /** `mayBeSave` tells whether a change that no file is known to use should still count for those that may use anything. */
+  /** If `mayBeSave` is true, the changes also affect the files whose dependencies are unknown. */
   affectedBy(changes: Change[], mayBeSave: boolean, running: FileState[]): string[] {
     const isTouched = touchedBy(changes);
     const live = new Map(running.map(({ file, dependencies }) => [file, dependencies]));
-    // What a file lacks may come under any name, as when a linked package is built.
+    // Any new file may fix a failed load, as when a linked package is built.
     const mayMendLoad = mayBeSave && changes.some(({ kind, path }) => kind === 'added' || path.endsWith('.json'));
     return [...this.files].filter((file) => {
       const known = this.dependencies.get(file);
@@ -51,7 +51,7 @@ export class Suite {
   record({ file, dependencies }: FileState, outcome: FileOutcome, isNarrowed: boolean): void {
     const earlier = isNarrowed && !outcome.isWhole ? this.outcomes.get(file) : undefined;
     this.outcomes.set(file, earlier ? merged(earlier, outcome) : outcome);
-    // A load that failed did not get as far as the paths that may mend it.
+    // A failed load stops before it reaches all of its dependencies, so the earlier ones are kept.
     const kept =
       earlier || outcome.errors.some(({ kind }) => kind === 'load') ? this.dependencies.get(file) : undefined;
     const isUnknown = dependencies.isUnknown || (earlier !== undefined && kept?.isUnknown === true);

@@ -13,7 +13,7 @@ function patternOf(text: string): RegExp {
 }
 
 export class WatchFilters {
-  /** These two hold until they are changed. */
+  /** The path and name filters stay in force until the user changes them. */
   path = '';
   name = '';
 
@@ -21,7 +21,7 @@ export class WatchFilters {
     return file.includes(this.path) || patternOf(this.path).test(file);
   }
 
-  /** The run of the stale files that are in focus, and of the tests that failed in `failedFiles`. */
+  /** Narrows the plan to the stale files that match the path filter, and the failed tests in `failedFiles`. */
   apply(plan: RunPlan, suite: Suite, failedFiles: string[]): RunPlan {
     const selection = { ...plan.settings.selection, idsByFile: {} as Record<string, string[]> };
     const wanted = new Set([...suite.stale].filter((file) => this.includes(file)));

@@ -22,18 +22,18 @@ import { WatchedProject } from './watched-project.js';
 
 const REPEAT_MS = 500;
 
-interface Request {
+interface RunRequest {
   reason: string;
   /** Files to run only the failed tests of. */
   failedFiles: string[];
   updatesSnapshots?: boolean;
-  /** It comes of what tests wrote, not of anything that the user did. */
+  /** True if the run was caused by a file that tests wrote, not by the user. */
   isSelfWrite?: boolean;
 }
 
 export class Watch {
   readonly filters = new WatchFilters();
-  /** No run starts meanwhile, as it would draw over the question. */
+  /** The number of open prompts. No run starts while one is open, because it would draw over the question. */
   #holds = 0;
   readonly #pool: Pool;
   readonly #screen: Screen;
@@ -42,10 +42,10 @@ export class Watch {
   readonly #selfWrites = new SelfWrites();
   #watcher: FileWatcher | undefined;
   #watchedRoot: string | undefined;
-  #request: Request | undefined = { reason: 'All files', failedFiles: [] };
+  #request: RunRequest | undefined = { reason: 'All files', failedFiles: [] };
   #rerun: Rerun | undefined;
   #lastFiles: string[] = [];
-  /** Since the user last did something. What tests write runs none of them again, so there is no loop. */
+  /** The files that ran since the user last did something. A self-write does not rerun them, which prevents a loop. */
   readonly #justRun = new Set<string>();
   /** Why the project cannot be loaded. */
   #problem: { message: string; at: number } | undefined;
@@ -68,7 +68,7 @@ export class Watch {
           continue;
         }
         this.#request = undefined;
-        await this.#serve(request, isFirst);
+        await this.#handleRequest(request, isFirst);
         isFirst = false;
       }
     } finally {
@@ -87,23 +87,23 @@ export class Watch {
   /** Ends the run in progress, and starts no other until `act` is done. */
   async hold(act: () => Promise<void>): Promise<void> {
     this.#holds++;
-    if (this.#rerun) this.#ask('The files that were running');
+    if (this.#rerun) this.#requestRun('The files that were running');
     await act();
     this.#holds--;
     this.#wake();
   }
 
   runAll(reason: string): void {
-    this.#ask(reason, this.#suite.files);
+    this.#requestRun(reason, this.#suite.files);
   }
 
   runAgain(): void {
-    this.#ask('The same files again', this.#lastFiles.length > 0 ? this.#lastFiles : this.#suite.files);
+    this.#requestRun('The same files again', this.#lastFiles.length > 0 ? this.#lastFiles : this.#suite.files);
   }
 
   runFailed(): void {
     const failedFiles = [...this.#suite.files].filter((file) => this.#suite.failuresOf(file).length > 0);
-    this.#ask(failedFiles.length > 0 ? 'The tests that failed' : 'No test has failed', [], failedFiles);
+    this.#requestRun(failedFiles.length > 0 ? 'The tests that failed' : 'No test has failed', [], failedFiles);
   }
 
   updateSnapshots(): void {
@@ -112,11 +112,11 @@ export class Watch {
       this.#suite.failuresOf(file).length > 0 ||
       outcomes.get(file)?.warnings.some(({ kind }) => kind === 'snapshot') === true;
     const wanted = [...files].filter(hasWork);
-    this.#ask('Updating snapshots', wanted.length > 0 ? wanted : files);
+    this.#requestRun('Updating snapshots', wanted.length > 0 ? wanted : files);
     this.#request!.updatesSnapshots = true;
   }
 
-  #ask(reason: string, files: Iterable<string> = [], failedFiles: string[] = []): void {
+  #requestRun(reason: string, files: Iterable<string> = [], failedFiles: string[] = []): void {
     for (const file of files) if (this.#suite.files.has(file)) this.#suite.stale.add(file);
     this.#request = { reason, failedFiles };
     if (!this.#end) this.#rerun?.replace();
@@ -150,14 +150,15 @@ export class Watch {
     const plan = changes.some(({ kind }) => kind !== 'edited') ? project.discover() : project.plan;
     if (!plan) return this.runAll(reason);
     const hasOtherFiles = suite.setFiles(plan.files);
-    // Modules are known by their real paths, so nothing shows who went through a link.
+    // Dependencies are recorded by real path, so we cannot tell which files used a link that has changed.
     if (saves.some(({ isLink }) => isLink)) return this.runAll(reason);
-    // As an edit, it counts for who uses that very file, and not for who lists its folder.
-    const calmed = changes.map((change): Change =>
+    // A file that tests keep adding and removing is treated as edited. It then affects the tests that use it, but not
+    // those that list its folder.
+    const withChurnAsEdits = changes.map((change): Change =>
       this.#selfWrites.isChurn(change) ? { ...change, kind: 'edited' } : change,
     );
-    const affected = suite.affectedBy(calmed, mayBeSave, this.#rerun?.run.states ?? []);
-    if (affected.length > 0 || hasOtherFiles) this.#ask(reason, affected);
+    const affected = suite.affectedBy(withChurnAsEdits, mayBeSave, this.#rerun?.run.states ?? []);
+    if (affected.length > 0 || hasOtherFiles) this.#requestRun(reason, affected);
     // What a shared package uses counts for every file, and a worker would keep the old code.
     if (affected.length === suite.files.size && plan.settings.shared.length > 0) project.plan = undefined;
   }
@@ -176,7 +177,10 @@ export class Watch {
     await this.#watcher.start();
   }
 
-  async #serve({ reason, failedFiles, updatesSnapshots, isSelfWrite }: Request, isFirst: boolean): Promise<void> {
+  async #handleRequest(
+    { reason, failedFiles, updatesSnapshots, isSelfWrite }: RunRequest,
+    isFirst: boolean,
+  ): Promise<void> {
     if (!isSelfWrite) this.#justRun.clear();
     const earlier = this.#problem;
     this.#problem = undefined;
@@ -191,12 +195,13 @@ export class Watch {
       const settings = { ...plan.settings, update: plan.settings.update || updatesSnapshots === true };
       await this.#runPlan({ ...plan, settings }, isNarrowed ? 'The affected files' : reason, failedFiles);
     } catch (error) {
-      // An option that was typed cannot be mended by a save.
+      // A save cannot fix a bad flag on the command line, so that ends watch mode.
       if (!(error instanceof UsageError) || (isFirst && this.#project.plan && error.message.startsWith('--')))
         throw error;
       this.#problem = { message: error.message, at: Date.now() };
-      this.#follow(startedAt);
-      // If our output goes to a file in the project, saying it again would be the next change.
+      this.#watchDependencies(startedAt);
+      // The same error is not printed again at once. If our output goes to a file in the project, that would cause a
+      // loop.
       if (earlier?.message === error.message && startedAt - earlier.at < REPEAT_MS) return;
       this.#screen.showStart(reason);
       this.#screen.showProblem(error);
@@ -206,7 +211,7 @@ export class Watch {
     }
   }
 
-  #follow(readAt: number): void {
+  #watchDependencies(readAt: number): void {
     const [project, suite] = [this.#project, this.#suite];
     const problems = this.#problem ? [this.#problem.message] : suite.loadErrors();
     const paths = new Set(project.paths());
@@ -246,8 +251,8 @@ export class Watch {
     const report = await rerun
       .finish(suite, this.filters.name !== '' || failedFiles.length > 0)
       .finally(() => this.#selfWrites.endRun());
-    // Before the screen says that we are watching.
-    this.#follow(startDate.getTime());
+    // The dependencies must be watched before the screen says that we are watching.
+    this.#watchDependencies(startDate.getTime());
     if (report && !this.#end) {
       const testsRun = [...outcomes.values()].reduce((sum, { tests }) => sum + tests.length, 0);
       const suspects = [...this.#selfWrites.suspects].map(

@@ -1,4 +1,4 @@
-// What watch mode keeps from run to run, and what a change makes of it: the config, the plan and the global set-up.
+// Holds the config, the plan and the global set-up between runs, and drops them when a change makes them out of date.
 import { dirname, join, resolve } from 'node:path';
 import type { RunOptions } from '../config/options.js';
 import { loadProject, rootOf } from '../config/project.js';
@@ -25,7 +25,7 @@ export class WatchedProject {
     this.root = rootOf(given);
   }
 
-  /** Tells whether the changes bear on every file. */
+  /** Returns true if the changes affect every file. The plan is then dropped, to be loaded again. */
   takeIn(changes: Change[], mayBeSave: boolean): boolean {
     const isTouched = touchedBy(changes);
     if (!this.plan) return mayBeSave || isTouched(this.sources);
@@ -57,7 +57,7 @@ export class WatchedProject {
     if (this.plan) return this.plan;
     const isFirst = this.sources.size === 0;
     await this.tearDown();
-    // They hold installed packages, which may be others by now.
+    // Idle workers have loaded installed packages, which may have changed since.
     if (!isFirst) this.#pool.retireIdle();
     const { config } = this.#given;
     const configs = config === undefined ? CONFIG_FILES.map((name) => join(this.root, name)) : [resolve(config)];
@@ -73,13 +73,13 @@ export class WatchedProject {
     }
   }
 
-  /** The same one for every run, for as long as it stands. */
+  /** Returns the same global set-up for every run, until it is torn down or its worker ends. */
   globalSetupFor({ settings }: RunPlan): GlobalSetup {
     if (!this.#globalSetup?.isStanding) this.#globalSetup = new GlobalSetup(this.#pool, settings);
     return this.#globalSetup;
   }
 
-  /** Gives the messages of what failed. */
+  /** Tears down the global set-up, and returns the messages of its errors. */
   async tearDown(): Promise<string[]> {
     const states = this.#globalSetup?.isStanding ? await this.#globalSetup.tearDown() : [];
     this.#globalSetup = undefined;

@@ -79,7 +79,8 @@ function formatCtrf(report: Report, root: string): string {
       tests: casesOf(report).map((one) => testOf(one, root)),
     },
   });
-  // Ids and meta are as given, but strict readers refuse a lone surrogate. JSON.stringify escapes no other.
+  // Ids and meta may hold a lone surrogate, which strict readers refuse. JSON.stringify escapes only lone ones, so each
+  // such escape is replaced.
   return json.replace(/(\\\\)|\\ud[89a-f][\da-f]{2}/g, (_escape, backslash?: string) => backslash ?? '\ufffd');
 }
 

@@ -13,46 +13,56 @@ type Attributes = Record<string, string | number>;
 const ENTITIES: Record<string, string> = { '&': '&amp;', '<': '&lt;', '>': '&gt;', '"': '&quot;' };
 const entityOf = (character: string): string => ENTITIES[character] ?? `&#${character.charCodeAt(0)};`;
 
-/** The last two cases keep a log of this XML from holding commands for GitHub's runner. */
+/**
+ * Escapes text for XML. It also escapes "##[" and a leading "::", which GitHub's runner would take for commands in a
+ * log.
+ */
 function xml(text: string): string {
   return plainText(text)
     .replace(/[&<>"]|(?<=##)\[/g, entityOf)
     .replace(COMMAND_START, '$1&#58;');
 }
 
-function opening(name: string, attributes: Attributes): string {
+function openingTag(name: string, attributes: Attributes): string {
   const pairs = Object.entries(attributes).map(
     ([key, value]) => ` ${key}="${xml(String(value)).replace(/[\t\n]/g, entityOf)}"`,
   );
   return `<${name}${pairs.join('')}`;
 }
 
-function leaf(name: string, attributes: Attributes, text = ''): string {
-  return text ? `${opening(name, attributes)}>${xml(text)}</${name}>` : `${opening(name, attributes)}/>`;
+function textElement(name: string, attributes: Attributes, text = ''): string {
+  return text ? `${openingTag(name, attributes)}>${xml(text)}</${name}>` : `${openingTag(name, attributes)}/>`;
 }
 
-function branch(name: string, attributes: Attributes, children: string[], depth: number): string {
-  if (children.length === 0) return leaf(name, attributes);
+function parentElement(name: string, attributes: Attributes, children: string[], depth: number): string {
+  if (children.length === 0) return textElement(name, attributes);
   const margin = '  '.repeat(depth);
-  return `${opening(name, attributes)}>\n${children.map((child) => `${margin}  ${child}\n`).join('')}${margin}</${name}>`;
+  return `${openingTag(name, attributes)}>\n${children.map((child) => `${margin}  ${child}\n`).join('')}${margin}</${name}>`;
 }
 
 const seconds = (ms: number): string => (ms / 1000).toFixed(3);
 
 function outputOf({ stdout = '', stderr = '' }: { stdout?: string; stderr?: string } = {}): string[] {
-  return [stdout && leaf('system-out', {}, stdout), stderr && leaf('system-err', {}, stderr)].filter(Boolean);
+  return [stdout && textElement('system-out', {}, stdout), stderr && textElement('system-err', {}, stderr)].filter(
+    Boolean,
+  );
 }
 
 function testCase(one: Case, root: string): string {
   const problem = (name: string, thrown: Problem): string =>
-    leaf(name, { message: thrown.message, type: thrown.name }, detailsOf(thrown, root));
+    textElement(name, { message: thrown.message, type: thrown.name }, detailsOf(thrown, root));
   const children = [
     ...(one.failure ? [problem(one.isError ? 'error' : 'failure', one.failure)] : []),
-    ...(one.failure || one.status === 'passed' ? [] : [leaf('skipped', { message: reasonOf(one) })]),
+    ...(one.failure || one.status === 'passed' ? [] : [textElement('skipped', { message: reasonOf(one) })]),
     ...(one.retried ?? []).map((failure) => problem(one.flaky ? 'flakyFailure' : 'rerunFailure', failure)),
     ...outputOf(one),
   ];
-  return branch('testcase', { classname: one.file, name: fullNameOf(one), time: seconds(one.durationMs) }, children, 2);
+  return parentElement(
+    'testcase',
+    { classname: one.file, name: fullNameOf(one), time: seconds(one.durationMs) },
+    children,
+    2,
+  );
 }
 
 function countsOf(cases: Case[]): { tests: number; failures: number; errors: number } {
@@ -74,7 +84,7 @@ function formatJunit(report: Report, root: string): string {
       time: seconds(results.get(file)?.durationMs ?? 0),
       timestamp: report.startedAt,
     };
-    return branch(
+    return parentElement(
       'testsuite',
       attributes,
       [...cases.map((one) => testCase(one, root)), ...outputOf(results.get(file))],
@@ -82,7 +92,7 @@ function formatJunit(report: Report, root: string): string {
     );
   });
   const attributes = { name: 'store-run', ...countsOf(all), time: seconds(report.durationMs) };
-  return `<?xml version="1.0" encoding="UTF-8"?>\n${branch('testsuites', attributes, suites, 0)}\n`;
+  return `<?xml version="1.0" encoding="UTF-8"?>\n${parentElement('testsuites', attributes, suites, 0)}\n`;
 }
 
 export function createJunitReporter(output: Output, { root }: Project): Reporter {

@@ -43,7 +43,7 @@ export function standardOutput(name: 'stdout' | 'stderr' = 'stdout'): Output {
 /** Throws now if the file could not be written later. */
 export function fileOutput(path: string): Output {
   const stats = statOf(path);
-  // A device or a named pipe must not be replaced by a file, nor the log that a stream leads to.
+  // A device, a named pipe or the file behind a descriptor is appended to, because it must not be replaced.
   const isSpecial = stats !== undefined && (!stats.isFile() || /^\/dev\/(?:stderr$|fd\/)/.test(path));
   const target = stats && !isSpecial ? realpathSync(path) : path;
   if (!isSpecial || !stats.isFile()) assertWritable(target);

@@ -1,4 +1,4 @@
-// Users' text, made safe to show.
+// Makes users' text safe to show.
 /* oxlint-disable no-control-regex -- finding control characters is the job */
 
 const COLOUR_CODES = /\x1b\[[\d;:]*m/g;
@@ -18,7 +18,9 @@ export function plainLine(text: string): string {
   return plainText(text).replaceAll('\n', '\\n');
 }
 
-/** The margin holds no line break, or a run of empty lines would be read again from each of them. */
+/**
+ * Matches "::" at the start of a line. The indent excludes line breaks, or many empty lines would take quadratic time.
+ */
 export const COMMAND_START = /^([^\S\n\r\u2028\u2029]*):(?=:)/gm;
 
 /** GitHub's runner takes a line of the log for a command if it starts with "::", or holds "##[". */

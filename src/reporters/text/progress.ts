@@ -59,7 +59,7 @@ export class Progress {
     ];
   }
 
-  /** Wrapping is off for these lines alone, so that their count is their height. The cursor is never hidden. */
+  /** Line wrapping is off while these lines are drawn, so each takes one row. The cursor is never hidden. */
   #draw(lines: string[]): void {
     const erase = this.#height > 0 ? `\r\x1b[${this.#height}A\x1b[J` : '';
     if (this.#height + lines.length + this.#unprinted.length > 0)

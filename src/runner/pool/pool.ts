@@ -59,12 +59,12 @@ export class Pool {
     this.#disposals.add(disposal);
   }
 
-  /** For when what the workers keep between files is out of date. */
+  /** Ends the idle workers, for example when what they keep between files is out of date. */
   retireIdle(): void {
     for (const worker of this.#idle.splice(0)) this.retire(worker);
   }
 
-  /** For an exit that cannot wait. */
+  /** Kills every worker at once, for an exit that cannot wait. */
   killAll(): void {
     for (const worker of this.#all) worker.kill();
   }

@@ -7,7 +7,8 @@ import { WORKER_FOLDER_VARIABLE } from '../../protocol.js';
 /** On Windows a process that is not detached ends with its parent, so no group is needed there. */
 export const HAS_GROUPS = process.platform !== 'win32';
 
-// A shell, since it starts in a millisecond. It acts on the last line that it read, once the pipe closes.
+// The reaper is a shell script, because a shell starts in a millisecond. When its pipe closes, it kills the process
+// groups on the last line that it read.
 const SCRIPT = `
 while read -r line; do groups=$line; done
 [ "$groups" = done ] && exit
@@ -28,7 +29,10 @@ export function killGroup(leader: number): void {
   else spawnSync('taskkill', ['/pid', String(leader), '/t', '/f'], { stdio: 'ignore' });
 }
 
-/** Finds the daemons that left their group by the variable that they inherited. Only Linux shows it. */
+/**
+ * Kills daemons that left their process group. They are found by an inherited environment variable, which only Linux
+ * shows.
+ */
 export function killMarked(workerFolder: string): void {
   if (process.platform !== 'linux') return;
   for (const name of readdirSync('/proc').filter((entry) => /^\d+$/.test(entry))) {
@@ -53,17 +57,18 @@ export class Reaper {
 
   add(group: number): void {
     this.#groups.add(group);
-    this.#tell();
+    this.#sendGroups();
   }
 
   delete(group: number): void {
     this.#groups.delete(group);
-    this.#tell();
+    this.#sendGroups();
   }
 
-  #tell(): void {
+  #sendGroups(): void {
     if (this.#shell) this.#shell.stdin?.write(`${[...this.#groups].join(' ')}\n`);
-    // The workers get to start first. They take far longer than this to reach a test, and until then end by themselves.
+    // The shell starts after the workers, so as not to delay them. It is up long before they reach a test, and until
+    // then they exit by themselves if the runner dies.
     else if (HAS_GROUPS) this.#starting ??= setTimeout(() => this.#start());
   }
 
@@ -75,7 +80,7 @@ export class Reaper {
     // Without a shell all else still works.
     this.#shell.on('error', () => {}).unref();
     (this.#shell.stdin as Socket | null)?.on('error', () => {}).unref();
-    this.#tell();
+    this.#sendGroups();
   }
 
   async close(): Promise<void> {

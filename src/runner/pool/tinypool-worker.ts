@@ -59,7 +59,7 @@ export function startTinypoolWorker(options: ForkOptions): TinypoolWorker {
     start as never,
     () => new Tinypool({ filename, runtime: 'child_process', minThreads: 1, maxThreads: 1 }),
   );
-  // The death of an idle worker, which `exited` tells as well.
+  // tinypool emits an error when an idle worker dies. `exited` already reports that.
   pool.on('error', () => {});
   // tinypool raises this limit for a pipe that we do not let it make.
   for (const stream of [process.stdout, process.stderr]) stream.setMaxListeners(stream.getMaxListeners() - 1);

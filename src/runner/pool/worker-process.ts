@@ -15,7 +15,10 @@ import { STREAMS, drainOutput, workerFile, type Stream } from '../../support/wor
 import { HAS_GROUPS, killGroup, killMarked, type Reaper } from './reaper.js';
 import { startTinypoolWorker, type Exit, type TinypoolWorker } from './tinypool-worker.js';
 
-/** V8's threads for collecting and compiling. On a small machine Node's four only take turns with the other workers. */
+/**
+ * The number of V8's threads for garbage collection and compiling. On a small machine, Node's default of four only
+ * competes with the other workers.
+ */
 const HELPER_THREADS = Math.min(4, Math.ceil(availableParallelism() / 2));
 
 const buffer = Buffer.allocUnsafe(256 * 1024);
@@ -87,7 +90,7 @@ export class WorkerProcess {
       const lines = (this.#partialLine + this.#decoder.write(buffer.subarray(0, length))).split('\n');
       this.#partialLine = lines.pop()!;
       for (const event of lines.flatMap(parseEvent)) {
-        if (event.type === 'used') event.paths = event.paths.map((path) => this.#spellOut(path));
+        if (event.type === 'used') event.paths = event.paths.map((path) => this.#decodePath(path));
         if (event.type === 'spawn') {
           this.#hasSpawned = true;
           this.#addGroup(event.group);
@@ -96,13 +99,13 @@ export class WorkerProcess {
     }
   }
 
-  #spellOut(path: string | number): string {
+  #decodePath(path: string | number): string {
     if (typeof path === 'number') return this.#paths[path] ?? '';
     this.#paths.push(path);
     return path;
   }
 
-  /** What the process wrote to a descriptor and did not get to pick up itself. */
+  /** Returns the output that the worker wrote to a descriptor but had not yet reported. */
   takeOutput(stream: Stream): string {
     return drainOutput(this.#descriptors[stream]);
   }
