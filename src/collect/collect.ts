@@ -29,8 +29,10 @@ function assertUniqueIds(): void {
   }
 }
 
-/** Gives a file its own instances of the modules that it has yet to run, until the result is called. */
-function setApart({ loader: { graph }, testFiles }: ModuleHost): () => void {
+/**
+ * Gives a test file its own instances of the modules that it has yet to run. Call the returned function to undo that.
+ */
+function isolateModules({ loader: { graph }, testFiles }: ModuleHost): () => void {
   const shared = graph.records;
   const restore = graph.forgetModules();
   for (const [id, record] of shared) {
@@ -46,17 +48,17 @@ function setApart({ loader: { graph }, testFiles }: ModuleHost): () => void {
 }
 
 async function importFile(host: ModuleHost, path: string): Promise<void> {
-  let rejoin: (() => void) | undefined;
+  let restoreModules: (() => void) | undefined;
   host.entry = path;
   host.modulesToMock = (): Modules => {
-    // So that its mocks reach no other file.
-    rejoin ??= setApart(host);
+    // The file gets its own modules, so that its mocks reach no other file.
+    restoreModules ??= isolateModules(host);
     return new FileModules(host.loader, path);
   };
   try {
     await host.loader.import(path);
   } finally {
-    rejoin?.();
+    restoreModules?.();
   }
 }
 

@@ -1,4 +1,4 @@
-// What mocks may do with the module graph of the file.
+// The operations on a test file's module graph that the mocking API uses.
 import type { Loader } from '../loader/loader.js';
 import { exportsBehind } from '../loader/runtime/foreign-module.js';
 import type { ModuleGraph } from '../loader/runtime/graph.js';
@@ -25,11 +25,13 @@ export class FileModules implements Modules {
 
   #originalOf(specifier: string, origin: Origin): Original {
     const graph = this.#graph;
-    const past: Origin = { ...origin, passesMocks: true };
+    const unmocked: Origin = { ...origin, passesMocks: true };
     return {
       import: async (other) =>
-        (await graph.import(other ?? specifier, other ? origin : past)).namespaceFor(origin.settings.compile.dialect),
-      require: (other) => graph.evaluateNow(graph.linkRequired(other ?? specifier, other ? origin : past)).exports,
+        (await graph.import(other ?? specifier, other ? origin : unmocked)).namespaceFor(
+          origin.settings.compile.dialect,
+        ),
+      require: (other) => graph.evaluateNow(graph.linkRequired(other ?? specifier, other ? origin : unmocked)).exports,
       get file() {
         return graph.resolve(specifier, origin, 'import').file;
       },

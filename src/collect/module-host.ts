@@ -50,7 +50,7 @@ export class ModuleHost implements Host {
     if (isObject(exports)) adoptFromExports(tests, [exports, ...Object.values(exports)]);
   }
 
-  /** The nearest discovered module on the way by which a module came to be imported. */
+  /** Walks up the chain of importers to the nearest test file. */
   #ownerOf(start: ModuleRecord | undefined): string | undefined {
     let record = start;
     while (record && !this.testFiles.has(record.id)) record = record.importer;
@@ -60,7 +60,8 @@ export class ModuleHost implements Host {
   locate(bare?: BareDecorator): Place {
     const { graph, codes } = this.loader;
     const sites = userCallSites(STACK_DEPTH);
-    // After a top-level await no module counts as executing, and the outermost frame tells which one goes on.
+    // After a top-level await no module counts as executing, so the outermost stack frame tells which module has
+    // resumed.
     const running = graph.executing ?? graph.records.get(sites.at(-1)?.file ?? '');
     const owner = this.#ownerOf(running) ?? this.entry;
     const site = sites.find(({ file }) => file === owner) ??

@@ -1,4 +1,4 @@
-// What the command, run() and collect() start.
+// The entry point of the parent process. The command, run() and collect() all load the parent bundle through it.
 import type * as ParentBundle from './parent-bundle.js';
 import { loadBundle } from './script.js';
 

@@ -10,14 +10,14 @@ const CHECKSUM_BYTES = 4;
 
 export interface Bundle<Exports> {
   exports: Exports;
-  /** Keeps all that has been compiled so far, unless the cache has served. */
+  /** Saves V8's code cache for the bundle. Does nothing if the bundle was started from a valid cache. */
   saveCode(cacheFolder: string | undefined): void;
 }
 
-/** An import() in a script from the cache would not know what to resolve against. */
+/** This lives outside the bundles, because an import() in a cached script has no base URL to resolve against. */
 export const importNatively = (url: string): Promise<unknown> => import(url);
 
-/** A guess, since the config has not been read yet. A wrong one costs only time. */
+/** Guesses where the code cache is, since the config has not been read yet. A wrong guess costs only time. */
 function findCache(name: string): Buffer | undefined {
   for (let folder = process.cwd(); ; folder = dirname(folder)) {
     const path = join(folder, 'node_modules', '.cache', 'store-run', name);
@@ -50,16 +50,16 @@ export function loadBundle<Exports>(name: 'parent' | 'worker'): Bundle<Exports> 
   const saveCode = (cacheFolder: string | undefined): void => {
     if (isSaved || !cacheFolder) return;
     isSaved = true;
-    const draft = join(cacheFolder, `.${cacheName}.${process.pid}.tmp`);
+    const tempFile = join(cacheFolder, `.${cacheName}.${process.pid}.tmp`);
     try {
       const [checksum, data] = [Buffer.alloc(CHECKSUM_BYTES), script.createCachedData()];
       checksum.writeUInt32LE(checksumOf(data));
       mkdirSync(cacheFolder, { recursive: true });
-      writeFileSync(draft, Buffer.concat([checksum, data]));
-      renameSync(draft, join(cacheFolder, cacheName));
+      writeFileSync(tempFile, Buffer.concat([checksum, data]));
+      renameSync(tempFile, join(cacheFolder, cacheName));
     } catch {
       // The folder is read-only, or the disk is full.
-      if (existsSync(draft)) rmSync(draft);
+      if (existsSync(tempFile)) rmSync(tempFile);
     }
   };
   return { exports: module.exports, saveCode };

@@ -61,7 +61,10 @@ function declaredValue(owner: AnyClass, member: Member): unknown {
   return Object.getOwnPropertyDescriptor(member.isStatic ? owner : owner.prototype, member.key)?.value;
 }
 
-/** Member decorators run just before their class's, so its members are the latest orphans that can be its own. */
+/**
+ * Member decorators run just before the class decorator, so the class takes the most recent orphans that could be its
+ * members.
+ */
 function adoptLatestOrphans(state: RegistryState, owner: AnyClass, earlier: readonly Member[]): void {
   const members: Member[] = [];
   for (const { member } of state.orphans.toReversed()) {

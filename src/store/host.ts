@@ -1,4 +1,4 @@
-// What the store needs to know of the code that loads the modules. Under a plain import the stack is all there is.
+// What the store needs from the code that loads the modules. Without our loader, it can rely only on the call stack.
 import { userCallSites, type Position } from '../support/call-sites.js';
 import { findRoot, projectPath } from '../support/paths.js';
 import type { Modules } from './session.js';
@@ -23,7 +23,7 @@ export interface Host {
   locate(bare?: BareDecorator): Place;
   /** The class whose decorators are being applied, as it was declared. */
   classInProgress?: AnyClass;
-  /** For a mock outside a run. */
+  /** Gives the modules that a mock acts on when no test run is in progress, as under collect(). */
   modulesToMock?(): Modules;
   /** Throws when it is too late to register. */
   assertOpen?(what: string): void;

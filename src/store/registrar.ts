@@ -14,7 +14,10 @@ interface Request {
   options: SuiteOptions;
   place: Place;
   rows: readonly unknown[] | undefined;
-  /** Members that were waiting for their class before this decorator was made, so not of the class it decorates. */
+  /**
+   * The members that had no known class before this decorator was created. They cannot belong to the class that it
+   * decorates.
+   */
   earlierOrphans: Member[];
 }
 
@@ -24,13 +27,13 @@ function placeOfBare(target: Target): Place {
   return hosting.host.locate({ className: target.owner?.name, member: nameOfMember(target) });
 }
 
-function unfitError(description: string, place: Place): TypeError {
+function invalidTargetError(description: string, place: Place): TypeError {
   return misuse(`@Store cannot be used on ${description}. Put it on a function, a method or a class.`, place);
 }
 
 function register(state: RegistryState, target: Target, request: Request): void {
   const { options, place, rows } = request;
-  if (target.kind === 'unfit') throw unfitError(target.description, place);
+  if (target.kind === 'unfit') throw invalidTargetError(target.description, place);
   const name = request.name ?? ('name' in target ? target.name : nameOfMember(target));
   if (target.kind === 'class') {
     if (rows) throw misuse('Store.each cannot be used on a class. Put it on the methods.', place);
@@ -88,7 +91,8 @@ function createForms(
     const request = { name, options, place, rows, earlierOrphans: state.orphans.map(({ member }) => member) };
     if (rest.length > 1) return apply(readTarget([rest[1]]), request);
 
-    // Store.todo('name') counts on its own, until it turns out to be a decorator.
+    // Store.todo('name') registers a placeholder test at once. The placeholder is removed if the result is used as a
+    // decorator.
     const before = state.entries.length;
     if (options.todo && name && !options.abstract && !options.split) apply(readTarget([() => {}]), request);
     const placeholders = state.entries.slice(before);

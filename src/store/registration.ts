@@ -20,7 +20,7 @@ export interface Scope {
   timeout?: number;
 }
 
-/** What one decorator or call said. */
+/** The name, options and place that one decorator or call gave to a test. */
 export interface Declaration {
   name: string;
   args: readonly unknown[];

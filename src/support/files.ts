@@ -32,7 +32,7 @@ export function readText(path: string): string {
   return (isBigEndian ? bytes.swap16() : bytes).toString('utf16le').replace(/^\ufeff/, '');
 }
 
-/** Nothing for what is no file, is large, or cannot be read. */
+/** Returns undefined if the path is not a file, is too large, or cannot be read. */
 export function checksumOf(path: string, stats = statOf(path)): number | undefined {
   try {
     return stats?.isFile() && stats.size <= LARGEST_CHECKSUMMED ? crc32(readFileSync(path)) : undefined;
@@ -52,12 +52,12 @@ export function assertWritable(path: string): void {
     if (stats?.isDirectory()) throw new Error('it is a folder. Name a file.');
     if (stats) accessSync(path, constants.W_OK);
     if (stats && !stats.isFile()) return;
-    // Only trying tells for sure: permissions say nothing to root, or of a name that is too long.
-    const draft = draftOf(path);
+    // Only a trial write is reliable: permissions do not apply to root, and do not reveal a name that is too long.
+    const tempFile = tempFileOf(path);
     // Node's recursive mkdir never returns under /proc.
     for (const folder of [...foldersUpward(dirname(path))].reverse()) if (!statOf(folder)) mkdirSync(folder);
-    writeFileSync(draft, '');
-    rmSync(draft);
+    writeFileSync(tempFile, '');
+    rmSync(tempFile);
   } catch (error) {
     // Another shard may have made the folder just now.
     if ((error as NodeJS.ErrnoException).code === 'EEXIST' && statOf((error as NodeJS.ErrnoException).path!))
@@ -66,7 +66,7 @@ export function assertWritable(path: string): void {
   }
 }
 
-function draftOf(path: string): string {
+function tempFileOf(path: string): string {
   return join(dirname(path), `.${basename(path)}.${process.pid}.tmp`);
 }
 
@@ -83,23 +83,23 @@ function write(path: string, content: string | Buffer): void {
 
 /** Writes beside the target and renames, so that no reader ever sees half a file. */
 export function writeAtomically(path: string, content: string | Buffer, mode?: number): void {
-  const draft = draftOf(path);
+  const tempFile = tempFileOf(path);
   try {
     try {
-      write(draft, content);
+      write(tempFile, content);
     } catch {
       mkdirSync(dirname(path), { recursive: true });
-      write(draft, content);
+      write(tempFile, content);
     }
-    if (mode !== undefined) chmodSync(draft, mode);
-    renameSync(draft, path);
+    if (mode !== undefined) chmodSync(tempFile, mode);
+    renameSync(tempFile, path);
   } catch (error) {
-    rmSync(draft, { force: true });
+    rmSync(tempFile, { force: true });
     throw error;
   }
 }
 
-/** Gives a file of the user's new text, and keeps its encoding, its permissions and the links to it. */
+/** Replaces the text of a user's file, and keeps its encoding, its permissions and the symlinks to it. */
 export function rewriteText(path: string, text: string): void {
   const stats = statOf(path);
   if (!stats) return writeAtomically(path, text);

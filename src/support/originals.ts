@@ -36,7 +36,7 @@ function swapIn<Result>(originals: Original[], run: () => Result): Result {
 }
 
 const GLOBALS = ['Date', 'JSON', 'Promise', 'setTimeout', 'clearTimeout', 'setImmediate', 'queueMicrotask'];
-const SURROUNDINGS = [...originalsOf(globalThis, GLOBALS), ...originalsOf(fs, ['readFileSync', 'realpathSync'])];
+const GLOBALS_AND_FS = [...originalsOf(globalThis, GLOBALS), ...originalsOf(fs, ['readFileSync', 'realpathSync'])];
 const METHODS = [
   ...[Array, String, RegExp, Map, Set, WeakMap, Function].flatMap(({ prototype }) => methodsOf(prototype)),
   ...originalsOf(Object, ['assign', 'create', 'entries', 'fromEntries', 'keys', 'values']),
@@ -44,24 +44,29 @@ const METHODS = [
   ...originalsOf(Buffer.prototype as Buffer, ['write', 'toString', 'compare', 'subarray']),
 ];
 
-/** Empty unless a test has asked for the native side of node:fs. */
+/**
+ * The original methods of the native binding of node:fs. The list is empty unless a test has asked for that binding.
+ */
 let fileBinding: Original[] = [];
 
 export function rememberFileBinding(binding: object): void {
   if (fileBinding.length === 0) fileBinding = methodsOf(binding);
 }
 
-/** For our own reading and writing, through functions that were imported by name. */
+/** Runs with the native binding of node:fs unpatched. That is enough for our code that imports fs functions by name. */
 export function withRealFiles<Result>(run: () => Result): Result {
   return fileBinding.length === 0 ? run() : swapIn(fileBinding, run);
 }
 
-/** With the real clock, JSON and file system. */
+/** Runs a function with the real clock, JSON and file system, even if a test has patched them. */
 export function withOriginals<Result>(run: () => Result): Result {
-  return swapIn(SURROUNDINGS, () => withRealFiles(run));
+  return swapIn(GLOBALS_AND_FS, () => withRealFiles(run));
 }
 
-/** With the real methods of arrays, strings and the like: for work whose result is kept for later files. */
+/**
+ * Runs a function with the real methods of arrays, strings and the like. Use it for work whose result is kept for later
+ * files.
+ */
 export function withOriginalMethods<Result>(run: () => Result): Result {
   return swapIn(METHODS, run);
 }

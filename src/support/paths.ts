@@ -27,7 +27,9 @@ export function projectPath(root: string, path: string): string {
   return sep === '/' ? inside : inside.replaceAll(sep, '/');
 }
 
-/** Both are as ids spell them, and '' is the root. */
+/**
+ * Whether `file` is `path` or lies below it. Both are relative to the root with forward slashes, and '' is the root.
+ */
 export function isUnder(file: string, path: string): boolean {
   return path === '' || file === path || file.startsWith(`${path}/`);
 }

@@ -12,7 +12,7 @@ export function now(): number {
   return time[0] * 1e3 + time[1] / 1e6;
 }
 
-/** By then Node has reported the rejections that nobody handled. */
+/** Waits for the next turn of the event loop. By then Node has reported any unhandled rejections. */
 export function nextTurn(): Promise<void> {
   return new RealPromise((resolve) => setImmediate(resolve));
 }

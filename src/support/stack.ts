@@ -74,7 +74,7 @@ export function traceOf(
   };
 }
 
-/** A problem that nothing threw. */
+/** Builds a problem from a message and a position, where there is no thrown error to describe. */
 export function problemAt(root: string, name: string, message: string, position?: Position): Problem {
   return { name, message, ...traceOf(root, `${name}: ${message}`, position) };
 }

@@ -1,6 +1,6 @@
 import { library } from './library.js';
 
-/** Each with a space before it, so that a part of a name can match only from the start of a word. */
+/** Splits a name into words and puts a space before each, so that a partial match must begin at the start of a word. */
 function wordsOf(name: string): string {
   return ` ${name.replace(/\B(?=[A-Z])|[-_./]/g, ' ')}`.replace(/ +/g, ' ').toLowerCase();
 }

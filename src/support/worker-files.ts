@@ -14,7 +14,7 @@ const probe = Buffer.alloc(1);
 
 /** Empties the file behind a descriptor, and gives what it held, up to a little over the limit. */
 export function drainOutput(descriptor: number): string {
-  // Mostly it is empty, which a read finds out sooner than a stat.
+  // The file is usually empty, and a read finds that out faster than a stat.
   if (readSync(descriptor, probe, 0, 1, 0) === 0) return '';
   const { size } = fstatSync(descriptor);
   const buffer = Buffer.allocUnsafe(Math.min(size, OUTPUT_LIMIT + 8));

@@ -6,7 +6,10 @@ import type { ScriptCounts } from '../protocol.js';
 import { nativeRequire } from '../support/library.js';
 import { pathOfFrame } from '../support/paths.js';
 
-/** V8 nests its ranges, the inner count overruling the outer. As steps up and down, counts can simply be added. */
+/**
+ * V8 nests its ranges, and an inner count overrides the outer one. This turns them into pairs of offset and change of
+ * count, which can be added up.
+ */
 function stepsOf(functions: Profiler.FunctionCoverage[]): number[] {
   const ranges = functions
     .flatMap((one) => one.ranges)

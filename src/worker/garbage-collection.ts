@@ -3,16 +3,16 @@
 import { library } from '../support/library.js';
 
 const MB = 1024 * 1024;
-/** About what a worker holds of its own. */
-const FIRST_GUESS = 12 * MB;
-const LEAST_GARBAGE = 12 * MB;
+/** Roughly the heap that a worker uses before it has run any file. */
+const INITIAL_LIVE_BYTES = 12 * MB;
+const MIN_GARBAGE_BYTES = 12 * MB;
 
 const v8 = (): typeof import('node:v8') => library('node:v8');
 
 let collect: (() => void) | undefined;
-let alive = FIRST_GUESS;
+let alive = INITIAL_LIVE_BYTES;
 
-/** From a context of its own, so that no test finds a `gc` that it did not ask for. */
+/** Takes `gc` from a separate context, so that tests do not see a global `gc` that they did not ask for. */
 function findCollector(): () => void {
   if (globalThis.gc) return globalThis.gc;
   v8().setFlagsFromString('--expose-gc');
@@ -24,7 +24,7 @@ function findCollector(): () => void {
 }
 
 export function collectIfDue(): void {
-  if (v8().getHeapStatistics().used_heap_size < alive + Math.max(alive, LEAST_GARBAGE)) return;
+  if (v8().getHeapStatistics().used_heap_size < alive + Math.max(alive, MIN_GARBAGE_BYTES)) return;
   (collect ??= findCollector())();
   alive = v8().getHeapStatistics().used_heap_size;
 }

@@ -10,7 +10,7 @@ import { flushEvents, queueEvent } from './reporting/journal.js';
 import { tuneAfter } from './v8-tuning.js';
 import { WorkerState } from './worker-state.js';
 
-/** After this long the rest of the batch go back, as another worker may be free for them. */
+/** After this long the remaining files of a batch go back to the parent, since another worker may be free for them. */
 const BATCH_MS = 50;
 
 let lastTaskMs = 0;

@@ -5,8 +5,8 @@ import { nativeRequire } from '../support/library.js';
 /** A task that takes longer than this is heavy work, for which V8's own settings are right. */
 const QUICK_MS = 1500;
 
-// Most code is over before optimising it pays, and the optimiser's thread takes a core from another worker. A file's
-// modules outlive a young generation of any size, so to grow it only costs the first touch of more memory.
+// Most test code ends before optimising it pays off, and the optimiser's thread takes a core from another worker. A
+// file's modules outlive a young generation of any size, so growing it only costs the time to touch more memory.
 const FOR_QUICK = '--interrupt-budget=1500000 --max-bytecode-size-for-early-opt=0 --semi-space-growth-factor=1';
 const FOR_HEAVY = '--interrupt-budget=67584 --max-bytecode-size-for-early-opt=81 --semi-space-growth-factor=2';
 

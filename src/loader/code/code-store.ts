@@ -19,7 +19,7 @@ export interface Code {
   settings: FileSettings;
   compiled: Compiled;
   run: (...parameters: unknown[]) => unknown;
-  /** What its specifiers have led to. */
+  /** Caches the resolution of each specifier that the file imports or requires. */
   resolutions: Partial<Record<RequestKind, Map<string, Resolution>>>;
   /** The generation in which the source was last compared with the file. */
   checkedIn: number;
@@ -121,7 +121,7 @@ export class CodeStore {
       this.#disk?.write(file, source, settings.compileKey, compiled);
     }
     if (!compiled.shape?.isInert) return { compiled, run: this.#functionOf(file, source, compiled) };
-    // It may never be read.
+    // A module that only declares things may never be read, so its function is created at the first call.
     let run: Code['run'] | undefined;
     return { compiled, run: (...parameters) => (run ??= this.#functionOf(file, source, compiled))(...parameters) };
   }
@@ -129,7 +129,7 @@ export class CodeStore {
   #functionOf(file: string, source: string, compiled: Compiled): Code['run'] {
     try {
       const run = toFunction(file, compiled.code + this.#mapComment(file, source, compiled));
-      // To make a generator function is slow, so it is made once.
+      // Creating a generator function is slow, so it is created once and reused for every test file.
       return compiled.shape ? (run() as Code['run']) : run;
     } catch (error) {
       if (!(error instanceof SyntaxError)) throw error;
@@ -147,7 +147,7 @@ export class CodeStore {
       names: [],
       mappings: fullMappings(compiled),
     };
-    // In two pieces, so that no tool takes it for this file's own map.
+    // The marker is written in two pieces, so that no tool takes it for this file's own source map.
     return `\n//# source${'MappingURL'}=data:application/json;base64,${Buffer.from(JSON.stringify(map)).toString('base64')}`;
   }
 }

@@ -13,10 +13,10 @@ const { parse, stringify } = JSON;
 /** The checksum of all that follows it, and where the inputs and the code end. After the code comes the rest, as JSON. */
 const [CHECKSUM_AT, INPUTS_END_AT, CODE_END_AT, HEADER_END] = [0, 4, 8, 12];
 
-/** Used for every entry, as fresh memory costs more than the reading does. */
+/** One buffer is reused for every entry, because allocating memory costs more than reading the file. */
 let scratch = Buffer.allocUnsafeSlow(1024 * 1024);
 
-/** Gives the length. As much room again is left after it. */
+/** Reads a file into `scratch` and returns its length. At least as many bytes stay free after it. */
 function readIntoScratch(path: string): number {
   const descriptor = openSync(path, 'r');
   try {

@@ -25,7 +25,7 @@ function tryToParse(code: string, sourceType: 'module' | 'script'): Program | un
   }
 }
 
-/** Gives JavaScript that still has its imports and exports. */
+/** Compiles the source to JavaScript, and leaves its imports and exports in place. */
 export function lower(file: string, source: string, options: CompileOptions): Compiled {
   const { text, shifts: sourceShifts, bareDecorators } = prepare(file, source, options);
   return { ...transpile(file, text, options), sourceShifts, bareDecorators };

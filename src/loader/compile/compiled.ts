@@ -9,13 +9,13 @@ export interface ImportRequest {
   /** In the code as it runs. */
   line: number;
   column: number;
-  /** The names that the code reads, so that the module must export. */
+  /** The names that the imported module must export, because the code reads them. */
   needs: string[];
   /** Evaluated where the statement stands, as tsc's CommonJS does, and not before the module's body. */
   isDeferred: boolean;
   /** All names that the code reads. Missing if it takes the whole namespace. */
   reads?: string[];
-  /** Not even linked before the module's body has set its mocks. */
+  /** Whether the import is linked only after the module's hoisted mocks have been set. */
   isLate?: boolean;
   /** Mentioned by decorator metadata only, so it may name a package of types alone. */
   isOptional: boolean;
@@ -31,7 +31,7 @@ export interface ModuleShape {
   stars: number[];
   isAsync: boolean;
   usesCommonJs: boolean;
-  /** It only declares things, and passes no name on. */
+  /** Whether the module only declares things and re-exports nothing, so that it need not run until it is read. */
   isInert: boolean;
 }
 

@@ -22,7 +22,7 @@ export class Edits {
     this.#edits.unshift({ start: 0, end: 0, text });
   }
 
-  /** A name for a variable of ours that the text cannot mean, as bundlers and minifiers make up names too. */
+  /** Returns a variable name that does not occur in the source. Bundlers and minifiers generate names like ours too. */
   freeName(wanted: string): string {
     return this.#source.includes(wanted) ? this.freeName(`${wanted}_`) : wanted;
   }

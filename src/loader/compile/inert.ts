@@ -1,4 +1,4 @@
-// Finds modules that only declare things. Nothing can tell when such a module ran, so it can wait until it is read.
+// Finds modules that only declare things. Running one has no side effects, so it can wait until an export is read.
 import type { AnyNode, Program } from 'acorn';
 
 function isInert(node: AnyNode | null | undefined, functions: Set<string>): boolean {
@@ -42,7 +42,7 @@ function isInert(node: AnyNode | null | undefined, functions: Set<string>): bool
 
 export function onlyDeclares({ body }: Program): boolean {
   const declarations = body.map((node) => ('declaration' in node ? node.declaration : node));
-  // A function is there from the start, so to read its name cannot fail.
+  // Function declarations are hoisted, so reading their names cannot throw.
   const functions = new Set(
     declarations.flatMap((node) => (node?.type === 'FunctionDeclaration' && node.id ? [node.id.name] : [])),
   );

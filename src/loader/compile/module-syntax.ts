@@ -40,7 +40,7 @@ function doesSomething(node: AnyNode): boolean {
   return !/^(?:Import|Export|Function|Empty)/.test(node.type);
 }
 
-/** Looks past comments. Only keywords and names may come before the token. */
+/** Returns the offset after the token, skipping comments. Only keywords and names may come before the token. */
 function endOfToken(token: 'default' | '(', code: string, start: number): number {
   const pattern = /\/\*[^]*?\*\/|\/\/.*|\bdefault\b|\(/g;
   pattern.lastIndex = start;
@@ -114,7 +114,7 @@ export function readModuleSyntax(program: Program, code: string, edits: Edits, i
     followsCode ||= doesSomething(node);
   }
 
-  // To export an imported name is to forward it.
+  // An imported name that is exported again counts as a re-export.
   syntax.exported = syntax.exported.filter(({ name, variable }) => {
     const binding = syntax.bindings.get(variable);
     if (binding) syntax.forwards.push({ name, ...binding });

@@ -58,7 +58,9 @@ class Preparation {
     }
   }
 
-  /** SWC forgets a decorator on any other statement, so it shows only in the text between two nodes. */
+  /**
+   * SWC drops a decorator on a statement that is no function or class, so we look for one in the text between nodes.
+   */
   #checkStatements(statements: SyntaxNode[], from: number): void {
     for (const statement of statements) {
       const inner: SyntaxNode = statement.declaration ?? statement.decl ?? statement;

@@ -1,4 +1,4 @@
-// Finds where a module uses its top-level names, past the inner variables that shadow them.
+// Finds where a module uses its top-level names, ignoring the inner variables that shadow them.
 import type { AnyNode, Identifier, Pattern, Program } from 'acorn';
 
 export interface Usage {

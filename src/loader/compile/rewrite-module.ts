@@ -196,10 +196,10 @@ export function rewriteModule(
   };
 }
 
-/** CommonJS runs as it is, but its `import()` has to come to us, and its mocks come first. */
+/** CommonJS runs unchanged, except that `import()` is redirected to our loader and mock calls are hoisted. */
 export function rewriteScript(program: Program, code: string, options: CompileOptions): Compiled {
   const edits = new Edits(code);
-  // A variable that holds the mocker is not set yet when the calls are made, so each gets its own.
+  // Hoisted calls run before the file has assigned `vi`, `jest` or `mock`, so each call requires its own.
   const ownMocker = (name: string): string =>
     name === 'mock' ? "const {mock}=require('store-run');" : `const {${name}}=require('store-run/compat');`;
   const usesOurMock = /require\(\s*['"]store-run['"]/.test(code);

@@ -1,4 +1,4 @@
-// Tells which files there are from one look at each folder, where a look at each candidate would take a system call.
+// Lists each folder once to find out which files exist. Checking each candidate would take a system call apiece.
 import { readdirSync, realpathSync } from 'node:fs';
 import { sep } from 'node:path';
 import { getOrCreate } from '../../support/maps.js';
@@ -24,7 +24,10 @@ function list(folder: string): Listing | null {
 export class FolderListings {
   readonly #listings = new Map<string, Listing | null>();
 
-  /** The first of the candidates, which are all in one folder, that is listed. Nothing, also where that is a link. */
+  /**
+   * Finds the first candidate that exists. All are in one folder. Returns undefined if none does, or if it is a
+   * symlink.
+   */
   firstOf(candidates: string[]): { index: number; realPath: string } | undefined {
     const nameAt = candidates[0]!.lastIndexOf(sep) + 1;
     const folder = candidates[0]!.slice(0, nameAt);

@@ -20,7 +20,7 @@ export interface Resolution {
   query?: string;
   /** Paths where a new file would change the result. */
   missed: string[];
-  /** What the package resolver had to say. */
+  /** The error message of the package resolver, if it failed. */
   reason?: string;
 }
 
@@ -37,7 +37,10 @@ function isPath(specifier: string): boolean {
   return /^\.\.?(?:[\\/]|$)/.test(specifier) || isAbsolute(specifier);
 }
 
-/** The files that a path may stand for. TypeScript comes first for a TypeScript importer, past any stale output. */
+/**
+ * The files that a path may stand for. A TypeScript importer tries TypeScript first, so that stale build output is not
+ * picked.
+ */
 function fileCandidates(path: string, prefersTypeScript: boolean): string[] {
   const extension = extname(path);
   const stem = path.slice(0, path.length - extension.length);
@@ -92,7 +95,7 @@ export class Resolver {
     const resolution: Resolution = { missed: [] };
     const find = (request: string): string | undefined => this.#find(request, folder, kind, settings, resolution);
 
-    // As written first, because a file name may hold #, ? or %. Then as the URL that it is to Node.
+    // Try the specifier as written first, because a file name may hold #, ? or %. Then try it as a URL, as Node does.
     const queryAt = specifier.slice(1).search(/[?#]/) + 1 || specifier.length;
     const [address, query] = [specifier.slice(0, queryAt), specifier.slice(queryAt)];
     let file = specifier.startsWith('file:') ? undefined : find(specifier);
@@ -113,7 +116,7 @@ export class Resolver {
     const paths = isPath(specifier) ? [resolve(folder, specifier)] : mappedPaths(specifier, settings.compilerOptions);
     for (const path of paths) {
       const file = this.#probe(path, /(?:^|[\\/])\.{0,2}$/.test(specifier), settings, notes.missed);
-      // `paths` also serves to give types to a package.
+      // `paths` may map a package to its .d.ts file only for the types. Then the real package is still looked for.
       if (file && (isPath(specifier) || !file.endsWith('.d.ts'))) return file;
       notes.file ??= file;
     }
@@ -136,7 +139,7 @@ export class Resolver {
       const candidates = fileCandidates(base, settings.isTypeScript);
       const listed = this.#usesListings ? this.#listings.firstOf(candidates) : undefined;
       const index = listed?.index ?? candidates.findIndex(isFile);
-      // Nobody adds a file without an extension to take the place of a module.
+      // A path without an extension is not recorded as missed, since nobody adds such a file to replace a module.
       const before = index < 0 ? candidates : candidates.slice(extname(base) ? 0 : 1, index);
       if (!settings.compile.isInPackage) missed.push(...before);
       return listed?.realPath ?? (index < 0 ? undefined : realpathSync.native(candidates[index]!));

@@ -15,7 +15,7 @@ function classNames(): object {
   );
 }
 
-/** How to get the value of a file, or nothing if it is code. */
+/** Returns a function that reads the value of an asset, or undefined if the file is code. */
 export function assetReader(file: string, query: string | undefined): (() => unknown) | undefined {
   const extension = extname(file);
   if (query === '?raw') return () => readText(file);

@@ -10,8 +10,8 @@ import { createModuleObjectUnder } from './module-object.js';
 import { ModuleRecord, createNamespace, type Export, type Namespace } from './record.js';
 
 const { defineProperty, getOwnPropertyDescriptors, keys, preventExtensions, setPrototypeOf } = Object;
-const MARK = { value: true };
-const MOST_NAMES_OF_SMALL = 24;
+const ES_MODULE_FLAG = { value: true };
+const MAX_SMALL_NAMESPACE_SIZE = 24;
 
 export class EsModule extends ModuleRecord implements Exporter {
   readonly code: Code;
@@ -40,9 +40,9 @@ export class EsModule extends ModuleRecord implements Exporter {
 
   #open(): Namespace {
     if (this.#namespace) return this.#namespace;
-    const isLarge = this.shape.locals.length > MOST_NAMES_OF_SMALL || this.shape.stars.length > 0;
+    const isLarge = this.shape.locals.length > MAX_SMALL_NAMESPACE_SIZE || this.shape.stars.length > 0;
     const namespace = (this.#namespace = createNamespace(isLarge));
-    if (this.code.settings.compile.dialect !== 'node') defineProperty(namespace, '__esModule', MARK);
+    if (this.code.settings.compile.dialect !== 'node') defineProperty(namespace, '__esModule', ES_MODULE_FLAG);
     const parameters = this.#parameters;
     if (!parameters) return namespace;
     this.#parameters = undefined;
@@ -73,7 +73,10 @@ export class EsModule extends ModuleRecord implements Exporter {
     return this.isComplete && !this.#isExposed && !this.#expectsNames;
   }
 
-  /** For an inert module, in place of `instantiate`: it takes its turn like any other, but runs when it is first read. */
+  /**
+   * Replaces `instantiate` for a module that only declares things. It keeps its place in the order of evaluation, but
+   * its body runs at the first read.
+   */
   deferUntilRead(parameters: (record: EsModule, code: Code) => unknown[]): void {
     if (this.#namespace) this.instantiate(parameters(this, this.code));
     else this.#parameters = parameters;
@@ -100,7 +103,7 @@ export class EsModule extends ModuleRecord implements Exporter {
     return (this.#module ??= createModuleObjectUnder(this.code.file, this.namespace, () => this.importer?.module));
   }
 
-  /** As in Node, `require` marks a module with a default export as one, for transpiled callers. */
+  /** As in Node, `require` adds `__esModule` to a module that has a default export, for transpiled callers. */
   get exports(): unknown {
     const { namespace } = this;
     if (this.#module && this.#module.exports !== namespace) return this.#module.exports;
@@ -142,7 +145,10 @@ export class EsModule extends ModuleRecord implements Exporter {
     this.#bind(namespaces);
   }
 
-  /** Shows the exports early, and those of all that its hoisted functions can reach. */
+  /**
+   * In an import cycle, makes the exports readable before the body has run. Its dependencies follow, since its hoisted
+   * functions may use them.
+   */
   override expose(): void {
     if (this.isComplete || this.#isExposed) return;
     this.#isExposed = true;
@@ -219,7 +225,7 @@ export class EsModule extends ModuleRecord implements Exporter {
 
   #populate(): void {
     const namespace = this.#open();
-    // An importer may have assigned a stub to one of those that are there so far.
+    // Keep the properties that are defined so far, because an importer may have assigned a stub to one.
     const imported = this.#isWhole
       ? undefined
       : (setPrototypeOf(getOwnPropertyDescriptors(namespace), null) as PropertyDescriptorMap);

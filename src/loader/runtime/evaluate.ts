@@ -54,7 +54,7 @@ function fulfil(record: ModuleRecord, evaluation: Evaluation): void {
 
 /** Runs the body, and tells whether it is still going. */
 function start(record: ModuleRecord, evaluation: Evaluation): boolean {
-  // One `then` and no more: each further turn would let other modules' awaits overtake the importers.
+  // Use exactly one `then`. Each extra microtask would let other modules resume before this module's importers.
   const running = evaluation.execute(record)?.then(
     () => {
       evaluation.finish(record);
@@ -87,7 +87,8 @@ function visit(record: ModuleRecord, stack: ModuleRecord[], evaluation: Evaluati
       dependency = dependency.cycleRoot;
       if (dependency.failure) throw dependency.failure.error;
     } else if (dependency.stack === stack) {
-      // Another stack is that of an outer evaluation, which a require() in its midst has interrupted.
+      // A dependency on a different stack belongs to an outer evaluation that a require() has interrupted, and is left
+      // out.
       record.lowestIndex = Math.min(record.lowestIndex, dependency.lowestIndex);
     }
     if (dependency.asyncOrder > 0) {

@@ -4,7 +4,7 @@ import type { ModuleShape } from '../compile/compiled.js';
 import { forwardsOf, isExporter, type Exporter, type Forward } from './forwarding.js';
 import type { ExportTable } from './record.js';
 
-/** With the tables that it was made from, since a mock or an edit may put others in their place. */
+/** Each cached table is stored with the tables that it was built from, since a mock or an edit may replace those. */
 const known = new WeakMap<ModuleShape, { table: ExportTable; inputs: (ExportTable | undefined)[] }>();
 
 /** The module's own variables and these forwards, in alphabetical order. */
@@ -24,7 +24,7 @@ export function listExports<Entry>(
   return listed;
 }
 
-/** Nothing, if some of the names depend on what happens as a module runs. */
+/** Returns the export tables of the re-exported modules, or undefined if some names are known only at run time. */
 function inputsOf({ shape, dependencies }: Exporter): (ExportTable | undefined)[] | undefined {
   const inputs = shape.stars.map((request) => dependencies[request]!.table);
   if (inputs.includes(undefined)) return undefined;
@@ -47,7 +47,7 @@ function currentTable(module: Exporter): ExportTable | undefined {
   return table;
 }
 
-/** A module that passes names on has to have run before it is asked. */
+/** Returns the module's export table. A module with re-exports must have run before this is called. */
 export function tableOf(module: Exporter): ExportTable | undefined {
   if (module.shape.usesCommonJs) return undefined;
   return module.isComplete ? withOriginalMethods(() => currentTable(module)) : currentTable(module);

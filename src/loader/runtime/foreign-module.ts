@@ -18,14 +18,14 @@ interface View {
 }
 
 const { defineProperty, keys } = Object;
-const behindNamespaces = new WeakMap<object, ForeignModule>();
+const modulesByNamespace = new WeakMap<object, ForeignModule>();
 
 /** The exports object that a namespace shows, so that a spy can be set where `require` sees it too. */
 export function exportsBehind(namespace: object): unknown {
-  return behindNamespaces.get(namespace)?.exports;
+  return modulesByNamespace.get(namespace)?.exports;
 }
 
-/** What a namespace shows only if it is one of the exports' own, listed names. */
+/** Whether a namespace hides this name unless it is an own, enumerable property of the exports. */
 function isHidden(name: string | symbol): boolean {
   return name === 'then' || typeof name === 'symbol' || name in Object.prototype;
 }
@@ -45,7 +45,7 @@ export class ForeignModule extends ModuleRecord {
     this.#module = module ?? createModuleObject(id, {}, importer?.module);
   }
 
-  /** For a `module` object that someone else has filled. */
+  /** Wraps a `module` object that other code has already filled. */
   static of(id: string, module: NodeJS.Module): ForeignModule {
     return new ForeignModule(id, undefined, () => {}, false, module);
   }
@@ -81,7 +81,7 @@ export class ForeignModule extends ModuleRecord {
       return view.namespace;
     }
     view.isWhole = true;
-    behindNamespaces.set(view.namespace, this);
+    modulesByNamespace.set(view.namespace, this);
     for (const name of keys(view.namespace)) delete view.namespace[name];
     if (this.status !== 'linked') this.#fill(view, kind);
     return view.namespace;

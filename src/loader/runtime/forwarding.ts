@@ -1,9 +1,9 @@
-// Works out which names a module passes on from others, by name or with `export *`.
+// Works out which names a module re-exports, by name or with `export *`.
 import type { Code } from '../code/code-store.js';
 import type { ModuleShape } from '../compile/compiled.js';
 import type { ModuleRecord } from './record.js';
 
-/** What is asked of an ES module here. */
+/** The part of an ES module that is needed to work out its re-exports. */
 export interface Exporter extends ModuleRecord {
   readonly code: Code;
   readonly shape: ModuleShape;
@@ -55,19 +55,19 @@ export function forwardsOf(module: Exporter, onPending?: OnPending, seen = new S
 }
 
 function starredFrom(
-  asker: Exporter,
+  importer: Exporter,
   request: number,
   onPending: OnPending | undefined,
   seen: Set<ModuleRecord>,
 ): Forward[] {
-  const from = asker.dependencies[request]!;
+  const from = importer.dependencies[request]!;
   if (seen.has(from)) return [];
   const direct = (name: string): Forward => ({ name, from, request, imported: name });
   if (from.table) return Object.keys(from.table).map(direct);
   if (isExporter(from) && !from.hasFinalNames)
     return [...from.shape.locals.map(({ name }) => direct(name)), ...forwardsOf(from, onPending, seen)];
   if (!from.isComplete) onPending?.(from);
-  return Object.keys(from.namespaceFor(asker.code.settings.compile.dialect)).map(direct);
+  return Object.keys(from.namespaceFor(importer.code.settings.compile.dialect)).map(direct);
 }
 
 /** The module and variable behind an export, through any number of forwards. */

@@ -19,7 +19,10 @@ export interface GraphOptions extends UncompiledOptions {
   parametersFor(record: ModuleRecord, code: Code): unknown[];
   /** Lets an import of a name that is not exported be undefined, as it is under Vitest and Jest. */
   allowsMissingExports?: boolean;
-  /** Also those that only declare things and are never read, as coverage and a debugger can tell. */
+  /**
+   * Also runs the modules that only declare things and are never read, because coverage and a debugger would show the
+   * difference.
+   */
   runsEveryModule?: boolean;
   /** Reads a file of the project that a running test requires. */
   readRequired?(file: string): string;
@@ -35,7 +38,7 @@ export class ModuleGraph implements Evaluation {
   readonly mocks = new Mocks();
   /** The files of the project that were read or looked for. */
   used = new Set<string>();
-  /** Those of them that the kept modules need. */
+  /** The paths in `used` that the modules kept across resets depend on. */
   keptPaths: string[] = [];
   /** The module whose body is running right now. */
   executing: ModuleRecord | undefined;
@@ -45,7 +48,7 @@ export class ModuleGraph implements Evaluation {
   /** Modules that outlive a reset. */
   readonly #kept = new Map<string, ModuleRecord>();
   readonly #usedSettings = new Set<FileSettings>();
-  #warmingUp: unknown[] = [];
+  #pendingInstantiations: unknown[] = [];
 
   constructor(options: GraphOptions) {
     this.#options = options;
@@ -59,7 +62,7 @@ export class ModuleGraph implements Evaluation {
     this.mocks.clear();
   }
 
-  /** Lets the next import of each module evaluate it again. The result undoes that. */
+  /** Makes the next import of each module evaluate it again. Call the returned function to undo that. */
   forgetModules(keepsMocks = false): () => void {
     const { records } = this;
     this.records = new Map(this.#kept);
@@ -97,7 +100,7 @@ export class ModuleGraph implements Evaluation {
     return resolution;
   }
 
-  /** What tsc turns into require() gets the packages that require() gets. */
+  /** An import that tsc would compile to require() is resolved with the `require` conditions. */
   #resolveRequest(specifier: string, origin: Origin, kind: RequestKind): Resolution {
     return this.resolve(specifier, origin, origin.settings.compile.dialect === 'tsc' ? 'require' : kind);
   }
@@ -211,10 +214,13 @@ export class ModuleGraph implements Evaluation {
     if (record.shape.isInert && !this.#options.runsEveryModule)
       return record.deferUntilRead(this.#options.parametersFor);
     const started = record.instantiate(this.#options.parametersFor(record, code));
-    if (record.isAsync) this.#warmingUp.push(started);
+    if (record.isAsync) this.#pendingInstantiations.push(started);
   }
 
-  /** For a mock that a helper sets: the imports that come after it were linked before it ran. */
+  /**
+   * Applies mocks to imports that are linked but have not run. A mock that a helper module sets comes after the
+   * linking.
+   */
   applyMocksToLinked(): void {
     for (const record of this.records.values()) {
       if (!(record instanceof EsModule) || (record.status !== 'linked' && record.status !== 'evaluating')) continue;
@@ -231,7 +237,7 @@ export class ModuleGraph implements Evaluation {
     const record = origin.record as EsModule;
     const request = record.shape.requests[index]!;
     try {
-      // It takes the place of its stand-in, for what the module passes on from it.
+      // The real module replaces its placeholder, so that re-exports from it work.
       return (record.dependencies[index] = this.link(request.specifier, origin, 'import', request.isOptional));
     } catch (error) {
       throw importedAt(error, record.positionOf(request), this.#options.root);
@@ -243,15 +249,15 @@ export class ModuleGraph implements Evaluation {
   }
 
   async evaluate(record: ModuleRecord, origin?: Origin): Promise<ModuleRecord> {
-    // Also when there is nothing to wait for: import() never runs a module before it returns.
-    await Promise.all(this.#warmingUp);
-    this.#warmingUp = [];
-    for (let mock; (mock = this.mocks.takeEager());) await this.#makeEarly(mock);
+    // Await even when the list is empty, because import() must never run a module synchronously.
+    await Promise.all(this.#pendingInstantiations);
+    this.#pendingInstantiations = [];
+    for (let mock; (mock = this.mocks.takeEager());) await this.#evaluateEagerMock(mock);
     await evaluate(record, this, origin && this.mocks.heldUpBy(origin));
     return record;
   }
 
-  async #makeEarly(mock: ModuleRecord): Promise<void> {
+  async #evaluateEagerMock(mock: ModuleRecord): Promise<void> {
     try {
       await evaluate(mock, this);
     } catch {

@@ -6,7 +6,7 @@ import { isRecord } from '../../support/values.js';
 // oxlint-disable-next-line no-explicit-any -- the helpers take all kinds of arguments
 type Helper = (...args: any[]) => any;
 
-/** Learns what no decorator is told: which class is being decorated, and what took its place. */
+/** Is told which class is being decorated and which class replaced it. Decorators themselves are told neither. */
 export interface ClassObserver {
   whileDecorating<Result>(declared: unknown, apply: () => Result): Result;
   onDecorated(declared: unknown, final: unknown): void;

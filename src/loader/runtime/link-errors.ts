@@ -1,4 +1,4 @@
-// What goes wrong between an import and the module that it names.
+// The errors for an import whose module or export cannot be found or loaded.
 import { isAbsolute } from 'node:path';
 import type { Position } from '../../support/call-sites.js';
 import { projectPath } from '../../support/paths.js';
@@ -59,7 +59,7 @@ export function checkImports(record: EsModule): void {
     const missing = needs.length > 0 ? needs.find((name) => from.lacksExport(name)) : undefined;
     if (missing !== undefined) throw missingExportError(record, index, missing);
   }
-  // In JavaScript, a name that is passed on cannot have been a type.
+  // In JavaScript a re-exported name cannot be a type, so a missing one is an error.
   const { isTypeScript, compile } = record.code.settings;
   if (isTypeScript || compile.dialect !== 'node' || compile.isInPackage) return;
   for (const { request, imported } of forwards) {

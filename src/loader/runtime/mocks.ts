@@ -14,7 +14,7 @@ export interface Mock {
   isAsync: boolean;
   isEager?: boolean;
   sparesPackages?: boolean;
-  /** Gives the exports. What is asked for from `inside` gets the original. */
+  /** Creates the mock's exports. An import made with the origin `inside` gets the original module. */
   create(inside: Origin): unknown;
 }
 
@@ -81,13 +81,13 @@ export class Mocks {
     if (!entry || (entry.mock.sparesPackages && origin.settings.compile.isInPackage)) return undefined;
     const record = (entry.record ??= new MockModule(key, entry.mock));
     if (record.status === 'linked' || record.isComplete || record.failure) return record;
-    // The factory is at work, and to wait for it in what it loads would be to wait for ever.
-    let asker = origin.record;
-    while (asker && asker !== record) asker = asker.importer;
-    return asker || origin.record === entry.mock.origin.record ? undefined : record;
+    // The factory is still running. What it loads gets the original module, since waiting for the mock would deadlock.
+    let requester = origin.record;
+    while (requester && requester !== record) requester = requester.importer;
+    return requester || origin.record === entry.mock.origin.record ? undefined : record;
   }
 
-  /** The next of those that are to be made before any import. Each is given once. */
+  /** Returns the next eager mock, whose factory must run before any import. Each is returned once. */
   takeEager(): ModuleRecord | undefined {
     for (const [key, entry] of this.#mocks) {
       if (!entry.mock.isEager) continue;
@@ -97,7 +97,7 @@ export class Mocks {
     return undefined;
   }
 
-  /** If it may be a factory that is importing: its mock, and all modules that wait for that. */
+  /** If the import may come from a mock's factory, returns that mock and all the modules that wait for it. */
   heldUpBy(origin: Origin): Set<ModuleRecord> | undefined {
     const heldUp = new Set<ModuleRecord>();
     for (const { mock, record } of this.#mocks.values()) {

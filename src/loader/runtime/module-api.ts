@@ -76,12 +76,12 @@ export class ModuleApi {
     (this.#origin.record as EsModule).link(...accessors);
   }
 
-  /** These two link and evaluate an import that had to wait for the module's mocks. */
+  /** `late` and `lateAsync` link and evaluate an import that had to wait for the module's mocks. */
   late(index: number): Namespace {
     return viewFor(this.#origin.settings, this.#graph.evaluateNow(this.#graph.linkLate(this.#origin, index)));
   }
 
-  /** In an array, as a namespace may have a `then`. */
+  /** The namespace is wrapped in an array, because it may export a `then` that `await` would call. */
   async lateAsync(index: number): Promise<[Namespace]> {
     return [viewFor(this.#origin.settings, await this.#graph.evaluate(this.#graph.linkLate(this.#origin, index)))];
   }

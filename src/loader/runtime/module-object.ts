@@ -44,7 +44,10 @@ export function createModuleObject(file: string, exports: unknown, parent?: Node
   return module;
 }
 
-/** For an ES module, whose importers should not all need one just because it does. */
+/**
+ * Creates the `module` object of an ES module. `parent` is lazy, so that its importers need no `module` object until it
+ * is read.
+ */
 export function createModuleObjectUnder(
   file: string,
   exports: unknown,

@@ -14,7 +14,7 @@ export interface Origin {
   settings: FileSettings;
   record?: ModuleRecord;
   code?: Code;
-  /** It wants the real module. What that one imports may still be mocked. */
+  /** Whether to load the real module even if it is mocked. What that module imports may still be mocked. */
   passesMocks?: boolean;
 }
 

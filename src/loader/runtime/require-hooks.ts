@@ -17,7 +17,7 @@ export class RequireHooks {
   readonly #root: string;
   readonly #ownLoad: RequireHooks['statics']['_load'];
   #ownHandlers: NodeJS.Require['extensions'] | undefined;
-  /** Those that a patched handler has been given, and may pass on to ours. */
+  /** The modules that were given to a patched `require.extensions` handler, which may pass them on to our handler. */
   readonly #handedOut = new WeakMap<NodeJS.Module, ModuleRecord>();
 
   constructor(graph: ModuleGraph, root: string) {
@@ -32,7 +32,10 @@ export class RequireHooks {
     };
   }
 
-  /** Puts us behind `require.extensions`. That is Node's own object, which still serves what Node itself loads. */
+  /**
+   * Installs our handlers in `require.extensions`. That is Node's own object, so modules that Node loads still go to
+   * Node's handlers.
+   */
   takeOverHandlers(): void {
     for (const [ending, native] of Object.entries(extensions)) {
       extensions[ending] = (module, file): unknown =>
@@ -75,7 +78,8 @@ export class RequireHooks {
   #run(module: NodeJS.Module): void {
     const record = this.#handedOut.get(module)!;
     const isIntercepted = module.require !== this.moduleRequire || this.statics._load !== this.#ownLoad;
-    // The patch is meant for what tsc or Babel would have made of these imports.
+    // The patch expects the require() calls that tsc or Babel would make of these imports, so send them through
+    // `module.require`.
     if (isIntercepted && record instanceof EsModule && record.code.settings.compile.dialect !== 'node') {
       record.dependencies = record.shape.requests.map(({ specifier, isOptional }, index) =>
         isOptional

@@ -92,7 +92,7 @@ export class RequireFactory {
         (specifier: string, parent?: NodeJS.Module, _isMain?: boolean, options?: { paths?: string[] }) =>
           this.#resolve(specifier, hooks.originOf(parent), options?.paths),
       ],
-      // Our namespaces are always in step, and the real one would hand a test's mocks to the runner.
+      // Our namespaces are always in sync. Node's own function would leak a test's mocks into the runner's imports.
       ['syncBuiltinESMExports', () => {}],
     ]);
     let restoreCache: (() => void) | undefined;

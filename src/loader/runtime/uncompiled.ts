@@ -17,14 +17,14 @@ export interface UncompiledOptions {
   onBuiltin?(exports: unknown, id: string): void;
 }
 
-/** One of ours, whose names are all known. */
+/** A module that store-run provides. All of its export names are known. */
 class OwnModule extends ForeignModule {
   override lacksExport(name: string): boolean {
     return this.isComplete && !(name in (this.exports as object));
   }
 }
 
-/** Nothing, if it is for us to compile. */
+/** Returns undefined if the module is one that we compile. */
 export function uncompiledModule(
   id: string,
   { file, query }: Resolution,

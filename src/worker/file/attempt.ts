@@ -70,7 +70,7 @@ export class Attempt extends Owner implements TestSession {
   }
 
   addFailure(thrown: unknown): void {
-    // A test that should fail does so by throwing.
+    // A test marked `fails` must throw to count as failing, so the error is thrown after its body.
     if (this.expectsFailure) this.afterBody(() => Promise.reject(thrown));
     else this.fail(this.#steps.describe(thrown, this.position));
   }
@@ -94,7 +94,7 @@ export class Attempt extends Owner implements TestSession {
       this.#record(await this.#steps.run(this.#step('A clean-up'), this, restore));
     this.durationMs = now() - startedAt;
 
-    if (this.hasStartedWork || this.#steps.owesTurn()) await nextTurn();
+    if (this.hasStartedWork || this.#steps.shouldYield()) await nextTurn();
     this.isOpen = false;
     if (this.failures.length > 0) return 'failed';
     return this.#isSkipped ? 'skipped' : wasInterrupted ? undefined : 'passed';

@@ -33,7 +33,7 @@ function chainOf(instance: Instance | undefined): string[] {
 }
 
 export class FixtureScope {
-  /** To be run from the end. */
+  /** The clean-ups run in reverse order, the last added first. */
   readonly cleanups: Cleanup[] = [];
   /** Set once the clean-ups have run. */
   isClosed = false;
@@ -68,7 +68,7 @@ export class FixtureScope {
     else this.cleanups.push(cleanup);
   }
 
-  /** In the worker's own folder, so that it also goes after a crash. */
+  /** Creates the folder inside the worker's own folder, so that it is removed even after a crash. */
   #createFolder(): string {
     const folder = realpathSync.native(mkdtempSync(join(WORKER_FOLDER, 'tmp-')));
     this.addCleanup({

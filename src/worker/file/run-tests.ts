@@ -70,7 +70,7 @@ export class TestRun {
     this.#fileFixtures.isClosed = true;
   }
 
-  /** Tells whether it failed for good. */
+  /** Runs a test with its retries, and returns whether it failed in the end. */
   async #runTest(test: Test, outcomes: Outcome[], blocker: Blocker | undefined): Promise<boolean> {
     const { id, retries } = test.identity;
     if (blocker) {
@@ -135,7 +135,8 @@ export class TestRun {
       if (end.how === 'threw' && Skip.is(end.thrown)) return { skipReason: end.thrown.message || undefined };
       const failure = end.how === 'threw' ? this.#steps.describe(end.thrown, step.position) : owner.failures[0];
       if (!failure) continue;
-      // A worker on its way out runs no further test, and the next one must not try this hook again.
+      // This worker is about to exit. Fail the scope's other tests now, so that the next worker does not run the hook
+      // again.
       if (this.#steps.isEnding) for (const member of members.slice(1)) await this.#runTest(member, [], { failure });
       return { failure };
     }
@@ -162,7 +163,7 @@ export class TestRun {
   }
 }
 
-/** Of the workers that share a file, the one that creates this file runs the test. */
+/** When workers share a test file, the first one to create the claim file at `path` runs the test. */
 function claim(path: string): boolean {
   try {
     withRealFiles(() => closeSync(openSync(path, 'wx')));

@@ -20,7 +20,7 @@ function hasTags(expression: TagExpression, tags: string[]): boolean {
 function isNamedBy(text: string, { identity, aliases }: Candidate): boolean {
   const { id, name, suite, file } = identity;
   if (text === id || text === name || suite.includes(text) || aliases.includes(text)) return true;
-  // An id or its start, with or without the file.
+  // The text may also be an id or the start of one, with or without the file.
   const path = `${[...suite, name].join('::')}::`;
   return path.startsWith(`${text}::`) || `${file}::${path}`.startsWith(`${text}::`);
 }

@@ -62,7 +62,7 @@ export class Outline {
       .map(({ start, end }) => [this.#lineOf(start), this.#lineOf(end)]);
   }
 
-  /** Of the test that the decorator or call at this position registers. */
+  /** Returns the signature and doc comment of the test that the decorator or call at this position registers. */
   describe({ line, column }: Position): { signature: string; doc: string } {
     const offset = this.#lines.offsetOf(line - 1, column - 1);
     const found = this.#declarations.find(({ start, end }) => start <= offset && offset < end);
@@ -117,7 +117,7 @@ export class Outline {
 
   #docBefore(offset: number): string {
     const before = this.#text.slice(0, offset).trimEnd().split('\n');
-    // Such as "// @ts-expect-error", which has to stand right above a function's decorator.
+    // Skip line comments such as "// @ts-expect-error", which has to stand right above a function's decorator.
     while (/^\s*\/\//.test(before.at(-1) ?? '')) before.pop();
     const text = before.join('\n').trimEnd();
     const comment = text.endsWith('*/') ? text.slice(text.lastIndexOf('/**')) : '';

@@ -1,4 +1,5 @@
-// Runs one piece of the user's code at a time: announces it, limits its time, and takes in what goes astray.
+// Runs one piece of the user's code at a time: announces it, limits its time, and handles its uncaught errors and calls
+// of process.exit.
 import type { Activity, RunSettings } from '../../protocol.js';
 import type { Failure, RunError } from '../../report.js';
 import { Skip } from '../../store/session.js';
@@ -14,8 +15,8 @@ import { asyncWork, ownerOfCaller, runAs, type Owner } from '../reporting/owner.
 export const IMPORT_LIMIT_FACTOR = 6;
 /** How long each clean-up gets once the worker is on its way out. */
 const GRACE_MS = 1500;
-const LONGEST_WITHOUT_TURN_MS = 5;
-const LONGEST_TIMER = 2 ** 31 - 1;
+const YIELD_INTERVAL_MS = 5;
+const MAX_TIMER_MS = 2 ** 31 - 1;
 
 export interface Step extends Activity {
   /** Where to point when the failure has no place of its own. */
@@ -48,7 +49,7 @@ export class Steps {
   readonly #file: string;
   readonly #reported = new WeakSet<object>();
   #running: Running | undefined;
-  #turnAt = now();
+  #lastYieldAt = now();
 
   constructor(settings: RunSettings, file: string) {
     this.#settings = settings;
@@ -59,10 +60,10 @@ export class Steps {
     return this.isTainted || this.isStopped;
   }
 
-  /** Whether the event loop has waited long enough, as a request to stop comes through it. */
-  owesTurn(): boolean {
-    const isDue = now() - this.#turnAt > LONGEST_WITHOUT_TURN_MS;
-    if (isDue) this.#turnAt = now();
+  /** Whether it is time to yield to the event loop. A request to stop can only arrive through it. */
+  shouldYield(): boolean {
+    const isDue = now() - this.#lastYieldAt > YIELD_INTERVAL_MS;
+    if (isDue) this.#lastYieldAt = now();
     return isDue;
   }
 
@@ -73,7 +74,7 @@ export class Steps {
 
   #limitOf({ limitMs }: Activity): number {
     if (this.#settings.isDebugging) return 0;
-    const limit = limitMs > LONGEST_TIMER ? 0 : limitMs;
+    const limit = limitMs > MAX_TIMER_MS ? 0 : limitMs;
     return this.isEnding ? Math.min(limit || GRACE_MS, GRACE_MS) : limit;
   }
 
@@ -196,7 +197,7 @@ export class Steps {
     if (!owner || (owner.test === undefined && (isRejection || !owner.isOpen)))
       return this.reportError('unhandled', failure);
     owner.fail(failure);
-    // What the step waits for may have died with the exception.
+    // End the step now, because after the exception the promise that it waits for may never settle.
     if (!isRejection) this.#cut(owner);
   }
 

@@ -23,7 +23,7 @@ export interface Test {
   aliases: readonly string[];
   entry: Registration;
   place: Place;
-  /** From the file inward. */
+  /** The scopes around the test, from the outermost (the file) to the innermost. */
   scopes: Scope[];
   timeout: number;
   /** Its place among all of the file's tests. */
@@ -94,9 +94,9 @@ export function planFile(settings: RunSettings, file: string, source: string): P
   const byId = new Map<string, Test>();
   for (const test of all) {
     const { identity, place } = test;
-    const twin = byId.get(identity.id);
-    if (twin) {
-      const places = `${describePlace(twin.place)} and ${describePlace(place)}`;
+    const duplicate = byId.get(identity.id);
+    if (duplicate) {
+      const places = `${describePlace(duplicate.place)} and ${describePlace(place)}`;
       addError('duplicate', `Two tests have the id "${identity.id}": ${places}. Rename one of them.`, place);
       // Both still run, and each gets its own result.
       for (let count = 2; byId.has(identity.id); count++)
@@ -122,7 +122,7 @@ export function planFile(settings: RunSettings, file: string, source: string): P
         Object.assign(identity, { mark: 'skipped', skipReason: 'another test is marked "only"' });
     }
   }
-  // Only a filter that matches nothing has a use for the names that it missed.
+  // The names are needed only to suggest one when a filter matches nothing.
   const isMissed = matchedFilters.length < settings.selection.filters.length;
   const unselected = isMissed
     ? all.flatMap(({ identity, aliases }) => [identity.name, ...identity.suite, ...aliases])

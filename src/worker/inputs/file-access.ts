@@ -3,7 +3,7 @@ import { resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { observeCalls } from './observe.js';
 
-/** To `copy` is to read, and to `fill` is to write, all that is below a path. */
+/** `copy` reads everything below a path, and `fill` writes everything below a path. */
 export type Access = 'read' | 'list' | 'copy' | 'write' | 'fill';
 
 /** How each function uses its first arguments. Streams go through `open`. */

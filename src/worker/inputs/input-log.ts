@@ -18,7 +18,7 @@ function realPathOf(path: string): string {
 }
 
 export class InputLog {
-  /** A path is spelt out once in a worker's life, and goes by its number after that. */
+  /** Each path is sent in full only once per worker. After that, its number is sent. */
   readonly #numbers = new Map<string, number>();
   readonly #accesses = new Set<string>();
   readonly #ownFolders = [OWN_FOLDER + sep, realPathOf(WORKER_FOLDER) + sep];
@@ -41,7 +41,7 @@ export class InputLog {
     flushEvents();
   }
 
-  /** What another process or thread reads is out of our sight. */
+  /** Reports that the file has inputs that we cannot record, such as what another process or thread reads. */
   noteUnseen(): void {
     writeEvent({ type: 'unseen' });
   }

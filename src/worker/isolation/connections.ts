@@ -34,7 +34,7 @@ export class Connections {
 
   /** Node loads its `fetch` only once, so later files get their pool from us, at the moment that Node asks for it. */
   intercept(): void {
-    // One that Node has just made has no connections to close.
+    // A pool that Node has just created has no connections to close.
     this.#dispatcher = undefined;
     for (const key of DISPATCHERS) this.#interceptKey(key);
   }
@@ -62,7 +62,7 @@ export class Connections {
     this.#agents.push(agent);
   }
 
-  /** The pool that there is now stays for all files. */
+  /** Keeps the current pool for all later files instead of closing it. */
   accept(): void {
     this.#dispatcher = undefined;
   }
@@ -77,7 +77,10 @@ export class Connections {
     this.#dispatcher = undefined;
   }
 
-  /** Not if Node found a package's pool as it loaded, and so never showed us how to make its own. */
+  /**
+   * Whether the next file can get a new pool. It cannot if Node's `fetch` adopted a package's pool, because then we
+   * never saw Node's pool class.
+   */
   get canStartAfresh(): boolean {
     return this.#NodeDispatcher !== undefined || !hasNodeLoaded(NODE_FETCH);
   }

@@ -1,4 +1,4 @@
-// Stands between a file and all the ways to define a property.
+// Intercepts every way in which a test file can define a property.
 type Filter = (target: unknown, key?: PropertyKey, descriptor?: PropertyDescriptor) => PropertyDescriptor | undefined;
 
 const { defineProperty, defineProperties } = Object;
@@ -9,7 +9,9 @@ function replace(holder: object, name: string, fn: (...args: never[]) => unknown
   Reflect.set(holder, name, defineProperty(fn.bind(undefined), 'name', { value: name }));
 }
 
-/** `filter` may give another descriptor. Where a call has none, it is only told the target. */
+/**
+ * For Object.defineProperty, `filter` returns the descriptor to use. For the other ways, it is only told the target.
+ */
 export function interceptDefinitions(filter: Filter): void {
   replace(Object, 'defineProperty', (target: object, key: PropertyKey, descriptor: PropertyDescriptor) =>
     defineProperty(target, key, filter(target, key, descriptor)!),

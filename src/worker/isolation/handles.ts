@@ -36,7 +36,7 @@ interface Handle {
 }
 
 export interface Leftovers {
-  /** What would have kept the process alive, in words. */
+  /** Describes what would have kept the process alive, such as "2 timers". */
   leaks: string[];
   /** Whether nothing is left that could reach the next file. */
   isClean: boolean;
@@ -76,7 +76,7 @@ export class Handles {
     }).enable();
   }
 
-  /** What is open now belongs to no file. */
+  /** Stops tracking what is open now, so that no file is blamed for it. */
   accept(): void {
     this.#timers = [];
     this.#immediates = [];
@@ -90,7 +90,8 @@ export class Handles {
   }
 
   #openHandles(): { kind: string; handle: Handle }[] {
-    // A closed port looks like an idle one, and neither does anything unless a thread or timer is left to write to it.
+    // A closed message port looks like an unreferenced one. Both are ignored, since they do nothing unless a thread or
+    // timer is left to write to them.
     return this.#handles.filter(({ kind, handle }) =>
       kind === HANDLES.MESSAGEPORT ? handle.hasRef?.() : handle.hasRef?.() !== undefined,
     );

@@ -4,7 +4,7 @@ import { nativeRequire } from '../../support/library.js';
 import { observeCalls } from '../inputs/observe.js';
 import { hasNodeLoaded } from './loaded.js';
 
-const ONE_WAY: Record<string, string[]> = {
+const IRREVERSIBLE_CALLS: Record<string, string[]> = {
   async_hooks: ['createHook'],
   crypto: ['setEngine', 'setFips'],
   diagnostics_channel: ['subscribe', 'Channel.prototype.subscribe', 'Channel.prototype.bindStore'],
@@ -30,8 +30,8 @@ const ONE_WAY: Record<string, string[]> = {
   worker_threads: ['setEnvironmentData'],
 };
 
-/** Whether a call leaves a trace, for the functions that often leave none. */
-const LEAVES_TRACE: Record<string, (args: unknown[]) => boolean> = {
+/** These functions change state only with certain arguments. Each entry tells whether a call does. */
+const CHANGES_STATE: Record<string, (args: unknown[]) => boolean> = {
   umask: (args) => args.length > 0,
   setMaxListeners: (args) => args.length < 2,
 };
@@ -58,15 +58,15 @@ export class HiddenState {
 
   /** Node makes `process.stdin` at its first use, which `onStdin` is told of. */
   observeStreams(onStdin: (stdin: object) => void): void {
-    const spend = (): boolean => (this.isChanged = true);
-    for (const stream of [process.stdout, process.stderr]) observeCalls(stream, 'end', spend);
+    const markChanged = (): boolean => (this.isChanged = true);
+    for (const stream of [process.stdout, process.stderr]) observeCalls(stream, 'end', markChanged);
     const { get, ...attributes } = Object.getOwnPropertyDescriptor(process, 'stdin')!;
     let stdin: object | undefined;
     const read = (): object => {
       if (stdin) return stdin;
       stdin = get!.call(process) as object;
       for (const method of ['on', 'addListener', 'prependListener', 'read', 'push', 'resume', 'setEncoding', 'destroy'])
-        observeCalls(stdin, method, spend);
+        observeCalls(stdin, method, markChanged);
       onStdin(stdin);
       return stdin;
     };
@@ -74,11 +74,11 @@ export class HiddenState {
   }
 
   observe(name: string, exports: object): void {
-    for (const path of ONE_WAY[name] ?? []) {
+    for (const path of IRREVERSIBLE_CALLS[name] ?? []) {
       const keys = path.split('.');
       const method = keys.pop()!;
       const holder = keys.reduce((object, key) => Reflect.get(object, key) as object, exports);
-      observeCalls(holder, method, (args) => (this.isChanged ||= LEAVES_TRACE[method]?.(args) ?? true));
+      observeCalls(holder, method, (args) => (this.isChanged ||= CHANGES_STATE[method]?.(args) ?? true));
     }
   }
 

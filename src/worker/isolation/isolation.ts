@@ -1,4 +1,4 @@
-// Makes the worker after a file what it was before, or finds that it cannot be.
+// Restores the worker's state after each file, or finds that the worker cannot be reused.
 import { EventEmitter } from 'node:events';
 import type { Agent } from 'node:http';
 import { inspect } from 'node:util';
@@ -11,9 +11,9 @@ import { HiddenState } from './hidden-state.js';
 import { SharedObjects } from './objects.js';
 import { saveProcessState } from './process-state.js';
 
-/** Above this a file has left something that no restoring frees, and a new worker is the way to get it back. */
+/** A heap above this size holds memory that restoring cannot free, so the worker is replaced. */
 const HEAP_LIMIT = 1024 * 1024 * 1024;
-/** To ask costs as much as a small file does. */
+/** Measuring the heap costs as much as running a small file, so it is done at most this often. */
 const MEASURE_EVERY_MS = 100;
 
 const memoryUsage = process.memoryUsage.bind(process);
@@ -21,7 +21,7 @@ const isBookkeeping = (key: PropertyKey): boolean =>
   typeof key === 'string' && /^_(?:events|maxListeners|[rw]\w+State)/.test(key);
 const isStreamState = (key: PropertyKey): boolean => typeof key === 'symbol' || isBookkeeping(key);
 
-/** The prototypes that no global names. */
+/** The built-in prototypes that have no global name, such as those of iterators. */
 function hiddenPrototypes(): unknown[] {
   const { getPrototypeOf } = Object;
   const iterators = [[], '', new Map(), new Set()].map(
@@ -84,20 +84,20 @@ export class Isolation {
       this.#connections.addAgent(globalAgent);
       this.#objects.watch(globalAgent.options);
     }
-    // What Node's own loader has loaded is ours, and stays.
+    // The caches of Node's own loader hold the runner's modules, so they are not restored.
     this.#objects.watchNamespace(
       exports,
       name === 'module' ? (key) => key === '_cache' || key === '_pathCache' : undefined,
     );
   }
 
-  /** For a change of our own, between files, that is meant to stay. */
+  /** Makes a lasting change of our own between files, without marking the worker as unusable. */
   unobserved(change: () => void): void {
     change();
     this.#hidden.isChanged = false;
   }
 
-  /** Takes the present state for the one that every file starts from. */
+  /** Makes the current state the baseline that every file starts from. */
   accept(): void {
     this.#objects.accept();
     this.#connections.accept();
@@ -110,12 +110,12 @@ export class Isolation {
   }
 
   #closePools(): void {
-    // Closing one calls globals, which the file may have broken.
+    // Closing a pool calls globals that the file may have broken, so restore them first.
     if (this.#connections.hasPool && !this.#objects.restore()) this.#hidden.isChanged = true;
     this.#connections.close();
   }
 
-  #hasRoom(): boolean {
+  #isHeapBelowLimit(): boolean {
     if (now() - this.#measuredAt < MEASURE_EVERY_MS) return true;
     this.#measuredAt = now();
     return memoryUsage().heapUsed < HEAP_LIMIT;
@@ -132,7 +132,7 @@ export class Isolation {
         this.#connections.canStartAfresh &&
         process.stdout.writable &&
         process.stderr.writable;
-      return { leaks, isClean: isClean && areObjectsRestored && isUsable && this.#hasRoom() };
+      return { leaks, isClean: isClean && areObjectsRestored && isUsable && this.#isHeapBelowLimit() };
     } catch {
       return { leaks: [], isClean: false };
     }

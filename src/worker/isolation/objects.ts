@@ -20,10 +20,10 @@ export class SharedObjects {
   readonly #undos: (() => void)[] = [];
   /** Accessors that cannot be wrapped, such as `EventEmitter.defaultMaxListeners`, and so are compared by value. */
   readonly #settings: { holder: object; key: string; value: unknown }[] = [];
-  readonly #leftAlone: unknown;
+  readonly #excluded: unknown;
 
-  constructor(leftAlone: object) {
-    this.#leftAlone = leftAlone;
+  constructor(excluded: object) {
+    this.#excluded = excluded;
   }
 
   /** Notes which objects have had a property defined. Those that have not need only a quick look. */
@@ -47,7 +47,7 @@ export class SharedObjects {
 
   /** Watches the object alone. `ignores` names the properties that Node itself changes. */
   watch(target: unknown, ignores?: Snapshot['ignores']): boolean {
-    if (!isObject(target) || target === this.#leftAlone || this.#watched.has(target)) return false;
+    if (!isObject(target) || target === this.#excluded || this.#watched.has(target)) return false;
     const snapshot = new Snapshot(target, ignores);
     this.#watched.set(target, snapshot);
     this.#snapshots.push(snapshot.take());
@@ -99,7 +99,7 @@ export class SharedObjects {
     return { get: read, set: set && write };
   }
 
-  /** Takes the present state for the one to go back to. */
+  /** Makes the current state the baseline that `restore` goes back to. */
   accept(): void {
     this.#undos.length = 0;
     for (const snapshot of this.#snapshots) snapshot.take();

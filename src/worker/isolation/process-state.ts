@@ -25,7 +25,7 @@ function restoreListeners(emitter: EventEmitter, wanted: Listeners): void {
   }
 }
 
-/** Gives the function that goes back to the present state. */
+/** Saves the current state, and returns a function that restores it. */
 export function saveProcessState(): () => void {
   const environment = { ...env };
   const folder = cwd();

@@ -57,7 +57,10 @@ export class Snapshot {
     return this;
   }
 
-  /** Without a definition, a property can only be assigned to, deleted or added, and one that is added comes last. */
+  /**
+   * A quick check. Unless a property was redefined, it can only have been assigned, deleted or added, and an added one
+   * comes last.
+   */
   #isUntouched(): boolean {
     const target = this.target as Record<PropertyKey, unknown>;
     if (
@@ -72,7 +75,8 @@ export class Snapshot {
     for (let index = 0; index < keys.length; index++) {
       const key = keys[index]!;
       if (current[index] !== key) return false;
-      // Names come before symbols, so each kind has a last one. An accessor may replace itself, unseen.
+      // Compare descriptors only for the last string key and the last symbol key, and for accessors, which may replace
+      // themselves unnoticed.
       const descriptor = this.#descriptors[index]!;
       if (descriptor.get === undefined && typeof key === typeof keys[index + 1]) continue;
       if (!isSame(getOwnPropertyDescriptor(target, key), descriptor) && !this.ignores?.(key)) return false;

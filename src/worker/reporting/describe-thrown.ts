@@ -11,7 +11,7 @@ const TEXT_LIMIT = 100_000;
 const MAX_DEPTH = 8;
 const MAX_MEMBERS = 20;
 
-function attempt<Value>(read: () => Value): Value | undefined {
+function tryOrUndefined<Value>(read: () => Value): Value | undefined {
   try {
     return read();
   } catch {
@@ -19,14 +19,14 @@ function attempt<Value>(read: () => Value): Value | undefined {
   }
 }
 
-function clipped(text: string): string {
+function truncated(text: string): string {
   return text.length > TEXT_LIMIT
     ? `${text.slice(0, TEXT_LIMIT)}… [${text.length - TEXT_LIMIT} more characters]`
     : text;
 }
 
 function show(value: unknown): string {
-  return clipped(attempt(() => inspect(value, { depth: 8 })) ?? '[a value that cannot be shown]');
+  return truncated(tryOrUndefined(() => inspect(value, { depth: 8 })) ?? '[a value that cannot be shown]');
 }
 
 function diffOf(expected: unknown, actual: unknown): string | undefined {
@@ -34,7 +34,7 @@ function diffOf(expected: unknown, actual: unknown): string | undefined {
   const plain = (text: string): string => text;
   const colours = ['aColor', 'bColor', 'changeColor', 'commonColor', 'patchColor', 'truncateAnnotationColor'];
   const options = { ...Object.fromEntries(colours.map((name) => [name, plain])), expand: false, contextLines: 5 };
-  const text = attempt(() =>
+  const text = tryOrUndefined(() =>
     withOriginals(() => {
       // A matcher such as expect.any(Number) is no difference where it matches.
       const { deepClone } = library<typeof import('@vitest/utils/helpers')>('@vitest/utils/helpers');
@@ -48,7 +48,7 @@ function diffOf(expected: unknown, actual: unknown): string | undefined {
       return diff(replacedExpected, replacedActual, options);
     }),
   );
-  return text && /^[-+] /m.test(text.replace(/^- Expected\n\+ Received/, '')) ? clipped(text) : undefined;
+  return text && /^[-+] /m.test(text.replace(/^- Expected\n\+ Received/, '')) ? truncated(text) : undefined;
 }
 
 function comparisonOf(field: (name: string) => unknown): Pick<Failure, 'expected' | 'actual' | 'diff'> {
@@ -57,24 +57,24 @@ function comparisonOf(field: (name: string) => unknown): Pick<Failure, 'expected
   if (hasNothing || field('showDiff') === false) return {};
   // Of node:assert's operators, only those of equality have two values that should have been the same.
   const isComparison = field('code') !== 'ERR_ASSERTION' || /^(?!not)\w*equal$|^==$/i.test(String(field('operator')));
-  const text = (value: unknown): string => (typeof value === 'string' ? clipped(value) : show(value));
+  const text = (value: unknown): string => (typeof value === 'string' ? truncated(value) : show(value));
   return { expected: text(expected), actual: text(actual), diff: isComparison ? diffOf(expected, actual) : undefined };
 }
 
 function describe(root: string, thrown: unknown, fallback: Position | undefined, outer: unknown[]): Failure {
-  const field = (name: string): unknown => attempt(() => (thrown as Record<string, unknown>)[name]);
+  const field = (name: string): unknown => tryOrUndefined(() => (thrown as Record<string, unknown>)[name]);
   const text = (name: string): string | undefined => {
     const value = field(name);
     return typeof value === 'string' ? value : undefined;
   };
   if (!isObject(thrown) || (!types.isNativeError(thrown) && text('stack') === undefined)) {
-    const shown = typeof thrown === 'string' && thrown ? clipped(thrown) : show(thrown);
+    const shown = typeof thrown === 'string' && thrown ? truncated(thrown) : show(thrown);
     const message = outer.length > 0 ? shown : `${shown} (thrown, and not an Error)`;
     return { kind: 'error', name: 'Thrown', message, ...traceOf(root, message, fallback) };
   }
 
   const name = text('name') ?? 'Error';
-  const message = clipped(text('message') ?? show(field('message')));
+  const message = truncated(text('message') ?? show(field('message')));
   const fullStack = text('stack') ?? `${name}: ${message}`;
   const stack =
     fullStack.length > TEXT_LIMIT
@@ -97,9 +97,11 @@ function describe(root: string, thrown: unknown, fallback: Position | undefined,
   if (chain.length > MAX_DEPTH) return failure;
   const cause = field('cause');
   if (cause !== undefined && !chain.includes(cause)) failure.cause = inner(cause);
-  const members = attempt(() => (name === 'SuppressedError' ? [field('error'), field('suppressed')] : field('errors')));
-  if (attempt(() => Array.isArray(members) && members.length > 0) && chain.length < 3) {
-    failure.errors = attempt(() =>
+  const members = tryOrUndefined(() =>
+    name === 'SuppressedError' ? [field('error'), field('suppressed')] : field('errors'),
+  );
+  if (tryOrUndefined(() => Array.isArray(members) && members.length > 0) && chain.length < 3) {
+    failure.errors = tryOrUndefined(() =>
       (members as unknown[])
         .slice(0, MAX_MEMBERS)
         .filter((one) => !chain.includes(one))
@@ -111,7 +113,7 @@ function describe(root: string, thrown: unknown, fallback: Position | undefined,
 
 export function describeThrown(root: string, thrown: unknown, fallback?: Position): Failure {
   return (
-    attempt(() => describe(root, thrown, fallback, [])) ?? {
+    tryOrUndefined(() => describe(root, thrown, fallback, [])) ?? {
       kind: 'error',
       name: 'Thrown',
       message: show(thrown),

@@ -10,7 +10,7 @@ export const WORKER_FOLDER = process.env[WORKER_FOLDER_VARIABLE]!;
 const descriptor = openSync(workerFile(WORKER_FOLDER, 'journal'), 'a');
 let unwritten = '';
 
-/** For an event that another follows before any code of the user's runs. */
+/** Buffers an event. Use it only if the buffer will be flushed before any of the user's code runs. */
 export function queueEvent(event: WorkerEvent): void {
   unwritten += `${stringify(event)}\n`;
 }

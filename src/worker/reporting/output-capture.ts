@@ -1,4 +1,4 @@
-// Files each piece of output under the test that wrote it.
+// Attributes each piece of output to the test that wrote it.
 import { openSync } from 'node:fs';
 import { StringDecoder } from 'node:string_decoder';
 import { getOrCreate } from '../../support/maps.js';
@@ -9,7 +9,7 @@ import { WORKER_FOLDER, writeEvent } from './journal.js';
 import { ownerOfCaller } from './owner.js';
 
 export class OutputCapture {
-  /** The test in progress. It gets what no owner is known for, such as the output of a subprocess. */
+  /** The test in progress. Output with no known owner, such as that of a subprocess, is attributed to it. */
   test: string | undefined;
   readonly #budgets = new Map<string | undefined, OutputBudget>();
   readonly #descriptors = STREAMS.map((stream) => openSync(workerFile(WORKER_FOLDER, stream), 'r+'));

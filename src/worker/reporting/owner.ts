@@ -1,4 +1,5 @@
-// Whose doing something is. The owner travels with every promise and timer that the user's code starts.
+// Tracks which test, hook or import the running code belongs to. The owner follows every promise and timer that the
+// user's code starts.
 import { AsyncLocalStorage } from 'node:async_hooks';
 import type { Failure } from '../../report.js';
 import type { Position } from '../../support/call-sites.js';
