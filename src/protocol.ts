@@ -23,8 +23,15 @@ export interface Selection {
   idsByFile?: Record<string, string[]>;
 }
 
-/** The runner whose habits a file was written for. */
-export type Style = 'vitest' | 'jest' | 'mocha';
+/** A column in the table of habits. */
+export type OldRunner = 'jest-29' | 'jest-30' | 'vitest-2' | 'vitest-3' | 'mocha';
+
+export interface CompatSettings {
+  /** The runner that the project seems to be written for. */
+  runner: OldRunner;
+  /** The packages whose import we answer, each with the runner that its importers were written for. */
+  imports: Record<string, OldRunner>;
+}
 
 /** What holds for a whole run. A worker gets it with its first task of the run. */
 export interface RunSettings {
@@ -48,8 +55,7 @@ export interface RunSettings {
   coverage: boolean;
   /** Whether snapshots that differ are written anew. */
   update: boolean;
-  /** With `--compat`, the runner that the project seems to be written for. */
-  compat?: { style: Style; isOldVitest: boolean };
+  compat?: CompatSettings;
   /** The package that gives each file a DOM. */
   environment?: string;
   isCi: boolean;
@@ -122,9 +128,11 @@ export interface ScriptCounts {
   steps: number[];
 }
 
+export type SnapshotFormatName = 'vitest' | 'jest';
+
 export type SnapshotEvent =
   /** A key of the file's `.snap` is in use. With `text`, that is what it has to hold. */
-  | { type: 'snapshot'; key: string; text?: string; isForJest?: boolean }
+  | { type: 'snapshot'; key: string; text?: string; format?: SnapshotFormatName }
   | { type: 'inline-snapshot'; path: string; line: number; column: number; text: string }
   | { type: 'file-snapshot'; path: string; text: string };
 

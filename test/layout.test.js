@@ -60,3 +60,10 @@ test('each stage knows only what it has to', () => {
   assert.deepEqual(among('runner/', ['reporters', 'shards', 'coverage']), []);
   assert.deepEqual(among('reporters/', ['runner', 'plan']), []);
 });
+
+test("outside config/, no code compares a runner's name", () => {
+  const name = String.raw`'(?:@jest/globals|(?:@testdeck/)?(?:jest|vitest|mocha)(?:-\d+)?)'`;
+  const comparison = new RegExp(String.raw`(?:[=!]==|\bcase|(?:includes|startsWith)\() ?${name}|${name} [=!]==`);
+  const comparing = [...TEXTS].filter(([, text]) => comparison.test(text)).map(([file]) => folderOf(file, 1));
+  assert.deepEqual([...new Set(comparing)], ['config']);
+});

@@ -5,7 +5,7 @@ import type { AnyFunction, TestContext } from '../store/types.js';
 import { ownModule } from '../support/library.js';
 import { getOrCreate } from '../support/maps.js';
 import { isThenable } from '../support/values.js';
-import { style, unsupported, type SuiteNode, type TestNode } from './state.js';
+import { oldHabits, unsupported, type SuiteNode, type TestNode } from './state.js';
 
 /** Mocha takes "2s" as well as 2000. */
 export function millisecondsOf(value: unknown): number {
@@ -25,7 +25,7 @@ export function parametersOf(fn: AnyFunction): string {
 function wantsDone(fn: AnyFunction, rowLength: number): boolean {
   if (fn.length <= rowLength) return false;
   const name = parametersOf(fn).split(',')[rowLength]?.trim() ?? '';
-  if (style() === 'vitest') return /^(?:done|cb|callback)\b/.test(name);
+  if (oldHabits().testArgument === 'context') return /^(?:done|cb|callback)\b/.test(name);
   return rowLength > 0 || !/^(?:\{|ctx\b|context\b)/.test(name);
 }
 
@@ -89,7 +89,7 @@ function retriesBefore(test: TestSession): number {
 function prepareSelf(suite: SuiteNode, node: TestNode | undefined, skip: () => never): object {
   const { file } = session;
   const test = file?.currentTest();
-  const retry = test && style() === 'mocha' ? retriesBefore(test) : 0;
+  const retry = test && oldHabits().countsCurrentRetry ? retriesBefore(test) : 0;
   let limitMs = node?.options.timeout ?? file?.settings.timeout;
   const timeout = (ms?: unknown): unknown => {
     if (ms === undefined) return limitMs;
@@ -144,12 +144,13 @@ export function callAsOldRunner(
     abandon?.(reason);
     throw reason;
   });
-  // Vitest gives no `this`, which shows in the names of a stack's frames.
-  const wantsSelf = style() !== 'vitest' || /\bthis\b/.test(fn.toString());
+  const { hasSuiteThis, testArgument, doneWithPromise } = oldHabits();
+  // A `this` that the old runner does not give would show in the names of a stack's frames.
+  const wantsSelf = hasSuiteThis || /\bthis\b/.test(fn.toString());
   if (!wantsDone(fn, args.length))
     return fn.apply(
       wantsSelf ? self : undefined,
-      getsContext && own && (fn.length > 0 || style() === 'vitest') ? [...args, contextOf(own)] : [...args],
+      getsContext && own && (fn.length > 0 || testArgument === 'context') ? [...args, contextOf(own)] : [...args],
     );
 
   const test = session.file?.currentTest();
@@ -169,7 +170,7 @@ export function callAsOldRunner(
     );
     if (!isThenable(result)) return;
     result.then(undefined, reject);
-    if (style() !== 'vitest')
+    if (doneWithPromise === 'error')
       reject(new Error('A test or hook cannot both take "done" and return a promise. Do one of the two.'));
   });
 }

@@ -9,7 +9,7 @@ import { millisecondsOf, titlesOf } from './call.js';
 import { collectSuites, registerTree } from './register.js';
 import {
   fileTree,
-  style,
+  oldHabits,
   unsupported,
   type Declared,
   type FileTree,
@@ -53,7 +53,7 @@ const OPTION_NAMES: Record<string, keyof TestOptions> = {
 /** The tree, if it can still take something. It goes into the store once the file has loaded. */
 function openTree(what: string): FileTree {
   const tree = fileTree();
-  style();
+  oldHabits();
   if (tree.isClosed)
     throw new Error(`${what} cannot be declared once tests run. Declare it at the top level or in a describe.`);
   if (tree.isScheduled) return tree;
@@ -103,7 +103,7 @@ function settersFor(options: TestOptions): object {
 
 const declareTest: Declare = (declared, fn, row, { fixtures }) => {
   // The number of retries has to be known before the test runs.
-  const retries = style() === 'vitest' ? undefined : /\bthis\.retries\((\d+)\)/.exec(fn?.toString() ?? '')?.[1];
+  const retries = oldHabits().hasSuiteThis && /\bthis\.retries\((\d+)\)/.exec(fn?.toString() ?? '')?.[1];
   if (retries) declared.options.retries = Number(retries);
   openTree('A test').current.children.push({ ...declared, ...row, fn, fixtures });
   return settersFor(declared.options);
@@ -121,9 +121,9 @@ const declareSuite: Declare = (declared, fn, { args }) => {
     fullTitle: () => titlesOf(suite).join(' '),
     titlePath: () => titlesOf(suite),
   });
-  const collect = (): unknown => fn?.apply(setters, args.length === 0 && style() === 'vitest' ? [test] : [...args]);
-  // Vitest calls each body when the code around it has run to its end.
-  if (style() === 'vitest' || types.isAsyncFunction(fn)) {
+  const { suiteBodyGetsTest, suiteBodiesRun } = oldHabits();
+  const collect = (): unknown => fn?.apply(setters, args.length === 0 && suiteBodyGetsTest ? [test] : [...args]);
+  if (suiteBodiesRun === 'deferred' || types.isAsyncFunction(fn)) {
     suite.collect = collect;
     return setters;
   }
@@ -156,7 +156,7 @@ function createChain(declare: Declare, chain: Chain): AnyFunction {
       const areArrays = rows.every(Array.isArray);
       return (title: unknown, ...rest: unknown[]): void =>
         rows.forEach((row, index) => {
-          const values = Array.isArray(row) && (areArrays || style() === 'vitest') ? row : [row];
+          const values = Array.isArray(row) && (areArrays || oldHabits().titlesSpreadMixedRows) ? row : [row];
           call(titleForRow(titleOf(title), values, index), rest, {
             args: isSpread && areArrays ? values : [row],
             getsContext: !isSpread,
@@ -196,8 +196,8 @@ function hookOf(kind: HookKind): AnyFunction {
       fn: fn as AnyFunction,
       timeout: optionsOf(timeout).timeout,
     };
-    // Only Jest takes a hook inside a test for an error.
-    if (!fileTree().isClosed || style() === 'jest') openTree(`A ${kind} hook`).current.hooks.push(hook);
+    if (!fileTree().isClosed || oldHabits().hookInsideTest === 'error')
+      openTree(`A ${kind} hook`).current.hooks.push(hook);
     else {
       const message = `The ${kind} hook at ${describePlace(hook.place)} is declared while tests run, so it never runs.`;
       session.file!.report({ type: 'warning', warning: { kind: 'config', file: hook.place.file, message } });

@@ -3,6 +3,7 @@ import type { FileSession } from '../store/session.js';
 import type { AnyFunction } from '../store/types.js';
 import { readText } from '../support/files.js';
 import { getOrCreate } from '../support/maps.js';
+import { projectHabits } from './habits/table.js';
 import { unsupported } from './state.js';
 
 type Window = Record<string, unknown> & { close(): void; happyDOM?: { abort(): unknown } };
@@ -70,7 +71,7 @@ function spreadOverGlobals(window: Window, names: string[]): void {
 
 function optionsIn(comments: string, file: FileSession): Options {
   const [comment, json = '{}'] = /@(?:jest|vitest)-environment-options\s+(\{.*\})/.exec(comments) ?? [];
-  const url = file.settings.compat?.style === 'jest' ? 'http://localhost/' : 'http://localhost:3000/';
+  const url = projectHabits(file.settings).domUrl;
   try {
     return { url, ...(JSON.parse(json) as object) };
   } catch {

@@ -6,7 +6,7 @@ import type { Expect } from '../expect/types.js';
 import { library, ownModule } from '../support/library.js';
 import { onTestEnd } from './call.js';
 import * as declare from './declare.js';
-import { style } from './state.js';
+import { oldHabits } from './state.js';
 import { currentTestdeck } from './testdeck.js';
 import type { Chain, HookApi, TestApi, Utilities } from './types.js';
 
@@ -30,7 +30,7 @@ export const onTestFailed = (fn: () => unknown): void => onTestEnd('onTestFailed
 
 export const expect: Expect = lazy(
   () => {},
-  () => (style(), ownModule<typeof import('../expect/expect.js')>('expect').currentExpect()),
+  () => (oldHabits(), ownModule<typeof import('../expect/expect.js')>('expect').currentExpect()),
 );
 /** Only tsc checks these two. */
 export const expectTypeOf: typeof ExpectTypeOf = lazy(

@@ -1,10 +1,10 @@
 // What --compat does in a worker: the globals, and our answers to imports of the old runners.
 import { lazy } from '../expect/facade.js';
-import type { Style } from '../protocol.js';
 import { session, type FileSession } from '../store/session.js';
 import { ownModule } from '../support/library.js';
 import { statOf } from '../support/paths.js';
 import { marked } from './declare.js';
+import { HABITS, projectHabits } from './habits/table.js';
 import * as compat from './index.js';
 import { unsupported } from './state.js';
 import { currentTestdeck } from './testdeck.js';
@@ -44,27 +44,24 @@ const ONLY_IN_VITEST = {
   aroundAll: unsupported('aroundAll', 'Use beforeAll and afterAll.'),
 };
 
-function answerAs(style: Style, exports: object): object {
-  if (session.file) session.file.style ??= style;
-  return { ...exports };
-}
+const PACKAGES: Record<string, object> = {
+  vitest: { ...GLOBALS, ...ONLY_IN_VITEST },
+  '@jest/globals': GLOBALS,
+  mocha: GLOBALS,
+};
 
-/** Gives the exports for an import of an old runner. */
+/** Gives the exports for an import of an old runner, whose habits the file then has. */
 export function answerImport(specifier: string): object {
-  if (specifier === 'vitest') return answerAs('vitest', { ...GLOBALS, ...ONLY_IN_VITEST });
-  if (specifier === '@jest/globals') return answerAs('jest', GLOBALS);
-  if (specifier === 'mocha') return answerAs('mocha', GLOBALS);
-  // Its tests take `done` whatever runs them.
-  return answerAs(specifier === '@testdeck/jest' ? 'jest' : 'mocha', currentTestdeck());
+  const { file } = session;
+  if (file) file.oldHabits ??= HABITS[file.settings.compat!.imports[specifier]!];
+  return { ...(PACKAGES[specifier] ?? currentTestdeck()) };
 }
 
 export function installGlobals({ settings }: FileSession): void {
   for (const [name, value] of Object.entries(GLOBALS))
     Object.defineProperty(globalThis, name, { value, writable: true, configurable: true });
-  const { style } = settings.compat!;
-  // Code under test looks at these to learn that it is being tested.
-  if (style === 'vitest') process.env.VITEST ??= 'true';
-  if (style === 'jest') process.env.JEST_WORKER_ID ??= '1';
-  if (style === 'jest' && statOf(`${settings.root}/__mocks__`))
+  const { variables, mocksPackagesFromRoot } = projectHabits(settings);
+  for (const [name, value] of Object.entries(variables)) process.env[name] ??= value;
+  if (mocksPackagesFromRoot && statOf(`${settings.root}/__mocks__`))
     ownModule<typeof import('./utilities.js')>('compat-utilities').mockPackagesFromRoot(settings.root);
 }

@@ -8,13 +8,10 @@ import { createNumbering } from '../support/numbering.js';
 import { isThenable } from '../support/values.js';
 import { callAsOldRunner } from './call.js';
 import { provideFixtures } from './fixtures.js';
-import { fileTree, style, type FileTree, type HookNode, type SuiteNode, type TestNode } from './state.js';
+import { fileTree, oldHabits, type FileTree, type HookNode, type SuiteNode, type TestNode } from './state.js';
 
 const isSuite = (node: SuiteNode | TestNode): node is SuiteNode => 'children' in node;
 const nodes = new WeakMap<object, TestNode>();
-
-/** Vitest gives a hook twice the time of a test. */
-const VITEST_HOOK_FACTOR = 2;
 
 function hasOnly(node: SuiteNode | TestNode): boolean {
   return isSuite(node) && node.children.some((child) => child.options.only || hasOnly(child));
@@ -27,16 +24,16 @@ function run(fn: AnyFunction, suite: SuiteNode, own: TestContext | undefined, no
 }
 
 function hooksOf(suite: SuiteNode, suiteTimeout: number | undefined, { defaults }: FileTree): Hook[] {
-  const isVitest = style() === 'vitest';
-  const usual = isVitest
-    ? (defaults.hookTimeout ?? (session.file && session.file.settings.timeout * VITEST_HOOK_FACTOR))
-    : (suiteTimeout ?? defaults.timeout);
+  const { hookTimeout, hooksReturnCleanups, afterHooksRun } = oldHabits();
+  const usual =
+    hookTimeout === 'twice-the-default'
+      ? (defaults.hookTimeout ?? (session.file && session.file.settings.timeout * 2))
+      : (suiteTimeout ?? defaults.timeout);
   const hooks: Hook[] = [];
   const add = ({ kind, place, fn, timeout = usual }: HookNode): void => {
-    /** Under Vitest, a function that a "before" hook returns is its clean-up. */
     let undo: AnyFunction | undefined;
     const keep = (result: unknown, own: TestContext | undefined): void => {
-      if (!isVitest || typeof result !== 'function') return;
+      if (!hooksReturnCleanups || typeof result !== 'function') return;
       if (kind === 'beforeEach') own!.cleanup(result as AnyFunction);
       else undo = result as AnyFunction;
     };
@@ -46,9 +43,15 @@ function hooksOf(suite: SuiteNode, suiteTimeout: number | undefined, { defaults 
         ? result.then((value) => keep(value, own as TestContext))
         : keep(result, own as TestContext);
     };
-    // The worker runs "after" hooks from the last to the first, as Vitest does. Jest and Mocha go from the first.
-    hooks[kind.startsWith('after') && !isVitest ? 'unshift' : 'push']({ kind, place, timeout, call });
-    if (isVitest && kind === 'beforeAll') hooks.unshift({ kind: 'afterAll', place, timeout, call: () => undo?.() });
+    // The worker runs "after" hooks from the last to the first.
+    hooks[kind.startsWith('after') && afterHooksRun === 'in-order' ? 'unshift' : 'push']({
+      kind,
+      place,
+      timeout,
+      call,
+    });
+    if (hooksReturnCleanups && kind === 'beforeAll')
+      hooks.unshift({ kind: 'afterAll', place, timeout, call: () => undo?.() });
   };
   suite.hooks.splice(0).forEach(add);
   return hooks;
@@ -56,7 +59,7 @@ function hooksOf(suite: SuiteNode, suiteTimeout: number | undefined, { defaults 
 
 /** Whether a nearer `only` takes that of an outer suite away from a child of `suite`. */
 function isNarrowed(node: SuiteNode | TestNode, suite: SuiteNode): boolean {
-  if (style() !== 'jest') return hasOnly(node);
+  if (oldHabits().innerOnlyOverrules === 'outer-suites') return hasOnly(node);
   return !isSuite(node) && !node.options.only && suite.children.some((child) => !isSuite(child) && child.options.only);
 }
 
@@ -64,8 +67,7 @@ function inherited(outer: TestOptions, node: SuiteNode | TestNode, suite: SuiteN
   const own = node.options;
   const only = (own.only || outer.only) && !isNarrowed(node, suite);
   const tags = [...(outer.tags ?? []), ...(own.tags ?? [])];
-  // To Jest, a test in a skipped suite is skipped and nothing else, so its `only` does not keep others from running.
-  const overruled = outer.skip && style() === 'jest' ? { only: false, todo: false } : {};
+  const overruled = outer.skip && oldHabits().skipOverrulesMarks ? { only: false, todo: false } : {};
   return { ...outer, ...own, tags, skip: outer.skip || own.skip, only, ...overruled };
 }
 
@@ -111,9 +113,8 @@ function registerSuite(
     const options = inherited(outer, child, suite);
     if (isSuite(child)) {
       const inner = [...scopes, { hooks: hooksOf(child, options.timeout, tree) }];
-      // Mocha runs a suite's own tests before those of the suites in it.
       for (const entry of registerSuite(child, [...path, child.title], inner, options, numberings))
-        (style() === 'mocha' ? nested : ordered)!.push(entry);
+        (oldHabits().nestedSuitesRun === 'after-tests' ? nested : ordered)!.push(entry);
     } else {
       const name = getOrCreate(numberings, [child.place.file, ...path].join('::'), createNumbering)(child.title);
       const entry = entryOf(child, suite, name, path, options, tree);
@@ -132,10 +133,10 @@ export function registerTree(): void {
   for (const hook of hooksOf(tree.root, undefined, tree))
     registry.fileHooks.push({ ...hook, place: { ...hook.place, isFromHelper: true } });
   const entries = registerSuite(tree.root, [], [], {}, new Map());
-  if (style() === 'mocha') entries.forEach((entry, turn) => (entry[DETAILS].turn = turn));
+  if (oldHabits().nestedSuitesRun === 'after-tests') entries.forEach((entry, turn) => (entry[DETAILS].turn = turn));
 }
 
-/** Calls the bodies that were put off, each after the one before has ended. */
+/** Calls the deferred bodies, each after the one before has ended. */
 export async function collectSuites(suite: SuiteNode): Promise<void> {
   const tree = fileTree();
   const { collect } = suite;

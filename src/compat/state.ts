@@ -1,9 +1,10 @@
 // The tree of suites and tests that a file declares, before it goes into the store.
-import type { Style } from '../protocol.js';
+import type { Habits } from '../store/habits.js';
 import type { Place } from '../store/host.js';
 import type { HookKind } from '../store/registration.js';
 import { perFile, session } from '../store/session.js';
 import type { AnyFunction, TestOptions } from '../store/types.js';
+import { HABITS } from './habits/table.js';
 
 export interface Declared {
   title: string;
@@ -53,10 +54,14 @@ export const fileTree: () => FileTree = perFile(() => {
   return { root, current: root, defaults: {}, isScheduled: false, isClosed: false };
 });
 
-/** Asking settles it: from then on `expect` and the mocks of the file follow that runner too. */
-export function style(): Style {
+/**
+ * The habits of the runner that the file was written for: the one that it imports, or else the project's, or else Vitest.
+ * The first call decides, and from then on `expect` and the mocks of the file have these habits too.
+ */
+export function oldHabits(): Habits {
   const { file } = session;
-  return file ? (file.style ??= file.settings.compat?.style ?? 'vitest') : 'vitest';
+  const usual = HABITS[file?.settings.compat?.runner ?? 'vitest-3'];
+  return file ? (file.oldHabits ??= usual) : usual;
 }
 
 /** Stands for a function that we do not have. */

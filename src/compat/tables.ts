@@ -3,14 +3,15 @@ import { format as printf, inspect } from 'node:util';
 import { fillName } from '../store/rows.js';
 import { library } from '../support/library.js';
 import { isObject } from '../support/values.js';
-import { style } from './state.js';
+import { oldHabits } from './state.js';
 
 /** A table may be a tagged template, whose first line names the columns. */
 export function rowsOf(table: unknown, cells: unknown[]): unknown[] {
   if (!Array.isArray(table))
     throw new TypeError(`each needs an array of rows or a tagged template, not ${inspect(table)}.`);
   if (!('raw' in table)) {
-    if (table.length === 0 && style() === 'jest') throw new Error('each got an empty table, so no test would run.');
+    if (table.length === 0 && oldHabits().emptyTable === 'error')
+      throw new Error('each got an empty table, so no test would run.');
     return table;
   }
   const columns = String(table[0])
@@ -23,14 +24,14 @@ export function rowsOf(table: unknown, cells: unknown[]): unknown[] {
   );
 }
 
-function showAsJest(value: unknown, placeholder: string): string {
+function showInFull(value: unknown, placeholder: string): string {
   if (placeholder.startsWith('$') && !isObject(value)) return String(value);
   if (/^%[oO]$/.test(placeholder)) return printf(placeholder, value);
   const { format } = library<typeof import('@vitest/pretty-format')>('@vitest/pretty-format');
   return format(value, { maxDepth: 1, min: true });
 }
 
-function titleAsVitest(template: string, args: readonly unknown[], index: number): string {
+function titleWithTruncatedValues(template: string, args: readonly unknown[], index: number): string {
   const { format, objDisplay } = library<typeof import('@vitest/utils/display')>('@vitest/utils/display');
   const [first] = args;
   const hasKeys = isObject(first) && typeof first !== 'function' && !Array.isArray(first);
@@ -48,6 +49,6 @@ function titleAsVitest(template: string, args: readonly unknown[], index: number
 
 /** Titles have to come out as in the old runner, because the keys of snapshots are made of them. */
 export function titleForRow(template: string, args: readonly unknown[], index: number): string {
-  if (style() === 'vitest') return titleAsVitest(template, args, index);
-  return fillName(template, args, index, showAsJest);
+  if (oldHabits().titleValues === 'truncated') return titleWithTruncatedValues(template, args, index);
+  return fillName(template, args, index, showInFull);
 }

@@ -3,10 +3,10 @@ import { setTimeout } from 'node:timers';
 import { fakeTime } from '../expect/fake-time.js';
 import { retryUntilItPasses, type RetryOptions } from '../expect/retry.js';
 import { createFunction, createSpy, spyLibrary } from '../expect/spies.js';
-import { followsOldVitest, perFile, session } from '../store/session.js';
+import { perFile, session } from '../store/session.js';
 import type { AnyFunction } from '../store/types.js';
 import { jestModules, vitestModules } from './module-mocks.js';
-import { fileTree, style, unsupported } from './state.js';
+import { fileTree, oldHabits, unsupported } from './state.js';
 import { jestTimers, vitestTimers } from './timers.js';
 
 export { mockPackagesFromRoot } from './module-mocks.js';
@@ -58,15 +58,14 @@ const common = {
   fn: createFunction,
   spyOn(target: object, key: PropertyKey, accessor?: 'get' | 'set') {
     const spy = createSpy(target, key, accessor);
-    // Up to version 2, each vi.spyOn makes a new spy.
-    return followsOldVitest() ? spy.mockClear() : spy;
+    return oldHabits().secondSpyClearsCalls ? spy.mockClear() : spy;
   },
   mocked: (value: unknown) => value,
   isMockFunction: (value: unknown) => spyLibrary().isMockFunction(value),
   clearAllMocks: () => spyLibrary().clearAllMocks(),
   resetAllMocks: () => spyLibrary().resetAllMocks(),
   restoreAllMocks() {
-    if (followsOldVitest()) for (const mock of spyLibrary().made) mock.mockRestore();
+    if (oldHabits().restoreResetsMocks) for (const mock of spyLibrary().made) mock.mockRestore();
     spyLibrary().restoreAllMocks();
     undoAll(stubs().property);
   },
@@ -123,7 +122,7 @@ function assemble(name: string, members: Record<string, AnyFunction>): object {
   const entries = Object.entries(members).map(([key, member]) => [
     key,
     (...args: unknown[]): unknown => {
-      style();
+      oldHabits();
       const result: unknown = member(...args);
       return result === undefined && !GIVE_A_VALUE.test(key) ? utilities : result;
     },

@@ -2,15 +2,17 @@
 import { readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { readJsonObject } from '../loader/config/json-file.js';
-import type { RunSettings, Style } from '../protocol.js';
+import type { CompatSettings, OldRunner } from '../protocol.js';
 import type { Warning } from '../report.js';
 import { readText } from '../support/files.js';
 import { installedMajor } from '../support/installed.js';
 import { foldersUpward, isFile } from '../support/paths.js';
 import { DEFAULT_INCLUDE, SCRIPT_ENDINGS } from './patterns.js';
 
-const STYLES: Style[] = ['vitest', 'jest', 'mocha'];
-const CONFIG_FILES: Record<Style, RegExp> = {
+type RunnerName = 'vitest' | 'jest' | 'mocha';
+
+const RUNNERS: RunnerName[] = ['vitest', 'jest', 'mocha'];
+const CONFIG_FILES: Record<RunnerName, RegExp> = {
   vitest: /^vite(?:st)?\.(?:config|workspace)\.(?:[cm]?[jt]s|json)$/,
   jest: /^jest\.config\.(?:[cm]?[jt]s|json)$/,
   mocha: /^\.mocharc\./,
@@ -48,19 +50,19 @@ function manifestIn(folder: string): Record<string, unknown> {
 }
 
 /** Each with its text. A Vite config counts only if it speaks of tests. */
-function configsIn(root: string): { style: Style; name: string; text: string }[] {
+function configsIn(root: string): { runner: RunnerName; name: string; text: string }[] {
   const [names, manifest] = [readdirSync(root).sort(), manifestIn(root)];
-  return STYLES.flatMap((style) => [
+  return RUNNERS.flatMap((runner) => [
     ...names
-      .filter((name) => CONFIG_FILES[style].test(name) && isFile(join(root, name)))
-      .map((name) => ({ style, name, text: readText(join(root, name)) })),
-    ...(manifest[style]
-      ? [{ style, name: `the "${style}" key of package.json`, text: JSON.stringify(manifest[style]) }]
+      .filter((name) => CONFIG_FILES[runner].test(name) && isFile(join(root, name)))
+      .map((name) => ({ runner, name, text: readText(join(root, name)) })),
+    ...(manifest[runner]
+      ? [{ runner, name: `the "${runner}" key of package.json`, text: JSON.stringify(manifest[runner]) }]
       : []),
   ]).filter(({ name, text }) => !name.startsWith('vite.') || /\btest\s*:/.test(text));
 }
 
-function styleOf(root: string): Style {
+function detectRunner(root: string): RunnerName {
   for (const folder of foldersUpward(root)) {
     const { scripts, dependencies, devDependencies } = manifestIn(folder) as Record<
       string,
@@ -68,21 +70,39 @@ function styleOf(root: string): Style {
     >;
     const installed = { ...dependencies, ...devDependencies };
     const found =
-      STYLES.find((style) => new RegExp(`\\b${style}\\b`).test(scripts?.test ?? '')) ??
-      (folder === root ? configsIn(root)[0]?.style : undefined) ??
-      STYLES.find((style) => style in installed || `@testdeck/${style}` in installed);
+      RUNNERS.find((runner) => new RegExp(`\\b${runner}\\b`).test(scripts?.test ?? '')) ??
+      (folder === root ? configsIn(root)[0]?.runner : undefined) ??
+      RUNNERS.find((runner) => runner in installed || `@testdeck/${runner}` in installed);
     if (found) return found;
   }
   return 'jest';
 }
 
-export function oldRunnerOf(root: string): NonNullable<RunSettings['compat']> {
-  return { style: styleOf(root), isOldVitest: installedMajor('vitest', root) < 3 };
+export function compatSettingsOf(root: string): CompatSettings {
+  const columns: Record<RunnerName, OldRunner> = {
+    jest: installedMajor('jest', root) < 30 ? 'jest-29' : 'jest-30',
+    vitest: installedMajor('vitest', root) < 3 ? 'vitest-2' : 'vitest-3',
+    mocha: 'mocha',
+  };
+  const imports = {
+    vitest: columns.vitest,
+    '@jest/globals': columns.jest,
+    mocha: columns.mocha,
+    '@testdeck/jest': columns.jest,
+    // testdeck's tests take `done` whatever runs them.
+    ...Object.fromEntries(['mocha', 'jasmine', 'vitest', 'core'].map((name) => [`@testdeck/${name}`, columns.mocha])),
+  };
+  return { runner: columns[detectRunner(root)], imports };
+}
+
+/** Mocha runs one file at a time, so its suites are free to share ports and folders. */
+export function runsFilesInTurn({ runner }: CompatSettings): boolean {
+  return runner === 'mocha';
 }
 
 /** The "_*" keeps the names that start with "_" in, as the old runners do. */
-export function patternsFor(style: Style): string[] {
-  const mocha = style === 'mocha' ? [`test/*.${SCRIPT_ENDINGS}`] : [];
+export function patternsFor({ runner }: CompatSettings): string[] {
+  const mocha = runner === 'mocha' ? [`test/*.${SCRIPT_ENDINGS}`] : [];
   return [
     DEFAULT_INCLUDE,
     `**/{*,_*}.{test,spec}.${SCRIPT_ENDINGS}`,

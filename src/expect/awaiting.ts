@@ -1,10 +1,10 @@
 // Assertions that take their time: sees that each is awaited, and builds `soft` and `poll`.
-import { session } from '../store/session.js';
+import { habits, session } from '../store/session.js';
 import { isThenable } from '../support/values.js';
 import { chai } from './library.js';
 import { retryUntilItPasses, type RetryOptions } from './retry.js';
 
-/** `await` calls the `then` of a subclass, where it would pass that of a plain promise by. */
+/** `await` calls the `then` of a subclass, whereas it skips the `then` of a plain promise. */
 class Watched extends Promise<unknown> {
   isAwaited = false;
 
@@ -16,9 +16,9 @@ class Watched extends Promise<unknown> {
 }
 
 export function mustBeAwaited(result: unknown, name: string): unknown {
-  const { file } = session;
-  const test = file?.currentTest();
-  if (!test || !isThenable(result) || result instanceof Watched || file!.style === 'jest') return result;
+  const { unawaitedAssertion } = habits();
+  const test = session.file?.currentTest();
+  if (!test || !isThenable(result) || result instanceof Watched || unawaitedAssertion === 'is-ignored') return result;
   const promise = new Watched((resolve, reject) => result.then(resolve, reject));
   Promise.prototype.then.call(promise, undefined, () => {});
   const error = new chai.AssertionError(
@@ -26,8 +26,7 @@ export function mustBeAwaited(result: unknown, name: string): unknown {
   );
   test.afterTest(() => {
     if (promise.isAwaited) return undefined;
-    // Vitest waits for it, and goes by its verdict.
-    if (file!.style === 'vitest') return promise;
+    if (unawaitedAssertion === 'is-awaited') return promise;
     throw error;
   });
   return promise;

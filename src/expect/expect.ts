@@ -1,12 +1,12 @@
 // Builds the `expect` of a file.
 import type { ExpectStatic, MatchersObject, RawMatcherFn, SyncExpectationResult } from '@vitest/expect';
-import { perFile, session, type FileSession, type TestSession } from '../store/session.js';
+import { habits, perFile, session, type FileSession, type TestSession } from '../store/session.js';
 import { getOrCreate } from '../support/maps.js';
 import { isObject, isThenable, plural } from '../support/values.js';
 import { FIRST, intercept, mustBeAwaited, poll, soften } from './awaiting.js';
 import { chai, flag, installGlobals, matchers, restoreAfterEachFile } from './library.js';
 import { addSnapshotMatchers, snapshotSerializers } from './snapshot-matchers.js';
-import { addStrictness, arrayOf, errorsByMessage, followsJest, followsVitest } from './strictness.js';
+import { addStrictness, arrayOf, errorsByMessage } from './strictness.js';
 import { addThrowMatchers } from './throwing.js';
 import type { Expect } from './types.js';
 
@@ -23,8 +23,7 @@ function requireCalls(name: string, wanted: string, accepts: (calls: number) => 
   if (!test) throw new Error(`expect.${name} works only inside a test.`);
   // Made now, for its stack.
   const error = new chai.AssertionError('?');
-  // Jest counts those of the afterEach hooks too.
-  test[followsJest() ? 'afterTest' : 'afterBody'](() => {
+  test[habits().assertionsCountUntil === 'end-of-hooks' ? 'afterTest' : 'afterBody'](() => {
     const { calls } = countOf(test);
     if (accepts(calls) || test.hasFailed) return;
     error.message = `The test should have made ${wanted}, and made ${calls}.`;
@@ -51,9 +50,10 @@ function extend(expect: ExpectStatic, table: Map<string, RawMatcherFn>, added: M
   }
 }
 
-/** Without one, a matcher would always hold after `not`. */
+/** Without a `pass` in its result, a matcher would always hold after `not`. */
 function withVerdict(name: string, result: unknown): SyncExpectationResult {
-  if (followsVitest() || (isObject(result) && 'pass' in result)) return result as SyncExpectationResult;
+  if (!habits().checksMatcherArguments || (isObject(result) && 'pass' in result))
+    return result as SyncExpectationResult;
   throw new TypeError(`The matcher "${name}" must give { pass, message }.`);
 }
 
@@ -93,7 +93,7 @@ function createExpect(file: FileSession | undefined): ExpectStatic {
     setState: (state: object) => matchers.setState(state, expect),
     getState() {
       const test = session.file?.currentTest();
-      const currentTestName = test?.titles.join(session.file!.style === 'jest' ? ' ' : ' > ');
+      const currentTestName = test?.titles.join(habits().testNameSeparator);
       return { ...matchers.getState(expect), currentTestName, assertionCalls: test ? countOf(test).calls : 0 };
     },
   });
@@ -104,7 +104,8 @@ for (const name of ['resolves', 'rejects']) {
   Object.defineProperty(chai.Assertion.prototype, name, {
     get(this: Chai.Assertion) {
       const actual: unknown = flag(this, 'object');
-      if (typeof actual === 'function' && !isThenable(actual) && !followsVitest()) flag(this, 'object', actual());
+      if (typeof actual === 'function' && !isThenable(actual) && habits().resolvesCallsFunction)
+        flag(this, 'object', actual());
       return intercept(get!.call(this) as Chai.Assertion, (call) => mustBeAwaited(call(FIRST), name));
     },
   });

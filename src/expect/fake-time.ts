@@ -1,6 +1,6 @@
 // The fake clock, from @sinonjs/fake-timers.
 import type * as Library from '@sinonjs/fake-timers';
-import { perFile, type FileSession } from '../store/session.js';
+import { habits, perFile, type FileSession } from '../store/session.js';
 import { library } from '../support/library.js';
 
 export type ClockOptions = NonNullable<Parameters<typeof Library.install>[0]>;
@@ -10,7 +10,7 @@ export type Clock = ReturnType<typeof Library.install>;
 const LEFT_REAL = ['nextTick', 'queueMicrotask'];
 const LOOP_LIMIT = 100_000;
 
-/** Given the global object itself, the library also fakes `node:timers`. Under Jest and Vitest that stays real. */
+/** Given the global object itself, the library also fakes `node:timers`. Given this proxy, it does not. */
 const GLOBALS_ALONE = new Proxy(globalThis, {
   get: (target, key) => Reflect.get(target, key),
   set: (target, key, value) => Reflect.set(target, key, value),
@@ -30,7 +30,7 @@ class FakeTime {
     // The library patches these too, and the worker has to have seen them as they were.
     for (const id of ['node:timers', 'node:timers/promises']) this.#file?.modules.original(id).require();
     const { install, timers } = library<typeof Library>('@sinonjs/fake-timers').withGlobal(
-      this.#file?.style ? GLOBALS_ALONE : globalThis,
+      habits().fakesTimerModules ? globalThis : GLOBALS_ALONE,
     );
     const all = Object.keys(timers).filter((name) => !LEFT_REAL.includes(name) && !leftReal.includes(name));
     const usual = { now: Date.now(), loopLimit: LOOP_LIMIT, shouldClearNativeTimers: true, ignoreMissingTimers: true };

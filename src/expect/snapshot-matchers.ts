@@ -46,7 +46,7 @@ function thrownBy(assertion: Chai.Assertion, isInline: boolean): unknown {
     }
     if (thrown === nothing) throw new chai.AssertionError('The function did not throw.');
   }
-  return snapshots().followsJest(isInline) ? messageWithCauses(thrown) : thrown;
+  return snapshots().format(isInline).errorsAs === 'message' ? messageWithCauses(thrown) : thrown;
 }
 
 function messageWithCauses(thrown: unknown, depth = 0): unknown {

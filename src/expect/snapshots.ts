@@ -2,8 +2,9 @@
 import { dirname, join, resolve } from 'node:path';
 import type { Plugin } from '@vitest/pretty-format';
 import type { SnapshotEvent } from '../protocol.js';
-import { isFromJest, readSnapshotFile, snapshotPathOf, type SnapshotFile } from '../snapshots/snapshot-file.js';
-import type { FileSession, TestSession } from '../store/session.js';
+import { FORMATS, type SnapshotFormat } from '../snapshots/formats.js';
+import { readSnapshotFile, snapshotPathOf, type SnapshotFile } from '../snapshots/snapshot-file.js';
+import { habits, type FileSession, type TestSession } from '../store/session.js';
 import { readText } from '../support/files.js';
 import { library } from '../support/library.js';
 import { getOrCreate } from '../support/maps.js';
@@ -41,12 +42,11 @@ export class Snapshots {
   #read(): SnapshotFile {
     const path = snapshotPathOf(this.#file.path);
     if (!this.#stored) this.#file.dependOn(path);
-    return (this.#stored ??= readSnapshotFile(path, this.#file.style === 'jest'));
+    return (this.#stored ??= readSnapshotFile(path, habits().snapshotFormat));
   }
 
-  /** Jest names snapshots in another way, and keeps only the message of an error. */
-  followsJest(isInline: boolean): boolean {
-    return isInline ? this.#file.style === 'jest' : isFromJest(this.#read());
+  format(isInline: boolean): SnapshotFormat {
+    return isInline ? FORMATS[habits().snapshotFormat] : this.#read().format;
   }
 
   #serialize(value: unknown, options = {}): string {
@@ -65,7 +65,7 @@ export class Snapshots {
   /** Before Jest 29 and Vitest 0.24, objects were written as "Object {" and quotes were escaped. */
   #serializeLike(value: unknown, expected: string | undefined): string {
     const text = this.#serialize(value);
-    if (!this.#file.style || expected === undefined || text.trim() === expected.trim()) return text;
+    if (!habits().acceptsOldSnapshotSyntax || expected === undefined || text.trim() === expected.trim()) return text;
     const older = [true, false].map((printBasicPrototype) =>
       this.#serialize(value, { printBasicPrototype, escapeString: true }),
     );
@@ -107,9 +107,9 @@ export class Snapshots {
   /** A retry takes the numbers of the attempt before it. */
   takeKey(hint: string | undefined): string {
     const test = this.#test();
-    const [between, beforeHint] = this.followsJest(false) ? [' ', ': '] : [' > ', ' > '];
-    let title = test.titles.join(between) + (hint ? beforeHint + hint : '');
-    if (this.followsJest(false)) title = title.replaceAll('\r', '\\r').replaceAll('\n', '\\n');
+    const { titleSeparator, hintSeparator, escapesLineBreaks } = this.format(false);
+    let title = test.titles.join(titleSeparator) + (hint ? hintSeparator + hint : '');
+    if (escapesLineBreaks) title = title.replaceAll('\r', '\\r').replaceAll('\n', '\\n');
     const takers = getOrCreate(this.#takers, title, () => []);
     const stale = takers.findIndex((taker) => taker.id === test.id && taker !== test);
     if (stale >= 0) takers.length = stale;
@@ -120,8 +120,8 @@ export class Snapshots {
 
   /** An inline snapshot has no key, but uses a number up. */
   skipKey(): void {
-    if (!this.#file.style) return;
-    const title = this.#test().titles.join(this.followsJest(false) ? ' ' : ' > ');
+    if (!habits().inlineSnapshotsAreNumbered) return;
+    const title = this.#test().titles.join(this.format(false).titleSeparator);
     getOrCreate(this.#takers, title, () => []).push(this.#test());
   }
 
@@ -135,7 +135,7 @@ export class Snapshots {
       type: 'snapshot',
       key,
       text: padded,
-      isForJest: this.followsJest(false),
+      format: this.format(false).name,
     }));
   }
 

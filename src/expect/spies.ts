@@ -1,6 +1,6 @@
 // Mock functions and spies, from @vitest/spy.
 import type * as Library from '@vitest/spy';
-import { followsOldVitest, perFile, session } from '../store/session.js';
+import { habits, perFile, session } from '../store/session.js';
 import type { AnyFunction } from '../store/types.js';
 import { library, nativeRequire } from '../support/library.js';
 import { isObject, withPropertiesOf } from '../support/values.js';
@@ -26,7 +26,7 @@ const classesBehind = new WeakMap<MockFunction, AnyFunction>();
 
 /** The library makes instances of the mock itself, which lack a class's methods. The old runners' tests count on that. */
 function keepsPrototype(fn: unknown): fn is AnyFunction {
-  if (typeof fn !== 'function' || !isObject(fn.prototype) || session.file?.style) return false;
+  if (typeof fn !== 'function' || !isObject(fn.prototype) || !habits().classMocksKeepPrototype) return false;
   return Reflect.ownKeys(fn.prototype).length > 1 || /^class\b/.test(Function.prototype.toString.call(fn));
 }
 
@@ -63,9 +63,10 @@ function adapt(mock: MockFunction): MockFunction {
   made.add(mock);
   const { mockImplementation, mockImplementationOnce, getMockImplementation, mockReset, mockRestore } = mock;
   currentImplementations.set(mock, getMockImplementation);
-  const style = session.file?.style;
+  const own = habits();
   // Without an implementation the library calls the original, which is what `mockImplementation()` is there to prevent.
-  mock.mockImplementation = (fn) => mockImplementation(constructible(fn ?? (style === 'vitest' ? fn : NOTHING)));
+  mock.mockImplementation = (fn) =>
+    mockImplementation(constructible(fn ?? (own.emptyImplementation === 'calls-original' ? fn : NOTHING)));
   mock.mockImplementationOnce = (fn) => mockImplementationOnce(constructible(fn));
   mock.mockReturnValue = (value) => mock.mockImplementation(() => value);
   mock.mockReturnValueOnce = (value) => mock.mockImplementationOnce(() => value);
@@ -75,23 +76,18 @@ function adapt(mock: MockFunction): MockFunction {
     const given = wrapped.get(getMockImplementation()!) ?? getMockImplementation();
     return given === NOTHING ? undefined : given;
   };
-  if (!style)
+  if (own.classMocksKeepPrototype)
     Object.defineProperty(mock, Symbol.hasInstance, {
       value(this: MockFunction, value: unknown) {
         return this === mock ? isInstanceOf(mock, value) : Function.prototype[Symbol.hasInstance].call(this, value);
       },
       configurable: true,
     });
-  if (style !== 'vitest') {
-    const { getMockName } = mock;
-    // Jest does not name a spy after its method, which shows in snapshots.
-    const ownName = style === 'jest' ? getMockName() : undefined;
-    mock.getMockName = () =>
-      ['vi.fn()', ownName].includes(getMockName()) ? `${style === 'jest' ? 'jest' : 'mock'}.fn()` : getMockName();
-  }
-  // Under Jest a mock that is reset returns undefined, where since Vitest 3 it goes back to its first implementation.
-  if (style === 'jest' || followsOldVitest()) mock.mockReset = () => mockReset().mockImplementation(NOTHING);
-  if (followsOldVitest()) mock.mockRestore = () => void (mockRestore(), mockReset());
+  const { getMockName } = mock;
+  const noNames = ['vi.fn()', ...(own.namesSpiesAfterMethods ? [] : [getMockName()])];
+  mock.getMockName = () => (noNames.includes(getMockName()) ? own.mockName : getMockName());
+  if (own.resetMock === 'returns-undefined') mock.mockReset = () => mockReset().mockImplementation(NOTHING);
+  if (own.restoreResetsMocks) mock.mockRestore = () => void (mockRestore(), mockReset());
   return mock;
 }
 

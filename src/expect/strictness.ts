@@ -1,7 +1,7 @@
 // Where the library lets pass what Jest's matchers do not. A file that was written for Vitest keeps Vitest's verdicts.
 import { inspect } from 'node:util';
 import type { Tester } from '@vitest/expect';
-import { followsOldVitest, session } from '../store/session.js';
+import { habits } from '../store/session.js';
 import { isObject } from '../support/values.js';
 import { chai, flag, matchers, testers } from './library.js';
 import type { MockFunction } from './spies.js';
@@ -9,9 +9,6 @@ import type { MockFunction } from './spies.js';
 type Method = (this: Chai.Assertion, ...args: unknown[]) => unknown;
 /** Gives what the matcher needs and did not get. */
 type Check = (actual: unknown, args: unknown[]) => string | undefined;
-
-export const followsJest = (): boolean => session.file?.style === 'jest';
-export const followsVitest = (): boolean => session.file?.style === 'vitest';
 
 export function wrapMatcher(name: string, wrap: (method: Method) => Method): void {
   Reflect.set(chai.Assertion.prototype, name, wrap(Reflect.get(chai.Assertion.prototype, name) as Method));
@@ -30,14 +27,19 @@ const CHECKS: Record<string, Check> = {
   toContain: (actual, [item]) =>
     typeof actual === 'string'
       ? needs(typeof item === 'string', 'a string to look for in a string', item)
-      : needs(isIterable(actual) || (!followsJest() && 'nodeType' in Object(actual)), 'a collection', actual),
+      : needs(
+          isIterable(actual) || (habits().toContainTakesNodes && 'nodeType' in Object(actual)),
+          'a collection',
+          actual,
+        ),
   toContainEqual: (actual) => needs(isIterable(actual), 'a collection', actual),
   toMatch: (_actual, [pattern]) =>
     needs(typeof pattern === 'string' || isObject(pattern), 'a string or a regular expression', pattern),
   toMatchObject: (actual, [expected]) =>
     needs(isObject(actual), 'an object', actual) ?? needs(isObject(expected), 'an object to compare with', expected),
   toHaveLength: (actual, [length]) =>
-    needs(!followsJest() || 'length' in Object(actual), 'a value with a length', actual) ?? count(length),
+    needs(habits().toHaveLengthTakesSize || 'length' in Object(actual), 'a value with a length', actual) ??
+    count(length),
   toHaveBeenCalledTimes: (_actual, [times]) => count(times),
   toHaveReturnedTimes: (_actual, [times]) => count(times),
   toHaveBeenNthCalledWith: (_actual, [call]) => count(call, 1),
@@ -68,9 +70,8 @@ const BLIND_TO_TESTERS = [
   'nthReturnedWith',
 ];
 
-/** Jest, and Vitest before version 3, take two errors for equal if their messages are. */
 export function errorsByMessage(one: unknown, other: unknown): boolean | undefined {
-  if (!(one instanceof Error && other instanceof Error && (followsJest() || followsOldVitest()))) return undefined;
+  if (!(one instanceof Error && other instanceof Error && habits().errorsAreEqualBy === 'message')) return undefined;
   return one.message === other.message && (!isStrict || one.constructor === other.constructor);
 }
 
@@ -103,7 +104,7 @@ export function addStrictness(): void {
       name,
       (method) =>
         function (...args) {
-          const lack = followsVitest() ? undefined : check(flag(this, 'object'), args);
+          const lack = habits().checksMatcherArguments && check(flag(this, 'object'), args);
           if (lack) throw new TypeError(`${name} needs ${lack}.`);
           return method.apply(this, args);
         },
@@ -114,7 +115,7 @@ export function addStrictness(): void {
       name,
       (method) =>
         function (...args) {
-          if (followsVitest()) return method.apply(this, args);
+          if (!habits().alwaysComparesIterables) return method.apply(this, args);
           // After those of expect.addEqualityTesters, which have the first word.
           const at = testers.push(matchers.iterableEquality as Tester) - 1;
           try {
@@ -131,7 +132,7 @@ export function addStrictness(): void {
       name,
       (method) =>
         function (...args) {
-          if (!followsVitest()) args[at] = forResultsOf(flag(this, 'object'), args[at]);
+          if (habits().alwaysComparesIterables) args[at] = forResultsOf(flag(this, 'object'), args[at]);
           return method.apply(this, args);
         },
     );

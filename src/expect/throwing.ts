@@ -1,13 +1,9 @@
 // toThrow, where the library's verdict is not Jest's.
 import { inspect, types } from 'node:util';
-import { perFile } from '../store/session.js';
-import { installedMajor } from '../support/installed.js';
+import { habits } from '../store/session.js';
 import { isObject } from '../support/values.js';
 import { flag, matchers } from './library.js';
-import { followsJest, followsVitest, wrapMatcher } from './strictness.js';
-
-/** Jest looks at the class of an expected error since version 30. */
-const ignoresClasses = perFile((file) => installedMajor('jest', file!.settings.root) < 30);
+import { wrapMatcher } from './strictness.js';
 
 const isError = (value: unknown): value is Error => value instanceof Error || types.isNativeError(value);
 const messageOf = (thrown: unknown): string =>
@@ -17,7 +13,7 @@ const messageOf = (thrown: unknown): string =>
 function thrownBy(assertion: Chai.Assertion): unknown[] {
   const actual: unknown = flag(assertion, 'object');
   const promise: unknown = flag(assertion, 'promise');
-  if (followsJest() ? promise && isError(actual) : promise === 'rejects') return [actual];
+  if (habits().toThrowOnPromise === 'any-error' ? promise && isError(actual) : promise === 'rejects') return [actual];
   if (typeof actual !== 'function') {
     if (promise) return [];
     throw new TypeError(`toThrow needs a function to call, not ${inspect(actual, { depth: 0 })}.`);
@@ -44,7 +40,7 @@ function fits(thrown: unknown, expected: unknown): boolean {
   if (typeof expected === 'function') return thrown instanceof expected;
   if (matchers.isAsymmetric(expected)) return matchers.equals(thrown, expected);
   if (messageOf(thrown) !== (expected as Error).message || !hasSameCause(thrown, expected)) return false;
-  return !isError(expected) || thrown instanceof expected.constructor || ignoresClasses();
+  return !isError(expected) || thrown instanceof expected.constructor || !habits().toThrowComparesClass;
 }
 
 function describeExpected(expected: unknown): string {
@@ -62,7 +58,9 @@ export function addThrowMatchers(): void {
         function (expected) {
           // The library's check of a message holds for any message if what is thrown is undefined or the like.
           const isAboutMessage = (typeof expected === 'string' && expected !== '') || expected instanceof RegExp;
-          if (followsVitest() || !(followsJest() || isAboutMessage)) return method.call(this, expected);
+          const { toThrowIsStrict } = habits();
+          if (toThrowIsStrict === 'never' || (toThrowIsStrict === 'about-messages' && !isAboutMessage))
+            return method.call(this, expected);
           if (expected !== undefined && typeof expected !== 'string' && !isObject(expected))
             throw new TypeError(`${name} needs a string, a pattern, a class or an error, not ${inspect(expected)}.`);
           const thrown = thrownBy(this);

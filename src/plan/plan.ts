@@ -1,7 +1,7 @@
 // Works out from a project's options which files to load and how the workers are to run them.
 import { availableParallelism } from 'node:os';
 import { join, resolve } from 'node:path';
-import { oldRunnerOf, patternsFor } from '../config/old-runners.js';
+import { compatSettingsOf, patternsFor, runsFilesInTurn } from '../config/old-runners.js';
 import { toList, type RunOptions } from '../config/options.js';
 import { DEFAULT_INCLUDE, withScripts } from '../config/patterns.js';
 import { coverageFolderOf, coverageOptionsOf, usesCache, type Project } from '../config/project.js';
@@ -31,7 +31,7 @@ export interface RunPlan {
 
 export function includeOf({ include }: RunOptions, compat: RunSettings['compat']): string[] {
   if (include !== undefined) return toList(include).map(withScripts);
-  return compat ? patternsFor(compat.style) : [DEFAULT_INCLUDE];
+  return compat ? patternsFor(compat) : [DEFAULT_INCLUDE];
 }
 
 export function usesHistory({ changed, since, lastFailed }: RunOptions): boolean {
@@ -69,7 +69,7 @@ export function planRun(project: Project): RunPlan {
   const { root, options } = project;
   const [setup, globalSetup] = [moduleSpecifiers(project, 'setup'), moduleSpecifiers(project, 'globalSetup')];
   const tags = options.tag === undefined ? undefined : parseTagExpression(options.tag);
-  const compat = options.compat ? oldRunnerOf(root) : undefined;
+  const compat = options.compat ? compatSettingsOf(root) : undefined;
   const { files: testFiles, realPaths } = discover(project, [...setup, ...globalSetup], compat);
   const filters = toList(options.filters).map((text) => readFilter(text, root, testFiles));
   const pattern = options.grep === undefined ? undefined : new RegExp(options.grep);
@@ -98,8 +98,7 @@ export function planRun(project: Project): RunPlan {
     isDebugging: options.inspectBrk ?? false,
   };
   if (settings.coverage) assertWritable(join(coverageFolderOf(project), 'lcov.info'));
-  // Mocha runs one file at a time, so its suites are free to share ports and folders.
-  const usualWorkers = compat?.style === 'mocha' ? 1 : availableParallelism();
+  const usualWorkers = compat && runsFilesInTurn(compat) ? 1 : availableParallelism();
   const workers = options.inspectBrk ? 1 : (options.workers ?? usualWorkers);
   let files = filesToLoad(filters, testFiles);
   const hasChoice = workers > 1 && files.length > workers;

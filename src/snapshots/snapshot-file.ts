@@ -1,10 +1,13 @@
 // The `.snap` files of Vitest and Jest. They are JavaScript, but are read here without being run.
 import { basename, dirname, join } from 'node:path';
+import type { SnapshotFormatName } from '../protocol.js';
 import { readText } from '../support/files.js';
 import { library } from '../support/library.js';
 import { isFile } from '../support/paths.js';
+import { FORMATS, formatOfHeader, type SnapshotFormat } from './formats.js';
 
 export interface SnapshotFile {
+  format: SnapshotFormat;
   header: string;
   entries: Map<string, string>;
   lineBreak: string;
@@ -12,21 +15,12 @@ export interface SnapshotFile {
 
 export const SNAPSHOT_FOLDER = '__snapshots__';
 
-const HEADERS = {
-  vitest: '// Vitest Snapshot v1, https://vitest.dev/guide/snapshot.html',
-  jest: '// Jest Snapshot v1, https://jestjs.io/docs/snapshot-testing',
-};
-
 export function snapshotPathOf(testFile: string): string {
   return join(dirname(testFile), SNAPSHOT_FOLDER, `${basename(testFile)}.snap`);
 }
 
-export function isFromJest({ header }: SnapshotFile): boolean {
-  return header.startsWith('// Jest');
-}
-
-/** Gives an empty one if there is none, and throws on what it cannot read, which an update would otherwise lose. */
-export function readSnapshotFile(path: string, isForJest: boolean): SnapshotFile {
+/** Gives no entries if there is no file. Throws on text that it cannot read, which an update would otherwise lose. */
+export function readSnapshotFile(path: string, formatIfNew: SnapshotFormatName): SnapshotFile {
   const raw = isFile(path) ? readText(path) : '';
   const text = raw.replace(/\r\n?/g, '\n');
   const entries = new Map<string, string>();
@@ -55,8 +49,8 @@ export function readSnapshotFile(path: string, isForJest: boolean): SnapshotFile
     if (at > text.length) refuse();
     take(/;/y);
   }
-  const header = /^\/\/.*/.exec(text)?.[0] ?? HEADERS[isForJest ? 'jest' : 'vitest'];
-  return { header, entries, lineBreak: /\r?\n/.exec(raw)?.[0] ?? '\n' };
+  const header = /^\/\/.*/.exec(text)?.[0] ?? FORMATS[formatIfNew].header;
+  return { format: formatOfHeader(header), header, entries, lineBreak: /\r?\n/.exec(raw)?.[0] ?? '\n' };
 }
 
 export function asTemplate(text: string): string {

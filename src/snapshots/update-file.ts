@@ -64,10 +64,7 @@ export function updateSnapshotFile(
   }
   const name = projectPath(root, path);
   const mayWrite = update || !compat || !isFile(path);
-  const file = readSnapshotFile(
-    path,
-    events.some(({ isForJest }) => isForJest),
-  );
+  const file = readSnapshotFile(path, events.find(({ format }) => format)?.format ?? 'vitest');
   const used = new Set(events.map(({ key }) => key));
   const obsolete = obsoleteKeys([...file.entries.keys()], used, state, outcome);
 

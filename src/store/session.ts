@@ -1,6 +1,7 @@
 // What expect, mock and the compat layer may ask of the worker that runs them. Outside a run there is none.
-import type { RunSettings, SnapshotEvent, Style } from '../protocol.js';
+import type { RunSettings, SnapshotEvent } from '../protocol.js';
 import type { Warning } from '../report.js';
+import { OWN_HABITS, type Habits } from './habits.js';
 
 export interface TestSession {
   readonly id: string;
@@ -59,7 +60,8 @@ export interface FileSession {
   readonly path: string;
   readonly settings: RunSettings;
   readonly modules: Modules;
-  style: Style | undefined;
+  /** Those of the old runner that the file was written for. Unset until the file uses such a runner's API. */
+  oldHabits: Habits | undefined;
   /** The test that the caller works for. */
   currentTest(): TestSession | undefined;
   /** Runs when the file has loaded, as a part of its import. */
@@ -97,9 +99,8 @@ export function perFile<Value>(create: (file: FileSession | undefined) => Value)
   };
 }
 
-/** Vitest 3 changed how spies are reset and how errors are compared. */
-export function followsOldVitest(): boolean {
-  return session.file?.style === 'vitest' && session.file.settings.compat?.isOldVitest === true;
+export function habits(): Habits {
+  return session.file?.oldHabits ?? OWN_HABITS;
 }
 
 /** Thrown to end a test as skipped. */

@@ -1,14 +1,14 @@
 // Keeps a test from ending the worker unseen, or from speaking for it.
 import { STOP_MESSAGE } from '../protocol.js';
-import { session } from '../store/session.js';
+import { habits } from '../store/session.js';
 import type { Steps } from './file/steps.js';
 
 /** `current` gives the steps of the latest file. */
 export function guardProcess(current: () => Steps | undefined): void {
   for (const name of ['uncaughtException', 'unhandledRejection'] as const) {
-    // First, while a listener that is there for one time still counts. Vitest leaves the error to a test that listens.
+    // Ours is the first listener, so one that a test added with `once` is still there to be counted.
     const listener = (thrown: unknown): void => {
-      if (session.file?.style !== 'vitest' || process.listenerCount(name) === 1)
+      if (!habits().listenersHandleUncaught || process.listenerCount(name) === 1)
         current()?.onUncaught(thrown, name === 'unhandledRejection');
     };
     process.on(name as string, listener);

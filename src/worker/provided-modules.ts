@@ -5,15 +5,7 @@ import { session } from '../store/session.js';
 import { nativeRequire, ownModule } from '../support/library.js';
 import { compatInstaller } from './file/compat-installer.js';
 
-/** The packages whose import --compat answers with our own API. */
-const OLD_RUNNERS = [
-  'vitest',
-  '@jest/globals',
-  'mocha',
-  ...['mocha', 'jest', 'jasmine', 'vitest', 'core'].map((name) => `@testdeck/${name}`),
-];
-
-/** Their job is done already. They would take seconds for each file, and put wrong lines in stacks. */
+/** We have compiled the code already. These would take seconds for each file, and put wrong lines in stacks. */
 const COMPILER_HOOKS = [
   'ts-node/register',
   'ts-node/register/transpile-only',
@@ -46,6 +38,6 @@ export function providedModules({ compat }: RunSettings): Map<string, () => unkn
     ['node:test', nodeTestWithoutTests],
     ['store-run/compat', () => ownModule('compat')],
     ...(compat ? COMPILER_HOOKS : []).map((name) => [name, () => ({})] as const),
-    ...(compat ? OLD_RUNNERS : []).map((name) => [name, () => compatInstaller().answerImport(name)] as const),
+    ...Object.keys(compat?.imports ?? {}).map((name) => [name, () => compatInstaller().answerImport(name)] as const),
   ]);
 }

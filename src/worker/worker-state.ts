@@ -2,6 +2,7 @@
 import fs from 'node:fs';
 import { resolve } from 'node:path';
 import { ModuleHost } from '../collect/module-host.js';
+import { projectHabits } from '../compat/habits/table.js';
 import { mapStackTraces } from '../loader/code/stack-traces.js';
 import { WORKER_FOLDER_VARIABLE, type RunSettings } from '../protocol.js';
 import { hosting } from '../store/host.js';
@@ -39,7 +40,8 @@ export class WorkerState implements WorkerServices {
   #mayHaveChangedFiles = false;
 
   constructor(settings: RunSettings) {
-    const { root, cacheFolder, isDebugging, compat } = settings;
+    const { root, cacheFolder, isDebugging } = settings;
+    const { missingExport, requireReadsThroughFs } = projectHabits(settings);
     this.settings = settings;
     this.host = new ModuleHost({
       root,
@@ -47,9 +49,8 @@ export class WorkerState implements WorkerServices {
       inlineMaps: isDebugging,
       runsEveryModule: isDebugging || settings.coverage,
       provided: providedModules(settings),
-      allowsMissingExports: compat !== undefined && compat.style !== 'mocha',
-      // Vitest and Mocha leave require() to Node, whose reading a spy on node:fs sees.
-      readRequired: compat && compat.style !== 'jest' ? readAsNode : undefined,
+      allowsMissingExports: missingExport === 'undefined',
+      readRequired: requireReadsThroughFs ? readAsNode : undefined,
       onUse: (path) => this.inputs.note(path),
       onLinked: () => this.inputs.send(),
       onBuiltin: (exports, id) => this.#onBuiltin(id.slice('node:'.length), exports as object),

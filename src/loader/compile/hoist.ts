@@ -3,13 +3,31 @@ import type { AnyNode, Program } from 'acorn';
 import type { Edits } from './edits.js';
 import { boundNames } from './references.js';
 
-/** The methods that are hoisted, by the export that has them. */
-const METHODS: Record<string, string[]> = {
-  mock: ['module'],
-  vi: ['mock', 'unmock', 'hoisted'],
-  vitest: ['mock', 'unmock', 'hoisted'],
-  jest: ['mock', 'unmock', 'enableAutomock', 'disableAutomock'],
-};
+interface Mocker {
+  /** The methods whose calls are hoisted. */
+  methods: string[];
+  /** Whether a factory may be async, so that the module has to wait for its imports. */
+  mayAwait: boolean;
+  /** Whether a call inside a function moves to the top of that function. */
+  hoistsInFunctions: boolean;
+}
+
+const VI: Mocker = { methods: ['mock', 'unmock', 'hoisted'], mayAwait: true, hoistsInFunctions: false };
+/** By the name of the export. */
+const MOCKERS = new Map<string, Mocker>(
+  Object.entries({
+    mock: { methods: ['module'], mayAwait: true, hoistsInFunctions: false },
+    vi: VI,
+    vitest: VI,
+    jest: {
+      methods: ['mock', 'unmock', 'enableAutomock', 'disableAutomock'],
+      mayAwait: false,
+      hoistsInFunctions: true,
+    },
+  }),
+);
+/** Those that need no import. */
+export const GLOBAL_MOCKERS = ['vi', 'jest'];
 export const MOCKER_MODULES = ['store-run', 'store-run/compat', 'vitest', '@jest/globals'];
 /** Whether a script is worth parsing for such calls. */
 export const MAY_HOIST = /\b(?:mock\s*\.\s*module|(?:vi|jest)\s*\.\s*(?:un)?mock)\s*\(/;
@@ -39,10 +57,7 @@ function mockerOf(node: AnyNode | null | undefined, lookUp: Lookup): { name: str
     object.property.type === 'Identifier'
   )
     found = { name: object.property.name, variable: object.object.name };
-  return found &&
-    property.type === 'Identifier' &&
-    Object.hasOwn(METHODS, found.name) &&
-    METHODS[found.name]!.includes(property.name)
+  return found && property.type === 'Identifier' && MOCKERS.get(found.name)?.methods.includes(property.name)
     ? found
     : undefined;
 }
@@ -57,7 +72,7 @@ function hoistInCallbacks(statement: AnyNode, edits: Edits, lookUp: Lookup): voi
     const isMock = (inner: AnyNode): boolean =>
       inner.type === 'ExpressionStatement' &&
       inner.expression.type === 'CallExpression' &&
-      mockerOf(inner.expression, lookUp)?.name === 'jest';
+      MOCKERS.get(mockerOf(inner.expression, lookUp)?.name ?? '')?.hoistsInFunctions === true;
     const mocks = body.filter(isMock).map((mock) => ({ mock, name: edits.freeName(`$$hoistedAt${mock.start}`) }));
     if (mocks.length > 0) edits.insert(body[0]!.start, mocks.map(({ name }) => `;${name}();`).join(''));
     for (const { mock, name } of mocks) {
@@ -100,7 +115,7 @@ export function hoistMocks(
     const [first] = expression!.type === 'CallExpression' ? expression!.arguments : [];
     if (first?.type === 'ImportExpression') hoisting.namingImports.add(first.start);
     hoisting.calls += `${isAwaited ? 'await ' : ''}${name}();`;
-    hoisting.isAsync ||= mayAwait && mocker.name !== 'jest';
+    hoisting.isAsync ||= mayAwait && MOCKERS.get(mocker.name)!.mayAwait;
   });
   return hoisting.calls ? hoisting : undefined;
 }

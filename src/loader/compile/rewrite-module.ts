@@ -5,7 +5,7 @@ import { positionAt } from '../../support/source-error.js';
 import type { CompileOptions } from '../config/file-settings.js';
 import { PARAMETERS, RUNTIME, type Compiled, type ImportRequest } from './compiled.js';
 import { Edits, columnAfterEdits } from './edits.js';
-import { MOCKER_MODULES, hoistMocks, type Hoisting } from './hoist.js';
+import { GLOBAL_MOCKERS, MOCKER_MODULES, hoistMocks, type Hoisting } from './hoist.js';
 import { onlyDeclares } from './inert.js';
 import { readModuleSyntax, type ModuleSyntax } from './module-syntax.js';
 import { declaredNames, findUsage, type Usage } from './references.js';
@@ -78,7 +78,7 @@ function findNeeds(
 function mockerNamed({ bindings, statements }: ModuleSyntax, name: string): string | null | undefined {
   const binding = bindings.get(name);
   if (binding) return MOCKER_MODULES.includes(statements[binding.request]!.specifier) ? binding.imported : undefined;
-  return name === 'vi' || name === 'jest' ? name : undefined;
+  return GLOBAL_MOCKERS.includes(name) ? name : undefined;
 }
 
 export function rewriteModule(
@@ -204,7 +204,7 @@ export function rewriteScript(program: Program, code: string, options: CompileOp
     name === 'mock' ? "const {mock}=require('store-run');" : `const {${name}}=require('store-run/compat');`;
   const usesOurMock = /require\(\s*['"]store-run['"]/.test(code);
   const mockerOf = (name: string): string | undefined =>
-    name === 'vi' || name === 'jest' || (name === 'mock' && usesOurMock) ? name : undefined;
+    GLOBAL_MOCKERS.includes(name) || (name === 'mock' && usesOurMock) ? name : undefined;
   const hoisting = options.isInPackage ? undefined : hoistMocks(program, edits, mockerOf, false, ownMocker);
   const isStrict = program.body.some((node) => node.type === 'ExpressionStatement' && node.directive === 'use strict');
   if (hoisting) edits.prepend(`${isStrict ? '"use strict";' : ''}${hoisting.calls}`);

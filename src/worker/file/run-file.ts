@@ -1,6 +1,7 @@
 // One task on one file: imports it into an empty module graph, runs or lists its tests, and cleans up after it.
 import { FileModules } from '../../collect/file-modules.js';
-import type { FileTask, RunSettings, Style, Task, TaskResult, WorkerEvent } from '../../protocol.js';
+import type { FileTask, RunSettings, Task, TaskResult, WorkerEvent } from '../../protocol.js';
+import type { Habits } from '../../store/habits.js';
 import { describePlace } from '../../store/host.js';
 import { emptyState } from '../../store/registration.js';
 import { session, type FileSession, type Modules, type TestSession } from '../../store/session.js';
@@ -25,7 +26,7 @@ export class FileRun implements FileSession {
   readonly path: string;
   readonly settings: RunSettings;
   readonly modules: Modules;
-  style: Style | undefined;
+  oldHabits: Habits | undefined;
   readonly #worker: WorkerServices;
   readonly #steps: Steps;
   readonly #restores: (() => void)[] = [];

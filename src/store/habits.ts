@@ -1,0 +1,166 @@
+// Every way in which test runners differ, and our own behaviour. The old runners' columns are in compat/habits/.
+// Code asks for a habit, and never for the name of a runner.
+import type { SnapshotFormatName } from '../protocol.js';
+
+export interface Habits {
+  // Declaring tests
+
+  /** A deferred body of `describe` is called when the code around it has run to its end. */
+  suiteBodiesRun: 'at-once' | 'deferred';
+  /** Whether the body of `describe` is given the `test` function. */
+  suiteBodyGetsTest: boolean;
+  /** Whether a suite's own tests all run before the suites in it. */
+  nestedSuitesRun: 'in-place' | 'after-tests';
+  /** What an `only` inside a suite that is itself marked `only` keeps from running. */
+  innerOnlyOverrules: 'outer-suites' | 'sibling-tests';
+  /** Whether `only` and `todo` count for nothing inside a skipped suite. */
+  skipOverrulesMarks: boolean;
+  /** What `each` makes of a table without rows. */
+  emptyTable: 'error' | 'no-tests';
+  /** Whether an array row fills several placeholders of a title when other rows are not arrays. */
+  titlesSpreadMixedRows: boolean;
+  /** How the values of a row are written in its title. Snapshot keys depend on this. */
+  titleValues: 'full' | 'truncated';
+
+  // Calling tests and hooks
+
+  /** What a test's parameter is, unless its name shows that the other is meant. */
+  testArgument: 'context' | 'done';
+  /** What happens when a test takes `done` and also returns a promise. */
+  doneWithPromise: 'error' | 'allowed';
+  /** Whether tests always get the `this` of their suite, with `this.retries` on it. */
+  hasSuiteThis: boolean;
+  /** Whether `this.test.currentRetry()` counts the attempts. */
+  countsCurrentRetry: boolean;
+  /** The order of the `after` hooks of one suite. */
+  afterHooksRun: 'in-reverse' | 'in-order';
+  /** Whether a function that a `before` hook returns is run as its clean-up. */
+  hooksReturnCleanups: boolean;
+  /** The time limit of a hook that does not give its own. */
+  hookTimeout: 'as-tests' | 'twice-the-default';
+  /** What happens to a hook that is declared while tests run. */
+  hookInsideTest: 'error' | 'warning';
+  /** Whether an uncaught error is left to a test's own listener on `process`. */
+  listenersHandleUncaught: boolean;
+
+  // Assertions
+
+  /** What happens to an assertion whose promise the test does not await. */
+  unawaitedAssertion: 'fails' | 'is-awaited' | 'is-ignored';
+  /** When `expect.assertions` stops counting. */
+  assertionsCountUntil: 'end-of-body' | 'end-of-hooks';
+  /** What stands between the titles in `currentTestName`. */
+  testNameSeparator: string;
+  /** Whether a matcher refuses the wrong kind of value, and a custom one must give `pass`. */
+  checksMatcherArguments: boolean;
+  /** Whether `resolves` and `rejects` call a function to get its promise. */
+  resolvesCallsFunction: boolean;
+  /** Whether `toContain` looks into a DOM node. */
+  toContainTakesNodes: boolean;
+  /** Whether `toHaveLength` takes a set or a map. */
+  toHaveLengthTakesSize: boolean;
+  /** Whether every matcher compares the contents of sets and maps, as `toEqual` does. */
+  alwaysComparesIterables: boolean;
+  /** What two errors must have in common to be equal. */
+  errorsAreEqualBy: 'properties' | 'message';
+  /** When our own check of what was thrown takes the place of the library's looser one. */
+  toThrowIsStrict: 'always' | 'about-messages' | 'never';
+  /** What `toThrow` takes for thrown after `resolves` or `rejects`. */
+  toThrowOnPromise: 'any-rejection' | 'any-error';
+  /** Whether `toThrow(error)` also wants the class of that error. */
+  toThrowComparesClass: boolean;
+
+  // Snapshots
+
+  /** The format of inline snapshots and of a new `.snap` file. An existing file keeps its own. */
+  snapshotFormat: SnapshotFormatName;
+  /** Whether a snapshot still matches if it has "Object {" and escaped quotes, as early versions wrote. */
+  acceptsOldSnapshotSyntax: boolean;
+  /** Whether an inline snapshot uses up a number of the keys of its test. */
+  inlineSnapshotsAreNumbered: boolean;
+
+  // Mock functions and time
+
+  /** Whether `new` on the mock of a class gives an instance of that class. */
+  classMocksKeepPrototype: boolean;
+  /** What a spy does after `mockImplementation()` without a function. */
+  emptyImplementation: 'returns-undefined' | 'calls-original';
+  /** The name of a mock that was given none. */
+  mockName: string;
+  /** Whether a spy has the name of its method, which shows in snapshots. */
+  namesSpiesAfterMethods: boolean;
+  /** What a mock does after `mockReset`. */
+  resetMock: 'uses-first-implementation' | 'returns-undefined';
+  /** Whether restoring also resets, and `restoreAllMocks` reaches the mocks that are not spies. */
+  restoreResetsMocks: boolean;
+  /** Whether to spy on a method again forgets its calls. */
+  secondSpyClearsCalls: boolean;
+  /** Whether fake time also reaches `node:timers`. */
+  fakesTimerModules: boolean;
+
+  // These follow the project's runner, whichever runner a file imports.
+
+  /** What the import of a name that is not exported gives. */
+  missingExport: 'error' | 'undefined';
+  /** Whether a spy on `node:fs` sees `require` read a file, as it does under Node's own loader. */
+  requireReadsThroughFs: boolean;
+  /** Whether the modules in the root's `__mocks__` replace packages without being asked to. */
+  mocksPackagesFromRoot: boolean;
+  /** Environment variables by which code under test learns that it is being tested. */
+  variables: Readonly<Record<string, string>>;
+  /** The address of the DOM's window. */
+  domUrl: string;
+}
+
+export const OWN_HABITS: Habits = {
+  suiteBodiesRun: 'at-once',
+  suiteBodyGetsTest: false,
+  nestedSuitesRun: 'in-place',
+  innerOnlyOverrules: 'outer-suites',
+  skipOverrulesMarks: false,
+  emptyTable: 'error',
+  titlesSpreadMixedRows: true,
+  titleValues: 'full',
+
+  testArgument: 'context',
+  doneWithPromise: 'error',
+  hasSuiteThis: false,
+  countsCurrentRetry: false,
+  afterHooksRun: 'in-reverse',
+  hooksReturnCleanups: false,
+  hookTimeout: 'as-tests',
+  hookInsideTest: 'error',
+  listenersHandleUncaught: false,
+
+  unawaitedAssertion: 'fails',
+  assertionsCountUntil: 'end-of-body',
+  testNameSeparator: ' > ',
+  checksMatcherArguments: true,
+  resolvesCallsFunction: true,
+  toContainTakesNodes: true,
+  toHaveLengthTakesSize: true,
+  alwaysComparesIterables: true,
+  errorsAreEqualBy: 'properties',
+  toThrowIsStrict: 'about-messages',
+  toThrowOnPromise: 'any-rejection',
+  toThrowComparesClass: true,
+
+  snapshotFormat: 'vitest',
+  acceptsOldSnapshotSyntax: false,
+  inlineSnapshotsAreNumbered: false,
+
+  classMocksKeepPrototype: true,
+  emptyImplementation: 'returns-undefined',
+  mockName: 'mock.fn()',
+  namesSpiesAfterMethods: true,
+  resetMock: 'uses-first-implementation',
+  restoreResetsMocks: false,
+  secondSpyClearsCalls: false,
+  fakesTimerModules: true,
+
+  missingExport: 'error',
+  requireReadsThroughFs: false,
+  mocksPackagesFromRoot: false,
+  variables: {},
+  domUrl: 'http://localhost:3000/',
+};
