@@ -8,7 +8,7 @@ import { readReport } from '../shards/read-report.js';
 import { library } from '../support/library.js';
 import { getOrCreate } from '../support/maps.js';
 import { statOf } from '../support/paths.js';
-import { exitCodeOf, hasRunThrough } from '../support/summary.js';
+import { exitCodeOf, isCompleteRun } from '../support/summary.js';
 import { UsageError } from '../support/usage-error.js';
 import type { CommandContext } from './context.js';
 
@@ -60,7 +60,7 @@ export async function mergeCommand({ project }: CommandContext): Promise<number>
   const parts = paths.map((path) => ({ path, report: readReport(path) }));
   let report = mergeReports(parts, options.allowEmpty);
   if (
-    hasRunThrough(report) &&
+    isCompleteRun(report) &&
     (parts.some((part) => part.report.shard?.coverage) || (given.coverage && !report.coverage))
   )
     report = (await import('../coverage/coverage.js')).withMergedCoverage(report, parts, project);

@@ -25,7 +25,7 @@ export class FileModules implements Modules {
 
   #originalOf(specifier: string, origin: Origin): Original {
     const graph = this.#graph;
-    const unmocked: Origin = { ...origin, passesMocks: true };
+    const unmocked: Origin = { ...origin, bypassesMocks: true };
     return {
       import: async (other) =>
         (await graph.import(other ?? specifier, other ? origin : unmocked)).namespaceFor(

@@ -36,7 +36,7 @@ function mockForVitest(specifier: unknown, second?: AnyFunction | { spy?: boolea
     create: factory ? (original) => factory(() => original.import()) : byItself,
     isNamespace: true,
     isAsync: !factory || types.isAsyncFunction(factory),
-    sparesPackages: true,
+    skipsPackages: true,
   });
 }
 

@@ -22,7 +22,7 @@ export function noDependencies(): Dependencies {
   return { paths: new Set(), isUnknown: false };
 }
 
-export function joined(...all: (Dependencies | undefined)[]): Dependencies {
+export function unionOf(...all: (Dependencies | undefined)[]): Dependencies {
   return {
     paths: new Set(all.flatMap((one) => [...(one?.paths ?? [])])),
     isUnknown: all.some((one) => one?.isUnknown),

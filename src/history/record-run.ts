@@ -1,6 +1,6 @@
 // Keeps what a run found out, for the runs after it.
 import type { FileOutcome, RunSettings } from '../protocol.js';
-import { joined, type Dependencies } from './dependencies.js';
+import { unionOf, type Dependencies } from './dependencies.js';
 import { PastDependencies } from './past-dependencies.js';
 import { recordResults } from './past-results.js';
 
@@ -33,7 +33,7 @@ export function recordRun(settings: RunSettings, { outcomes, states, globalSetup
     const outcome = outcomes.get(file);
     // The tests that did not run might have read more.
     if (!outcome?.isWhole || outcome.tests.some(({ status }) => status === 'not-run')) continue;
-    const { paths } = common.paths.size > 0 ? joined(dependencies, common) : dependencies;
+    const { paths } = common.paths.size > 0 ? unionOf(dependencies, common) : dependencies;
     // If a file failed to load, we cannot know which new file would fix it, so its dependencies count as unknown.
     past.add(file, { paths, isUnknown: dependencies.isUnknown || !isCollected }, isTrusted);
   }

@@ -1,9 +1,9 @@
 import type { RunSettings } from '../protocol.js';
 import type { FileState } from './file-state.js';
-import type { Loss } from './supervisor.js';
+import type { WorkerLoss } from './supervisor.js';
 
 /** Records a worker's crash or timeout as a failure of the test, hook or import that it was running. */
-export async function blame(state: FileState, loss: Loss, settings: RunSettings): Promise<void> {
+export async function blame(state: FileState, loss: WorkerLoss, settings: RunSettings): Promise<void> {
   if (loss.cause === 'stopped') return state.applyLoss(loss, undefined);
   const { describeLoss } = await import('./describe-loss.js');
   const position = loss.activity?.phase === 'test' ? state.positionOf(loss.activity.tests[0]) : undefined;

@@ -5,7 +5,7 @@ import type { RunSettings } from '../protocol.js';
 import type { Failure } from '../report.js';
 import { isOwnFile, type Position } from '../support/call-sites.js';
 import { positionOfFrame, traceOf } from '../support/stack.js';
-import type { Loss } from './supervisor.js';
+import type { WorkerLoss } from './supervisor.js';
 
 /** What `node --trace-sigint` prints. */
 const TRACE = /KEYBOARD_INTERRUPT: Script execution was interrupted by `SIGINT`\n((?: +at .*\n?)*)/;
@@ -30,7 +30,7 @@ function mapFrames(frames: string, { cacheFolder }: RunSettings): string {
   return mapped.map((frame) => `\n${frame}`).join('');
 }
 
-function howItEnded({ exit, stderr }: Loss): string {
+function howItEnded({ exit, stderr }: WorkerLoss): string {
   if (exit.error) return `broke the worker: ${exit.error.message}`;
   const ending = exit.signal ? `signal ${exit.signal}` : `exit code ${exit.code}`;
   return /heap out of memory|Fatal (?:JavaScript|process) out of memory/i.test(stderr)
@@ -39,7 +39,7 @@ function howItEnded({ exit, stderr }: Loss): string {
 }
 
 export function describeLoss(
-  loss: Loss,
+  loss: WorkerLoss,
   settings: RunSettings,
   fallback?: Position,
 ): { failure: Failure; stderr: string } {

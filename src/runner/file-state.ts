@@ -4,7 +4,7 @@ import { noDependencies } from '../history/dependencies.js';
 import type { FileOutcome, RunSettings, ScriptCounts, SnapshotEvent, WorkerEvent } from '../protocol.js';
 import type { Failure, ListedTest, RunError, Span, Warning } from '../report.js';
 import type { Position } from '../support/call-sites.js';
-import type { Loss } from './supervisor.js';
+import type { WorkerLoss } from './supervisor.js';
 import { CapturedOutput, TestState, roundMs } from './test-state.js';
 
 const MAX_ERRORS = 100;
@@ -128,7 +128,7 @@ export class FileState {
   /**
    * Fails what the lost worker was running. `failure` is undefined if we ended the worker because the run is stopping.
    */
-  applyLoss({ activity, elapsedMs, stdout, stderr }: Loss, failure: Failure | undefined): void {
+  applyLoss({ activity, elapsedMs, stdout, stderr }: WorkerLoss, failure: Failure | undefined): void {
     const { phase = 'import', tests: ids = [] } = activity ?? {};
     const tests = ids.flatMap((id) => this.tests.get(id) ?? []);
     const output = this.#outputOf(phase === 'test' ? ids[0] : undefined);

@@ -1,5 +1,5 @@
 // Keeps a worker for the `globalSetup` modules from before the first test until after the last.
-import { joined, type Dependencies } from '../history/dependencies.js';
+import { unionOf, type Dependencies } from '../history/dependencies.js';
 import type { RunSettings, Task } from '../protocol.js';
 import { blame } from './blame.js';
 import { FileState } from './file-state.js';
@@ -21,12 +21,12 @@ export class GlobalSetup {
     this.#settings = settings;
   }
 
-  get isStanding(): boolean {
+  get isActive(): boolean {
     return this.#env !== undefined && !this.#worker?.hasExited;
   }
 
   get dependencies(): Dependencies {
-    return joined(...this.states.map(({ dependencies }) => dependencies));
+    return unionOf(...this.states.map(({ dependencies }) => dependencies));
   }
 
   /** Returns the environment for the tests, or undefined if a module failed. */

@@ -104,7 +104,7 @@ export class Run {
       );
       await this.#scheduler.run();
     } finally {
-      for (const state of this.#keepsSetup && this.globalSetup.isStanding ? [] : await this.globalSetup.tearDown()) {
+      for (const state of this.#keepsSetup && this.globalSetup.isActive ? [] : await this.globalSetup.tearDown()) {
         const { result, errors } = state.outcome();
         if (errors.length > 0 || result.stdout || result.stderr) this.#endFile(state);
       }

@@ -11,7 +11,7 @@ const TRACE_WAIT_MS = 300;
 /** How long a worker may take to start. It is long enough for a very busy machine. */
 const START_LIMIT_MS = 60_000;
 
-export interface Loss {
+export interface WorkerLoss {
   cause: 'timeout' | 'crash' | 'stopped';
   /** Missing if the worker never began the task. */
   activity: Activity | undefined;
@@ -21,7 +21,7 @@ export interface Loss {
   stderr: string;
 }
 
-export type TaskEnd = { result: TaskResult } | { loss: Loss };
+export type TaskEnd = { result: TaskResult } | { loss: WorkerLoss };
 
 export class Supervisor {
   readonly ended: Promise<TaskEnd>;
@@ -35,7 +35,7 @@ export class Supervisor {
   #elapsedMs = 0;
   #polledAt = performance.now();
   #graceMs = Infinity;
-  #cause: Loss['cause'] | undefined;
+  #cause: WorkerLoss['cause'] | undefined;
   readonly #startLimitMs: number;
 
   constructor(worker: WorkerProcess, task: Task, settings: RunSettings, onEvent: (event: WorkerEvent) => void) {
@@ -75,7 +75,7 @@ export class Supervisor {
     }
   }
 
-  async #collectLoss(fault: string): Promise<Loss> {
+  async #collectLoss(fault: string): Promise<WorkerLoss> {
     const worker = this.#worker;
     const cause = (this.#cause ??= 'crash');
     if (!fault) await worker.exited;

@@ -54,7 +54,7 @@ export function describePlace({ file, position }: Place): string {
 }
 
 /** An error about a decorator, whose stack starts at the decorator's own line. */
-export function misuse(message: string, { position }: Place): TypeError {
+export function usageErrorAt(message: string, { position }: Place): TypeError {
   const error = new TypeError(message);
   error.stack = `TypeError: ${message}\n    at ${position.file}:${position.line}:${position.column}`;
   return error;

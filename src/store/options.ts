@@ -1,7 +1,7 @@
 import { inspect } from 'node:util';
 import { didYouMean } from '../support/suggest.js';
 import { isRecord, isStringList } from '../support/values.js';
-import { misuse, type Place } from './host.js';
+import { usageErrorAt, type Place } from './host.js';
 import type { SuiteOptions, TestOptions } from './types.js';
 
 type Rule = [expected: string, accepts: (value: unknown) => boolean];
@@ -33,16 +33,17 @@ function isJson(value: unknown): boolean {
 
 export function checkOptions(options: unknown, place: Place): SuiteOptions {
   if (options === undefined) return {};
-  if (!isRecord(options)) throw misuse(`The options of a test must be an object, not ${inspect(options)}.`, place);
+  if (!isRecord(options))
+    throw usageErrorAt(`The options of a test must be an object, not ${inspect(options)}.`, place);
   const checked: Record<string, unknown> = {};
   for (const [key, value] of Object.entries(options)) {
     if (!Object.hasOwn(RULES, key)) {
       const advice = didYouMean(key, Object.keys(RULES)) || ' Put data of your own under "meta".';
-      throw misuse(`Unknown test option "${key}".${advice}`, place);
+      throw usageErrorAt(`Unknown test option "${key}".${advice}`, place);
     }
     if (value === undefined) continue;
     const [expected, accepts] = RULES[key as keyof SuiteOptions];
-    if (!accepts(value)) throw misuse(`The option "${key}" must be ${expected}, not ${inspect(value)}.`, place);
+    if (!accepts(value)) throw usageErrorAt(`The option "${key}" must be ${expected}, not ${inspect(value)}.`, place);
     checked[key] = value;
   }
   return checked;

@@ -2,7 +2,7 @@
 import { inspect } from 'node:util';
 import { isRecord } from '../support/values.js';
 import { addMemberHook, addMemberTest, addSuite } from './classes.js';
-import { hosting, misuse, type Place } from './host.js';
+import { hosting, usageErrorAt, type Place } from './host.js';
 import { checkOptions } from './options.js';
 import { createEntry, type HookKind, type RegistryState } from './registration.js';
 import { nameRows } from './rows.js';
@@ -28,7 +28,7 @@ function placeOfBare(target: Target): Place {
 }
 
 function invalidTargetError(description: string, place: Place): TypeError {
-  return misuse(`@Store cannot be used on ${description}. Put it on a function, a method or a class.`, place);
+  return usageErrorAt(`@Store cannot be used on ${description}. Put it on a function, a method or a class.`, place);
 }
 
 function register(state: RegistryState, target: Target, request: Request): void {
@@ -36,13 +36,13 @@ function register(state: RegistryState, target: Target, request: Request): void 
   if (target.kind === 'unfit') throw invalidTargetError(target.description, place);
   const name = request.name ?? ('name' in target ? target.name : nameOfMember(target));
   if (target.kind === 'class') {
-    if (rows) throw misuse('Store.each cannot be used on a class. Put it on the methods.', place);
+    if (rows) throw usageErrorAt('Store.each cannot be used on a class. Put it on the methods.', place);
     return addSuite(state, target, { name, options, place }, request.earlierOrphans);
   }
 
-  if (!name) throw misuse("This test has no name. Give it one: Store('name', fn).", place);
+  if (!name) throw usageErrorAt("This test has no name. Give it one: Store('name', fn).", place);
   const classOption = ['abstract', 'split'].find((key) => key in options);
-  if (classOption) throw misuse(`The option "${classOption}" is for a class, and "${name}" is a test.`, place);
+  if (classOption) throw usageErrorAt(`The option "${classOption}" is for a class, and "${name}" is a test.`, place);
   for (const row of rows ? nameRows(name, rows) : [{ name, args: [] }]) {
     if (target.kind === 'function') {
       const entry = createEntry({ ...row, options, place }, target.fn);
@@ -81,10 +81,10 @@ function createForms(
     const place = table?.place ?? hosting.host.locate();
     const [name, ...rest] = isRecord(args[0]) ? [undefined, ...args] : args;
     if (name !== undefined && typeof name !== 'string') {
-      throw misuse(`The name of a test must be a string, not ${inspect(name)}.`, place);
+      throw usageErrorAt(`The name of a test must be a string, not ${inspect(name)}.`, place);
     }
     if (typeof rest[0] === 'function' && rest.length > 1) {
-      throw misuse("The options come before the function: Store('name', { timeout: 1000 }, fn).", place);
+      throw usageErrorAt("The options come before the function: Store('name', { timeout: 1000 }, fn).", place);
     }
     if (typeof rest[0] === 'function') rest.unshift(undefined);
     const options = { ...checkOptions(rest[0], place), ...mark };
@@ -112,7 +112,7 @@ export function createRegistrar(state: RegistryState, guard: (what: string) => v
       const place = hosting.host.locate();
       if (Array.isArray(rows) && rows.length > 0) return createForms(state, guard, mark, { rows, place });
       const found = Array.isArray(rows) ? 'an empty table, so no test would run' : inspect(rows);
-      throw misuse(`Store.each got ${found}. Give it an array with at least one row.`, place);
+      throw usageErrorAt(`Store.each got ${found}. Give it an array with at least one row.`, place);
     },
   });
 }
@@ -124,14 +124,14 @@ export function createHookRegistrar(state: RegistryState, kind: HookKind): AnyFu
     hosting.host.assertOpen?.(`A ${kind} hook`);
     if (target.kind === 'class' || target.kind === 'unfit') {
       const advice = `Write @Store.${kind} without parentheses on a method, or call Store.${kind}(fn) for the file.`;
-      throw misuse(`Store.${kind} needs a method or a function. ${advice}`, place);
+      throw usageErrorAt(`Store.${kind} needs a method or a function. ${advice}`, place);
     }
     if (target.kind === 'function') {
       let { fn } = target;
       target.whenFinal?.((final) => (fn = final));
       state.fileHooks.push({ kind, place, call: (_self, hookArgs) => fn(...hookArgs) });
     } else if (kind.endsWith('All') && !target.isStatic) {
-      throw misuse(`@Store.${kind} needs a static method, because every test gets a new instance.`, place);
+      throw usageErrorAt(`@Store.${kind} needs a static method, because every test gets a new instance.`, place);
     } else {
       addMemberHook(state, kind, target, place);
     }

@@ -38,7 +38,7 @@ export interface MockDefinition {
   /** Makes it an error if there is no such module. */
   mustExist?: boolean;
   /** Leaves the imports of installed packages as they are. */
-  sparesPackages?: boolean;
+  skipsPackages?: boolean;
 }
 
 /** The modules of the file. A specifier counts from the module that has called us. */

@@ -25,7 +25,7 @@ export function filterWarning(text: string, advice = ''): Warning {
 }
 
 /** There is no coverage of a run that was cut short or had no test. */
-export function hasRunThrough({ errors }: Report): boolean {
+export function isCompleteRun({ errors }: Report): boolean {
   return errors.every(({ kind }) => kind !== 'interrupted' && kind !== 'no-tests');
 }
 

@@ -30,7 +30,7 @@ function stampOf(stats: Stats | undefined): string | undefined {
 }
 
 /** Whether the file has changed again since this change was seen. If so, a later change will report it. */
-export function isOvertaken({ path, stamp }: TimedChange): boolean {
+export function hasChangedAgain({ path, stamp }: TimedChange): boolean {
   return stampOf(statOf(path)) !== stamp;
 }
 

@@ -2,7 +2,7 @@
 import type { FileState } from '../runner/file-state.js';
 import { checksumOf } from '../support/files.js';
 import { foldersUpward, statOf, treeOf } from '../support/paths.js';
-import { SCRIPT, isOvertaken, type TimedChange } from './file-watcher.js';
+import { SCRIPT, hasChangedAgain, type TimedChange } from './file-watcher.js';
 
 /** A removed file has no timestamp, so we only know when its event arrived, which may be this much later. */
 const EVENT_DELAY_MS = 150;
@@ -98,7 +98,7 @@ export class SelfWrites {
     const [run] = runs;
     // A save just after a run may have a timestamp within the run, so the content is compared with what the tests left.
     const left = kind === 'removed' ? undefined : run?.left?.get(path);
-    if (!run || (left !== undefined && left !== checksumOf(path) && !isOvertaken(change))) {
+    if (!run || (left !== undefined && left !== checksumOf(path) && !hasChangedAgain(change))) {
       this.#seen.delete(path);
       this.suspects.delete(path);
       if (isScript && kind === 'edited') this.#saved.add(path);

@@ -1,5 +1,5 @@
 // The whole suite as watch mode knows it: the latest result of every test, and what each file depends on.
-import { joined, touchedBy, type Change, type Dependencies } from '../history/dependencies.js';
+import { touchedBy, unionOf, type Change, type Dependencies } from '../history/dependencies.js';
 import { failuresOf, type PastResult } from '../history/past-results.js';
 import type { FileOutcome } from '../protocol.js';
 import type { FileState } from '../runner/file-state.js';
@@ -55,7 +55,7 @@ export class Suite {
     const kept =
       earlier || outcome.errors.some(({ kind }) => kind === 'load') ? this.dependencies.get(file) : undefined;
     const isUnknown = dependencies.isUnknown || (earlier !== undefined && kept?.isUnknown === true);
-    this.dependencies.set(file, kept ? { ...joined(kept, dependencies), isUnknown } : dependencies);
+    this.dependencies.set(file, kept ? { ...unionOf(kept, dependencies), isUnknown } : dependencies);
   }
 
   loadErrors(): string[] {

@@ -144,7 +144,7 @@ export class Watch {
   #onSaves(changes: TimedChange[], saves: TimedChange[]): void {
     const [project, suite] = [this.#project, this.#suite];
     const [mayBeSave, reason] = [saves.length > 0, this.#reasonOf(changes)];
-    if (project.takeIn(changes, mayBeSave)) return this.runAll(reason);
+    if (project.invalidate(changes, mayBeSave)) return this.runAll(reason);
     if (!project.plan) return;
 
     const plan = changes.some(({ kind }) => kind !== 'edited') ? project.discover() : project.plan;

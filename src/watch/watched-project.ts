@@ -26,7 +26,7 @@ export class WatchedProject {
   }
 
   /** Returns true if the changes affect every file. The plan is then dropped, to be loaded again. */
-  takeIn(changes: Change[], mayBeSave: boolean): boolean {
+  invalidate(changes: Change[], mayBeSave: boolean): boolean {
     const isTouched = touchedBy(changes);
     if (!this.plan) return mayBeSave || isTouched(this.sources);
     if (!isTouched(this.sources) && !isTouched(this.#globalSetup?.dependencies.paths ?? new Set())) return false;
@@ -75,13 +75,13 @@ export class WatchedProject {
 
   /** Returns the same global set-up for every run, until it is torn down or its worker ends. */
   globalSetupFor({ settings }: RunPlan): GlobalSetup {
-    if (!this.#globalSetup?.isStanding) this.#globalSetup = new GlobalSetup(this.#pool, settings);
+    if (!this.#globalSetup?.isActive) this.#globalSetup = new GlobalSetup(this.#pool, settings);
     return this.#globalSetup;
   }
 
   /** Tears down the global set-up, and returns the messages of its errors. */
   async tearDown(): Promise<string[]> {
-    const states = this.#globalSetup?.isStanding ? await this.#globalSetup.tearDown() : [];
+    const states = this.#globalSetup?.isActive ? await this.#globalSetup.tearDown() : [];
     this.#globalSetup = undefined;
     return states.flatMap((state) => state.outcome().errors.map(({ message }) => message));
   }

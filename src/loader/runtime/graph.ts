@@ -145,7 +145,8 @@ export class ModuleGraph implements Evaluation {
     isOptional = false,
   ): ModuleRecord {
     const resolution = this.#resolveRequest(specifier, origin, kind);
-    const mock = this.mocks.isEmpty || origin.passesMocks ? undefined : this.mocks.find(specifier, origin, resolution);
+    const mock =
+      this.mocks.isEmpty || origin.bypassesMocks ? undefined : this.mocks.find(specifier, origin, resolution);
     if (mock) return mock;
     const { id } = resolution;
     if (id === undefined) {

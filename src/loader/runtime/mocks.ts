@@ -13,7 +13,7 @@ export interface Mock {
   isNamespace: boolean;
   isAsync: boolean;
   isEager?: boolean;
-  sparesPackages?: boolean;
+  skipsPackages?: boolean;
   /** Creates the mock's exports. An import made with the origin `inside` gets the original module. */
   create(inside: Origin): unknown;
 }
@@ -78,7 +78,7 @@ export class Mocks {
   find(specifier: string, origin: Origin, resolution: Resolution): ModuleRecord | undefined {
     const key = keyOf(specifier, origin, resolution);
     const entry = this.#mocks.get(key);
-    if (!entry || (entry.mock.sparesPackages && origin.settings.compile.isInPackage)) return undefined;
+    if (!entry || (entry.mock.skipsPackages && origin.settings.compile.isInPackage)) return undefined;
     const record = (entry.record ??= new MockModule(key, entry.mock));
     if (record.status === 'linked' || record.isComplete || record.failure) return record;
     // The factory is still running. What it loads gets the original module, since waiting for the mock would deadlock.

@@ -15,7 +15,7 @@ export interface Origin {
   record?: ModuleRecord;
   code?: Code;
   /** Whether to load the real module even if it is mocked. What that module imports may still be mocked. */
-  passesMocks?: boolean;
+  bypassesMocks?: boolean;
 }
 
 export function originOfCode(record: ModuleRecord, code: Code): Origin {
