@@ -1,36 +1,14 @@
 // Builds the `expect` of a file.
 import type { ExpectStatic, MatchersObject, RawMatcherFn, SyncExpectationResult } from '@vitest/expect';
-import { habits, perFile, session, type FileSession, type TestSession } from '../store/session.js';
-import { getOrCreate } from '../support/maps.js';
+import { habits, perFile, session, type FileSession } from '../store/session.js';
 import { isObject, isThenable, plural } from '../support/values.js';
 import { FIRST, intercept, mustBeAwaited, poll, soften } from './awaiting.js';
+import { countCall, countOf, requireCalls } from './counting.js';
 import { chai, flag, installGlobals, matchers, restoreAfterEachFile } from './library.js';
 import { addSnapshotMatchers, snapshotSerializers } from './snapshot-matchers.js';
 import { addStrictness, arrayOf, errorsByMessage } from './strictness.js';
 import { addThrowMatchers } from './throwing.js';
 import type { Expect } from './types.js';
-
-const counts = new WeakMap<TestSession, { calls: number }>();
-const countOf = (test: TestSession): { calls: number } => getOrCreate(counts, test, () => ({ calls: 0 }));
-
-function countCall(): void {
-  const test = session.file?.currentTest();
-  if (test) countOf(test).calls++;
-}
-
-function requireCalls(name: string, wanted: string, accepts: (calls: number) => boolean): void {
-  const test = session.file?.currentTest();
-  if (!test) throw new Error(`expect.${name} works only inside a test.`);
-  // Made now, for its stack.
-  const error = new chai.AssertionError('?');
-  test[habits().assertionsCountUntil === 'end-of-hooks' ? 'afterTest' : 'afterBody'](() => {
-    const { calls } = countOf(test);
-    if (accepts(calls) || test.hasFailed) return;
-    error.message = `The test should have made ${wanted}, and made ${calls}.`;
-    error.stack = error.stack?.replace('?', error.message);
-    throw error;
-  });
-}
 
 /** chai keeps every plugin for good, so it gets stand-ins, and the file's own functions can go with the file. */
 function extend(expect: ExpectStatic, table: Map<string, RawMatcherFn>, added: MatchersObject): void {
