@@ -30,8 +30,9 @@ export function loadBundle<Exports>(name: 'parent' | 'worker'): Bundle<Exports> 
   const url = new URL(`${name}-bundle.js`, import.meta.url);
   const source = readFileSync(url);
   const cacheName = `${name}-${process.version}-${process.arch}`;
-  // V8 checks neither that the data is whole nor that the source is the same, beyond its length.
-  const checksumOf = (data: Buffer): number => crc32(data, crc32(source));
+  // V8 checks neither that the data is whole nor that the source is the same, beyond its length. Its data also keeps
+  // the name of the file, by which we tell our own stack frames, so it is valid for one place only.
+  const checksumOf = (data: Buffer): number => crc32(data, crc32(source, crc32(url.href)));
   let cachedData: Buffer | undefined;
   try {
     const stored = findCache(cacheName);

@@ -1,10 +1,11 @@
 // Finds the test files, in one order on every machine.
-import { readdirSync, realpathSync, type Dirent } from 'node:fs';
-import { dirname, join, sep } from 'node:path';
+import { realpathSync } from 'node:fs';
+import { join } from 'node:path';
 import type FastGlob from 'fast-glob';
-import { namesIn, recallDiscovery, rememberDiscovery } from '../history/past-discovery.js';
+import { recallDiscovery, rememberDiscovery } from '../history/past-discovery.js';
 import { library } from '../support/library.js';
-import { foldersUpward, projectPath } from '../support/paths.js';
+import { projectPath } from '../support/paths.js';
+import { FolderWalk } from './folder-walk.js';
 
 /** Set by the build. */
 declare const BUILD_ID: string;
@@ -37,26 +38,7 @@ export function findFiles(
   const recalled = recallDiscovery(cacheFolder, cacheKey);
   if (recalled) return { files: recalled, realPaths: {} };
 
-  const listings = new Map<string, string>();
-  let unreadFolders = 0;
-  let hasLinks = false;
-  /** Reads a folder for fast-glob, which would otherwise follow a link to a parent folder forever. */
-  function readFolder(folder: string, options: { withFileTypes: true }): Dirent[] {
-    unreadFolders++;
-    const real = realpathSync.native(folder);
-    if (real !== folder) {
-      hasLinks = true;
-      const isAbove = (path: string): boolean =>
-        (realpathSync.native(path) + sep).startsWith(real + sep) || real === sep;
-      if ([...foldersUpward(dirname(folder))].some(isAbove)) return [];
-    }
-    const entries = readdirSync(folder, options);
-    hasLinks ||= entries.some((entry) => entry.isSymbolicLink());
-    listings.set(folder, namesIn(entries));
-    unreadFolders--;
-    return entries;
-  }
-
+  const walk = new FolderWalk();
   const glob = library<typeof FastGlob>('fast-glob');
   const excluded = [
     ...exclude,
@@ -64,15 +46,17 @@ export function findFiles(
   ];
   const found = include
     .filter((pattern) => !pattern.startsWith('!'))
-    .flatMap((pattern) => {
-      hasLinks ||= !glob.isDynamicPattern(pattern);
-      const fs = { readdirSync: readFolder as never };
-      return glob.sync(pattern, { cwd: root, ignore: ignoredBy(pattern, excluded, keepsHelpers), absolute: true, fs });
-    });
+    .flatMap((pattern) =>
+      glob.sync(pattern, {
+        cwd: root,
+        ignore: ignoredBy(pattern, excluded, keepsHelpers),
+        absolute: true,
+        fs: walk.fs,
+      }),
+    );
   const files = [...new Set(found.map((path) => projectPath(root, join(path))))].sort();
-  if (hasLinks) return withoutDuplicateLinks(root, files);
-  // The result is not cached if a folder was missing, because there would be no listing to compare next time.
-  if (unreadFolders === 0 && files.length > 0) rememberDiscovery(cacheFolder, cacheKey, [...listings], files);
+  if (!walk.isRecorded) return withoutDuplicateLinks(root, files);
+  if (files.length > 0) rememberDiscovery(cacheFolder, cacheKey, [...walk.listings], files);
   return { files, realPaths: {} };
 }
 

@@ -83,3 +83,7 @@ export function findRoot(start: string, fallback = start): string {
 export function cacheFolderOf(root: string): string {
   return join(root, 'node_modules', '.cache', 'store-run');
 }
+
+export function rootOfCacheFolder(cacheFolder: string): string {
+  return dirname(dirname(dirname(cacheFolder)));
+}

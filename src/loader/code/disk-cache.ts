@@ -4,6 +4,7 @@ import { closeSync, openSync, readSync } from 'node:fs';
 import { basename, sep } from 'node:path';
 import { crc32 } from 'node:zlib';
 import { writeAtomically } from '../../support/files.js';
+import { rootOfCacheFolder } from '../../support/paths.js';
 import type { Compiled } from '../compile/compiled.js';
 
 /** A hash of our sources and dependencies, set by the build. */
@@ -32,13 +33,17 @@ function readIntoScratch(path: string): number {
 
 export class DiskCache {
   readonly #folder: string;
+  /** The project's root. Entries are named by their path from here, so that they serve after a move too. */
+  readonly #root: string;
 
   constructor(folder: string) {
     this.#folder = `${folder}${sep}code${sep}`;
+    this.#root = rootOfCacheFolder(folder) + sep;
   }
 
   #pathOf(file: string): string {
-    return `${this.#folder}${basename(file).slice(-40)}-${crc32(file).toString(36)}`;
+    const path = file.startsWith(this.#root) ? file.slice(this.#root.length) : file;
+    return `${this.#folder}${basename(file).slice(-40)}-${crc32(path).toString(36)}`;
   }
 
   read(file: string, source: string, optionsKey: string): Compiled | undefined {
