@@ -46,8 +46,13 @@ export interface TestContext extends FixtureContext {
   readonly name: string;
   readonly id: string;
   readonly meta: any;
-  /** Ends the test here, as skipped. */
-  readonly skip: (reason?: string) => never;
+  readonly skip: {
+    /** Ends the test here, as skipped. */
+    (reason?: string): never;
+    /** The same if the condition holds. Otherwise the test goes on. */
+    (condition: unknown, reason: string): void;
+    (condition: boolean, reason?: string): void;
+  };
 }
 
 export interface Fixture<Value> {

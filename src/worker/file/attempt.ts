@@ -4,6 +4,7 @@ import type { Outcome } from '../../protocol.js';
 import { describePlace } from '../../store/host.js';
 import { DETAILS, createSelf, invoke, type Hook, type Scope } from '../../store/registration.js';
 import { Skip, type TestSession } from '../../store/session.js';
+import { skipTest } from '../../store/skip.js';
 import type { TestContext } from '../../store/types.js';
 import { nextTurn, now } from '../../support/real.js';
 import { problemAt } from '../../support/stack.js';
@@ -47,9 +48,7 @@ export class Attempt extends Owner implements TestSession {
       id,
       name,
       meta: test.entry.options.meta ?? {},
-      skip: (reason?: string): never => {
-        throw new Skip(reason);
-      },
+      skip: skipTest,
     });
   }
 
