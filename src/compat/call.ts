@@ -157,8 +157,10 @@ export function callAsOldRunner(
   return new Promise<void>((resolve, reject) => {
     abandon = reject;
     let isDone = false;
+    // A hook around many tests has no test to fail, so its error reaches the run as an unhandled rejection.
+    const failAfterDone = (error: unknown): void => (test ? test.addFailure(error) : void Promise.reject(error));
     const done = (error?: unknown): void => {
-      if (isDone) test?.addFailure(error ?? new Error('done() was called more than once.'));
+      if (isDone) return failAfterDone(error ?? new Error('done() was called more than once.'));
       isDone = true;
       // What follows done() in the same turn may still throw.
       void Promise.resolve().then(() => (error ? reject(error) : resolve()));
@@ -169,7 +171,7 @@ export function callAsOldRunner(
       Object.assign(done, { fail: (error?: unknown) => done(error || new Error('Failed')) }),
     );
     if (!isThenable(result)) return;
-    result.then(undefined, reject);
+    result.then(undefined, (error) => (isDone ? failAfterDone(error) : reject(error)));
     if (doneWithPromise === 'error')
       reject(new Error('A test or hook cannot both take "done" and return a promise. Do one of the two.'));
   });

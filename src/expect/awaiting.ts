@@ -17,18 +17,22 @@ class Watched extends Promise<unknown> {
 
 export function mustBeAwaited(result: unknown, name: string): unknown {
   const { unawaitedAssertion } = habits();
-  const test = session.file?.currentTest();
-  if (!test || !isThenable(result) || result instanceof Watched || unawaitedAssertion === 'is-ignored') return result;
+  const { file } = session;
+  if (!file || !isThenable(result) || result instanceof Watched || unawaitedAssertion === 'is-ignored') return result;
   const promise = new Watched((resolve, reject) => result.then(resolve, reject));
   Promise.prototype.then.call(promise, undefined, () => {});
   const error = new chai.AssertionError(
     `This ${name} assertion was not awaited, so the test did not wait for its verdict. Put "await" before it.`,
   );
-  test.afterTest(() => {
+  const check = (): unknown => {
     if (promise.isAwaited) return undefined;
     if (unawaitedAssertion === 'is-awaited') return promise;
     throw error;
-  });
+  };
+  const test = file.currentTest();
+  if (test) test.afterTest(check);
+  // Outside a test, the failure reaches the run as an unhandled rejection.
+  else file.afterFile(() => void Promise.resolve().then(check));
   return promise;
 }
 

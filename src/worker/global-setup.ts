@@ -1,6 +1,6 @@
 // Runs `globalSetup` modules. Their worker runs no test, and stays until the teardown, so what they start stays too.
 import { inspect } from 'node:util';
-import { IMPORT_LIMIT_FACTOR, type Steps } from './file/steps.js';
+import { IMPORT_LIMIT_FACTOR, SETTLE_LIMIT_MS, type Steps } from './file/steps.js';
 import { queueEvent } from './reporting/journal.js';
 import { Owner } from './reporting/owner.js';
 import type { WorkerState } from './worker-state.js';
@@ -35,4 +35,8 @@ export async function setUpGlobally(worker: WorkerState, steps: Steps, file: str
 export async function tearDownGlobally(worker: WorkerState, steps: Steps, file: string): Promise<void> {
   const teardown = teardowns.get(file);
   if (typeof teardown === 'function') await runStep(worker, steps, `The teardown of ${file}`, () => teardown());
+  // What the module or its teardown has started may still fail.
+  steps.announce({ phase: 'after-all', label: `Code that ${file} left running`, limitMs: SETTLE_LIMIT_MS, tests: [] });
+  if (!steps.isEnding) await worker.isolation.handles.waitForWork();
+  worker.capture.endFile();
 }

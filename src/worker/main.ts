@@ -27,7 +27,7 @@ async function runFiles(state: WorkerState, first: Extract<Task, { kind: 'run' |
     const result = await new FileRun(state, steps!, task.file).run(task);
     if (!result.isReusable || batch.length === 0 || now() > endAt) return result;
     task = batch.shift()!;
-    steps = new Steps(state.settings, task.file);
+    steps = new Steps(state.settings, task.file, state.isolation.handles);
     queueEvent({ type: 'next-file', durationMs: now() - startedAt });
   }
 }
@@ -41,7 +41,7 @@ export async function handle({ task, settings }: Envelope): Promise<TaskResult> 
   const startedAt = now();
   worker ??= new WorkerState(settings!);
   if (settings) worker.startRun(settings);
-  steps = new Steps(worker.settings, task.file);
+  steps = new Steps(worker.settings, task.file, worker.isolation.handles);
   try {
     if (task.kind === 'run' || task.kind === 'list') return await runFiles(worker, task);
     await (task.kind === 'global-setup' ? setUpGlobally : tearDownGlobally)(worker, steps, task.file);

@@ -1,18 +1,40 @@
 // Keeps a test from ending the worker unseen, or from speaking for it.
+import type { EventEmitter } from 'node:events';
 import { STOP_MESSAGE } from '../protocol.js';
-import { habits } from '../store/session.js';
+import { habits, session } from '../store/session.js';
 import type { Steps } from './file/steps.js';
+import { onLoopEmpty } from './isolation/event-loop.js';
+import { ownerOfCaller } from './reporting/owner.js';
 
-/** `current` gives the steps of the latest file. */
-export function guardProcess(current: () => Steps | undefined): void {
-  for (const name of ['uncaughtException', 'unhandledRejection'] as const) {
+/** Hears of uncaught errors, even after a test has removed our listeners, and of an empty event loop. */
+function guardEvents(current: () => Steps | undefined): void {
+  const listeners = new Map<unknown, (thrown: unknown) => void>();
+  for (const name of ['uncaughtException', 'unhandledRejection']) {
     // Ours is the first listener, so one that a test added with `once` is still there to be counted.
     const listener = (thrown: unknown): void => {
       if (!habits().listenersHandleUncaught || process.listenerCount(name) === 1)
         current()?.onUncaught(thrown, name === 'unhandledRejection');
     };
-    process.on(name as string, listener);
+    listeners.set(name, listener);
+    process.on(name, listener);
   }
+  const emitter: EventEmitter = process;
+  const { emit } = emitter;
+  emitter.emit = function (this: EventEmitter, name: string, ...args: unknown[]): boolean {
+    if (name === 'beforeExit' && onLoopEmpty()) return true;
+    const ours = listeners.get(name);
+    if (!ours || emitter.listeners(name).includes(ours)) return emit.call(this, name, ...args);
+    // Under the old runners, a test of an error handler puts that handler in the place of the runner's for a while.
+    const isHandled = session.file?.oldHabits && ownerOfCaller()?.isOpen && emitter.listenerCount(name) > 0;
+    if (!isHandled) current()?.onUncaught(args[0], name === 'unhandledRejection');
+    emit.call(this, name, ...args);
+    return true;
+  };
+}
+
+/** `current` gives the steps of the latest file. */
+export function guardProcess(current: () => Steps | undefined): void {
+  guardEvents(current);
   process.on('message', (message) => message === STOP_MESSAGE && current()?.stop());
   // Nobody is left to hear of the results.
   const kill = process.kill.bind(process);

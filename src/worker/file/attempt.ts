@@ -33,6 +33,8 @@ export class Attempt extends Owner implements TestSession {
   readonly #restores: (() => unknown)[] = [];
   #self: object | undefined;
   #isSkipped = false;
+  #isBodyOver = false;
+  #areCleanUpsOver = false;
 
   constructor(test: Test, steps: Steps, fileFixtures: FixtureScope, root: string) {
     super(test.identity.id, test.place.position);
@@ -61,16 +63,19 @@ export class Attempt extends Owner implements TestSession {
   }
 
   afterBody(check: () => unknown): void {
-    this.#checks.push(check);
+    if (!this.#isBodyOver) this.#checks.push(check);
+    else if (!this.#isSkipped && !this.expectsFailure) this.afterTest(check);
   }
 
   afterTest(restore: () => unknown): void {
-    this.#restores.push(restore);
+    if (!this.#areCleanUpsOver) return void this.#restores.push(restore);
+    const step: Step = { ...this.#step(`A late check of ${this.id}`), phase: 'after-all', tests: [] };
+    this.#steps.lateChecks.push(() => this.#steps.attempt(step, this, restore));
   }
 
   addFailure(thrown: unknown): void {
     // A test marked `fails` must throw to count as failing, so the error is thrown after its body.
-    if (this.expectsFailure) this.afterBody(() => Promise.reject(thrown));
+    if (this.expectsFailure && !this.#isBodyOver) this.afterBody(() => Promise.reject(thrown));
     else this.fail(this.#steps.describe(thrown, this.position));
   }
 
@@ -81,7 +86,7 @@ export class Attempt extends Owner implements TestSession {
     const hasRun = (await this.#setUp(entered)) && (await this.#runBody());
     const wasInterrupted = this.#steps.isStopped && !hasRun;
 
-    this.isCleaningUp = true;
+    this.#isBodyOver = this.isCleaningUp = true;
     for (const { hooks } of entered.toReversed()) {
       for (const hook of hooks.toReversed()) if (hook.kind === 'afterEach') await this.#runHook(hook);
     }
@@ -91,6 +96,7 @@ export class Attempt extends Owner implements TestSession {
     this.#fixtures.isClosed = true;
     for (let restore; (restore = this.#restores.pop());)
       this.#record(await this.#steps.run(this.#step('A clean-up'), this, restore));
+    this.#areCleanUpsOver = true;
     this.durationMs = now() - startedAt;
 
     if (this.hasStartedWork || this.#steps.shouldYield()) await nextTurn();
@@ -148,8 +154,11 @@ export class Attempt extends Owner implements TestSession {
     const check = async (): Promise<void> => {
       await result;
       for (const one of this.#checks) await one();
+      this.#isBodyOver = true;
     };
-    return isThenable(result) || this.#checks.length > 0 ? check() : undefined;
+    if (isThenable(result) || this.#checks.length > 0) return check();
+    this.#isBodyOver = true;
+    return undefined;
   }
 
   async #runBody(): Promise<boolean> {

@@ -16,10 +16,10 @@ import { listTests } from './list.js';
 import { registrationWarnings } from './registration-warnings.js';
 import { TestRun } from './run-tests.js';
 import type { WorkerServices } from './services.js';
-import { IMPORT_LIMIT_FACTOR, type Steps } from './steps.js';
+import { IMPORT_LIMIT_FACTOR, SETTLE_LIMIT_MS, type Steps } from './steps.js';
 import { planFile } from './test-plan.js';
 
-const SETTLE_LIMIT_MS = 2000;
+const SETTLE_ROUNDS = 2;
 
 export class FileRun implements FileSession {
   readonly name: string;
@@ -156,15 +156,8 @@ export class FileRun implements FileSession {
     this.#steps.reportError('registration', problemAt(this.#worker.settings.root, 'Error', message, place.position));
   }
 
-  async #cleanUp(): Promise<TaskResult> {
-    const { host, isolation, capture, counter, inputs } = this.#worker;
-    const steps = this.#steps;
-    steps.announce({
-      phase: 'after-all',
-      label: `Code that ${this.name} left running`,
-      limitMs: SETTLE_LIMIT_MS,
-      tests: [],
-    });
+  /** Tells whether all went well. */
+  #runRestores(): boolean {
     let isRestored = true;
     for (let restore; (restore = this.#restores.pop());) {
       try {
@@ -173,7 +166,36 @@ export class FileRun implements FileSession {
         isRestored = false;
       }
     }
-    if (!steps.isEnding) await isolation.handles.settle();
+    return isRestored;
+  }
+
+  /** Waits for the work that the file left, and for the checks that this work adds. Tells whether all is restored. */
+  async #finishLateWork(): Promise<boolean> {
+    const steps = this.#steps;
+    const label = `Code that ${this.name} left running`;
+    let isRestored = true;
+    for (let round = 0; round < SETTLE_ROUNDS; round++) {
+      steps.announce({ phase: 'after-all', label, limitMs: SETTLE_LIMIT_MS, tests: [] });
+      isRestored = this.#runRestores() && isRestored;
+      if (steps.isEnding) return isRestored;
+      await this.#worker.isolation.handles.settle();
+      if (steps.lateChecks.length + this.#restores.length === 0) return isRestored;
+      for (const check of steps.lateChecks.splice(0)) await check();
+    }
+    return false;
+  }
+
+  #warnOfExitCode(): void {
+    if (!process.exitCode) return;
+    const message = `${this.name} left process.exitCode at ${process.exitCode}. If that is expected, assert it and set it back.`;
+    queueEvent({ type: 'warning', warning: { kind: 'leak', file: this.name, message } });
+  }
+
+  async #cleanUp(): Promise<TaskResult> {
+    const { host, isolation, capture, counter, inputs } = this.#worker;
+    const steps = this.#steps;
+    const isRestored = await this.#finishLateWork();
+    this.#warnOfExitCode();
     const { leaks, isClean } = isolation.restore();
     if (leaks.length > 0 && !steps.isEnding) {
       const message = `${this.name} leaked ${leaks.join(', ')}. Close what a test opens, in a hook or with cleanup().`;

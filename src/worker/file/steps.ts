@@ -7,12 +7,16 @@ import type { Position } from '../../support/call-sites.js';
 import { RealPromise, clearTimeout, now, setTimeout } from '../../support/real.js';
 import { problemAt } from '../../support/stack.js';
 import { isThenable } from '../../support/values.js';
+import type { Handles } from '../isolation/handles.js';
 import { describeThrown } from '../reporting/describe-thrown.js';
 import { writeEvent } from '../reporting/journal.js';
 import { asyncWork, ownerOfCaller, runAs, type Owner } from '../reporting/owner.js';
+import { watchForStall } from './stall.js';
 
 /** An import may take this many times as long as a test. */
 export const IMPORT_LIMIT_FACTOR = 6;
+/** The limit for the code that a file has left running. It is longer than the wait for that code. */
+export const SETTLE_LIMIT_MS = 2500;
 /** How long each clean-up gets once the worker is on its way out. */
 const GRACE_MS = 1500;
 const YIELD_INTERVAL_MS = 5;
@@ -33,7 +37,8 @@ interface Running {
   step: Step;
   owner: Owner;
   startedAt: number;
-  timer?: NodeJS.Timeout;
+  /** Stops the timer of its limit, or the watch that takes the timer's place. */
+  unwatch?: () => void;
   end?: (end: StepEnd) => void;
   isCut?: boolean;
 }
@@ -45,13 +50,17 @@ export class Steps {
   isStopped = false;
   /** Told why, when the step in progress is given up. */
   onAbandon: (reason: Error) => void = () => {};
+  /** Checks that were added after their test had ended. They run when the file's other work is over. */
+  readonly lateChecks: (() => Promise<unknown>)[] = [];
+  readonly #handles: Handles;
   readonly #settings: RunSettings;
   readonly #file: string;
   readonly #reported = new WeakSet<object>();
   #running: Running | undefined;
   #lastYieldAt = now();
 
-  constructor(settings: RunSettings, file: string) {
+  constructor(settings: RunSettings, file: string, handles: Handles) {
+    this.#handles = handles;
     this.#settings = settings;
     this.#file = file;
   }
@@ -125,20 +134,23 @@ export class Steps {
   }
 
   #startTimer(running: Running): void {
-    clearTimeout(running.timer);
-    if (running.step.limitMs === 0) return;
-    running.timer = setTimeout(
-      () => {
-        this.isTainted = true;
-        this.#timeOut(running);
-        running.end?.(CUT);
-      },
-      Math.max(1, running.step.limitMs - (now() - running.startedAt)),
-    );
+    running.unwatch?.();
+    const { label, limitMs } = running.step;
+    const giveUp = (message?: string): void => {
+      this.isTainted = true;
+      this.#timeOut(running, message);
+      running.end?.(CUT);
+    };
+    if (limitMs === 0) {
+      const message = `${label} can never end: it has nothing left to wait for, such as a timer, a socket or a process.`;
+      running.unwatch = watchForStall(this.#handles, () => giveUp(message));
+    } else {
+      const timer = setTimeout(giveUp, Math.max(1, limitMs - (now() - running.startedAt)));
+      running.unwatch = (): void => clearTimeout(timer);
+    }
   }
 
-  #timeOut({ step, owner }: Running): void {
-    const message = `${step.label} timed out after ${step.limitMs} ms.`;
+  #timeOut({ step, owner }: Running, message = `${step.label} timed out after ${step.limitMs} ms.`): void {
     owner.fail({ kind: 'timeout', ...problemAt(this.#settings.root, 'TimeoutError', message, step.position) });
     this.#abandon(owner, Object.assign(new Error(message), { name: 'TimeoutError' }));
   }
@@ -150,7 +162,7 @@ export class Steps {
   }
 
   #finish(running: Running, end: StepEnd): StepEnd {
-    clearTimeout(running.timer);
+    running.unwatch?.();
     this.#running = undefined;
     if (running.isCut || end.how === 'cut' || (end.how === 'threw' && this.#reported.has(end.thrown as object)))
       return CUT;

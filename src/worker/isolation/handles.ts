@@ -1,12 +1,17 @@
-// Finds the timers, sockets and processes that a file leaves behind.
+// Finds the timers, sockets, processes and jobs that a file leaves behind.
 import { createHook } from 'node:async_hooks';
 import { clearImmediate } from 'node:timers';
-import { clearTimeout, nextTurn, now, sleep } from '../../support/real.js';
+import { RealPromise, clearTimeout, nextTurn, now, setTimeout, sleep } from '../../support/real.js';
 import { plural } from '../../support/values.js';
 import { asyncWork } from '../reporting/owner.js';
+import { whenLoopIsEmpty } from './event-loop.js';
+import { Jobs } from './jobs.js';
 
 /** Work that is about to finish may still throw, so it is waited for. */
 const TIMER_WAIT_MS = 500;
+/** A job or a request is sure to end, so it gets longer. */
+const JOB_WAIT_MS = 1500;
+const POLL_MS = 2;
 const CLOSING_WAIT_MS = 100;
 const CLOSING_TURNS = 4;
 const SWEEP_SIZE = 4096;
@@ -22,6 +27,7 @@ const HANDLES: Record<string, string> = {
   STATWATCHER: 'file watcher',
   WORKER: 'worker thread',
   MESSAGEPORT: 'message port',
+  FILEHANDLE: 'file handle',
 };
 
 interface Timer extends NodeJS.Timeout {
@@ -33,6 +39,15 @@ interface Timer extends NodeJS.Timeout {
 interface Handle {
   /** undefined once it is closed. */
   hasRef?(): boolean | undefined;
+  ref?(): void;
+  unref?(): void;
+  /** That of a file handle. It is negative once the file is closed. */
+  fd?: number;
+}
+
+interface Tracked {
+  kind: string;
+  handle: Handle;
 }
 
 export interface Leftovers {
@@ -54,10 +69,26 @@ function belongsToNode(timer: Timer): boolean {
   return (name === 'resetCache' || name === 'onTick') && !timer.hasRef() && timer._repeat === null;
 }
 
+function isOpen({ kind, handle }: Tracked): boolean {
+  if (kind === HANDLES.FILEHANDLE) return handle.fd! >= 0;
+  if (kind !== HANDLES.MESSAGEPORT) return handle.hasRef?.() !== undefined;
+  if (handle.hasRef?.()) return true;
+  // A closed port looks like an unreferenced one, but it cannot be referenced again.
+  handle.ref?.();
+  const isAlive = handle.hasRef?.() === true;
+  handle.unref?.();
+  return isAlive;
+}
+
+function isReferenced({ handle }: Tracked): boolean {
+  return handle.hasRef?.() === true;
+}
+
 export class Handles {
+  readonly #jobs = new Jobs();
   #timers: Timer[] = [];
   #immediates: (NodeJS.Immediate & { _destroyed: boolean })[] = [];
-  #handles: { kind: string; handle: Handle }[] = [];
+  #handles: Tracked[] = [];
   #sweepAt = SWEEP_SIZE;
 
   readonly #closePools: () => void;
@@ -71,6 +102,7 @@ export class Handles {
         if (type === 'Timeout') this.#timers.push(resource as Timer);
         else if (type === 'Immediate') this.#immediates.push(resource as never);
         else if (type in HANDLES) this.#handles.push({ kind: HANDLES[type]!, handle: resource });
+        else this.#jobs.add(type, resource);
         if (this.#timers.length + this.#immediates.length > this.#sweepAt) this.#sweep();
       },
     }).enable();
@@ -81,6 +113,7 @@ export class Handles {
     this.#timers = [];
     this.#immediates = [];
     this.#handles = [];
+    this.#jobs.accept();
   }
 
   #sweep(): void {
@@ -89,37 +122,69 @@ export class Handles {
     this.#sweepAt = SWEEP_SIZE + 2 * (this.#timers.length + this.#immediates.length);
   }
 
-  #openHandles(): { kind: string; handle: Handle }[] {
-    // A closed message port looks like an unreferenced one. Both are ignored, since they do nothing unless a thread or
-    // timer is left to write to them.
-    return this.#handles.filter(({ kind, handle }) =>
-      kind === HANDLES.MESSAGEPORT ? handle.hasRef?.() : handle.hasRef?.() !== undefined,
-    );
+  #openHandles(): Tracked[] {
+    return (this.#handles = this.#handles.filter(isOpen));
+  }
+
+  /** What could still wake the file up, although the event loop has run empty. `due` work is sure to do so. */
+  unreferencedWork(): 'due' | 'possible' | 'none' {
+    this.#sweep();
+    const kinds = this.#openHandles().map(({ kind }) => kind);
+    const isRunning = kinds.includes(HANDLES.PROCESSWRAP!) || kinds.includes(HANDLES.WORKER!);
+    if (isRunning || this.#timers.some((timer) => timer._repeat === null)) return 'due';
+    return this.#timers.length + kinds.length > 0 || this.#jobs.hasPromises ? 'possible' : 'none';
   }
 
   /** Waits a little for work that is about to end, and closes the connections that are only kept for reuse. */
   async settle(): Promise<void> {
-    await this.#waitForWork();
+    await this.waitForWork();
     // A request that is still under way is a leak to report, and would fail if its pool were closed.
-    if (this.#openHandles().some(({ handle }) => handle.hasRef!())) return;
+    if (this.#openHandles().some(isReferenced)) return;
     this.#closePools();
     for (let turn = 0; turn < CLOSING_TURNS && this.#openHandles().length > 0; turn++) await nextTurn();
   }
 
-  async #waitForWork(): Promise<void> {
+  async waitForWork(): Promise<void> {
     const startedAt = now();
+    // Timers and handles get their time anew after a job, whose callback may have started them.
+    let jobsEndedAt = startedAt;
     await nextTurn();
-    for (let waited = 0; waited < TIMER_WAIT_MS; waited = now() - startedAt) {
-      this.#sweep();
-      const isDue = this.#timers.some(
-        (timer) => timer.hasRef() && timer._repeat === null && timer._idleTimeout <= TIMER_WAIT_MS,
-      );
-      const isClosing = waited < CLOSING_WAIT_MS && this.#openHandles().some(({ handle }) => handle.hasRef!());
-      const isBusy = activeResources().some((name) => name === 'Immediate' || isRequest(name));
-      if (!isDue && !isClosing && !isBusy) return;
-      await sleep(2);
+    while (now() - startedAt < JOB_WAIT_MS) {
+      const resources = activeResources();
+      if (this.#jobs.mayBeBusy || resources.some(isRequest)) {
+        await this.#pauseForJobs();
+        jobsEndedAt = now();
+      } else if (this.#isAboutToAct(resources, now() - jobsEndedAt)) await sleep(POLL_MS);
+      else return;
       await nextTurn();
     }
+  }
+
+  #isAboutToAct(resources: string[], waitedMs: number): boolean {
+    if (waitedMs >= TIMER_WAIT_MS) return false;
+    this.#sweep();
+    return (
+      resources.includes('Immediate') ||
+      this.#jobs.hasPromises ||
+      this.#timers.some((timer) => timer._repeat === null && timer._idleTimeout <= TIMER_WAIT_MS) ||
+      (waitedMs < CLOSING_WAIT_MS && this.#openHandles().some(isReferenced))
+    );
+  }
+
+  /** Pauses without keeping the event loop alive, to learn whether anything else does. */
+  #pauseForJobs(): Promise<void> {
+    if (!this.#jobs.mayBeBusy) return sleep(POLL_MS);
+    return new RealPromise((resolve) => {
+      const cancel = whenLoopIsEmpty(() => {
+        clearTimeout(timer);
+        this.#jobs.markIdle();
+        resolve();
+      });
+      const timer = setTimeout(() => {
+        cancel();
+        resolve();
+      }, POLL_MS).unref();
+    });
   }
 
   /** Stops the file's timers, and tells what else is still open. */
@@ -128,14 +193,20 @@ export class Handles {
     const open = this.#openHandles();
     const kinds = [
       ...this.#timers.filter((timer) => timer.hasRef()).map((timer) => (timer._repeat === null ? 'timer' : 'interval')),
-      ...open.filter(({ handle }) => handle.hasRef!()).map(({ kind }) => kind),
+      ...this.#immediates.filter((immediate) => immediate.hasRef()).map(() => 'immediate'),
+      ...open.filter((one) => isReferenced(one) || one.kind === HANDLES.FILEHANDLE).map(({ kind }) => kind),
+      ...activeResources()
+        .filter(isRequest)
+        .map(() => 'request'),
     ];
+    const jobs = this.#jobs.release();
     for (const timer of this.#timers) clearTimeout(timer);
     for (const immediate of this.#immediates) clearImmediate(immediate);
     this.accept();
     const leaks = [...new Set(kinds)].map((kind) =>
       plural(kinds.filter((other) => other === kind).length, kind).replace(/sss$/, 'sses'),
     );
-    return { leaks, isClean: open.length === 0 && !activeResources().some(isRequest) };
+    leaks.push(...jobs);
+    return { leaks, isClean: open.length === 0 && leaks.length === 0 };
   }
 }
