@@ -1,5 +1,6 @@
 // Tracks the work that is neither a timer nor a handle: that of the thread pool, of V8 and of native addons.
 import { AsyncResource } from 'node:async_hooks';
+import { types } from 'node:util';
 import { plural } from '../../support/values.js';
 
 /** Requests that `process.getActiveResourcesInfo` lists for as long as they are under way. */
@@ -9,7 +10,8 @@ const PASSIVE = /^(?:HTTP\w+|TLSWRAP|TTYWRAP|SIGNALWRAP|JSSTREAM|DNSCHANNEL|DIRH
 const CRYPTO = /^[A-Z0-9]+REQUEST$/;
 const SWEEP_SIZE = 256;
 
-const { apply, construct, defineProperty } = Reflect;
+const { apply, construct, defineProperty, getPrototypeOf } = Reflect;
+const { isPromise } = types;
 const { then } = Promise.prototype;
 const { captureStackTrace } = Error;
 
@@ -25,6 +27,19 @@ function isCalledByNode(callee: Callback): boolean {
   const holder: { stack?: unknown } = {};
   captureStackTrace(holder, callee);
   return typeof holder.stack === 'string' && /^.*\n.*[ (]node:/.test(holder.stack);
+}
+
+/** Gives another promise, so that a rejection which nobody handles is still reported. */
+function onSettled(promise: unknown, notify: () => void): unknown {
+  const onValue = (value: unknown): unknown => {
+    notify();
+    return value;
+  };
+  const onError = (error: unknown): never => {
+    notify();
+    throw error;
+  };
+  return apply(then, promise, [onValue, onError]);
 }
 
 export class Jobs {
@@ -54,19 +69,10 @@ export class Jobs {
     Reflect.set(holder, name, new Proxy(original, { apply: (target, self, args) => map(apply(target, self, args)) }));
   }
 
-  /** Gives another promise, so that a rejection which nobody handles is still reported. */
   #follow(promise: unknown): unknown {
     const job = {};
     this.#promises.add(job);
-    const onValue = (value: unknown): unknown => {
-      this.#promises.delete(job);
-      return value;
-    };
-    const onError = (error: unknown): never => {
-      this.#promises.delete(job);
-      throw error;
-    };
-    return apply(then, promise, [onValue, onError]);
+    return onSettled(promise, () => this.#promises.delete(job));
   }
 
   /** A finalizer cannot be waited for, and need never run. So it does not run once its file has ended. */
@@ -104,6 +110,14 @@ export class Jobs {
       defineProperty(job, 'ondone', { value, writable: true });
     };
     defineProperty(job, 'ondone', { set, configurable: true });
+    // From Node 24 on, a job of Web Crypto gives a promise instead.
+    const run = (...args: unknown[]): unknown => {
+      const result: unknown = apply((getPrototypeOf(job) as { run: Callback }).run, job, args);
+      if (!isPromise(result)) return result;
+      pending.add(job);
+      return onSettled(result, () => pending.delete(job));
+    };
+    defineProperty(job, 'run', { value: run, configurable: true });
   }
 
   #addCompressor(compressor: Compressor): void {
