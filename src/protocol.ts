@@ -155,6 +155,8 @@ export type WorkerEvent =
   | { type: 'used'; paths: (string | number)[] }
   | { type: 'wrote'; path: string }
   /** From here on the file may read and write what we do not see. */
+  /** Time that does not count against the limit of the step in progress. What was not used is taken back. */
+  | { type: 'allowance'; ms: number }
   | { type: 'unseen' }
   | { type: 'counts'; scripts: ScriptCounts[] }
   | { type: 'env'; env: RunSettings['env'] };

@@ -8,6 +8,7 @@ import { readReport } from '../shards/read-report.js';
 import { library } from '../support/library.js';
 import { getOrCreate } from '../support/maps.js';
 import { statOf } from '../support/paths.js';
+import { ReportBudget } from '../support/report-budget.js';
 import { exitCodeOf, isCompleteRun } from '../support/summary.js';
 import { UsageError } from '../support/usage-error.js';
 import type { CommandContext } from './context.js';
@@ -57,7 +58,8 @@ export async function mergeCommand({ project }: CommandContext): Promise<number>
   const paths = toList(given.filters).flatMap(pathsOf);
   if (paths.length === 0) throw new UsageError('merge needs the JSON reports of the shards: store-run merge REPORT…');
   const reporters = await openReporters(project, true);
-  const parts = paths.map((path) => ({ path, report: readReport(path) }));
+  const budget = new ReportBudget();
+  const parts = paths.map((path) => ({ path, report: budget.fit(readReport(path)) }));
   let report = mergeReports(parts, options.allowEmpty);
   if (
     isCompleteRun(report) &&

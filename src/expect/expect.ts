@@ -3,6 +3,7 @@ import type { ExpectStatic, MatchersObject, RawMatcherFn, SyncExpectationResult 
 import { habits, perFile, session, type FileSession } from '../store/session.js';
 import { isObject, isThenable, plural } from '../support/values.js';
 import { FIRST, intercept, mustBeAwaited, poll, soften } from './awaiting.js';
+import { boundCallMessages } from './call-messages.js';
 import { countCall, countOf, requireCalls } from './counting.js';
 import { chai, flag, installGlobals, matchers, restoreAfterEachFile } from './library.js';
 import { addSnapshotMatchers, snapshotSerializers } from './snapshot-matchers.js';
@@ -92,6 +93,7 @@ for (const name of ['resolves', 'rejects']) {
 addStrictness();
 addThrowMatchers();
 addSnapshotMatchers();
+boundCallMessages();
 
 export { chai };
 

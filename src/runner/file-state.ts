@@ -4,10 +4,13 @@ import { noDependencies } from '../history/dependencies.js';
 import type { FileOutcome, RunSettings, ScriptCounts, SnapshotEvent, WorkerEvent } from '../protocol.js';
 import type { Failure, ListedTest, RunError, Span, Warning } from '../report.js';
 import type { Position } from '../support/call-sites.js';
+import { ReportBudget, cut } from '../support/report-budget.js';
+import type { Stream } from '../support/worker-files.js';
 import type { WorkerLoss } from './supervisor.js';
 import { CapturedOutput, TestState, roundMs } from './test-state.js';
 
 const MAX_ERRORS = 100;
+const MAX_REASON_LENGTH = 10_000;
 
 export class FileState {
   readonly file: string;
@@ -27,12 +30,16 @@ export class FileState {
   #isWhole = true;
   #counts: ScriptCounts[] = [];
   readonly #settings: RunSettings;
+  readonly #budget: ReportBudget;
+  /** The outputs that the budget has cut. They take no more text. */
+  readonly #cutOutputs = new Set<CapturedOutput>();
   readonly #output = new CapturedOutput();
   /** Errors are keyed by their text, because several workers that run the file may report the same one. */
   readonly #errors = new Map<string, RunError>();
   readonly #warnings = new Map<string, Warning>();
 
-  constructor(file: string, settings: RunSettings) {
+  constructor(file: string, settings: RunSettings, budget = new ReportBudget()) {
+    this.#budget = budget;
     this.file = file;
     this.#settings = settings;
   }
@@ -52,7 +59,8 @@ export class FileState {
   apply(event: WorkerEvent): void {
     switch (event.type) {
       case 'collected':
-        for (const planned of event.tests) this.tests.set(planned.id, new TestState(planned));
+        for (const planned of event.tests)
+          this.tests.set(planned.id, new TestState({ ...planned, meta: this.#budget.meta(planned.meta) }));
         ({ matchedFilters: this.matchedFilters, unselected: this.unselected, isWhole: this.#isWhole } = event);
         this.isCollected = true;
         break;
@@ -62,19 +70,27 @@ export class FileState {
       case 'failure': {
         const test = this.tests.get(event.test);
         // An unknown id belongs to a test of an earlier file, which failed after its result was reported.
-        if (test) test.addFailure(event.failure, event.isLate);
+        if (test) test.addFailure(this.#budget.problem(event.failure), event.isLate);
         else this.addError('unhandled', { ...event.failure, message: `${event.test}: ${event.failure.message}` });
         this.hasFailure ||= event.isLate === true;
         break;
       }
       case 'attempt': {
         const test = this.tests.get(event.test);
-        test?.endAttempt(event.outcome, event.durationMs, this.#settings.repeat, event.skipReason);
+        const wasPending = test?.isPending;
+        test?.endAttempt(
+          event.outcome,
+          event.durationMs,
+          this.#settings.repeat,
+          event.skipReason && cut(event.skipReason, MAX_REASON_LENGTH),
+        );
+        if (wasPending && !test.isPending)
+          this.#budget.testOutput(test, test.hasFailed || test.outcomes.includes('failed'));
         this.hasFailure ||= test?.hasFailed === true;
         break;
       }
       case 'output':
-        this.#outputOf(event.test).write(event.stream, event.text);
+        this.#write(this.#outputOf(event.test), event.stream, event.text);
         break;
       case 'error':
         this.addError(event.error.kind, event.error);
@@ -102,6 +118,16 @@ export class FileState {
     }
   }
 
+  /** The output of a test in progress is counted at its end, when we know whether it failed. */
+  #write(output: CapturedOutput, stream: Stream, text: string): void {
+    const test = output instanceof TestState ? output : undefined;
+    if (test?.isPending) return test.write(stream, text);
+    if (this.#cutOutputs.has(output)) return;
+    const kept = this.#budget.output(!test ? 'fileOutput' : test.hasFailed ? 'failedOutput' : 'passedOutput', text);
+    if (kept !== text) this.#cutOutputs.add(output);
+    output.write(stream, kept);
+  }
+
   #outputOf(id: string | undefined): CapturedOutput {
     return (id === undefined ? undefined : this.tests.get(id)) ?? this.#output;
   }
@@ -109,7 +135,9 @@ export class FileState {
   addError(kind: RunError['kind'], problem: Omit<RunError, 'kind'>): void {
     this.hasFailure = true;
     const error = Object.assign({ kind, file: this.file }, problem, { kind });
-    if (this.#errors.size < MAX_ERRORS) this.#errors.set(`${error.message}\n${error.stack}`, error);
+    if (this.#errors.size >= MAX_ERRORS) return;
+    const kept = this.#budget.problem(error);
+    this.#errors.set(`${kept.message}\n${kept.stack}`, kept);
   }
 
   positionOf(id: string | undefined): Position | undefined {

@@ -7,6 +7,7 @@ import type { FileOutcome, Filter, ReporterEvent } from '../protocol.js';
 import type { Listing, Report, RunError } from '../report.js';
 import { SNAPSHOT_FOLDER } from '../snapshots/snapshot-file.js';
 import { realPathIn, statOf } from '../support/paths.js';
+import { ReportBudget } from '../support/report-budget.js';
 import { runError } from '../support/summary.js';
 import { plural } from '../support/values.js';
 import { buildReport, type Conclusion } from './build-report.js';
@@ -43,7 +44,8 @@ export class Run {
     this.#emit = emit;
     this.globalSetup = globalSetup ?? new GlobalSetup(pool, plan.settings);
     this.#keepsSetup = globalSetup !== undefined;
-    this.states = plan.files.map((file) => new FileState(file, plan.settings));
+    const budget = new ReportBudget();
+    this.states = plan.files.map((file) => new FileState(file, plan.settings, budget));
   }
 
   get #isAllCollected(): boolean {

@@ -33,6 +33,7 @@ export class Supervisor {
    * test time out.
    */
   #elapsedMs = 0;
+  #allowanceMs = 0;
   #polledAt = performance.now();
   #graceMs = Infinity;
   #cause: WorkerLoss['cause'] | undefined;
@@ -88,7 +89,8 @@ export class Supervisor {
 
   #read(): void {
     for (const event of this.#worker.readEvents()) {
-      if (event.type === 'activity') [this.activity, this.#elapsedMs] = [event, 0];
+      if (event.type === 'activity') [this.activity, this.#elapsedMs, this.#allowanceMs] = [event, 0, 0];
+      if (event.type === 'allowance') this.#allowanceMs += event.ms;
       this.#onEvent(event);
     }
   }
@@ -106,7 +108,7 @@ export class Supervisor {
     if (this.#graceMs <= 0) {
       this.#cause = 'stopped';
       this.#worker.kill();
-    } else if (limitMs > 0 && this.#elapsedMs > limitMs + MARGIN_MS) {
+    } else if (limitMs > 0 && this.#elapsedMs > limitMs + this.#allowanceMs + MARGIN_MS) {
       this.#cause = 'timeout';
       this.#worker.interrupt();
       void Promise.race([this.#worker.exited, sleep(TRACE_WAIT_MS, undefined, { ref: false })]).then(() =>

@@ -22,3 +22,13 @@ export function positionAt(file: string, text: string, offset: number): Position
 export function codedError(code: string, message: string): Error {
   return Object.assign(new Error(message), { code });
 }
+
+/** A parser calls itself for each level, so a very deep file overflows the stack. That error names no file. */
+export function namingOverflow<Result>(file: string, read: () => Result): Result {
+  try {
+    return read();
+  } catch (error) {
+    if (!(error instanceof RangeError) || !error.message.includes('call stack')) throw error;
+    throw errorAt(new RangeError(`${file} is nested too deeply to be read.`), { file, line: 1, column: 1 });
+  }
+}

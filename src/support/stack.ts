@@ -3,7 +3,7 @@ import { isAbsolute } from 'node:path';
 import type { Problem } from '../report.js';
 import { isOwnFile, type Position } from './call-sites.js';
 import { readText } from './files.js';
-import { isInPackage, pathOfFrame, projectPath } from './paths.js';
+import { isInPackage, pathOfFrame, projectPath, statOf } from './paths.js';
 
 const FRAME = /^\s+at /;
 const ASSERTION_LIBRARY = /[\\/]node_modules[\\/](?:@vitest[\\/][\w-]+|chai|@sinonjs[\\/]fake-timers)[\\/]/;
@@ -21,12 +21,26 @@ export function positionOfFrame(frame: string): Position | undefined {
   }
 }
 
+let lastRead: { key: string; lines: string[] } | undefined;
+
+/** Many failures in one large file read it only once. */
+function linesOf(file: string): string[] {
+  const stats = statOf(file);
+  const key = `${file}:${stats?.size}:${stats?.ctimeMs}`;
+  if (lastRead?.key !== key)
+    lastRead = {
+      key,
+      lines: readText(file)
+        .trimEnd()
+        .split(/\r\n?|\n/),
+    };
+  return lastRead.lines;
+}
+
 function codeFrame({ file, line, column }: Position): string | undefined {
   let lines: string[];
   try {
-    lines = readText(file)
-      .trimEnd()
-      .split(/\r\n?|\n/);
+    lines = linesOf(file);
   } catch {
     return undefined;
   }

@@ -1,10 +1,11 @@
 import type { Program } from 'acorn';
 import { library } from '../../support/library.js';
-import { errorAt } from '../../support/source-error.js';
+import { errorAt, namingOverflow } from '../../support/source-error.js';
 import type { CompileOptions } from '../config/file-settings.js';
 import type { Compiled } from './compiled.js';
 import { prepare } from './prepare.js';
 import { rewriteModule, rewriteScript } from './rewrite-module.js';
+import { assertCompilable } from './source-limits.js';
 import { originalPosition } from './source-map.js';
 import { transpile } from './swc.js';
 
@@ -27,6 +28,7 @@ function tryToParse(code: string, sourceType: 'module' | 'script'): Program | un
 
 /** Compiles the source to JavaScript, and leaves its imports and exports in place. */
 export function lower(file: string, source: string, options: CompileOptions): Compiled {
+  assertCompilable(file, source);
   const { text, shifts: sourceShifts, bareDecorators } = prepare(file, source, options);
   return { ...transpile(file, text, options), sourceShifts, bareDecorators };
 }
@@ -46,10 +48,14 @@ function compileWithSwc(file: string, source: string, options: CompileOptions): 
   return { ...lowered, ...rewriteModule(program, code, options, true) };
 }
 
-export function compile(file: string, source: string, options: CompileOptions): Compiled {
+function compileAny(file: string, source: string, options: CompileOptions): Compiled {
   if (/ts|jsx/.test(options.extension)) return compileWithSwc(file, source, options);
   const script = options.isModule ? undefined : tryToParse(source, 'script');
   if (script) return rewriteScript(script, source, options);
   const module = tryToParse(source, 'module');
   return module ? rewriteModule(module, source, options, false) : compileWithSwc(file, source, options);
+}
+
+export function compile(file: string, source: string, options: CompileOptions): Compiled {
+  return namingOverflow(file, () => compileAny(file, source, options));
 }

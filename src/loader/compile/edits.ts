@@ -1,9 +1,15 @@
+import { getOrCreate } from '../../support/maps.js';
 import type { Shift } from './compiled.js';
+
+/** A few searches of the source cost less than a list of its words. */
+const MAX_SEARCHES = 50;
 
 /** Replaces pieces of a text while every line keeps its number, and records how columns moved. */
 export class Edits {
   readonly #source: string;
   readonly #edits: { start: number; end: number; text: string }[] = [];
+  #searches = 0;
+  #words: Set<string> | undefined;
 
   constructor(source: string) {
     this.#source = source;
@@ -24,7 +30,9 @@ export class Edits {
 
   /** Returns a variable name that does not occur in the source. Bundlers and minifiers generate names like ours too. */
   freeName(wanted: string): string {
-    return this.#source.includes(wanted) ? this.freeName(`${wanted}_`) : wanted;
+    if (++this.#searches > MAX_SEARCHES) this.#words ??= new Set(this.#source.match(/[\w$]+/g));
+    const isTaken = this.#words ? this.#words.has(wanted) : this.#source.includes(wanted);
+    return isTaken ? this.freeName(`${wanted}_`) : wanted;
   }
 
   apply(): { text: string; shifts: Shift[] } {
@@ -53,28 +61,41 @@ export class Edits {
   }
 }
 
-function shiftsOnLine(shifts: Shift[], line: number): Shift[] {
+const growths = new WeakMap<Shift[], number[]>();
+
+/** For each shift, how much its line has grown before it. */
+function growthsOf(shifts: Shift[]): number[] {
+  return getOrCreate(growths, shifts, () => {
+    let sum = 0;
+    return shifts.map(([line], index) => {
+      const previous = shifts[index - 1];
+      return (sum = previous?.[0] === line ? sum + previous[3] : 0);
+    });
+  });
+}
+
+/** The index of the last shift on the line that is `isBefore`, or -1. */
+function lastShift(shifts: Shift[], line: number, isBefore: (shift: Shift, index: number) => boolean): number {
   let [low, high] = [0, shifts.length];
   while (low < high) {
     const middle = (low + high) >> 1;
-    if (shifts[middle]![0] < line) low = middle + 1;
+    const shift = shifts[middle]!;
+    if (shift[0] < line || (shift[0] === line && isBefore(shift, middle))) low = middle + 1;
     else high = middle;
   }
-  while (shifts[high]?.[0] === line) high++;
-  return shifts.slice(low, high);
+  return shifts[low - 1]?.[0] === line ? low - 1 : -1;
 }
 
 export function columnBeforeEdits(shifts: Shift[], line: number, column: number): number {
-  let growthSoFar = 0;
-  for (const [, start, length, growth] of shiftsOnLine(shifts, line)) {
-    if (column < start + growthSoFar) break;
-    if (column < start + growthSoFar + length + growth) return start;
-    growthSoFar += growth;
-  }
-  return column - growthSoFar;
+  const grown = growthsOf(shifts);
+  const index = lastShift(shifts, line, ([, start], at) => start + grown[at]! <= column);
+  if (index < 0) return column;
+  const [, start, length, growth] = shifts[index]!;
+  const original = column - grown[index]! - growth;
+  return original < start + length ? start : original;
 }
 
 export function columnAfterEdits(shifts: Shift[], line: number, column: number): number {
-  const before = shiftsOnLine(shifts, line).filter(([, start, length]) => start + length <= column);
-  return before.reduce((shifted, [, , , growth]) => shifted + growth, column);
+  const index = lastShift(shifts, line, ([, start, length]) => start + length <= column);
+  return index < 0 ? column : column + growthsOf(shifts)[index]! + shifts[index]![3];
 }

@@ -1,5 +1,6 @@
 // Rewrites what SWC would drop or refuse: decorators on function declarations, `import x = require()` and `export =`.
 import type { Decorator } from '@swc/core';
+import { LineIndex } from '../../support/line-index.js';
 import { errorAt, positionAt } from '../../support/source-error.js';
 import type { CompileOptions } from '../config/file-settings.js';
 import { RUNTIME, type DecoratorSite, type Shift } from './compiled.js';
@@ -23,6 +24,7 @@ class Preparation {
   readonly #source: string;
   readonly #parsed: ParsedSource;
   readonly #isLegacy: boolean;
+  #lines: LineIndex | undefined;
 
   constructor(file: string, source: string, { extension, legacyDecorators }: CompileOptions) {
     this.#isLegacy = legacyDecorators;
@@ -135,10 +137,15 @@ class Preparation {
       const decorator =
         bare.find((one) => /store/i.test(this.#source.slice(this.#start(one), this.#end(one)))) ?? bare[0];
       if (!decorator) continue;
-      const { line, column } = positionAt(this.#file, this.#source, this.#start(decorator));
+      const { line, column } = (this.#lines ??= new LineIndex(this.#source)).positionOf(this.#start(decorator));
       const key = node.key?.type === 'PrivateName' ? `#${node.key.value}` : node.key?.value;
       const member = node === declaration ? undefined : String(key);
-      this.bareDecorators.push({ className: declaration.identifier?.value, member, line, column });
+      this.bareDecorators.push({
+        className: declaration.identifier?.value,
+        member,
+        line: line + 1,
+        column: column + 1,
+      });
     }
   }
 }

@@ -1,7 +1,7 @@
 // Turns an ES module into a generator function that can be run again and again. Up to its `yield` it only
 // hands out its exports, so that hoisted functions work across a cycle; the rest is the module's body.
 import type { AnyNode, Program } from 'acorn';
-import { positionAt } from '../../support/source-error.js';
+import { LineIndex } from '../../support/line-index.js';
 import type { CompileOptions } from '../config/file-settings.js';
 import { PARAMETERS, RUNTIME, type Compiled, type ImportRequest } from './compiled.js';
 import { Edits, columnAfterEdits } from './edits.js';
@@ -163,13 +163,19 @@ export function rewriteModule(
 
   const { text, shifts } = edits.apply();
   const usesCommonJs = mayBeCommonJs && COMMONJS_NAMES.some(uses);
+  const lines = new LineIndex(
+    code.slice(
+      0,
+      statements.reduce((end, { node }) => Math.max(end, node.end), 0),
+    ),
+  );
   const requests = statements.map(({ node, specifier }, index): ImportRequest => {
-    const { line, column } = positionAt('', code, (node as { source: AnyNode }).source.start);
-    const shifted = columnAfterEdits(shifts, line - 1, column - 1) + 1;
+    const { line, column } = lines.positionOf((node as { source: AnyNode }).source.start);
+    const shifted = columnAfterEdits(shifts, line, column) + 1;
     const { needs: names, reads, isOptional } = needs[index]!;
     return {
       specifier,
-      line,
+      line: line + 1,
       column: shifted,
       needs: names,
       ...timings[index]!,

@@ -49,15 +49,23 @@ function toSyntaxError(error: unknown, file: string): unknown {
   return errorAt(new SyntaxError(message), { file, line, column: (marker?.search(/\S/) ?? 0) + 1 });
 }
 
+function indexerOf(source: string): ParsedSource['indexOf'] {
+  const byteLength = Buffer.byteLength(source);
+  if (byteLength === source.length) return (position) => position - 1;
+  const indexes = new Uint32Array(byteLength + 1);
+  for (let index = 0, byte = 0; index < source.length;) {
+    const code = source.codePointAt(index)!;
+    byte += code < 0x80 ? 1 : code < 0x800 ? 2 : code < 0x10000 ? 3 : 4;
+    index += code < 0x10000 ? 1 : 2;
+    indexes[byte] = index;
+  }
+  return (position) => indexes[position - 1] ?? source.length;
+}
+
 export function parseSource(file: string, source: string, extension: string): ParsedSource {
   try {
     const program = swc().parseSync(source, { ...parserFor(extension), target: 'esnext' });
-    const bytes = Buffer.from(source);
-    const isAscii = bytes.length === source.length;
-    return {
-      program,
-      indexOf: (position) => (isAscii ? position - 1 : bytes.toString('utf8', 0, position - 1).length),
-    };
+    return { program, indexOf: indexerOf(source) };
   } catch (error) {
     throw toSyntaxError(error, file);
   }

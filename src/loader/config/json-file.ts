@@ -1,7 +1,7 @@
 import type { ParseError } from 'jsonc-parser';
 import { readText } from '../../support/files.js';
 import { library } from '../../support/library.js';
-import { errorAt, positionAt } from '../../support/source-error.js';
+import { errorAt, namingOverflow, positionAt } from '../../support/source-error.js';
 import { isRecord } from '../../support/values.js';
 
 const { parse } = JSON;
@@ -29,7 +29,7 @@ export function parseJson(file: string, text: string, allowComments = false): un
   try {
     return parse(text);
   } catch {
-    return parseLeniently(file, text, allowComments);
+    return namingOverflow(file, () => parseLeniently(file, text, allowComments));
   }
 }
 

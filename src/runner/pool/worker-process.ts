@@ -87,7 +87,8 @@ export class WorkerProcess {
     for (let length = buffer.length; length === buffer.length;) {
       length = readSync(this.#descriptors.journal, buffer, 0, buffer.length, this.#offset);
       this.#offset += length;
-      const lines = (this.#partialLine + this.#decoder.write(buffer.subarray(0, length))).split('\n');
+      const lines = this.#decoder.write(buffer.subarray(0, length)).split('\n');
+      lines[0] = this.#partialLine + lines[0];
       this.#partialLine = lines.pop()!;
       for (const event of lines.flatMap(parseEvent)) {
         if (event.type === 'used') event.paths = event.paths.map((path) => this.#decodePath(path));

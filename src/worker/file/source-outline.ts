@@ -4,6 +4,7 @@ import { parseSource, walkSyntax, type SyntaxNode } from '../../loader/compile/s
 import type { Position } from '../../support/call-sites.js';
 import { readText } from '../../support/files.js';
 import { LineIndex } from '../../support/line-index.js';
+import { getOrCreate } from '../../support/maps.js';
 
 interface Declaration {
   node: SyntaxNode;
@@ -24,6 +25,12 @@ function decoratorsOf(node: SyntaxNode): SyntaxNode[] {
   return innerOf(node).decorators ?? node.function?.decorators ?? [];
 }
 
+function functionNameOf(node: SyntaxNode): string | undefined {
+  const { identifier, declarations: [variable] = [], params } = innerOf(node);
+  if (params) return identifier?.value;
+  return FUNCTION.test(variable?.init?.type) ? variable.id.value : undefined;
+}
+
 function textOfDoc(comment: string): string {
   return comment
     .slice(3, -2)
@@ -37,6 +44,8 @@ export class Outline {
   readonly #indexOf: (position: number) => number;
   /** The innermost first. */
   readonly #declarations: Declaration[] = [];
+  readonly #byLine = new Map<number, Declaration[]>();
+  readonly #functions = new Map<string, Declaration>();
 
   constructor(file: string) {
     this.#text = readText(file).replace(/^#!/, '//').replace(/\r\n?/g, '\n');
@@ -49,6 +58,13 @@ export class Outline {
       this.#declarations.push({ node, start, end: indexOf(node.span.end) });
     });
     this.#declarations.sort((one, other) => one.end - one.start - (other.end - other.start));
+    for (const declaration of this.#declarations) {
+      const last = this.#lineOf(declaration.end);
+      for (let line = this.#lineOf(declaration.start); line <= last; line++)
+        getOrCreate(this.#byLine, line, () => []).push(declaration);
+      const name = functionNameOf(declaration.node);
+      if (name !== undefined && !this.#functions.has(name)) this.#functions.set(name, declaration);
+    }
   }
 
   #lineOf(offset: number): number {
@@ -65,7 +81,7 @@ export class Outline {
   /** Returns the signature and doc comment of the test that the decorator or call at this position registers. */
   describe({ line, column }: Position): { signature: string; doc: string } {
     const offset = this.#lines.offsetOf(line - 1, column - 1);
-    const found = this.#declarations.find(({ start, end }) => start <= offset && offset < end);
+    const found = this.#byLine.get(this.#lineOf(offset))?.find(({ start, end }) => start <= offset && offset < end);
     if (!found) return { signature: '', doc: '' };
     if (decoratorsOf(found.node).length > 0) return this.#ofDeclaration(found);
 
@@ -75,19 +91,12 @@ export class Outline {
     walkSyntax(found.node, (node) => {
       if (fn && node.span.start < fn.span.end) return;
       if (FUNCTION.test(node.type)) fn = node;
-      else if (node.type === 'Identifier') named = this.#functionNamed(node.value) ?? named;
+      else if (node.type === 'Identifier') named = this.#functions.get(node.value) ?? named;
     });
     const own = fn
       ? { signature: this.#heading(this.#indexOf(fn.span.start), fn), doc: '' }
       : named && this.#ofDeclaration(named);
     return { signature: own?.signature ?? '', doc: this.#docBefore(found.start) || (own?.doc ?? '') };
-  }
-
-  #functionNamed(name: string): Declaration | undefined {
-    return this.#declarations.find(({ node }) => {
-      const { identifier, declarations: [variable] = [], params } = innerOf(node);
-      return params ? identifier?.value === name : variable?.id.value === name && FUNCTION.test(variable.init?.type);
-    });
   }
 
   #ofDeclaration({ node, start }: Declaration): { signature: string; doc: string } {
@@ -116,10 +125,10 @@ export class Outline {
   }
 
   #docBefore(offset: number): string {
-    const before = this.#text.slice(0, offset).trimEnd().split('\n');
+    let text = this.#text.slice(0, offset).trimEnd();
     // Skip line comments such as "// @ts-expect-error", which has to stand right above a function's decorator.
-    while (/^\s*\/\//.test(before.at(-1) ?? '')) before.pop();
-    const text = before.join('\n').trimEnd();
+    for (let start; /^\s*\/\//.test(text.slice((start = text.lastIndexOf('\n') + 1)));)
+      text = text.slice(0, start).trimEnd();
     const comment = text.endsWith('*/') ? text.slice(text.lastIndexOf('/**')) : '';
     return comment.startsWith('/**') && comment.indexOf('*/') === comment.length - 2 ? textOfDoc(comment) : '';
   }

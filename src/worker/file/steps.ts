@@ -19,6 +19,7 @@ export const IMPORT_LIMIT_FACTOR = 6;
 export const SETTLE_LIMIT_MS = 2500;
 /** How long each clean-up gets once the worker is on its way out. */
 const GRACE_MS = 1500;
+const DESCRIBE_LIMIT_MS = 10_000;
 const YIELD_INTERVAL_MS = 5;
 const MAX_TIMER_MS = 2 ** 31 - 1;
 
@@ -192,7 +193,15 @@ export class Steps {
   }
 
   describe(thrown: unknown, fallback?: Position): Failure {
-    return describeThrown(this.#settings.root, thrown, fallback);
+    // The time that a diff takes is ours, so neither the runner nor the step counts it.
+    const startedAt = now();
+    writeEvent({ type: 'allowance', ms: DESCRIBE_LIMIT_MS });
+    const failure = describeThrown(this.#settings.root, thrown, fallback);
+    const tookMs = now() - startedAt;
+    writeEvent({ type: 'allowance', ms: tookMs - DESCRIBE_LIMIT_MS });
+    if (this.#running) this.#running.startedAt += tookMs;
+    if (this.#running?.end) this.#startTimer(this.#running);
+    return failure;
   }
 
   reportError(kind: RunError['kind'], { also: _also, ...problem }: Omit<Failure, 'kind'>): void {

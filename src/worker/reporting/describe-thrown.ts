@@ -2,14 +2,29 @@
 import { inspect, types } from 'node:util';
 import type { Failure } from '../../report.js';
 import type { Position } from '../../support/call-sites.js';
+import { brief, firstDifference } from '../../support/first-difference.js';
 import { library } from '../../support/library.js';
 import { withOriginals } from '../../support/originals.js';
+import { now } from '../../support/real.js';
 import { traceOf } from '../../support/stack.js';
+import { fitsInLines, within } from '../../support/value-size.js';
 import { isObject } from '../../support/values.js';
 
 const TEXT_LIMIT = 100_000;
 const MAX_DEPTH = 8;
 const MAX_MEMBERS = 20;
+/** Values that print as more lines than this get only their first difference. */
+const MAX_DIFF_LINES = 50_000;
+/** Values up to this size are quick to print and to compare, whatever they hold. */
+const SMALL_LINES = 500;
+const RENDER_MS = 500;
+const SEARCH_MS = 2000;
+/** After this long, the causes and members of an error get no more values and diffs. */
+const DETAILS_MS = 3000;
+
+let startedAt = 0;
+
+const fits = (value: unknown, lines: number): boolean => tryOrUndefined(() => fitsInLines(value, lines)) ?? false;
 
 function tryOrUndefined<Value>(read: () => Value): Value | undefined {
   try {
@@ -26,19 +41,22 @@ function truncated(text: string): string {
 }
 
 function show(value: unknown): string {
-  return truncated(tryOrUndefined(() => inspect(value, { depth: 8 })) ?? '[a value that cannot be shown]');
+  const full = fits(value, SMALL_LINES)
+    ? tryOrUndefined(() => inspect(value, { depth: 8 }))
+    : within(RENDER_MS, () => inspect(value, { depth: fits(value, MAX_DIFF_LINES) ? 8 : 2 }));
+  return truncated(full ?? within(RENDER_MS, () => brief(value)) ?? '[a value that cannot be shown]');
 }
 
-function diffOf(expected: unknown, actual: unknown): string | undefined {
+function fullDiff(expected: unknown, actual: unknown, limitMs: number): string | undefined {
   const { diff, replaceAsymmetricMatcher } = library<typeof import('@vitest/utils/diff')>('@vitest/utils/diff');
   const plain = (text: string): string => text;
   const colours = ['aColor', 'bColor', 'changeColor', 'commonColor', 'patchColor', 'truncateAnnotationColor'];
   const options = { ...Object.fromEntries(colours.map((name) => [name, plain])), expand: false, contextLines: 5 };
-  const text = tryOrUndefined(() =>
-    withOriginals(() => {
+  const { deepClone } = library<typeof import('@vitest/utils/helpers')>('@vitest/utils/helpers');
+  const text = withOriginals(() =>
+    within(limitMs, () => {
       // A matcher such as expect.any(Number) is no difference where it matches.
-      const { deepClone } = library<typeof import('@vitest/utils/helpers')>('@vitest/utils/helpers');
-      const hasMatchers = show(expected).includes('jest.asymmetricMatcher');
+      const hasMatchers = inspect(expected, { depth: 8 }).includes('jest.asymmetricMatcher');
       const [left, right] = hasMatchers
         ? [actual, expected].map((value) => deepClone(value, { forceWritable: true }))
         : [];
@@ -48,13 +66,24 @@ function diffOf(expected: unknown, actual: unknown): string | undefined {
       return diff(replacedExpected, replacedActual, options);
     }),
   );
-  return text && /^[-+] /m.test(text.replace(/^- Expected\n\+ Received/, '')) ? truncated(text) : undefined;
+  return text && /^[-+] /m.test(text.replace(/^- Expected\n\+ Received/, '')) ? text : undefined;
+}
+
+function diffOf(expected: unknown, actual: unknown): string | undefined {
+  const bothFit = (lines: number): boolean => fits(expected, lines) && fits(actual, lines);
+  if (bothFit(SMALL_LINES)) {
+    const text = fullDiff(expected, actual, SEARCH_MS);
+    return text && truncated(text);
+  }
+  const text = bothFit(MAX_DIFF_LINES) ? fullDiff(expected, actual, RENDER_MS) : undefined;
+  if (text && text.length <= TEXT_LIMIT) return text;
+  return within(SEARCH_MS, () => firstDifference(expected, actual)) ?? (text && truncated(text));
 }
 
 function comparisonOf(field: (name: string) => unknown): Pick<Failure, 'expected' | 'actual' | 'diff'> {
   const [expected, actual] = [field('expected'), field('actual')];
   const hasNothing = expected === undefined && actual === undefined;
-  if (hasNothing || field('showDiff') === false) return {};
+  if (hasNothing || field('showDiff') === false || now() - startedAt > DETAILS_MS) return {};
   // Of node:assert's operators, only those of equality have two values that should have been the same.
   const isComparison = field('code') !== 'ERR_ASSERTION' || /^(?!not)\w*equal$|^==$/i.test(String(field('operator')));
   const text = (value: unknown): string => (typeof value === 'string' ? truncated(value) : show(value));
@@ -73,7 +102,7 @@ function describe(root: string, thrown: unknown, fallback: Position | undefined,
     return { kind: 'error', name: 'Thrown', message, ...traceOf(root, message, fallback) };
   }
 
-  const name = text('name') ?? 'Error';
+  const name = truncated(text('name') ?? 'Error');
   const message = truncated(text('message') ?? show(field('message')));
   const fullStack = text('stack') ?? `${name}: ${message}`;
   const stack =
@@ -112,6 +141,7 @@ function describe(root: string, thrown: unknown, fallback: Position | undefined,
 }
 
 export function describeThrown(root: string, thrown: unknown, fallback?: Position): Failure {
+  startedAt = now();
   return (
     tryOrUndefined(() => describe(root, thrown, fallback, [])) ?? {
       kind: 'error',
