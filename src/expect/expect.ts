@@ -10,6 +10,7 @@ import { addSnapshotMatchers, snapshotSerializers } from './snapshot-matchers.js
 import { addStrictness, arrayOf, errorsByMessage } from './strictness.js';
 import { addThrowMatchers } from './throwing.js';
 import type { Expect } from './types.js';
+import { boundValueMessages } from './value-messages.js';
 
 /** chai keeps every plugin for good, so it gets stand-ins, and the file's own functions can go with the file. */
 function extend(expect: ExpectStatic, table: Map<string, RawMatcherFn>, added: MatchersObject): void {
@@ -94,6 +95,7 @@ addStrictness();
 addThrowMatchers();
 addSnapshotMatchers();
 boundCallMessages();
+boundValueMessages();
 
 export { chai };
 

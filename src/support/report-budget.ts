@@ -2,6 +2,7 @@
 import type { Failure, Json, Problem, Report } from '../report.js';
 
 const MIB = 1024 * 1024;
+const MAX_NAME_LENGTH = 10_000;
 const SHORT_LENGTH = 200;
 const OUTPUT_MARK = '\n[output truncated: the run has reached its limit]\n';
 const META_MARK = '[meta left out: the run has reached its limit]';
@@ -28,6 +29,13 @@ export function cut(text: string, length: number): string {
   if (text.length <= length) return text;
   // A slice would keep the whole text in memory.
   return `${Buffer.from(text.slice(0, length)).toString()}… [${text.length - length} more characters]`;
+}
+
+/** A hash of the whole name keeps long names apart. */
+export function boundedName(name: string): string {
+  if (name.length <= MAX_NAME_LENGTH) return name;
+  const hash = process.getBuiltinModule('node:crypto').createHash('sha256').update(name).digest('hex');
+  return `${cut(name, SHORT_LENGTH)} ${hash.slice(0, 16)}`;
 }
 
 export class ReportBudget {

@@ -15,6 +15,7 @@ import { tests as registry } from '../../store/store.js';
 import type { SuiteOptions } from '../../store/types.js';
 import { projectPath } from '../../support/paths.js';
 import { parse, stringify } from '../../support/real.js';
+import { boundedName } from '../../support/report-budget.js';
 import { problemAt } from '../../support/stack.js';
 import { select } from './select.js';
 
@@ -47,9 +48,9 @@ function toTest(entry: Registration, index: number, fileScope: Scope, settings: 
   // An inherited test that is written elsewhere is shown at the class that runs it.
   const position = place.position.file !== source && runsOn?.place ? runsOn.place.position : place.position;
   const identity: PlannedTest = {
-    id,
-    name,
-    suite: [...entry.suite],
+    id: boundedName(id),
+    name: boundedName(name),
+    suite: entry.suite.map(boundedName),
     file,
     line: position.line,
     declaredIn: position.file === source ? undefined : projectPath(settings.root, position.file),
@@ -91,6 +92,7 @@ export function planFile(settings: RunSettings, file: string, source: string): P
     if (place.file === file && !isTest) addError('registration', unknownClassMessage(member, place), place);
   }
 
+  const repeats = new Map<string, number>();
   const byId = new Map<string, Test>();
   for (const test of all) {
     const { identity, place } = test;
@@ -99,8 +101,10 @@ export function planFile(settings: RunSettings, file: string, source: string): P
       const places = `${describePlace(duplicate.place)} and ${describePlace(place)}`;
       addError('duplicate', `Two tests have the id "${identity.id}": ${places}. Rename one of them.`, place);
       // Both still run, and each gets its own result.
-      for (let count = 2; byId.has(identity.id); count++)
-        identity.id = idOf(file, identity.suite, `${identity.name} (${count})`);
+      const { id } = identity;
+      let count = repeats.get(id) ?? 1;
+      while (byId.has(identity.id)) identity.id = idOf(file, identity.suite, `${identity.name} (${++count})`);
+      repeats.set(id, count);
     }
     byId.set(identity.id, test);
   }
