@@ -45,8 +45,8 @@ function onSettled(promise: unknown, notify: () => void): unknown {
 export class Jobs {
   readonly #crypto = new Set<object>();
   readonly #promises = new Set<object>();
-  /** The types of resources whose end we cannot see. They count as pending until the event loop has run empty. */
-  readonly #unknown = new Set<string>();
+  /** Whether there is a resource whose end we cannot see. It counts as pending until the event loop has run empty. */
+  #hasUnknown = false;
   readonly #compressors = new Set<WeakRef<Compressor>>();
   #sweepAt = SWEEP_SIZE;
   #finalizers = { isActive: true };
@@ -95,7 +95,7 @@ export class Jobs {
     if (LISTED.test(type) || PASSIVE.test(type) || resource instanceof AsyncResource) return;
     if (type === 'ZLIB') this.#addCompressor(resource);
     else if (CRYPTO.test(type)) this.#addCrypto(resource);
-    else this.#unknown.add(type);
+    else this.#hasUnknown = true;
   }
 
   /** A synchronous call makes a job too, but only an asynchronous one gives it `ondone`. */
@@ -133,7 +133,7 @@ export class Jobs {
 
   /** Whether there may be work of a kind that keeps the event loop alive. */
   get mayBeBusy(): boolean {
-    return this.#crypto.size + this.#unknown.size > 0 || this.#busyCompressors().length > 0;
+    return this.#hasUnknown || this.#crypto.size > 0 || this.#busyCompressors().length > 0;
   }
 
   /** Whether V8 has a promise to settle. The event loop does not wait for that. */
@@ -144,7 +144,7 @@ export class Jobs {
   /** To be called when the event loop has run empty, which proves that these jobs are over. */
   markIdle(): void {
     this.#crypto.clear();
-    this.#unknown.clear();
+    this.#hasUnknown = false;
     this.#compressors.clear();
   }
 
@@ -165,7 +165,7 @@ export class Jobs {
     ];
     return [
       ...counts.filter(([count]) => count > 0).map(([count, kind]) => plural(count, kind)),
-      ...[...this.#unknown].map((type) => `work of the kind "${type}"`),
+      ...(this.#hasUnknown ? ['work of Node or a native addon that was not seen to end'] : []),
     ];
   }
 }
