@@ -3,10 +3,9 @@
 import type { SourceMapMappings } from '@jridgewell/sourcemap-codec';
 import type { AnyNode } from 'acorn';
 import { parseSource, walkSyntax, type SyntaxNode } from '../loader/compile/swc.js';
+import { innermostOf, lastBefore, type Extent } from '../support/extents.js';
 import { LineIndex } from '../support/line-index.js';
 import { getOrCreate } from '../support/maps.js';
-
-type Extent = [start: number, end: number];
 
 const SAME_NAME = /^(?:IfStatement|SwitchStatement|ConditionalExpression)$/;
 const FUNCTION = /Function(?:Declaration|Expression)$|^(?:ClassMethod|PrivateMethod|Constructor|\w+[dr]Property)$/;
@@ -19,7 +18,7 @@ function extentsOf(file: string, source: string, extension: string): Map<string,
   const { program, indexOf } = parseSource(file, source, extension);
   const extents = new Map<string, Extent[]>();
   const add = (kind: string, { span }: SyntaxNode, end = span.end): void =>
-    void getOrCreate(extents, kind, () => []).push([indexOf(span.start), indexOf(end)]);
+    void getOrCreate(extents, kind, () => []).push({ start: indexOf(span.start), end: indexOf(end) });
   walkSyntax(program, (node) => {
     const { type, operator, value } = node;
     const body: SyntaxNode | undefined = node.body ?? node.function?.body;
@@ -43,19 +42,17 @@ export function generatedCodeFilter(
   mappings: SourceMapMappings,
 ): (node: AnyNode, type: 'function' | 'statement' | 'branch') => boolean {
   const [sourceLines, codeLines] = [new LineIndex(source), new LineIndex(code)];
-  const extents = extentsOf(file, source, extension);
+  const finders = new Map(
+    [...extentsOf(file, source, extension)].map(([kind, extents]) => [kind, innermostOf(extents)]),
+  );
   /** Where the innermost thing of this kind around an offset starts, or -1. */
-  const startAround = (kind: string, offset: number): number =>
-    (extents.get(kind) ?? []).reduce(
-      (latest, [start, end]) => (offset >= start && offset < end ? Math.max(latest, start) : latest),
-      -1,
-    );
+  const startAround = (kind: string, offset: number): number => finders.get(kind)?.(offset)?.start ?? -1;
 
   return (node, type) => {
     const { line, column } = codeLines.positionOf(node.start);
-    const segments = (mappings[line] ?? []).filter(
-      ([start]) => start >= column && start < column + node.end - node.start,
-    );
+    const onLine = mappings[line] ?? [];
+    const indexAt = (at: number): number => lastBefore(onLine, ([start]) => start < at) + 1;
+    const segments = onLine.slice(indexAt(column), indexAt(column + node.end - node.start));
     const origins = segments.map(([, , sourceLine = 0, sourceColumn = 0]) =>
       sourceLines.offsetOf(sourceLine, sourceColumn),
     );

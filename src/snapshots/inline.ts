@@ -1,6 +1,7 @@
 // Writes inline snapshots into the source that asks for them.
 import { extname } from 'node:path';
 import { parseSource, walkSyntax, type SyntaxNode } from '../loader/compile/swc.js';
+import { innermostOf, lastBefore } from '../support/extents.js';
 import { asTemplate } from './snapshot-file.js';
 
 export interface InlineSnapshot {
@@ -28,13 +29,16 @@ export function withInlineSnapshots(path: string, source: string, snapshots: Inl
   const lineStarts = [0, ...Array.from(source.matchAll(/\r\n?|\n/g), (match) => match.index + match[0].length)];
   const lineBreak = /\r?\n/.exec(source)?.[0] ?? '\n';
 
+  const callAround = innermostOf(
+    calls.map((call) => ({ call, start: indexOf(call.span.start), end: indexOf(call.span.end) })),
+  );
   const edits = new Map<number, { end: number; text: string }>();
   for (const { line, column, text } of snapshots) {
     const offset = lineStarts[line - 1]! + column - 1;
-    const call = calls.findLast(({ span }) => indexOf(span.start) <= offset && offset < indexOf(span.end));
+    const call = callAround(offset)?.call;
     if (!call) throw new Error(`there is no call of toMatchInlineSnapshot at line ${line}.`);
     const nameAt = indexOf(call.callee.property.span.start);
-    const margin = /^[ \t]*/.exec(source.slice(lineStarts.findLast((start) => start <= nameAt)))![0];
+    const margin = /^[ \t]*/.exec(source.slice(lineStarts[lastBefore(lineStarts, (start) => start <= nameAt)]))![0];
     const literal = literalFor(text, margin, lineBreak);
     const last: SyntaxNode | undefined = call.arguments.at(-1)?.expression;
     const [start, end] = last
@@ -48,7 +52,10 @@ export function withInlineSnapshots(path: string, source: string, snapshots: Inl
       throw new Error(`the snapshot at line ${line} is reached with different values.`);
     edits.set(at, edit);
   }
-  return [...edits]
-    .sort(([one], [other]) => other - one)
-    .reduce((result, [start, { end, text }]) => result.slice(0, start) + text + result.slice(end), source);
+  let [result, copied] = ['', 0];
+  for (const [start, { end, text }] of [...edits].sort(([one], [other]) => one - other)) {
+    result += source.slice(copied, start) + text;
+    copied = end;
+  }
+  return result + source.slice(copied);
 }

@@ -7,11 +7,20 @@ import { isObject } from './values.js';
 const MAX_DEPTH = 18;
 const MAX_LINE_LENGTH = 10_000;
 
+function isPlain(value: unknown): boolean {
+  if (!isObject(value)) return typeof value !== 'function';
+  if (types.isProxy(value) || Object.getOwnPropertySymbols(value).length > 0) return false;
+  if (Array.isArray(value)) return Object.getPrototypeOf(value) === Array.prototype;
+  const descriptors = Object.values(Object.getOwnPropertyDescriptors(value));
+  return Object.getPrototypeOf(value) === Object.prototype && descriptors.every((one) => 'value' in one);
+}
+
 /**
  * Whether the value prints as at most this many lines, none of them very long or very deep. An object counts each time
- * that it is reached, as it is printed each time. No getter is called.
+ * that it is reached, as it is printed each time. No getter is called. With `mustBePlain`, it may hold only
+ * arrays and object literals without getters or methods, so that printing it runs none of the user's code.
  */
-export function fitsInLines(value: unknown, lines: number): boolean {
+export function fitsInLines(value: unknown, lines: number, mustBePlain = false): boolean {
   let left = lines;
   const ancestors: object[] = [];
   const textFits = (text: string): boolean => {
@@ -25,7 +34,7 @@ export function fitsInLines(value: unknown, lines: number): boolean {
   };
   const fits = (one: unknown): boolean => {
     if (typeof one === 'string' && one) return textFits(one);
-    if (--left < 0) return false;
+    if (--left < 0 || (mustBePlain && !isPlain(one))) return false;
     if (!isObject(one) || ancestors.includes(one)) return true;
     if (types.isTypedArray(one)) return (left -= one.length) >= 0;
     if (types.isAnyArrayBuffer(one) || types.isDataView(one)) return (left -= one.byteLength) >= 0;

@@ -1,3 +1,4 @@
+import { lastBefore } from '../../support/extents.js';
 import { getOrCreate } from '../../support/maps.js';
 import type { Shift } from './compiled.js';
 
@@ -76,14 +77,8 @@ function growthsOf(shifts: Shift[]): number[] {
 
 /** The index of the last shift on the line that is `isBefore`, or -1. */
 function lastShift(shifts: Shift[], line: number, isBefore: (shift: Shift, index: number) => boolean): number {
-  let [low, high] = [0, shifts.length];
-  while (low < high) {
-    const middle = (low + high) >> 1;
-    const shift = shifts[middle]!;
-    if (shift[0] < line || (shift[0] === line && isBefore(shift, middle))) low = middle + 1;
-    else high = middle;
-  }
-  return shifts[low - 1]?.[0] === line ? low - 1 : -1;
+  const index = lastBefore(shifts, (shift, at) => shift[0] < line || (shift[0] === line && isBefore(shift, at)));
+  return shifts[index]?.[0] === line ? index : -1;
 }
 
 export function columnBeforeEdits(shifts: Shift[], line: number, column: number): number {

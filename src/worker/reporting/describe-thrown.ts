@@ -15,7 +15,7 @@ const MAX_DEPTH = 8;
 const MAX_MEMBERS = 20;
 /** Values that print as more lines than this get only their first difference. */
 const MAX_DIFF_LINES = 50_000;
-/** Values up to this size are quick to print and to compare, whatever they hold. */
+/** Values up to this size always get a full diff. */
 const SMALL_LINES = 500;
 const RENDER_MS = 500;
 const SEARCH_MS = 2000;
@@ -24,6 +24,8 @@ const DETAILS_MS = 3000;
 
 let startedAt = 0;
 
+/** Such a value needs no time limit, which costs a thread each time. */
+const isSimple = (value: unknown): boolean => tryOrUndefined(() => fitsInLines(value, SMALL_LINES, true)) ?? false;
 const fits = (value: unknown, lines: number): boolean => tryOrUndefined(() => fitsInLines(value, lines)) ?? false;
 
 function tryOrUndefined<Value>(read: () => Value): Value | undefined {
@@ -41,7 +43,7 @@ function truncated(text: string): string {
 }
 
 function show(value: unknown): string {
-  const full = fits(value, SMALL_LINES)
+  const full = isSimple(value)
     ? tryOrUndefined(() => inspect(value, { depth: 8 }))
     : within(RENDER_MS, () => inspect(value, { depth: fits(value, MAX_DIFF_LINES) ? 8 : 2 }));
   return truncated(full ?? within(RENDER_MS, () => brief(value)) ?? '[a value that cannot be shown]');
@@ -53,8 +55,10 @@ function fullDiff(expected: unknown, actual: unknown, limitMs: number): string |
   const colours = ['aColor', 'bColor', 'changeColor', 'commonColor', 'patchColor', 'truncateAnnotationColor'];
   const options = { ...Object.fromEntries(colours.map((name) => [name, plain])), expand: false, contextLines: 5 };
   const { deepClone } = library<typeof import('@vitest/utils/helpers')>('@vitest/utils/helpers');
+  const bounded = (run: () => string | undefined): string | undefined =>
+    isSimple(expected) && isSimple(actual) ? tryOrUndefined(run) : within(limitMs, run);
   const text = withOriginals(() =>
-    within(limitMs, () => {
+    bounded(() => {
       // A matcher such as expect.any(Number) is no difference where it matches.
       const hasMatchers = inspect(expected, { depth: 8 }).includes('jest.asymmetricMatcher');
       const [left, right] = hasMatchers
