@@ -4,9 +4,9 @@ import { lineageOf } from '../../store/classes.js';
 import { describePlace } from '../../store/host.js';
 import type { ClassRecord, RegistryState } from '../../store/registration.js';
 
-function warningFor(state: RegistryState, record: ClassRecord, all: ClassRecord[]): string | undefined {
+function warningFor(state: RegistryState, record: ClassRecord, bases: Set<ClassRecord>): string | undefined {
   const lineage = lineageOf(state, record);
-  const isBase = all.some((other) => other !== record && lineageOf(state, other).includes(record));
+  const isBase = bases.has(record);
   if (isBase || record.options.abstract) return undefined;
   if (record.place) {
     if (record.hooks.length > 0 || lineage.some(({ tests }) => tests.length > 0)) return undefined;
@@ -26,6 +26,7 @@ export function registrationWarnings(state: RegistryState, file: string): Warnin
     const place = record.place ?? record.tests[0]?.place;
     return place?.file === file && !place.isFromHelper;
   };
+  const bases = new Set(classes.flatMap((record) => lineageOf(state, record).filter((one) => one !== record)));
   const messages = [
     ...[...state.unapplied]
       .filter(({ place }) => place.file === file && !place.isFromHelper)
@@ -33,7 +34,7 @@ export function registrationWarnings(state: RegistryState, file: string): Warnin
         ({ name, place }) =>
           `"${name}" at ${describePlace(place)} has no function, so it is no test. Give it one, or use Store.todo.`,
       ),
-    ...classes.filter(isOwn).flatMap((record) => warningFor(state, record, classes) ?? []),
+    ...classes.filter(isOwn).flatMap((record) => warningFor(state, record, bases) ?? []),
   ];
   return messages.map((message) => ({ kind: 'registration', file, message }));
 }
