@@ -1,14 +1,20 @@
 // Our module system: compiles each file once, and evaluates it afresh after every reset.
+import Module from 'node:module';
 import { dirname, join } from 'node:path';
+import { userCallSites } from '../support/call-sites.js';
 import { CodeStore, type Code, type CodeOptions } from './code/code-store.js';
+import { routeEvalImports } from './runtime/eval-import.js';
 import { ModuleGraph, type GraphOptions } from './runtime/graph.js';
 import { createHelpers, type ClassObserver } from './runtime/helpers.js';
 import { ModuleApi } from './runtime/module-api.js';
+import { MODULE_PROTOTYPE, forgetMainModule } from './runtime/module-object.js';
+import { takeOverNativeLoader } from './runtime/native-loader.js';
 import { originOfCode, type ModuleRecord, type Namespace } from './runtime/record.js';
-import type { RequireHooks } from './runtime/require-hooks.js';
 import { RequireFactory } from './runtime/require.js';
 
-export interface LoaderOptions extends CodeOptions, Omit<GraphOptions, 'codes' | 'parametersFor'> {
+const CALLER_DEPTH = 8;
+
+export interface LoaderOptions extends CodeOptions, Omit<GraphOptions, 'codes' | 'parametersFor' | 'onReset'> {
   classObserver?: ClassObserver;
 }
 
@@ -27,15 +33,44 @@ export class Loader {
       ...options,
       provided,
       codes: this.codes,
+      onReset: () => {
+        this.#requires.reset();
+        forgetMainModule();
+      },
       parametersFor: (record, code) => this.#parametersFor(record, code),
     });
-    this.#requires = new RequireFactory(this.graph, options.root);
+    this.#requires = new RequireFactory(this.graph, options.root, () => options.onBuiltin?.(Module, 'node:module'));
     this.#helper = createHelpers(options.classObserver);
-    provided.set('node:module', () => this.#requires.moduleBuiltin());
+    provided.set('node:module', () => this.moduleBuiltin);
   }
 
-  get requireHooks(): RequireHooks {
-    return this.#requires.hooks;
+  /** `node:module` as the loaded code sees it. */
+  get moduleBuiltin(): object {
+    return this.#requires.facade.exports;
+  }
+
+  /**
+   * Leads the ways into Node's own loader to this one, for the whole process. Returns the objects that loaded code can
+   * change and that a reset does not renew.
+   */
+  takeOverProcess(): object[] {
+    const { hooks } = this.#requires;
+    hooks.takeOverHandlers();
+    this.codes.evalImport = routeEvalImports((specifier, file) => this.#importFromEval(specifier, file));
+    takeOverNativeLoader(this.graph, this.codes, this.#requires);
+    return [hooks.statics, hooks.moduleRequire, MODULE_PROTOTYPE, Module.prototype];
+  }
+
+  async #importFromEval(specifier: string, madeIn: string): Promise<Namespace> {
+    const { graph } = this;
+    // V8 reuses the code of an equal `new Function`, and with it the place where an earlier test file made it.
+    const files = [madeIn, ...userCallSites(CALLER_DEPTH).map((site) => site.file)];
+    const file = files.find((one) => graph.records.has(one)) ?? madeIn;
+    const origin = { ...graph.originOf(file), record: graph.records.get(file) };
+    // tsc never sees this import(), so it does not become a require().
+    const { compile } = origin.settings;
+    if (compile.dialect === 'tsc') origin.settings = { ...origin.settings, compile: { ...compile, dialect: 'node' } };
+    return (await graph.import(specifier, origin)).namespaceFor('node');
   }
 
   /** Imports a path or a package as a file in the root would. */

@@ -3,6 +3,7 @@ import fs from 'node:fs';
 import { resolve } from 'node:path';
 import { ModuleHost } from '../collect/module-host.js';
 import { projectHabits } from '../compat/habits/table.js';
+import { ANY_PATH } from '../loader/code/code-store.js';
 import { mapStackTraces } from '../loader/code/stack-traces.js';
 import { WORKER_FOLDER_VARIABLE, type RunSettings } from '../protocol.js';
 import { hosting } from '../store/host.js';
@@ -16,6 +17,7 @@ import { observeFileAccess, type Access } from './inputs/file-access.js';
 import { InputLog } from './inputs/input-log.js';
 import { observeCalls } from './inputs/observe.js';
 import { observeProcesses } from './inputs/processes.js';
+import { WriteLog } from './inputs/write-log.js';
 import { Isolation } from './isolation/isolation.js';
 import { setEnvironment } from './isolation/process-state.js';
 import { providedModules } from './provided-modules.js';
@@ -37,7 +39,7 @@ export class WorkerState implements WorkerServices {
   counter: CoverageCounter | undefined;
   hasShared = false;
   readonly #builtins = new Set<string>();
-  #mayHaveChangedFiles = false;
+  readonly #writes = new WriteLog();
 
   constructor(settings: RunSettings) {
     const { root, cacheFolder, isDebugging } = settings;
@@ -52,12 +54,15 @@ export class WorkerState implements WorkerServices {
       allowsMissingExports: missingExport === 'undefined',
       readRequired: requireReadsThroughFs ? readAsNode : undefined,
       onUse: (path) => this.inputs.note(path),
+      takeWrites: () => this.#writes.takeNew(),
+      onUnseen: () => this.#onUnseenWork(),
       onLinked: () => this.inputs.send(),
       onBuiltin: (exports, id) => this.#onBuiltin(id.slice('node:'.length), exports as object),
     });
     hosting.host = this.host;
     mapStackTraces(this.host.loader.codes);
     Error.stackTraceLimit = STACK_FRAMES;
+    const { loader } = this.host;
     const { getBuiltinModule } = process;
     observeCalls(process, 'getBuiltinModule', ([id]) => {
       const exports = getBuiltinModule(id as string);
@@ -66,13 +71,16 @@ export class WorkerState implements WorkerServices {
     observeCalls(process, 'loadEnvFile', ([path = '.env']) =>
       this.#onAccess(resolve(pathOfFrame(String(path))), 'read'),
     );
+    const observed = process.getBuiltinModule;
+    process.getBuiltinModule = function getBuiltinModule(id: string) {
+      return id === 'module' || id === 'node:module' ? loader.moduleBuiltin : observed(id);
+    } as typeof observed;
     process.on('worker', () => this.#onUnseenWork());
     const { binding } = process as unknown as { binding(name: string): object };
     observeCalls(process, 'binding', ([name]) => name === 'fs' && this.#onFileBinding(binding('fs')));
-    const { requireHooks } = this.host.loader;
-    requireHooks.takeOverHandlers();
+    const loaderObjects = loader.takeOverProcess();
     this.isolation = new Isolation();
-    this.isolation.watch(requireHooks.statics);
+    for (const target of loaderObjects) this.isolation.watch(target);
   }
 
   startRun(settings: RunSettings): void {
@@ -86,11 +94,17 @@ export class WorkerState implements WorkerServices {
   }
 
   startFile(file: string): string {
-    if (this.#mayHaveChangedFiles) this.host.loader.codes.refresh();
-    this.#mayHaveChangedFiles = false;
+    this.host.loader.codes.noticeWrites(true);
     this.inputs.startFile();
     for (const path of this.host.loader.graph.keptPaths) this.inputs.note(path);
     return (this.host.entry = realPathIn(this.settings, file));
+  }
+
+  endFile(): boolean {
+    const { graph } = this.host.loader;
+    this.#writes.endFile();
+    graph.reset();
+    return !graph.hasNativeState;
   }
 
   #onBuiltin(name: string, exports: object): void {
@@ -111,12 +125,17 @@ export class WorkerState implements WorkerServices {
   }
 
   #onAccess(path: string, access: Access): void {
-    if ((access === 'write' || access === 'fill') && !isInPackage(path)) this.#mayHaveChangedFiles = true;
+    if (access === 'write' || access === 'fill') this.#onWrite(path);
     this.inputs.noteAccess(path, access);
   }
 
+  #onWrite(path: string): void {
+    this.#writes.note(path);
+    this.host.loader.codes.hasWritten = true;
+  }
+
   #onUnseenWork(): void {
-    this.#mayHaveChangedFiles = true;
+    this.#onWrite(ANY_PATH);
     this.inputs.noteUnseen();
   }
 }

@@ -1,9 +1,11 @@
 // Compiles each file to a function once, and keeps it for as long as the file stays the same.
+import { basename, dirname, sep } from 'node:path';
 import { pathToFileURL } from 'node:url';
-import { compileFunction, constants } from 'node:vm';
+import { compileFunction, constants, type Module } from 'node:vm';
 import type { Position } from '../../support/call-sites.js';
 import { readText } from '../../support/files.js';
-import { withOriginals } from '../../support/originals.js';
+import { withOriginalMethods, withOriginals } from '../../support/originals.js';
+import { isInPackage } from '../../support/paths.js';
 import { errorAt } from '../../support/source-error.js';
 import { compile } from '../compile/compile.js';
 import { PARAMETERS, type Compiled } from '../compile/compiled.js';
@@ -12,6 +14,12 @@ import { fullMappings, originalPosition } from '../compile/source-map.js';
 import { SettingsReader, type FileSettings } from '../config/file-settings.js';
 import { Resolver, type RequestKind, type Resolution } from '../resolve/resolver.js';
 import { DiskCache } from './disk-cache.js';
+
+/** Stands for a write whose path is not known, such as one by another process. */
+export const ANY_PATH = '*';
+
+const { USE_MAIN_CONTEXT_DEFAULT_LOADER } = constants;
+const ENGINE = process.versions.v8;
 
 export interface Code {
   file: string;
@@ -29,6 +37,8 @@ export interface CodeOptions {
   cacheFolder?: string;
   /** Whether to append source maps, for a debugger. */
   inlineMaps?: boolean;
+  /** Returns the paths that were written since the last call, by this process or another. */
+  takeWrites?(): string[];
 }
 
 /** Whether `import(` stands anywhere but in a comment of its own line, where JSDoc types often have it. */
@@ -40,25 +50,27 @@ function mayImport(source: string): boolean {
   return false;
 }
 
-function toFunction(file: string, code: string): Code['run'] {
-  return compileFunction(code, PARAMETERS, {
-    filename: file,
-    // Only an import() inside eval or new Function is left for Node to answer.
-    importModuleDynamically: constants.USE_MAIN_CONTEXT_DEFAULT_LOADER,
-  }) as Code['run'];
-}
-
 export class CodeStore {
   resolver = new Resolver();
   #settings = new SettingsReader();
-  /** Installed packages are taken to stay the same, so what is known of them outlives a refresh. */
-  readonly packageResolver = new Resolver();
+  /** Installed packages seldom change, so what is known of them outlives most refreshes. */
+  packageResolver = new Resolver();
+  /** Answers an import() that was not rewritten. Without it, Node does. */
+  evalImport: ((specifier: string, file: string) => Promise<Module>) | undefined;
+  /** Set when this process writes, so that the next look for writes is not skipped. */
+  hasWritten = false;
+  /** The files that packages consist of or refer to, and all folders above them. */
+  readonly #packagePaths = new Set<string>();
+  readonly #takeWrites: CodeOptions['takeWrites'];
   readonly #codes = new Map<string, Code>();
   readonly #disk: DiskCache | undefined;
   readonly #inlineMaps: boolean;
   #generation = 0;
+  /** The generation in which packages may last have changed. */
+  #packageGeneration = 0;
 
-  constructor({ cacheFolder, inlineMaps = false }: CodeOptions) {
+  constructor({ cacheFolder, inlineMaps = false, takeWrites }: CodeOptions) {
+    this.#takeWrites = takeWrites;
     this.#disk = cacheFolder ? new DiskCache(cacheFolder) : undefined;
     this.#inlineMaps = inlineMaps;
   }
@@ -68,6 +80,44 @@ export class CodeStore {
     this.#generation++;
     this.resolver = new Resolver();
     this.#settings = new SettingsReader();
+  }
+
+  /** Refreshes what the latest writes may have changed. Unless `asksOthers`, it does so only after a write of our own. */
+  noticeWrites(asksOthers: boolean): void {
+    if (!asksOthers && !this.hasWritten) return;
+    this.hasWritten = false;
+    const paths = this.#takeWrites?.();
+    if (!paths?.length) return;
+    this.refresh();
+    if (!withOriginalMethods(() => paths.some((path) => this.#mayChangePackages(path)))) return;
+    this.#packageGeneration = this.#generation;
+    this.packageResolver = new Resolver();
+  }
+
+  #mayChangePackages(path: string): boolean {
+    return (
+      path === ANY_PATH || isInPackage(path + sep) || basename(path) === 'package.json' || this.#packagePaths.has(path)
+    );
+  }
+
+  noteUsedByPackage(file: string): void {
+    for (let path = file; !this.#packagePaths.has(path); path = dirname(path)) this.#packagePaths.add(path);
+  }
+
+  /** Whether nothing that concerns this code has been written since it was read. */
+  isCurrent({ checkedIn, settings }: Code): boolean {
+    return checkedIn >= (settings.compile.isInPackage ? this.#packageGeneration : this.#generation);
+  }
+
+  /** Compiles JavaScript as the body of a CommonJS module. */
+  functionOfText(file: string, code: string): Code['run'] {
+    const { evalImport } = this;
+    return compileFunction(code, PARAMETERS, {
+      filename: file,
+      importModuleDynamically: evalImport
+        ? (specifier) => evalImport(specifier, file)
+        : USE_MAIN_CONTEXT_DEFAULT_LOADER,
+    }) as Code['run'];
   }
 
   forget(file: string): void {
@@ -89,9 +139,9 @@ export class CodeStore {
 
   codeOf(file: string, mustCheck: boolean, read = readText): Code {
     const known = this.#codes.get(file);
-    if (known && (known.settings.compile.isInPackage || (known.checkedIn === this.#generation && !mustCheck)))
-      return known;
+    if (known && this.isCurrent(known) && (known.settings.compile.isInPackage || !mustCheck)) return known;
     const settings = this.settingsOf(file);
+    if (settings.compile.isInPackage) this.noteUsedByPackage(file);
     const source = read(file)
       .replace(/^#!/, '//')
       .replace(/\r(?!\n)/g, '\n');
@@ -110,17 +160,20 @@ export class CodeStore {
       (settings.compile.isInPackage || !MAY_HOIST.test(source))
     ) {
       try {
-        return { compiled: { code: source }, run: toFunction(file, source) };
+        return { compiled: { code: source }, run: this.functionOfText(file, source) };
       } catch {
         // Not plain CommonJS. The compiler finds out what it is, or what is wrong with it.
       }
     }
-    let compiled = this.#disk?.read(file, source, settings.compileKey);
-    if (!compiled) {
-      compiled = withOriginals(() => compile(file, source, settings.compile));
-      this.#disk?.write(file, source, settings.compileKey, compiled);
+    // The key names V8, because an entry also stands for the fact that this engine accepts the code.
+    const key = settings.compileKey + ENGINE;
+    const cached = this.#disk?.read(file, source, key);
+    const compiled = cached ?? withOriginals(() => compile(file, source, settings.compile));
+    if (!cached || !compiled.shape?.isInert) {
+      const run = this.#functionOf(file, source, compiled);
+      if (!cached) this.#disk?.write(file, source, key, compiled);
+      return { compiled, run };
     }
-    if (!compiled.shape?.isInert) return { compiled, run: this.#functionOf(file, source, compiled) };
     // A module that only declares things may never be read, so its function is created at the first call.
     let run: Code['run'] | undefined;
     return { compiled, run: (...parameters) => (run ??= this.#functionOf(file, source, compiled))(...parameters) };
@@ -128,7 +181,7 @@ export class CodeStore {
 
   #functionOf(file: string, source: string, compiled: Compiled): Code['run'] {
     try {
-      const run = toFunction(file, compiled.code + this.#mapComment(file, source, compiled));
+      const run = this.functionOfText(file, compiled.code + this.#mapComment(file, source, compiled));
       // Creating a generator function is slow, so it is created once and reused for every test file.
       return compiled.shape ? (run() as Code['run']) : run;
     } catch (error) {

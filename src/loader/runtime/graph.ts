@@ -31,6 +31,9 @@ export interface GraphOptions extends UncompiledOptions {
   /** Told when modules have been found and are about to run, except for a require() while a file loads. */
   onLinked?(): void;
   onExecuted?(record: ModuleRecord): void;
+  onReset(): void;
+  /** Told when code is left to Node's own loader, so that we cannot know what it loads. */
+  onUnseen?(): void;
 }
 
 export class ModuleGraph implements Evaluation {
@@ -49,6 +52,9 @@ export class ModuleGraph implements Evaluation {
   readonly #kept = new Map<string, ModuleRecord>();
   readonly #usedSettings = new Set<FileSettings>();
   #pendingInstantiations: unknown[] = [];
+  /** The addons and `data:` modules, which Node loads only once. */
+  #nativeIds: string[] = [];
+  #hasUsedNativeLoader = false;
 
   constructor(options: GraphOptions) {
     this.#options = options;
@@ -60,6 +66,22 @@ export class ModuleGraph implements Evaluation {
     this.checksFiles = false;
     this.#usedSettings.clear();
     this.mocks.clear();
+    this.#options.onReset();
+  }
+
+  /** Whether Node holds state of the loaded code that a reset does not clear. */
+  get hasNativeState(): boolean {
+    return this.#hasUsedNativeLoader || this.#nativeIds.some((id) => !this.#kept.has(id));
+  }
+
+  noteNativeState(): void {
+    this.#hasUsedNativeLoader = true;
+    this.#options.onUnseen?.();
+  }
+
+  /** Records a file that is loaded without a place in the graph. */
+  dependOn(file: string): void {
+    if (!isInPackage(file)) this.#use(file);
   }
 
   /** Makes the next import of each module evaluate it again. Call the returned function to undo that. */
@@ -74,26 +96,38 @@ export class ModuleGraph implements Evaluation {
   keepAll(): void {
     for (const [id, record] of this.records) this.#kept.set(id, record);
     this.keptPaths = [...this.used];
+    this.#hasUsedNativeLoader = false;
   }
 
   #use(path: string): void {
     if (this.used.size < this.used.add(path).size) this.#options.onUse?.(path);
   }
 
+  /** Looks for files that were written since the last look. While a file loads, other workers are not asked. */
+  noticeWrites(): void {
+    this.#options.codes.noticeWrites(this.checksFiles);
+  }
+
   originOf(file: string): Origin {
+    this.noticeWrites();
     return { file, settings: this.#options.codes.settingsOf(file) };
   }
 
   resolve(specifier: string, { file, settings, code }: Origin, kind: RequestKind): Resolution {
+    const { codes, provided } = this.#options;
     const known = code && (code.resolutions[kind] ??= new Map<string, Resolution>());
-    let resolution = known?.get(specifier);
+    const last = known?.get(specifier);
+    // A module that was running when files changed has resolutions from before the change.
+    let resolution = last && codes.isCurrent(code!) ? last : undefined;
     if (!resolution) {
-      const { codes, provided } = this.#options;
       const resolver = settings.compile.isInPackage ? codes.packageResolver : codes.resolver;
       resolution = provided.has(specifier)
         ? { id: specifier, missed: [] }
         : resolver.resolve(specifier, dirname(file), kind, settings, this.checksFiles);
       if (resolution.id) known?.set(specifier, resolution);
+      // As in Node, a module that is loaded can be required again after its file is gone.
+      else if (last && this.records.has(last.id!)) resolution = last;
+      if (settings.compile.isInPackage && resolution.file) codes.noteUsedByPackage(resolution.file);
     }
     const { missed } = resolution;
     for (let index = 0; index < missed.length; index++) this.#use(missed[index]!);
@@ -119,6 +153,7 @@ export class ModuleGraph implements Evaluation {
   /** Finds a module and links it with all that it imports. Nothing is evaluated. */
   link(specifier: string, origin: Origin, kind: RequestKind, isOptional = false): ModuleRecord {
     const created: ModuleRecord[] = [];
+    this.noticeWrites();
     try {
       // A test that is running may have patched any method, and what is compiled now is kept for later files.
       if (this.checksFiles)
@@ -170,7 +205,11 @@ export class ModuleGraph implements Evaluation {
     const known = file === undefined || query !== undefined ? undefined : codes.peek(file);
     if (file !== undefined && !(known?.settings.compile.isInPackage ?? isInPackage(file))) this.#use(file);
     const uncompiled = known ? undefined : uncompiledModule(id, resolution, importer, kind, this.#options);
-    if (uncompiled) return uncompiled;
+    if (uncompiled) {
+      if (id.startsWith('data:')) this.#options.onUnseen?.();
+      if (id.startsWith('data:') || file?.endsWith('.node')) this.#nativeIds.push(id);
+      return uncompiled;
+    }
 
     const code = codes.codeOf(
       file!,

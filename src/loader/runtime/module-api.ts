@@ -52,6 +52,7 @@ export class ModuleApi {
   }
 
   #resolveToUrl(specifier: string): string {
+    this.#graph.noticeWrites();
     const resolution = this.#graph.resolve(specifier, this.#origin, 'import');
     const namesFolder = specifier.endsWith('/') || /(?:^|\/)\.\.?$/.test(specifier);
     if (resolution.id && !namesFolder) {

@@ -5,7 +5,9 @@ interface ModuleInternals {
   _nodeModulePaths(folder: string): string[];
 }
 
-const prototype: object = Object.create(Module.prototype, {
+const MAIN_FILE = process.argv[1] ?? '';
+
+export const MODULE_PROTOTYPE: object = Object.create(Module.prototype, {
   // Node's own `parent` is an accessor that warns.
   parent: { value: undefined, writable: true },
   path: {
@@ -24,7 +26,7 @@ const prototype: object = Object.create(Module.prototype, {
 });
 
 function blankModule(file: string, exports: unknown): NodeJS.Module {
-  const module = Object.create(prototype) as NodeJS.Module;
+  const module = Object.create(MODULE_PROTOTYPE) as NodeJS.Module;
   module.id = file;
   module.filename = file;
   module.exports = exports;
@@ -33,13 +35,33 @@ function blankModule(file: string, exports: unknown): NodeJS.Module {
   return module;
 }
 
+let main: NodeJS.Module | undefined;
+const adopted = new WeakSet<object>();
+
 /** No module under test is the main one, but packages read `require.main.filename` and `module.parent` without asking. */
-export const MAIN_MODULE: NodeJS.Module = blankModule(process.argv[1] ?? '', {});
+export function mainModule(): NodeJS.Module {
+  return (main ??= blankModule(MAIN_FILE, {}));
+}
+
+export function forgetMainModule(): void {
+  main = undefined;
+}
+
+/** Marks the result of a test's own `new Module()`. */
+export function adoptModule(module: NodeJS.Module): NodeJS.Module {
+  adopted.add(module);
+  return module;
+}
+
+/** Whether this is anything but a module that Node has made for itself. */
+export function isUserModule(module: object): boolean {
+  return Object.getPrototypeOf(module ?? {}) !== Module.prototype || adopted.has(module);
+}
 
 /** The `module` of CommonJS. */
 export function createModuleObject(file: string, exports: unknown, parent?: NodeJS.Module): NodeJS.Module {
   const module = blankModule(file, exports);
-  module.parent = parent ?? MAIN_MODULE;
+  module.parent = parent ?? mainModule();
   parent?.children.push(module);
   return module;
 }
@@ -53,5 +75,5 @@ export function createModuleObjectUnder(
   exports: unknown,
   parent: () => NodeJS.Module | undefined,
 ): NodeJS.Module {
-  return Object.defineProperty(blankModule(file, exports), 'parent', { get: () => parent() ?? MAIN_MODULE });
+  return Object.defineProperty(blankModule(file, exports), 'parent', { get: () => parent() ?? mainModule() });
 }

@@ -45,7 +45,7 @@ export class RequireHooks {
   }
 
   originOf(module: NodeJS.Module | null | undefined): Origin {
-    const file = module?.filename ?? `${this.#root}/index.js`;
+    const file = module?.filename || `${this.#root}/index.js`;
     return { ...this.#graph.originOf(file), record: this.#graph.records.get(file) };
   }
 

@@ -1,11 +1,11 @@
 // The `require` function of a module.
 import Module from 'node:module';
 import { isAbsolute, join } from 'node:path';
-import { fileURLToPath } from 'node:url';
 import { nativeRequire } from '../../support/library.js';
 import { ForeignModule } from './foreign-module.js';
 import type { ModuleGraph } from './graph.js';
-import { MAIN_MODULE } from './module-object.js';
+import { ModuleFacade } from './module-facade.js';
+import { mainModule } from './module-object.js';
 import type { Origin } from './record.js';
 import { RequireHooks } from './require-hooks.js';
 
@@ -14,6 +14,11 @@ const { hasOwn } = Object;
 /** `require.cache`, as a view of the graph: to delete an entry or put one in has the effect that it has in Node. */
 function createCache(graph: ModuleGraph): NodeJS.Require['cache'] {
   const moduleAt = (id: string | symbol): NodeJS.Module | undefined => graph.records.get(id as string)?.module;
+  const put = (id: string, module: NodeJS.Module | undefined): true => {
+    if (module) graph.records.set(id, ForeignModule.of(id, module));
+    else graph.records.delete(id);
+    return true;
+  };
   return new Proxy(Object.create(null) as NodeJS.Require['cache'], {
     get: (_target, id) => moduleAt(id),
     has: (_target, id) => graph.records.has(id as string),
@@ -26,23 +31,30 @@ function createCache(graph: ModuleGraph): NodeJS.Require['cache'] {
       graph.records.delete(id as string);
       return true;
     },
-    set(_target, id, module: NodeJS.Module | undefined) {
-      if (module) graph.records.set(id as string, ForeignModule.of(id as string, module));
-      else graph.records.delete(id as string);
-      return true;
-    },
+    set: (_target, id, module: NodeJS.Module | undefined) => put(id as string, module),
+    defineProperty: (_target, id, { value, get }) => put(id as string, (get ? get() : value) as NodeJS.Module),
   });
 }
 
 export class RequireFactory {
   readonly hooks: RequireHooks;
+  readonly facade: ModuleFacade;
   readonly #graph: ModuleGraph;
-  readonly #cache: NodeJS.Require['cache'];
+  #cache: NodeJS.Require['cache'] | undefined;
 
-  constructor(graph: ModuleGraph, root: string) {
+  constructor(graph: ModuleGraph, root: string, onFacadeUse: () => void) {
     this.hooks = new RequireHooks(graph, root);
+    this.facade = new ModuleFacade(graph, this, onFacadeUse);
     this.#graph = graph;
-    this.#cache = createCache(graph);
+  }
+
+  get cache(): NodeJS.Require['cache'] {
+    return (this.#cache ??= createCache(this.#graph));
+  }
+
+  reset(): void {
+    this.#cache = undefined;
+    this.facade.reset();
   }
 
   requireFor(origin: Origin, module?: NodeJS.Module): NodeJS.Require {
@@ -56,17 +68,18 @@ export class RequireFactory {
         : hooks.require(specifier, origin);
     }) as NodeJS.Require;
     const resolve = (specifier: string, options?: { paths?: string[] }): string =>
-      this.#resolve(specifier, origin, options?.paths);
+      this.resolve(specifier, origin, options?.paths);
     resolve.paths = (specifier: string): string[] | null => Module.createRequire(origin.file).resolve.paths(specifier);
     require.resolve = resolve;
-    require.cache = this.#cache;
-    require.main = MAIN_MODULE;
+    require.cache = this.cache;
+    require.main = mainModule();
     require.extensions = nativeRequire.extensions;
     return require;
   }
 
-  #resolve(specifier: string, origin: Origin, folders: string[] | undefined): string {
+  resolve(specifier: string, origin: Origin, folders: string[] | undefined): string {
     if (Module.isBuiltin(specifier)) return specifier;
+    this.#graph.noticeWrites();
     const origins = folders?.map((folder) => ({ ...origin, code: undefined, file: join(folder, 'index.js') })) ?? [
       origin,
     ];
@@ -74,42 +87,5 @@ export class RequireFactory {
     const found = resolutions.find(({ id }) => id !== undefined);
     if (found) return found.file ?? nativeRequire.resolve(specifier);
     throw this.#graph.notFoundError(specifier, origin, 'require', resolutions[0] ?? { missed: [] });
-  }
-
-  /** `node:module`, with a `createRequire`, a cache and hooks that lead to this graph. */
-  moduleBuiltin(): unknown {
-    const { hooks } = this;
-    const createRequire = (from: string | URL): NodeJS.Require => {
-      Module.createRequire(from); // Throws Node's own error for a bad argument.
-      const path = String(from).startsWith('file:') ? fileURLToPath(from) : String(from);
-      return this.requireFor(this.#graph.originOf(/[\\/]$/.test(path) ? join(path, 'index.js') : path));
-    };
-    const own = new Map<PropertyKey, unknown>([
-      ['createRequire', createRequire],
-      ['_cache', this.#cache],
-      [
-        '_resolveFilename',
-        (specifier: string, parent?: NodeJS.Module, _isMain?: boolean, options?: { paths?: string[] }) =>
-          this.#resolve(specifier, hooks.originOf(parent), options?.paths),
-      ],
-      // Our namespaces are always in sync. Node's own function would leak a test's mocks into the runner's imports.
-      ['syncBuiltinESMExports', () => {}],
-    ]);
-    let restoreCache: (() => void) | undefined;
-    const replaceCache = (cache: unknown): void => {
-      restoreCache?.();
-      restoreCache = cache === this.#cache ? undefined : this.#graph.forgetModules(true);
-    };
-    const facade = new Proxy(Module, {
-      get: (target, name) => (name === '_load' ? hooks.statics._load : (own.get(name) ?? Reflect.get(target, name))),
-      set(target, name, value) {
-        if (name === '_cache') replaceCache(value);
-        else if (name === '_resolveFilename') own.set(name, value);
-        else return Reflect.set(name === '_load' ? hooks.statics : target, name, value);
-        return true;
-      },
-    });
-    own.set('Module', facade);
-    return facade;
   }
 }

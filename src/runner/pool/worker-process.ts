@@ -57,7 +57,11 @@ export class WorkerProcess {
     const [stdout, stderr] = [open('stdout', 'a'), open('stderr', 'a')];
     this.#worker = startTinypoolWorker({
       env: { ...process.env, [WORKER_FOLDER_VARIABLE]: folder },
-      execArgv: [isDebugging ? '--inspect-brk' : '--trace-sigint', `--v8-pool-size=${HELPER_THREADS}`],
+      execArgv: [
+        isDebugging ? '--inspect-brk' : '--trace-sigint',
+        '--experimental-vm-modules',
+        `--v8-pool-size=${HELPER_THREADS}`,
+      ],
       // The inspector tells its address on stderr.
       stdio: ['ignore', stdout, isDebugging ? 'inherit' : stderr, 'ipc'],
       detached: HAS_GROUPS,

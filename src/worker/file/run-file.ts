@@ -209,9 +209,9 @@ export class FileRun implements FileSession {
       steps.announce({ phase: 'after-all', label: 'Taking the coverage', limitMs: 0, tests: [] });
       queueEvent({ type: 'counts', scripts: counter.take(host.loader.codes) });
     }
-    host.loader.graph.reset();
+    const areModulesGone = this.#worker.endFile();
     // No other file is likely to import it, and a worker's memory should not grow with the suite.
     host.loader.codes.forget(this.path);
-    return { isReusable: isClean && isRestored && !steps.isEnding };
+    return { isReusable: isClean && areModulesGone && isRestored && !steps.isEnding };
   }
 }

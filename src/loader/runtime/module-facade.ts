@@ -1,0 +1,95 @@
+// The `node:module` that tests see. What would load a module with Node's own loader leads to our graph instead.
+import Module from 'node:module';
+import { join } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import type { ModuleGraph } from './graph.js';
+import { adoptModule } from './module-object.js';
+import type { Origin } from './record.js';
+import type { RequireHooks } from './require-hooks.js';
+
+/** What the facade needs of CommonJS. */
+interface Requires {
+  readonly hooks: RequireHooks;
+  readonly cache: NodeJS.Require['cache'];
+  requireFor(origin: Origin): NodeJS.Require;
+  resolve(specifier: string, origin: Origin, folders: string[] | undefined): string;
+}
+
+/** These use or change the tables of Node's own loader, which cannot be emptied. */
+const NATIVE_FUNCTIONS = [
+  '_findPath',
+  '_initPaths',
+  '_preloadModules',
+  'enableCompileCache',
+  'findPackageJSON',
+  'runMain',
+];
+
+export class ModuleFacade {
+  readonly exports: typeof Module;
+  readonly #graph: ModuleGraph;
+  readonly #requires: Requires;
+  /** The members that differ from Node's. They are made at their first use in each file. */
+  #members: Record<PropertyKey, unknown> | undefined;
+  #restoreCache: (() => void) | undefined;
+
+  /** `onUse` is called before any member is read or changed. */
+  constructor(graph: ModuleGraph, requires: Requires, onUse: () => void) {
+    this.#graph = graph;
+    this.#requires = requires;
+    const holderOf = (name: PropertyKey): object => {
+      onUse();
+      if (name === '_load') return requires.hooks.statics;
+      return name in (this.#members ??= this.#createMembers()) ? this.#members : Module;
+    };
+    this.exports = new Proxy(Module, {
+      get: (_target, name) => Reflect.get(holderOf(name), name),
+      set: (_target, name, value) => {
+        if (name === '_cache') return this.#replaceCache(value);
+        if (name === 'wrap' || name === 'wrapper') graph.noteNativeState();
+        return Reflect.set(holderOf(name), name, value);
+      },
+      getOwnPropertyDescriptor: (_target, name) => Reflect.getOwnPropertyDescriptor(holderOf(name), name),
+      defineProperty: (_target, name, descriptor) => Reflect.defineProperty(holderOf(name), name, descriptor),
+      construct: (target, args, subclass) => {
+        const module = adoptModule(Reflect.construct(target, args, subclass) as NodeJS.Module);
+        return Object.defineProperty(module, 'constructor', { value: subclass, writable: true, configurable: true });
+      },
+    });
+  }
+
+  reset(): void {
+    this.#members = this.#restoreCache = undefined;
+  }
+
+  #replaceCache(cache: unknown): true {
+    this.#restoreCache?.();
+    this.#restoreCache = cache === this.#requires.cache ? undefined : this.#graph.forgetModules(true);
+    return true;
+  }
+
+  #createMembers(): Record<PropertyKey, unknown> {
+    const [graph, requires] = [this.#graph, this.#requires];
+    const members = Object.assign(Object.create(null) as Record<PropertyKey, unknown>, {
+      Module: this.exports,
+      _cache: requires.cache,
+      _pathCache: Object.create(null) as object,
+      _resolveFilename: (id: string, parent?: NodeJS.Module, _isMain?: boolean, options?: { paths?: string[] }) =>
+        requires.resolve(id, requires.hooks.originOf(parent), options?.paths),
+      createRequire(from: string | URL): NodeJS.Require {
+        Module.createRequire(from); // Throws Node's own error for a bad argument.
+        const path = String(from).startsWith('file:') ? fileURLToPath(from) : String(from);
+        return requires.requireFor(graph.originOf(/[\\/]$/.test(path) ? join(path, 'index.js') : path));
+      },
+      // Our namespaces are always in sync. Node's own function would leak a test's mocks into the runner's imports.
+      syncBuiltinESMExports: () => {},
+    });
+    for (const name of NATIVE_FUNCTIONS.filter((one) => one in Module)) {
+      members[name] = (...args: unknown[]): unknown => {
+        graph.noteNativeState();
+        return Reflect.apply(Reflect.get(Module, name) as () => unknown, Module, args);
+      };
+    }
+    return members;
+  }
+}
