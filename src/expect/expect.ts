@@ -2,18 +2,28 @@
 import type { ExpectStatic, MatchersObject, RawMatcherFn, SyncExpectationResult } from '@vitest/expect';
 import { habits, perFile, session, type FileSession } from '../store/session.js';
 import { isObject, isThenable, plural } from '../support/values.js';
+import {
+  checkExpectArguments,
+  checkExtension,
+  checkFunctionArguments,
+  checkMatcherArguments,
+  checkPollArguments,
+} from './arguments.js';
+import { adaptAsymmetricMatchers, arrayOf } from './asymmetric.js';
 import { FIRST, intercept, mustBeAwaited, poll, soften } from './awaiting.js';
 import { boundCallMessages } from './call-messages.js';
 import { countCall, countOf, requireCalls } from './counting.js';
+import { decide, errorsByMessage, watchForBlindSpots } from './equality.js';
 import { chai, flag, installGlobals, matchers, restoreAfterEachFile } from './library.js';
 import { addSnapshotMatchers, snapshotSerializers } from './snapshot-matchers.js';
-import { addStrictness, arrayOf, errorsByMessage } from './strictness.js';
 import { addThrowMatchers } from './throwing.js';
 import type { Expect } from './types.js';
 import { boundValueMessages } from './value-messages.js';
+import { addVerdicts } from './verdicts.js';
 
 /** chai keeps every plugin for good, so it gets stand-ins, and the file's own functions can go with the file. */
 function extend(expect: ExpectStatic, table: Map<string, RawMatcherFn>, added: MatchersObject): void {
+  checkExtension(added);
   for (const [name, matcher] of Object.entries(added)) {
     if (typeof matcher !== 'function')
       throw new TypeError(`The matcher "${name}" of expect.extend must be a function.`);
@@ -37,12 +47,19 @@ function withVerdict(name: string, result: unknown): SyncExpectationResult {
   throw new TypeError(`The matcher "${name}" must give { pass, message }.`);
 }
 
+/** The `this.equals` of a custom matcher. */
+function equalsFor(isNegated: boolean): typeof matchers.equals {
+  if (habits().verdicts === 'vitest') return matchers.equals;
+  return (one, other, testers = [], isStrict = false) =>
+    decide((comparison) => comparison.equals(one, other, [watchForBlindSpots, ...testers], isStrict), isNegated);
+}
+
 function register(expect: ExpectStatic, table: Map<string, RawMatcherFn>, names: string[]): void {
   const standIns = names.map((name): [string, RawMatcherFn] => [
     name,
     function (...args) {
       const currentTestName = expect.getState().currentTestName;
-      const result = table.get(name)!.apply({ ...this, currentTestName }, args);
+      const result = table.get(name)!.apply({ ...this, currentTestName, equals: equalsFor(this.isNot) }, args);
       return isThenable(result) ? result.then((value) => withVerdict(name, value)) : withVerdict(name, result);
     },
   ]);
@@ -50,20 +67,25 @@ function register(expect: ExpectStatic, table: Map<string, RawMatcherFn>, names:
 }
 
 function createExpect(file: FileSession | undefined): ExpectStatic {
-  const expect = ((actual: unknown, message?: string): Chai.Assertion => {
+  const expect = ((actual: unknown, ...rest: [string?]): Chai.Assertion => {
+    checkExpectArguments(rest);
     countCall();
-    return chai.expect(actual, message);
+    return chai.expect(actual, rest[0]);
   }) as unknown as ExpectStatic;
   installGlobals(expect);
   matchers.setState({ testPath: file?.path }, expect);
   const table = new Map<string, RawMatcherFn>();
   file?.afterFile(() => table.clear());
-  return Object.assign(expect, chai.expect, {
+  Object.assign(expect, chai.expect, {
     not: { ...(chai.expect as unknown as ExpectStatic).not, arrayOf: (sample: unknown) => arrayOf(sample, true) },
     arrayOf: (sample: unknown) => arrayOf(sample),
     assert: chai.assert,
     soft: (actual: unknown, message?: string) => soften(expect(actual, message) as unknown as Chai.Assertion),
-    poll: (...args: Parameters<typeof poll>) => (countCall(), poll(...args)),
+    poll: (...args: Parameters<typeof poll>) => {
+      checkPollArguments(args[0], args[1] ?? {});
+      countCall();
+      return poll(...args);
+    },
     assertions: (count: number) => requireCalls('assertions', plural(count, 'assertion'), (calls) => calls === count),
     hasAssertions: () => requireCalls('hasAssertions', 'an assertion', (calls) => calls > 0),
     unreachable: (message?: string) => chai.assert.fail(message ?? 'This line should not have been reached.'),
@@ -77,6 +99,8 @@ function createExpect(file: FileSession | undefined): ExpectStatic {
       return { ...matchers.getState(expect), currentTestName, assertionCalls: test ? countOf(test).calls : 0 };
     },
   });
+  checkFunctionArguments(expect.not);
+  return checkFunctionArguments(expect);
 }
 
 for (const name of ['resolves', 'rejects']) {
@@ -91,11 +115,13 @@ for (const name of ['resolves', 'rejects']) {
   });
 }
 (chai.expect as unknown as { extend(...args: unknown[]): void }).extend(chai.expect, matchers.customMatchers);
-addStrictness();
+adaptAsymmetricMatchers();
+addVerdicts();
 addThrowMatchers();
 addSnapshotMatchers();
 boundCallMessages();
 boundValueMessages();
+checkMatcherArguments();
 
 export { chai };
 

@@ -51,3 +51,9 @@ export function restoreAfterEachFile(file: FileSession): void {
     file.restoreAlways(target);
   file.afterFile(() => (testers.length = 0));
 }
+
+type Method = (this: Chai.Assertion, ...args: unknown[]) => unknown;
+
+export function wrapMatcher(name: string, wrap: (method: Method) => Method): void {
+  Reflect.set(chai.Assertion.prototype, name, wrap(Reflect.get(chai.Assertion.prototype, name) as Method));
+}

@@ -11,7 +11,7 @@ export async function retryUntilItPasses<Result>(
   { timeout = 1000, interval = 50 }: RetryOptions,
   between?: (ms: number) => void,
 ): Promise<Awaited<Result>> {
-  for (let waited = 0; ; waited += interval) {
+  for (let waited = 0; ; waited += Math.max(interval, 1)) {
     try {
       return await attempt();
     } catch (error) {

@@ -1,7 +1,8 @@
 // toMatchSnapshot and its kin: what each makes of its arguments.
 import type { Plugin } from '@vitest/pretty-format';
-import { fileSession, perFile } from '../store/session.js';
+import { fileSession, habits, perFile } from '../store/session.js';
 import { isObject, isRecord } from '../support/values.js';
+import { decide, hasSubset } from './equality.js';
 import { chai, flag, matchers } from './library.js';
 import { Snapshots, type Mismatch } from './snapshots.js';
 
@@ -26,7 +27,11 @@ function masked(value: unknown, shape: unknown): unknown {
 function valueOf(assertion: Chai.Assertion, shape: unknown): unknown {
   const value: unknown = flag(assertion, 'object');
   if (!isObject(shape)) return value;
-  if (matchers.equals(value, shape, [matchers.iterableEquality, matchers.subsetEquality])) return masked(value, shape);
+  const fits =
+    habits().verdicts === 'vitest'
+      ? matchers.equals(value, shape, [matchers.iterableEquality, matchers.subsetEquality])
+      : decide((comparison) => hasSubset(comparison, value, shape), false);
+  if (fits) return masked(value, shape);
   throw new chai.AssertionError('The value does not have the properties that the snapshot asks for.', {
     actual: value,
     expected: shape,

@@ -1,9 +1,15 @@
 // Compares values with their snapshots. It writes nothing: the runner does, once it knows how every test has ended.
+import { readFileSync } from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
 import type { Plugin } from '@vitest/pretty-format';
 import type { SnapshotEvent } from '../protocol.js';
 import { FORMATS, type SnapshotFormat } from '../snapshots/formats.js';
-import { readSnapshotFile, snapshotPathOf, type SnapshotFile } from '../snapshots/snapshot-file.js';
+import {
+  escapeLoneSurrogates,
+  readSnapshotFile,
+  snapshotPathOf,
+  type SnapshotFile,
+} from '../snapshots/snapshot-file.js';
 import { habits, type FileSession, type TestSession } from '../store/session.js';
 import { readText } from '../support/files.js';
 import { library } from '../support/library.js';
@@ -16,6 +22,8 @@ export interface Mismatch {
   expected?: string;
   actual: string;
 }
+
+const withLineFeeds = (text: string): string => text.replace(/\r\n?/g, '\n');
 
 const helpers = (): typeof import('@vitest/snapshot') => library('@vitest/snapshot');
 
@@ -33,7 +41,7 @@ export class Snapshots {
   /** For each title, the attempt that took each of its numbers. */
   readonly #takers = new Map<string, TestSession[]>();
   /** What is about to be written, which a second comparison in this run has to meet. */
-  readonly #written = new Map<string, string>();
+  readonly #written = new Map<string, { text: string; attempt: TestSession | undefined }>();
 
   constructor(file: FileSession) {
     this.#file = file;
@@ -59,17 +67,24 @@ export class Snapshots {
       printFunctionName: false,
       maxOutputLength: Infinity,
     };
-    return format(value, { ...usual, indent: 2, plugins, ...options }).replace(/\r\n?/g, '\n');
+    return format(value, { ...usual, indent: 2, plugins, ...options });
   }
 
-  /** Before Jest 29 and Vitest 0.24, objects were written as "Object {" and quotes were escaped. */
+  /**
+   * Writes the value in the manner of the stored snapshot. Jest and Vitest store a carriage return as a line feed.
+   * Before Jest 29 and Vitest 0.24, objects were written as "Object {" and quotes were escaped.
+   */
   #serializeLike(value: unknown, expected: string | undefined): string {
-    const text = this.#serialize(value);
-    if (!habits().acceptsOldSnapshotSyntax || expected === undefined || text.trim() === expected.trim()) return text;
+    const exact = this.#serialize(value);
+    const text = habits().snapshotsKeepCarriageReturns ? exact : withLineFeeds(exact);
+    if (expected === undefined) return text;
+    const isStored = (one: string): boolean => one.trim() === expected.trim();
+    const match = [exact, withLineFeeds(exact)].find(isStored);
+    if (match !== undefined || !habits().acceptsOldSnapshotSyntax) return match ?? text;
     const older = [true, false].map((printBasicPrototype) =>
-      this.#serialize(value, { printBasicPrototype, escapeString: true }),
+      withLineFeeds(this.#serialize(value, { printBasicPrototype, escapeString: true })),
     );
-    return older.find((one) => one.trim() === expected.trim()) ?? text;
+    return older.find(isStored) ?? text;
   }
 
   #test(): TestSession {
@@ -87,10 +102,15 @@ export class Snapshots {
     write: () => SnapshotEvent,
   ): Mismatch | undefined {
     const { update, isCi } = this.#file.settings;
-    const earlier = this.#written.get(place);
+    const attempt = this.#file.currentTest();
+    const last = this.#written.get(place);
+    const isRetry = last?.attempt !== attempt && last?.attempt?.id === attempt?.id && last?.attempt?.hasFailed;
+    const earlier = isRetry ? undefined : last?.text;
     const expected = earlier ?? stored;
     if (expected === actual) {
-      this.#written.set(place, actual);
+      // This takes back what the failed attempt wanted written.
+      if (isRetry && last?.text !== actual) this.#file.report(write());
+      if (earlier === undefined) this.#written.set(place, { text: actual, attempt });
       return undefined;
     }
     if (earlier !== undefined) return { message: `${name} is reached with different values.`, expected, actual };
@@ -99,7 +119,7 @@ export class Snapshots {
         ? { message: `${name} is missing, and is not written while CI is set. Run with -u, and commit it.`, actual }
         : { message: `${name} does not match. If the change is right, run with -u.`, expected, actual };
     }
-    this.#written.set(place, actual);
+    this.#written.set(place, { text: actual, attempt });
     this.#file.report(write());
     return undefined;
   }
@@ -160,8 +180,10 @@ export class Snapshots {
   matchFile(value: unknown, relativePath: string): Mismatch | undefined {
     const path = resolve(dirname(this.#file.path), relativePath);
     this.#file.dependOn(path);
-    const text = typeof value === 'string' ? value : this.#serialize(value);
-    const stored = isFile(path) ? readText(path) : undefined;
+    const text = escapeLoneSurrogates(typeof value === 'string' ? value : withLineFeeds(this.#serialize(value)));
+    // A value may itself start with what readText takes for the mark of an encoding.
+    const raw = isFile(path) ? readFileSync(path, 'utf8') : undefined;
+    const stored = raw === undefined || raw === text ? raw : readText(path);
     const comparable = text.includes('\r\n') ? stored : stored?.replaceAll('\r\n', '\n');
     const keepsBreaks = comparable === stored ? text : text.replaceAll('\n', '\r\n');
     return this.#settle(`The snapshot ${relativePath}`, path, comparable, text, () => ({

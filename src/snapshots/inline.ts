@@ -16,7 +16,7 @@ const STRING = /^(?:String|Template)Literal$/;
 function literalFor(text: string, margin: string, lineBreak: string): string {
   if (!text.includes('\n')) return asTemplate(text);
   const inner = margin + (margin.includes('\t') ? '\t' : '  ');
-  return asTemplate(`\n${text.replace(/^(?=.)/gm, inner)}\n${margin}`).replaceAll('\n', lineBreak);
+  return asTemplate(`\n${text.replace(/(?<=^|\n)(?=[^\n])/g, inner)}\n${margin}`).replaceAll('\n', lineBreak);
 }
 
 export function withInlineSnapshots(path: string, source: string, snapshots: InlineSnapshot[]): string {

@@ -2,7 +2,7 @@
 // that no source changes while a worker may still load it.
 import { readdirSync } from 'node:fs';
 import { dirname, join } from 'node:path';
-import type { FileOutcome, RunSettings } from '../protocol.js';
+import type { FileOutcome, RunSettings, SnapshotEvent } from '../protocol.js';
 import type { RunError, Warning } from '../report.js';
 import { readText, rewriteText } from '../support/files.js';
 import { getOrCreate } from '../support/maps.js';
@@ -27,6 +27,14 @@ function writeInline(path: string, snapshots: InlineSnapshot[], startedAt: numbe
   return [
     `Wrote ${plural(new Set(snapshots.map(({ line, column }) => `${line}:${column}`)).size, 'inline snapshot')} to ${name}.`,
   ];
+}
+
+/** What a retry wants written replaces what the attempt before it wanted. */
+function lastForEachPlace(events: SnapshotEvent[]): Iterable<Exclude<SnapshotEvent, { type: 'snapshot' }>> {
+  const writes = events.filter((event) => event.type !== 'snapshot');
+  const placeOf = (event: (typeof writes)[number]): string =>
+    event.type === 'inline-snapshot' ? `${event.path}:${event.line}:${event.column}` : event.path;
+  return new Map(writes.map((event) => [placeOf(event), event])).values();
 }
 
 /** The `.snap` files in a folder whose test file is gone. */
@@ -64,8 +72,7 @@ export function saveSnapshots(
     const path = snapshotPathOf(realPathIn(settings, state.file));
     folders.add(dirname(path));
     attempt(path, () => updateSnapshotFile(path, state, outcome, settings), state.file);
-    for (const event of state.snapshots) {
-      if (event.type === 'snapshot') continue;
+    for (const event of lastForEachPlace(state.snapshots)) {
       state.written.add(event.path);
       if (event.type === 'inline-snapshot') getOrCreate(inline, event.path, () => []).push(event);
       else

@@ -19,6 +19,11 @@ export function snapshotPathOf(testFile: string): string {
   return join(dirname(testFile), SNAPSHOT_FOLDER, `${basename(testFile)}.snap`);
 }
 
+function unescaped(code: string): string {
+  if (code.length > 1) return String.fromCharCode(Number.parseInt(code.slice(1), 16));
+  return code === 'r' ? '\r' : code;
+}
+
 /** Gives no entries if there is no file. Throws on text that it cannot read, which an update would otherwise lose. */
 export function readSnapshotFile(path: string, formatIfNew: SnapshotFormatName): SnapshotFile {
   const raw = isFile(path) ? readText(path) : '';
@@ -39,7 +44,7 @@ export function readSnapshotFile(path: string, formatIfNew: SnapshotFormatName):
     const [quote, start] = [text[at], ++at];
     if (quote !== '`' && quote !== "'" && quote !== '"') refuse();
     while (at < text.length && text[at] !== quote) at += text[at] === '\\' ? 2 : 1;
-    return text.slice(start, at++).replace(/\\(.)/gs, '$1');
+    return text.slice(start, at++).replace(/\\(u[\da-f]{4}|.)/gis, (_escape, code: string) => unescaped(code));
   };
   while (take(/(?:\s+|\/\/.*)*/y) && at < text.length) {
     if (!take(/exports\[\s*/y)) refuse();
@@ -53,8 +58,17 @@ export function readSnapshotFile(path: string, formatIfNew: SnapshotFormatName):
   return { format: formatOfHeader(header), header, entries, lineBreak: /\r?\n/.exec(raw)?.[0] ?? '\n' };
 }
 
+const escaped = (character: string): string => `\\u${character.charCodeAt(0).toString(16)}`;
+
+/** Half of a surrogate pair cannot be written as UTF-8. */
+export function escapeLoneSurrogates(text: string): string {
+  return text.replace(/\p{Surrogate}/gu, escaped);
+}
+
+/** Every line break but the line feed is spelt out, since JavaScript, git and editors change or count them. */
 export function asTemplate(text: string): string {
-  return `\`${text.replace(/[`\\]|\$\{/g, '\\$&')}\``;
+  const quoted = text.replace(/[`\\]|\$\{/g, '\\$&').replaceAll('\r', '\\r');
+  return `\`${escapeLoneSurrogates(quoted).replace(/[\u2028\u2029]/g, escaped)}\``;
 }
 
 export function formatSnapshotFile({ header, entries, lineBreak }: SnapshotFile): string {

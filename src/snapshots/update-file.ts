@@ -22,7 +22,10 @@ const MAX_NAMED = 5;
 /** The starts of the keys that a test may have, in the formats of Vitest and of Jest. */
 function titlesOf({ suite, name }: TestResult): string[] {
   const names = new Set([name, name.replace(/ \(\d+\)$/, '')]);
-  return [...names].flatMap((one) => [[...suite, one].join(' > '), [...suite, one].join(' ').replaceAll('\n', '\\n')]);
+  return [...names].flatMap((one) => [
+    [...suite, one].join(' > '),
+    [...suite, one].join(' ').replaceAll('\r', '\\r').replaceAll('\n', '\\n'),
+  ]);
 }
 
 /** A key is obsolete only if the whole file ran, and every test that could have used it ran to its end. */

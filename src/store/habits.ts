@@ -57,16 +57,12 @@ export interface Habits {
   resolvesCallsFunction: boolean;
   /** Whether `toContain` looks into a DOM node. */
   toContainTakesNodes: boolean;
-  /** Whether `toHaveLength` takes a set or a map. */
-  toHaveLengthTakesSize: boolean;
-  /** Whether every matcher compares the contents of sets and maps, as `toEqual` does. */
-  alwaysComparesIterables: boolean;
+  /** Whether a matcher, or a function of `expect`, refuses more arguments than it takes. */
+  refusesExtraArguments: boolean;
+  /** Whose verdict a matcher gives. The stricter one also looks where Jest's comparison is blind. */
+  verdicts: 'jest' | 'stricter-than-jest' | 'vitest';
   /** What two errors must have in common to be equal. */
   errorsAreEqualBy: 'properties' | 'message';
-  /** When our own check of what was thrown takes the place of the library's looser one. */
-  toThrowIsStrict: 'always' | 'about-messages' | 'never';
-  /** What `toThrow` takes for thrown after `resolves` or `rejects`. */
-  toThrowOnPromise: 'any-rejection' | 'any-error';
   /** Whether `toThrow(error)` also wants the class of that error. */
   toThrowComparesClass: boolean;
 
@@ -78,6 +74,8 @@ export interface Habits {
   acceptsOldSnapshotSyntax: boolean;
   /** Whether an inline snapshot uses up a number of the keys of its test. */
   inlineSnapshotsAreNumbered: boolean;
+  /** Whether a new snapshot keeps the carriage returns of its value, which Jest and Vitest turn into line feeds. */
+  snapshotsKeepCarriageReturns: boolean;
 
   // Mock functions and time
 
@@ -138,16 +136,15 @@ export const OWN_HABITS: Habits = {
   checksMatcherArguments: true,
   resolvesCallsFunction: true,
   toContainTakesNodes: true,
-  toHaveLengthTakesSize: true,
-  alwaysComparesIterables: true,
+  refusesExtraArguments: true,
+  verdicts: 'stricter-than-jest',
   errorsAreEqualBy: 'properties',
-  toThrowIsStrict: 'about-messages',
-  toThrowOnPromise: 'any-rejection',
   toThrowComparesClass: true,
 
   snapshotFormat: 'vitest',
   acceptsOldSnapshotSyntax: false,
   inlineSnapshotsAreNumbered: false,
+  snapshotsKeepCarriageReturns: true,
 
   classMocksKeepPrototype: true,
   emptyImplementation: 'returns-undefined',

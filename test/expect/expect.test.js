@@ -41,7 +41,7 @@ describe('expect', { concurrency: 2 }, () => {
           assert.throws(() => expect(spy).toHaveBeenCalled(2), /needs no argument, not 2/);
           assert.throws(() => expect(null).toBeCloseTo(0), /needs a number/);
           assert.throws(() => expect(undefined).not.toMatchObject({ a: 1 }), /needs an object/);
-          await assert.rejects(expect(Promise.reject()).rejects.toThrow('sold out'), /but got 'undefined'/);
+          await assert.rejects(expect(Promise.reject()).rejects.toThrow('sold out'), /but got undefined, which is no error/);
         });
         Store('misspelt', () => expect(1).toBeTruthi());
         Store('soft', () => { expect.soft(1).toBe(2); expect.soft(1).not.toBe(1); });
@@ -60,6 +60,40 @@ describe('expect', { concurrency: 2 }, () => {
     assert.match(got.none, /made 0/);
     assert.match(got.misspelt, /toBeTruthy/);
     assert.equal(result.tests.soft.failure.also.length, 1);
+  });
+
+  test('an argument that would be ignored is refused', async () => {
+    await project({
+      'testing/a.ts': `${HEAD} Store('t', async () => {
+        assert.throws(() => expect(1).toBe(1, 2), /toBe takes at most 1 argument, and would ignore 2/);
+        assert.throws(() => expect(() => assert.fail()).toThrow(Error, 'why'), /would ignore 'why'/);
+        assert.throws(() => expect(1).not.toBeTypeOf('strng'), /needs one of/);
+        assert.throws(() => expect(1).toMatchSnapshot(7), /needs a string/);
+        assert.throws(() => expect(1, 1), /nothing but a message/);
+        assert.throws(() => expect.not.arrayContaining([1], [2]), /would ignore/);
+        assert.throws(() => expect.extend(function toBeOdd() {}), /an object of matchers/);
+        assert.throws(() => expect.poll(() => 1, { timeuot: 1 }), /not 'timeuot'/);
+        assert.throws(() => expect.poll(() => 1, 500), /an object of options/);
+        await assert.rejects(expect(Promise.resolve(1)).resolves.toEqual(1, 2), /would ignore 2/);
+        expect(['a', 'b']).toEqual(['a', 'b'].map(expect.stringContaining));
+      });`,
+    }).passes(1);
+  });
+
+  test('a matcher looks where Jest is blind, and keeps the rules of toMatchObject out of a sample', async () => {
+    await project({
+      'testing/a.ts': `${HEAD} Store('t', () => {
+        const fails = (check) => assert.throws(check, { name: 'AssertionError' });
+        const rows = expect.arrayContaining([{ id: 1 }]);
+        fails(() => expect({ rows: [{ id: 1, paid: true }] }).toMatchObject({ rows }));
+        fails(() => expect({ rows: [{}] }).toMatchSnapshot({ rows }));
+        fails(() => expect(new TypeError('a')).toEqual(new Error('a')));
+        fails(() => expect([1, undefined]).toEqual([1]));
+        fails(() => expect([new Set([1])]).toEqual(expect.arrayContaining([new Set([2])])));
+        fails(() => expect('abc').toHaveProperty('length', 2));
+        fails(() => expect(() => assert.fail('a')).toThrow(''));
+      });`,
+    }).passes(1);
   });
 
   test('what a file adds or replaces is gone in the next, which runs in the same worker', async () => {
