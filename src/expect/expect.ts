@@ -116,10 +116,10 @@ for (const name of ['resolves', 'rejects']) {
 }
 (chai.expect as unknown as { extend(...args: unknown[]): void }).extend(chai.expect, matchers.customMatchers);
 adaptAsymmetricMatchers();
+boundCallMessages();
 addVerdicts();
 addThrowMatchers();
 addSnapshotMatchers();
-boundCallMessages();
 boundValueMessages();
 checkMatcherArguments();
 
