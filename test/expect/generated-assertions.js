@@ -17,7 +17,7 @@ class Bag {
     this.#items = items;
   }
   *[Symbol.iterator]() {
-    yield* this.#items;
+    for (const item of this.#items) yield item;
   }
 }
 
