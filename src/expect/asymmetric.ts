@@ -13,7 +13,7 @@ interface Asymmetric {
 /** Gives undefined where the library's answer, or its complaint about the sample, is Jest's too. */
 type Match = (sample: unknown, actual: unknown, isInverse: boolean) => boolean | undefined;
 
-const isForJest = (testers: Tester[] | undefined): boolean => !testers && habits().verdicts !== 'vitest';
+const isForJest = (testers: Tester[] | undefined): boolean => !testers && habits().verdicts !== 'library';
 
 const arrayContaining: Match = (sample, actual, isInverse) => {
   if (!Array.isArray(sample)) return undefined;

@@ -59,7 +59,7 @@ export function decide(compare: (comparison: Comparison) => boolean, isNegated: 
   hasBlindSpot = false;
   try {
     if (!compare(jestComparison())) return false;
-    return isNegated || !hasBlindSpot || habits().verdicts !== 'stricter-than-jest' || compare(matchers);
+    return isNegated || !hasBlindSpot || habits().verdicts !== 'stricter' || compare(matchers);
   } finally {
     hasBlindSpot ||= outer;
   }

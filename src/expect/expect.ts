@@ -49,7 +49,7 @@ function withVerdict(name: string, result: unknown): SyncExpectationResult {
 
 /** The `this.equals` of a custom matcher. */
 function equalsFor(isNegated: boolean): typeof matchers.equals {
-  if (habits().verdicts === 'vitest') return matchers.equals;
+  if (habits().verdicts === 'library') return matchers.equals;
   return (one, other, testers = [], isStrict = false) =>
     decide((comparison) => comparison.equals(one, other, [watchForBlindSpots, ...testers], isStrict), isNegated);
 }

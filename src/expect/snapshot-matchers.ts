@@ -28,7 +28,7 @@ function valueOf(assertion: Chai.Assertion, shape: unknown): unknown {
   const value: unknown = flag(assertion, 'object');
   if (!isObject(shape)) return value;
   const fits =
-    habits().verdicts === 'vitest'
+    habits().verdicts === 'library'
       ? matchers.equals(value, shape, [matchers.iterableEquality, matchers.subsetEquality])
       : decide((comparison) => hasSubset(comparison, value, shape), false);
   if (fits) return masked(value, shape);

@@ -125,7 +125,7 @@ function judgeWith(name: string, verdict: Verdict): void {
     name,
     (method) =>
       function (...args) {
-        if (habits().verdicts === 'vitest') return method.apply(this, args);
+        if (habits().verdicts === 'library') return method.apply(this, args);
         let actual: unknown = flag(this, 'object');
         // An iterator can be read only once.
         if (name === 'toContainEqual' && isObject(actual) && typeof actual.next === 'function')

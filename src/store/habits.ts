@@ -59,8 +59,8 @@ export interface Habits {
   toContainTakesNodes: boolean;
   /** Whether a matcher, or a function of `expect`, refuses more arguments than it takes. */
   refusesExtraArguments: boolean;
-  /** Whose verdict a matcher gives. The stricter one also looks where Jest's comparison is blind. */
-  verdicts: 'jest' | 'stricter-than-jest' | 'vitest';
+  /** The standard verdicts are Jest's, and the library's are Vitest's. The stricter ones also look where Jest is blind. */
+  verdicts: 'standard' | 'stricter' | 'library';
   /** What two errors must have in common to be equal. */
   errorsAreEqualBy: 'properties' | 'message';
   /** Whether `toThrow(error)` also wants the class of that error. */
@@ -137,7 +137,7 @@ export const OWN_HABITS: Habits = {
   resolvesCallsFunction: true,
   toContainTakesNodes: true,
   refusesExtraArguments: true,
-  verdicts: 'stricter-than-jest',
+  verdicts: 'stricter',
   errorsAreEqualBy: 'properties',
   toThrowComparesClass: true,
 

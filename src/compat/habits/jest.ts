@@ -27,7 +27,7 @@ export const JEST_30: Habits = {
   resolvesCallsFunction: true,
   toContainTakesNodes: false,
   refusesExtraArguments: false,
-  verdicts: 'jest',
+  verdicts: 'standard',
   errorsAreEqualBy: 'message',
   toThrowComparesClass: true,
 

@@ -28,7 +28,7 @@ export const MOCHA: Habits = {
   resolvesCallsFunction: true,
   toContainTakesNodes: true,
   refusesExtraArguments: true,
-  verdicts: 'stricter-than-jest',
+  verdicts: 'stricter',
   errorsAreEqualBy: 'properties',
   toThrowComparesClass: true,
 

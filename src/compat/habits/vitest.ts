@@ -27,7 +27,7 @@ export const VITEST_3: Habits = {
   resolvesCallsFunction: false,
   toContainTakesNodes: true,
   refusesExtraArguments: false,
-  verdicts: 'vitest',
+  verdicts: 'library',
   errorsAreEqualBy: 'properties',
   toThrowComparesClass: true,
 
