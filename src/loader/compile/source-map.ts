@@ -1,6 +1,7 @@
 // Maps positions in running code back to the source.
 import type { SourceMapMappings, SourceMapSegment } from '@jridgewell/sourcemap-codec';
 import type { Position } from '../../support/call-sites.js';
+import { lastBefore } from '../../support/extents.js';
 import { library } from '../../support/library.js';
 import { getOrCreate } from '../../support/maps.js';
 import type { Compiled } from './compiled.js';
@@ -20,14 +21,9 @@ function linesOf(compiled: Compiled): SourceMapMappings {
 /** Code that the compiler added has no mapping of its own, and counts as the nearest code before it. */
 function nearestSegment(lines: SourceMapMappings, line: number, column: number): SourceMapSegment | undefined {
   const segments = lines[line] ?? [];
-  const onLine = segments.findLast((segment) => segment[0] <= column) ?? segments[0];
-  return (
-    onLine ??
-    lines
-      .slice(0, line)
-      .findLast((earlier) => earlier.length > 0)
-      ?.at(-1)
-  );
+  let found = segments[lastBefore(segments, ([start]) => start <= column)] ?? segments[0];
+  for (let earlier = line - 1; !found && earlier >= 0; earlier--) found = lines[earlier]?.at(-1);
+  return found;
 }
 
 export function originalPosition(compiled: Compiled, position: Position): Position {
