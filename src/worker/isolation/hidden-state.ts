@@ -1,46 +1,24 @@
 // Some functions of Node change state that nothing can read back. A file that calls one is the last in its worker.
 import { AsyncLocalStorage } from 'node:async_hooks';
+import type { PerformanceObserver } from 'node:perf_hooks';
 import { nativeRequire } from '../../support/library.js';
 import { observeCalls } from '../inputs/observe.js';
 import { hasNodeLoaded } from './loaded.js';
+import { changesState, isKnownBuiltin, statefulFunctions, statefulMethods } from './stateful-calls.js';
 
-const IRREVERSIBLE_CALLS: Record<string, string[]> = {
-  async_hooks: ['createHook'],
-  crypto: ['setEngine', 'setFips'],
-  diagnostics_channel: ['subscribe', 'Channel.prototype.subscribe', 'Channel.prototype.bindStore'],
-  dns: ['setServers', 'setDefaultResultOrder', 'promises.setServers', 'promises.setDefaultResultOrder'],
-  'dns/promises': ['setServers', 'setDefaultResultOrder'],
-  events: ['setMaxListeners'],
-  module: ['register', 'registerHooks'],
-  net: ['setDefaultAutoSelectFamily', 'setDefaultAutoSelectFamilyAttemptTimeout'],
-  perf_hooks: ['PerformanceObserver.prototype.observe'],
-  process: [
-    'umask',
-    'setuid',
-    'setgid',
-    'seteuid',
-    'setegid',
-    'setUncaughtExceptionCaptureCallback',
-    'setSourceMapsEnabled',
-  ],
-  stream: ['setDefaultHighWaterMark'],
-  tls: ['setDefaultCACertificates'],
-  v8: ['setFlagsFromString'],
-  vm: ['runInThisContext', 'Script.prototype.runInThisContext'],
-  worker_threads: ['setEnvironmentData'],
-};
-
-/** These functions change state only with certain arguments. Each entry tells whether a call does. */
-const CHANGES_STATE: Record<string, (args: unknown[]) => boolean> = {
-  umask: (args) => args.length > 0,
-  setMaxListeners: (args) => args.length < 2,
-};
+function classNameOf(prototype: object): string | undefined {
+  return (Object.getOwnPropertyDescriptor(prototype, 'constructor')?.value as { name?: string } | undefined)?.name;
+}
 
 export class HiddenState {
-  isChanged = false;
+  /** Why the worker cannot be used again, if it cannot. */
+  reason: string | undefined;
+  #hasDomains = hasNodeLoaded('domain');
+  readonly #isShared: (target: unknown) => boolean;
   readonly #undos = new Map<unknown, () => void>();
 
-  constructor() {
+  constructor(isShared: (target: unknown) => boolean) {
+    this.#isShared = isShared;
     // A storage that was ever used slows every later promise down, and keeps its file's modules in memory.
     for (const method of ['run', 'enterWith']) {
       observeCalls(AsyncLocalStorage.prototype, method, (_args, storage) => {
@@ -53,12 +31,12 @@ export class HiddenState {
     );
     for (const method of ['group', 'groupCollapsed'])
       observeCalls(console, method, () => this.#undos.set({}, groupEnd));
-    observeCalls(console, 'time', () => (this.isChanged = true));
+    observeCalls(console, 'time', () => (this.reason ??= 'it called console.time()'));
   }
 
   /** Node makes `process.stdin` at its first use, which `onStdin` is told of. */
   observeStreams(onStdin: (stdin: object) => void): void {
-    const markChanged = (): boolean => (this.isChanged = true);
+    const markChanged = (): string => (this.reason ??= 'it used standard input or ended an output stream');
     for (const stream of [process.stdout, process.stderr]) observeCalls(stream, 'end', markChanged);
     const { get, ...attributes } = Object.getOwnPropertyDescriptor(process, 'stdin')!;
     let stdin: object | undefined;
@@ -73,18 +51,51 @@ export class HiddenState {
     Object.defineProperty(process, 'stdin', { ...attributes, get: read });
   }
 
-  observe(name: string, exports: object): void {
-    for (const path of IRREVERSIBLE_CALLS[name] ?? []) {
-      const keys = path.split('.');
-      const method = keys.pop()!;
-      const holder = keys.reduce((object, key) => Reflect.get(object, key) as object, exports);
-      observeCalls(holder, method, (args) => (this.isChanged ||= CHANGES_STATE[method]?.(args) ?? true));
+  /** Observes the functions of a shared object that may change hidden state. */
+  observe(holder: object, path: string, isPrototype: boolean): void {
+    const className = isPrototype ? classNameOf(holder) : undefined;
+    if (className === 'PerformanceObserver') {
+      const { disconnect } = holder as PerformanceObserver;
+      observeCalls(holder, 'observe', (_args, observer) => this.#undos.set(observer, () => disconnect.call(observer)));
+    } else if (className === 'EventTarget') {
+      observeCalls(holder, 'addEventListener', (_args, target) => {
+        if (this.#isShared(target)) this.reason ??= 'it added a listener to a global';
+      });
     }
+    for (const key of isPrototype ? statefulMethods(className) : statefulFunctions(holder, path))
+      observeCalls(holder, key, (args) => {
+        if (changesState(key, args)) this.reason ??= `it called ${className ?? path}.${key}()`;
+      });
+  }
+
+  onBuiltin(name: string): void {
+    if (!isKnownBuiltin(name)) this.reason ??= `it loaded node:${name}, whose state is not known`;
+  }
+
+  /**
+   * Node gives some warnings once in a process. Common packages set off its own deprecations in every file, so those
+   * count only in a file that listens for warnings.
+   */
+  observeWarnings(): void {
+    const listeners = process.listenerCount('warning');
+    observeCalls(process, 'emitWarning', ([_warning, type, code]) => {
+      if (type !== 'DeprecationWarning' && type !== 'ExperimentalWarning') return;
+      const hasOwnCode = typeof code === 'string' && !/^DEP\d+$/.test(code);
+      if (hasOwnCode || process.listenerCount('warning') > listeners)
+        this.reason ??= 'it set off a warning that Node gives only once';
+    });
+  }
+
+  /** Makes what has been loaded part of the state that every file starts from. */
+  accept(): void {
+    this.#hasDomains = hasNodeLoaded('domain');
   }
 
   undo(): void {
     for (const undo of this.#undos.values()) undo();
     this.#undos.clear();
+    // Merely loading it changes every emitter, and it does so only once.
+    if (!this.#hasDomains && hasNodeLoaded('domain')) this.reason ??= 'it loaded node:domain';
     if (!hasNodeLoaded('internal/perf/performance')) return;
     const { performance } = nativeRequire('node:perf_hooks') as typeof import('node:perf_hooks');
     performance.clearMarks();

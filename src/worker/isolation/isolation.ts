@@ -2,12 +2,12 @@
 import { EventEmitter } from 'node:events';
 import type { Agent } from 'node:http';
 import { inspect } from 'node:util';
-import { tests as registry } from '../../store/store.js';
 import { nativeRequire } from '../../support/library.js';
 import { now } from '../../support/real.js';
 import { Connections } from './connections.js';
 import { Handles, type Leftovers } from './handles.js';
 import { HiddenState } from './hidden-state.js';
+import { globalInstances, observeInstances } from './instances.js';
 import { SharedObjects } from './objects.js';
 import { saveProcessState } from './process-state.js';
 
@@ -21,22 +21,16 @@ const isBookkeeping = (key: PropertyKey): boolean =>
   typeof key === 'string' && /^_(?:events|maxListeners|[rw]\w+State)/.test(key);
 const isStreamState = (key: PropertyKey): boolean => typeof key === 'symbol' || isBookkeeping(key);
 
-/** The built-in prototypes that have no global name, such as those of iterators. */
-function hiddenPrototypes(): unknown[] {
-  const { getPrototypeOf } = Object;
-  const iterators = [[], '', new Map(), new Set()].map(
-    (iterable) => getPrototypeOf(iterable[Symbol.iterator]()) as object,
-  );
-  const typedArray = getPrototypeOf(Uint8Array) as { prototype: object };
-  return [...iterators, getPrototypeOf(iterators[0]), typedArray, typedArray.prototype];
+export interface Restoration extends Leftovers {
+  /** Why the worker is not clean, as a clause about the file, such as "it called v8.setFlagsFromString()". */
+  reason?: string;
 }
 
 export class Isolation {
   readonly #connections = new Connections();
   readonly handles = new Handles(() => this.#closePools());
-  // The registry is emptied after each file. To remember what it held would keep a file's modules alive.
-  readonly #objects = new SharedObjects(registry);
-  readonly #hidden = new HiddenState();
+  readonly #objects: SharedObjects = new SharedObjects((...found) => this.#hidden.observe(...found));
+  readonly #hidden: HiddenState = new HiddenState((target) => this.#objects.isWatched(target));
   readonly #builtins = new Set<string>();
   #measuredAt = now();
   #restoreProcess = saveProcessState();
@@ -44,27 +38,23 @@ export class Isolation {
   constructor() {
     const objects = this.#objects;
     objects.observeDefinitions((key, value) => this.#connections.onDefine(key, value));
-    this.#hidden.observe('process', process);
-    this.#hidden.observeStreams((stdin) => objects.watch(stdin, isStreamState));
-    objects.watch(process, (key) => isStreamState(key) && typeof key === 'string');
-    for (const stream of [process.stdout, process.stderr]) objects.watch(stream, isStreamState);
-    for (const target of [
-      process.versions,
-      process.hrtime,
-      process.memoryUsage,
-      inspect.defaultOptions,
-      inspect.styles,
-      console,
-      ...hiddenPrototypes(),
-    ])
-      objects.watch(target);
+    const watchStream = (stream: object, path: string): void => {
+      objects.watch(stream, isStreamState);
+      objects.watchClassOf(stream, path);
+    };
+    this.#hidden.observeWarnings();
+    this.#hidden.observeStreams((stdin) => watchStream(stdin, 'process.stdin'));
+    objects.watchDeep(process, 'process', isBookkeeping);
+    objects.watchDeep(console, 'console', () => false);
     // From Node 22 on, a look at the globals loads fetch, which puts its pool in the place of our accessor.
     this.#connections.intercept();
-    objects.watch(globalThis);
+    for (const key of Object.getOwnPropertyNames(globalThis)) Object.getOwnPropertyDescriptor(globalThis, key);
     this.#connections.intercept();
-    objects.watchNamespace(globalThis);
-    objects.watchNamespace(Intl);
-    objects.watchMember(Buffer);
+    objects.watchDeep(globalThis, 'globalThis', () => false);
+    for (const stream of [process.stdout, process.stderr]) watchStream(stream, 'process.stdout');
+    for (const instance of globalInstances()) objects.watchClassOf(instance, 'a built-in object');
+    // Every file can log, and so depends on these without importing them.
+    for (const target of [inspect.defaultOptions, inspect.styles]) objects.watch(target);
     objects.watch(nativeRequire.extensions);
     this.watchBuiltin('events', EventEmitter);
     this.#builtins.add('process').add('console');
@@ -78,15 +68,17 @@ export class Isolation {
   watchBuiltin(name: string, exports: object): void {
     if (this.#builtins.has(name)) return;
     this.#builtins.add(name);
-    this.#hidden.observe(name, exports);
+    this.#hidden.onBuiltin(name);
+    observeInstances(name, exports, (instance) => this.#objects.watchClassOf(instance, `an object of node:${name}`));
     if (name === 'http' || name === 'https') {
-      const { globalAgent } = exports as { globalAgent: Agent & { options: object } };
+      const { globalAgent } = exports as { globalAgent: Agent };
       this.#connections.addAgent(globalAgent);
-      this.#objects.watch(globalAgent.options);
+      this.#objects.watchDeep(globalAgent, `${name}.globalAgent`);
     }
     // The caches of Node's own loader hold the runner's modules, so they are not restored.
-    this.#objects.watchNamespace(
+    this.#objects.watchDeep(
       exports,
+      name,
       name === 'module' ? (key) => key === '_cache' || key === '_pathCache' : undefined,
     );
   }
@@ -94,12 +86,13 @@ export class Isolation {
   /** Makes a lasting change of our own between files, without marking the worker as unusable. */
   unobserved(change: () => void): void {
     change();
-    this.#hidden.isChanged = false;
+    this.#hidden.reason = undefined;
   }
 
   /** Makes the current state the baseline that every file starts from. */
   accept(): void {
     this.#objects.accept();
+    this.#hidden.accept();
     this.#connections.accept();
     this.acceptProcessState();
   }
@@ -111,7 +104,7 @@ export class Isolation {
 
   #closePools(): void {
     // Closing a pool calls globals that the file may have broken, so restore them first.
-    if (this.#connections.hasPool && !this.#objects.restore()) this.#hidden.isChanged = true;
+    if (this.#connections.hasPool) this.#restoreObjects();
     this.#connections.close();
   }
 
@@ -121,20 +114,27 @@ export class Isolation {
     return memoryUsage().heapUsed < HEAP_LIMIT;
   }
 
-  restore(): Leftovers {
+  #otherReason(): string | undefined {
+    if (!this.#connections.canStartAfresh) return "it replaced the connection pool of Node's fetch";
+    if (!process.stdout.writable || !process.stderr.writable) return 'it closed an output stream';
+    return this.#isHeapBelowLimit() ? undefined : 'it left too much memory in use';
+  }
+
+  #restoreObjects(): void {
+    const failed = this.#objects.restore();
+    if (failed) this.#hidden.reason ??= `it changed ${failed} for good`;
+  }
+
+  restore(): Restoration {
     try {
-      const areObjectsRestored = this.#objects.restore();
+      this.#restoreObjects();
       const { leaks, isClean } = this.handles.release();
       this.#hidden.undo();
       this.#restoreProcess();
-      const isUsable =
-        !this.#hidden.isChanged &&
-        this.#connections.canStartAfresh &&
-        process.stdout.writable &&
-        process.stderr.writable;
-      return { leaks, isClean: isClean && areObjectsRestored && isUsable && this.#isHeapBelowLimit() };
+      const reason = this.#hidden.reason ?? (isClean ? this.#otherReason() : 'it left work running');
+      return { leaks, isClean: reason === undefined, reason };
     } catch {
-      return { leaks: [], isClean: false };
+      return { leaks: [], isClean: false, reason: this.#hidden.reason ?? 'it broke a built-in that restoring needs' };
     }
   }
 }

@@ -1,34 +1,57 @@
 // Remembers the properties of objects that all files share, and puts back what a file changed.
+import { EventEmitter } from 'node:events';
 import { isObject } from '../../support/values.js';
 import { interceptDefinitions } from './definitions.js';
+import { PlainFunctions } from './plain-functions.js';
+import { saveListeners } from './process-state.js';
 import { Snapshot } from './snapshot.js';
 
-const {
-  defineProperty,
-  get: getProperty,
-  getOwnPropertyDescriptor,
-  getPrototypeOf,
-  ownKeys,
-  set: setProperty,
-} = Reflect;
-const { is, keys } = Object;
+const { apply, defineProperty, get: getProperty, getOwnPropertyDescriptor, getPrototypeOf, ownKeys } = Reflect;
+const { set: setProperty } = Reflect;
+const { is, isFrozen } = Object;
+const { isArray } = Array;
+const { isView } = ArrayBuffer;
+
+/** What Node keeps its own accounts in, what is restored in another way, and what is slow to read and cannot change. */
+const NOT_ENTERED = new Set<PropertyKey>([
+  ...['moduleLoadList', 'mainModule', 'parsers', 'sockets', 'freeSockets', 'requests', 'channel'],
+  ...['env', 'argv', 'execArgv', 'exitCode', 'stdin', 'stdout', 'stderr'],
+  'rootCertificates',
+]);
+/** Objects that an instance such as `crypto` hands out through a getter of its class. */
+const INHERITED_MEMBERS = ['subtle', 'locks', 'nodeTiming'];
+
+const isPrivate = (key: PropertyKey): boolean => typeof key !== 'string' || key[0] === '_';
+/** What Node itself changes in an instance such as an agent. */
+const isInstanceState = (key: PropertyKey): boolean => isPrivate(key) || key === 'totalSocketCount';
+
+function isInstance(value: object): boolean {
+  const prototype = getPrototypeOf(value);
+  return typeof value === 'object' && prototype !== null && prototype !== Object.prototype && !isArray(value);
+}
 
 export class SharedObjects {
   readonly #snapshots: Snapshot[] = [];
   readonly #watched = new Map<unknown, Snapshot>();
+  /** The path by which each object was first reached. */
+  readonly #paths = new Map<unknown, string>();
+  readonly #functions = new PlainFunctions();
   /** Undoes assignments to accessors, whose values no descriptor shows. */
   readonly #undos: (() => void)[] = [];
   /** Accessors that cannot be wrapped, such as `EventEmitter.defaultMaxListeners`, and so are compared by value. */
   readonly #settings: { holder: object; key: string; value: unknown }[] = [];
-  readonly #excluded: unknown;
+  readonly #emitters: { emitter: EventEmitter; restore(): void }[] = [];
+  readonly #prepare: (holder: object, path: string, isPrototype: boolean) => void;
 
-  constructor(excluded: object) {
-    this.#excluded = excluded;
+  /** `prepare` may change each object that the walk reaches, before its state is remembered. */
+  constructor(prepare: (holder: object, path: string, isPrototype: boolean) => void) {
+    this.#prepare = prepare;
   }
 
   /** Notes which objects have had a property defined. Those that have not need only a quick look. */
   observeDefinitions(onSymbol: (key: symbol, value: unknown) => void): void {
     interceptDefinitions((target, key, descriptor) => {
+      if (typeof target === 'function' && this.#functions.has(target)) this.#promote(target);
       const snapshot = this.#watched.get(target);
       if (!snapshot) return descriptor;
       snapshot.mayBeRedefined = true;
@@ -45,89 +68,128 @@ export class SharedObjects {
     });
   }
 
+  /** Gives a plain function a snapshot before a property is defined on it, which the cheaper check would not see. */
+  #promote(fn: object): void {
+    const assigned = Object.entries(fn);
+    const prototype = getPrototypeOf(fn);
+    if (!Object.isExtensible(fn)) return;
+    // What the file has done so far is not part of the snapshot.
+    for (const [key] of assigned) Reflect.deleteProperty(fn, key);
+    Reflect.setPrototypeOf(fn, Function.prototype);
+    this.watch(fn);
+    for (const [key, value] of assigned) setProperty(fn, key, value);
+    Reflect.setPrototypeOf(fn, prototype);
+  }
+
+  isWatched(target: unknown): boolean {
+    return this.#watched.has(target);
+  }
+
   /** Watches the object alone. `ignores` names the properties that Node itself changes. */
-  watch(target: unknown, ignores?: Snapshot['ignores']): boolean {
-    if (!isObject(target) || target === this.#excluded || this.#watched.has(target)) return false;
+  watch(target: unknown, ignores?: Snapshot['ignores']): void {
+    if (!isObject(target) || this.#watched.has(target)) return;
+    if (this.#functions.has(target)) this.#functions.release(target);
     const snapshot = new Snapshot(target, ignores);
     this.#watched.set(target, snapshot);
     this.#snapshots.push(snapshot.take());
-    return true;
   }
 
-  /** Watches a class with its prototype, or an object with the prototype that holds its methods. */
-  watchMember(value: unknown): void {
-    if (typeof value === 'function') {
-      if (/^[A-Z]/.test(value.name) && this.watch(value)) this.watch(value.prototype);
-      // Such as realpathSync, with its `native`.
-      else if (keys(value).length > 0) this.watch(value);
-    } else if (isObject(value) && !Array.isArray(value) && !this.#watched.has(value)) {
-      const prototype = getPrototypeOf(value);
-      this.watch(value, prototype && prototype !== Object.prototype ? isInstanceState : undefined);
-      this.watch(prototype);
-      if ('subtle' in value) this.watchMember(value.subtle);
+  /** Watches an object and all that can be reached from it. What is behind a getter is left until a file reads it. */
+  watchDeep(value: unknown, path: string, ignores?: Snapshot['ignores']): void {
+    if (!isObject(value) || this.#paths.has(value) || isView(value)) return;
+    if (!isInstance(value)) return this.#walk(value, path, false, ignores);
+    this.#walk(value, path, false, ignores ?? isInstanceState);
+    for (const key of INHERITED_MEMBERS) if (key in value) this.watchDeep(value[key], `${path}.${key}`);
+    if (!ignores && value instanceof EventEmitter)
+      this.#emitters.push({ emitter: value, restore: saveListeners(value) });
+  }
+
+  /** Watches the classes of an object, without the object itself. */
+  watchClassOf(value: unknown, path: string): void {
+    const prototype = isObject(value) && getPrototypeOf(value);
+    if (!prototype || this.#paths.has(prototype)) return;
+    if (typeof prototype === 'function' && prototype !== Function.prototype) this.watchDeep(prototype, prototype.name);
+    else this.#walk(prototype, `the prototype of ${path}`, true);
+  }
+
+  #walk(holder: object, path: string, isPrototype: boolean, ignores?: Snapshot['ignores']): void {
+    this.#paths.set(holder, path);
+    this.#prepare(holder, path, isPrototype);
+    const keys = ownKeys(holder);
+    const members: [key: PropertyKey, value: object][] = [];
+    for (let index = 0; index < keys.length; index++) {
+      const key = keys[index]!;
+      const descriptor = getOwnPropertyDescriptor(holder, key)!;
+      const value: unknown = descriptor.value;
+      if (typeof value === 'function') {
+        if (ignores?.(key) || this.#paths.has(value) || this.#watched.has(value)) continue;
+        if (!this.#functions.add(value)) members.push([key, value]);
+      } else if (isPrivate(key) || NOT_ENTERED.has(key)) continue;
+      else if (isObject(value)) members.push([key, value]);
+      // The getters of a prototype are for its instances, and those of RegExp change with every match.
+      else if (descriptor.get && !isPrototype && holder !== RegExp)
+        this.#watchAccessor(holder, key as string, descriptor, `${path}.${String(key)}`);
     }
-  }
-
-  /** Watches a namespace and its members. A member behind a getter is left unloaded until a file reads it. */
-  watchNamespace(namespace: object, ignores?: Snapshot['ignores']): void {
-    for (const key of ownKeys(namespace)) {
-      const descriptor = getOwnPropertyDescriptor(namespace, key)!;
-      const { get, set, configurable } = descriptor;
-      if (!get || typeof key === 'symbol') continue;
-      if (configurable) defineProperty(namespace, key, this.#observed(namespace, descriptor));
-      else if (set) this.#settings.push({ holder: namespace, key, value: get.call(namespace) });
+    if (!isFrozen(holder)) this.watch(holder, ignores);
+    for (const [key, value] of members) {
+      const place = holder === globalThis ? String(key) : `${path}.${String(key)}`;
+      if (key !== 'prototype') this.watchDeep(value, place);
+      else if (!this.#paths.has(value)) this.#walk(value, place, true);
     }
-    if (!this.watch(namespace, ignores)) this.#watched.get(namespace)!.take();
-    for (const key of ownKeys(namespace))
-      if (!ignores?.(key)) this.watchMember(getOwnPropertyDescriptor(namespace, key)!.value);
-    if (typeof namespace === 'function') this.watch(namespace.prototype);
+    this.watchClassOf(holder, path);
   }
 
-  #observed(namespace: object, { get, set }: PropertyDescriptor): PropertyDescriptor {
+  #watchAccessor(holder: object, key: string, { get, set, configurable }: PropertyDescriptor, path: string): void {
+    if (!configurable) {
+      const value: unknown = apply(get!, holder, []);
+      if (set) this.#settings.push({ holder, key, value });
+      return this.watchDeep(value, path);
+    }
     let isLoaded = false;
     const read = (): unknown => {
-      const value: unknown = get!.call(namespace);
-      if (!isLoaded) this.watchMember(value);
+      const value: unknown = apply(get!, holder, []);
+      if (isLoaded) return value;
       isLoaded = true;
+      if (typeof value !== 'function' || !this.#functions.add(value)) this.watchDeep(value, path);
       return value;
     };
     const write = (value: unknown): void => {
       const before = read();
-      set!.call(namespace, value);
-      this.#undos.push(() => set!.call(namespace, before));
+      apply(set!, holder, [value]);
+      this.#undos.push(() => void apply(set!, holder, [before]));
     };
-    return { get: read, set: set && write };
+    defineProperty(holder, key, { get: read, set: set && write });
   }
 
   /** Makes the current state the baseline that `restore` goes back to. */
   accept(): void {
     this.#undos.length = 0;
+    for (const changed of this.#functions.changed()) this.watch(changed);
     for (const snapshot of this.#snapshots) snapshot.take();
     for (const setting of this.#settings) setting.value = getProperty(setting.holder, setting.key);
+    for (const saved of this.#emitters) saved.restore = saveListeners(saved.emitter);
   }
 
-  /** Tells whether everything could be put back. */
-  restore(): boolean {
-    let isRestored = true;
+  /** Puts everything back. If that fails for something, returns its name. */
+  restore(): string | undefined {
+    let failed: string | undefined;
     for (let index = this.#undos.length - 1; index >= 0; index--) {
       try {
         this.#undos[index]!();
       } catch {
-        isRestored = false;
+        failed = 'a setting of a built-in';
       }
     }
     this.#undos.length = 0;
     for (let index = 0; index < this.#settings.length; index++) {
       const { holder, key, value } = this.#settings[index]!;
-      if (!is(getProperty(holder, key), value) && !setProperty(holder, key, value)) isRestored = false;
+      if (!is(getProperty(holder, key), value) && !setProperty(holder, key, value)) failed = key;
     }
+    let broken: object | undefined;
     for (let index = 0; index < this.#snapshots.length; index++)
-      if (!this.#snapshots[index]!.restore()) isRestored = false;
-    return isRestored;
+      if (!this.#snapshots[index]!.restore()) broken = this.#snapshots[index]!.target;
+    if (broken) return this.#paths.get(broken) ?? 'a shared object';
+    for (const { restore } of this.#emitters) restore();
+    return this.#functions.restore() ? failed : 'a built-in function';
   }
-}
-
-/** What Node itself changes in an instance such as an agent. */
-function isInstanceState(key: PropertyKey): boolean {
-  return typeof key !== 'string' || key[0] === '_' || key === 'totalSocketCount';
 }

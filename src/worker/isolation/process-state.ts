@@ -25,21 +25,30 @@ function restoreListeners(emitter: EventEmitter, wanted: Listeners): void {
   }
 }
 
+/** Saves an emitter's listeners and their limit, and returns a function that restores them. */
+export function saveListeners(emitter: EventEmitter): () => void {
+  const listeners = listenersOf(emitter);
+  // Without a limit of its own, an emitter follows `EventEmitter.defaultMaxListeners`.
+  const limit: unknown = Reflect.get(emitter, '_maxListeners');
+  return () => {
+    restoreListeners(emitter, listeners);
+    Reflect.set(emitter, '_maxListeners', limit);
+  };
+}
+
 /** Saves the current state, and returns a function that restores it. */
 export function saveProcessState(): () => void {
   const environment = { ...env };
   const folder = cwd();
   const { title } = process;
   const lists = [process.argv, process.execArgv].map((list) => [list, [...list]] as const);
-  const emitters = [process, process.stdout, process.stderr].map(
-    (one: EventEmitter) => [one, listenersOf(one), one.getMaxListeners()] as const,
-  );
+  const emitters = [process, process.stdout, process.stderr].map(saveListeners);
   return () => {
     setEnvironment(environment);
     chdir(folder);
     if (process.title !== title) process.title = title;
     process.exitCode = undefined;
     for (const [list, items] of lists) list.splice(0, Infinity, ...items);
-    for (const [emitter, listeners, limit] of emitters) restoreListeners(emitter.setMaxListeners(limit), listeners);
+    for (const restore of emitters) restore();
   };
 }
