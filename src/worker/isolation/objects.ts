@@ -14,7 +14,7 @@ const { isView } = ArrayBuffer;
 
 /** What Node keeps its own accounts in, what is restored in another way, and what is slow to read and cannot change. */
 const NOT_ENTERED = new Set<PropertyKey>([
-  ...['moduleLoadList', 'mainModule', 'parsers', 'sockets', 'freeSockets', 'requests', 'channel'],
+  ...['moduleLoadList', 'mainModule', 'parsers', 'channel'],
   ...['env', 'argv', 'execArgv', 'exitCode', 'stdin', 'stdout', 'stderr'],
   'rootCertificates',
 ]);
