@@ -1,4 +1,5 @@
 // `expect` and `mock` as the package exports them. Nothing behind them is loaded before its first use.
+import { session } from '../store/session.js';
 import type { AnyFunction } from '../store/types.js';
 import { ownModule } from '../support/library.js';
 import type { Expect, Mocker } from './types.js';
@@ -25,4 +26,8 @@ export const expect: Expect = lazy(
 );
 
 /** Mock functions, spies, fake time and mock modules. */
-export const mock: Mocker = lazy({}, () => ownModule<typeof import('./mock.js')>('mock').mocker);
+export const mock: Mocker = lazy({}, () => {
+  const { mocker } = ownModule<typeof import('./mock.js')>('mock');
+  for (const shared of [mocker, mocker.timers]) session.file?.restoreAlways(shared);
+  return mocker;
+});

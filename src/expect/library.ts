@@ -49,6 +49,7 @@ export function restoreAfterEachFile(file: FileSession): void {
   const [, state, asymmetric] = KEYS.map((key) => Reflect.get(globalThis, key) as { matchers: object });
   for (const target of [chai.Assertion.prototype, chai.config, chai.expect, chai.assert, state!.matchers, asymmetric!])
     file.restoreAlways(target);
+  for (const target of [chai.Assertion, chai.AssertionError.prototype, chai.util]) file.restoreAlways(target);
   file.afterFile(() => (testers.length = 0));
 }
 

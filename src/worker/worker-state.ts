@@ -11,6 +11,7 @@ import { readText } from '../support/files.js';
 import { nativeRequire } from '../support/library.js';
 import { rememberFileBinding } from '../support/originals.js';
 import { isInPackage, pathOfFrame, realPathIn } from '../support/paths.js';
+import { withPropertiesOf } from '../support/values.js';
 import { CoverageCounter } from './coverage.js';
 import type { WorkerServices } from './file/services.js';
 import { observeFileAccess, type Access } from './inputs/file-access.js';
@@ -64,10 +65,11 @@ export class WorkerState implements WorkerServices {
     Error.stackTraceLimit = STACK_FRAMES;
     const { loader } = this.host;
     const { getBuiltinModule } = process;
-    observeCalls(process, 'getBuiltinModule', ([id]) => {
-      const exports = getBuiltinModule(id as string);
-      if (exports) this.#onBuiltin((id as string).replace(/^node:/, ''), exports);
-    });
+    process.getBuiltinModule = withPropertiesOf(getBuiltinModule, (id: string) => {
+      const exports = getBuiltinModule(id);
+      if (exports) this.#onBuiltin(id.replace(/^node:/, ''), exports);
+      return id === 'node:test' ? providedModules(this.settings).get(id)!() : exports;
+    }) as typeof getBuiltinModule;
     observeCalls(process, 'loadEnvFile', ([path = '.env']) =>
       this.#onAccess(resolve(pathOfFrame(String(path))), 'read'),
     );

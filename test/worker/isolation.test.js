@@ -94,6 +94,23 @@ const RESTORED = {
   'corked stdout': `assert.equal(process.stdout.writableCorked, 0); process.stdout.cork(); console.log('held');`,
   'mock of node:test': `const { mock } = await import('node:test');
     assert.notEqual(Date.now(), 0); mock.timers.enable({ apis: ['Date'] });`,
+  'nested objects':
+    overwrites('process.release.added') + overwrites('process.report.getReport') + overwrites('http.METHODS[0]'),
+  'nested setting': overwrites('process.report.compact', true),
+  'lazy member of process': `assert.ok(process.allowedNodeEnvironmentFlags.has('--require'));`,
+  'member of a method': overwrites('Array.prototype.map.added'),
+  'listener of an agent': `assert.equal(http.globalAgent.listenerCount('added'), 0); http.globalAgent.on('added', () => {});`,
+  'class of stats': overwrites('fs.Stats.prototype.isDirectory'),
+  'limit of stacks': overwrites('Error.stackTraceLimit', 3),
+  observer: `performance.mark('a'); await new Promise((resolve) => setTimeout(resolve, 10));
+    assert.equal(performance.getEntriesByName('a').length, 1);
+    new PerformanceObserver(() => performance.clearMarks()).observe({ entryTypes: ['mark'] });`,
+  'our own API':
+    `const { mock, expect } = await import('store-run');` +
+    ['Store.added', 'Store.skip.added', 'mock.fn', 'mock.timers.tick', 'expect.any']
+      .map((place) => overwrites(place))
+      .join(''),
+  'tests of node:test': `assert.throws(() => process.getBuiltinModule('node:test').it('lost', () => {}), /cannot run here/);`,
   'closed channel': 'new MessageChannel().port1.close();',
 };
 
@@ -104,6 +121,14 @@ const REPLACED = {
   'permanent global': `assert.ok(!('fixed' in globalThis)); Object.defineProperty(globalThis, 'fixed', { value: 1 });`,
   'hidden setting': `const stream = await import('node:stream');
     assert.notEqual(stream.getDefaultHighWaterMark(), 7); stream.setDefaultHighWaterMark(false, 7);`,
+  domain: `assert.ok(!(await import('node:events')).default.usingDomains); await import('node:domain');`,
+  'promise hook': `(await import('node:v8')).promiseHooks.onInit(() => {});`,
+  'tracing channel': `const channel = (await import('node:diagnostics_channel')).tracingChannel('traced');
+    assert.ok(!channel.start.hasSubscribers); channel.subscribe({ start() {} });`,
+  'listener on a global': `assert.ok(performance.dispatchEvent(new Event('added', { cancelable: true })));
+    performance.addEventListener('added', (event) => event.preventDefault());`,
+  'warning that is given once': `const warned = new Promise((resolve) => process.once('warning', resolve));
+    (await import('node:util')).deprecate(() => {}, 'Old', 'OLD')(); await warned;`,
   // Later versions of Node have loaded fetch before any file runs.
   ...(parseInt(process.versions.node) < 22 && {
     'fetch after a package made the dispatcher': `globalThis[Symbol.for('undici.globalDispatcher.1')] = {}; new Headers();`,

@@ -2,6 +2,7 @@
 import { EventEmitter } from 'node:events';
 import type { Agent } from 'node:http';
 import { inspect } from 'node:util';
+import { Store } from '../../store/store.js';
 import { nativeRequire } from '../../support/library.js';
 import { now } from '../../support/real.js';
 import { Connections } from './connections.js';
@@ -48,13 +49,17 @@ export class Isolation {
     objects.watchDeep(console, 'console', () => false);
     // From Node 22 on, a look at the globals loads fetch, which puts its pool in the place of our accessor.
     this.#connections.intercept();
-    for (const key of Object.getOwnPropertyNames(globalThis)) Object.getOwnPropertyDescriptor(globalThis, key);
+    objects.watch(globalThis);
     this.#connections.intercept();
     objects.watchDeep(globalThis, 'globalThis', () => false);
     for (const stream of [process.stdout, process.stderr]) watchStream(stream, 'process.stdout');
     for (const instance of globalInstances()) objects.watchClassOf(instance, 'a built-in object');
     // Every file can log, and so depends on these without importing them.
     for (const target of [inspect.defaultOptions, inspect.styles]) objects.watch(target);
+    // Store's own getters lead to the file's tests, so only its functions are entered.
+    objects.watch(Store);
+    for (const { value } of Object.values(Object.getOwnPropertyDescriptors(Store)))
+      if (typeof value === 'function') objects.watchDeep(value, 'a member of Store');
     objects.watch(nativeRequire.extensions);
     this.watchBuiltin('events', EventEmitter);
     this.#builtins.add('process').add('console');

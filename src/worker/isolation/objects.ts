@@ -130,6 +130,8 @@ export class SharedObjects {
       else if (descriptor.get && !isPrototype && holder !== RegExp)
         this.#watchAccessor(holder, key as string, descriptor, `${path}.${String(key)}`);
     }
+    // The globals are watched before the walk, which has wrapped their getters since.
+    if (holder === globalThis) this.#watched.get(holder)?.take();
     if (!isFrozen(holder)) this.watch(holder, ignores);
     for (const [key, value] of members) {
       const place = holder === globalThis ? String(key) : `${path}.${String(key)}`;
@@ -146,14 +148,32 @@ export class SharedObjects {
       return this.watchDeep(value, path);
     }
     let isLoaded = false;
+    // A lazy getter puts a plain property in its own place, but only once. For later files we do it.
+    let loaded: PropertyDescriptor | undefined;
+    let isReading = false;
+    const readOriginal = (): unknown => {
+      isReading = true;
+      try {
+        return apply(get!, holder, []);
+      } finally {
+        isReading = false;
+      }
+    };
     const read = (): unknown => {
-      const value: unknown = apply(get!, holder, []);
-      if (isLoaded) return value;
+      const value = readOriginal();
+      const current = getOwnPropertyDescriptor(holder, key);
+      if (isLoaded) {
+        if (loaded && current?.get === read) defineProperty(holder, key, loaded);
+        return value;
+      }
       isLoaded = true;
+      if (current && 'value' in current && current.value === value) loaded = current;
       if (typeof value !== 'function' || !this.#functions.add(value)) this.watchDeep(value, path);
       return value;
     };
     const write = (value: unknown): void => {
+      // A lazy getter may store its value by assigning it.
+      if (isReading) return void apply(set!, holder, [value]);
       const before = read();
       apply(set!, holder, [value]);
       this.#undos.push(() => void apply(set!, holder, [before]));
