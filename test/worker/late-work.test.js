@@ -111,3 +111,11 @@ test('done(error) after done() fails the run from a hook around many tests', asy
   }).report(['--compat']);
   assert.match(report.errors[0].message, /boom/);
 });
+
+test('a late failure counts although a later test times out and passes on its retry', async () => {
+  const { statuses } = await projectOf({
+    a: `let release; Store('early', () => void new Promise((resolve) => (release = resolve)).then(() => sleep(50)).then(boom));
+      Store('slow', { timeout: 1000, retries: 1 }, (t) => release && (t.cleanup(release), never()));`,
+  }).report();
+  assert.deepEqual(statuses, { early: 'failed', slow: 'passed' });
+});

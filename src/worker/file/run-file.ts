@@ -32,6 +32,7 @@ export class FileRun implements FileSession {
   readonly #restores: (() => void)[] = [];
   readonly #finishes: (() => Promise<void>)[] = [];
   #tests: TestRun | undefined;
+  #hasRetries = false;
 
   constructor(worker: WorkerServices, steps: Steps, file: string) {
     this.#worker = worker;
@@ -142,6 +143,7 @@ export class FileRun implements FileSession {
     }
     if (task.kind === 'list') return queueEvent({ type: 'listed', tests: listTests(tests) });
     if (task.isCollectOnly) return;
+    this.#hasRetries = tests.some(({ identity }) => identity.retries > 0);
     this.#tests = new TestRun(settings, this.#steps, capture);
     await this.#tests.run(tests, task);
   }
@@ -177,7 +179,8 @@ export class FileRun implements FileSession {
     for (let round = 0; round < SETTLE_ROUNDS; round++) {
       steps.announce({ phase: 'after-all', label, limitMs: SETTLE_LIMIT_MS, tests: [] });
       isRestored = this.#runRestores() && isRestored;
-      if (steps.isEnding) return isRestored;
+      // After a timeout the run is red anyway, unless a retry passes. Then other tests' late failures have to be known.
+      if (steps.isStopped || (steps.isTainted && !this.#hasRetries)) return isRestored;
       await this.#worker.isolation.handles.settle();
       if (steps.lateChecks.length + this.#restores.length === 0) return isRestored;
       for (const check of steps.lateChecks.splice(0)) await check();
