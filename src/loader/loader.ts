@@ -58,7 +58,7 @@ export class Loader {
     hooks.takeOverHandlers();
     this.codes.evalImport = routeEvalImports((specifier, file) => this.#importFromEval(specifier, file));
     takeOverNativeLoader(this.graph, this.codes, this.#requires);
-    return [hooks.statics, hooks.moduleRequire, MODULE_PROTOTYPE, Module.prototype];
+    return [hooks.statics, hooks.statics._load, hooks.moduleRequire, MODULE_PROTOTYPE, Module.prototype];
   }
 
   async #importFromEval(specifier: string, madeIn: string): Promise<Namespace> {
