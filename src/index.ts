@@ -1,6 +1,7 @@
 // The public API. All that is listed here has to keep working, so nothing is exported in bulk.
 import type { RunOptions } from './config/options.js';
 import type { Report } from './report.js';
+import { refuseExtra } from './store/arguments.js';
 import type { Entry } from './store/types.js';
 import { ownModule } from './support/library.js';
 
@@ -41,11 +42,15 @@ export type {
 const parent = (): { collect: typeof collect; run: typeof run } => ownModule('parent');
 
 /** Imports every module in a folder, TypeScript included, and gives `Store.registered`. */
-export async function collect(folder = 'testing'): Promise<readonly Entry[]> {
+export function collect(folder?: string): Promise<readonly Entry[]>;
+export async function collect(folder = 'testing', ...extra: unknown[]): Promise<readonly Entry[]> {
+  refuseExtra(extra, "collect('folder'), once for each folder");
   return parent().collect(folder);
 }
 
 /** Runs tests in workers and gives the report. It prints nothing unless `reporter` is set, and never exits. */
-export async function run(options: RunOptions = {}): Promise<Report> {
+export function run(options?: RunOptions): Promise<Report>;
+export async function run(options: RunOptions = {}, ...extra: unknown[]): Promise<Report> {
+  refuseExtra(extra, 'run({ … }) with one object of options');
   return parent().run(options);
 }

@@ -56,6 +56,9 @@ const RIGHT = `
     @Store.each([1])('%d') unenclosed(t: TestContext, a: number) {}
     @Store.beforeEach before(t: TestContext) {}
     @Store.afterEach async after() {}
+    @Store.afterEach({ timeout: 1 }) limited(t: TestContext) { t.skip(t.meta.slow, 'why'); t.skip(false); return 1; }
+    @Store.beforeAll({ timeout: 1 }) static slow() {}
+    @Store.skip @Store('stacked') stacked() {}
     @Store.beforeAll static open() {}
     @Store.afterAll static close() {}
     @Store.beforeAll private static prepare() {}
@@ -84,6 +87,12 @@ const RIGHT = `
   Store('name')((t) => typeOf(t).is<TestContext>());
   Store.fails('name', {}, (t) => typeOf(t.tmpdir()).is<string>());
   Store.todo('later');
+  Store.beforeAll(() => {}, 60_000);
+  Store.beforeEach((t) => typeOf(t).is<TestContext>(), { timeout: 1 });
+  Store.afterEach({ timeout: 1 }, (t) => typeOf(t).is<TestContext>());
+  Store.afterAll('title', () => {});
+  // @ts-expect-error a hook has no such option
+  Store.afterAll(() => {}, { retries: 1 });
   Store.each([[1, 'a']])('%d', (t, a, b) => { typeOf(a).is<number>(); typeOf(b).is<string>(); });
   Store.each([{ a: 1 }])('$a')((t, row) => typeOf(row).is<{ a: number }>());
   Store.each([true, false])('%s', (t, flag) => typeOf(flag).is<boolean>());

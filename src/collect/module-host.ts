@@ -63,7 +63,9 @@ export class ModuleHost implements Host {
     // After a top-level await no module counts as executing, so the outermost stack frame tells which module has
     // resumed.
     const running = graph.executing ?? graph.records.get(sites.at(-1)?.file ?? '');
-    const owner = this.#ownerOf(running) ?? this.entry;
+    // A module that has run to its end only lends its functions, so what they register belongs to the file in progress.
+    const isLent = !graph.executing && running?.status === 'done';
+    const owner = (isLent ? undefined : this.#ownerOf(running)) ?? this.entry;
     const site = sites.find(({ file }) => file === owner) ??
       sites[0] ?? { file: owner ?? this.#root, line: 1, column: 1 };
     const position = sourcePosition(codes, site);

@@ -1,5 +1,6 @@
 // describe, it and the hooks, with the chains such as `it.skip.each`.
 import { inspect, types } from 'node:util';
+import { checkKeys, refuseExtra, refuseGenerator } from '../store/arguments.js';
 import { describePlace, hosting, type Place } from '../store/host.js';
 import type { HookKind } from '../store/registration.js';
 import { session } from '../store/session.js';
@@ -110,6 +111,7 @@ const declareTest: Declare = (declared, fn, row, { fixtures }) => {
 };
 
 const declareSuite: Declare = (declared, fn, { args }) => {
+  refuseGenerator(fn, 'the body of a suite');
   const tree = openTree('A suite');
   const parent = tree.current;
   const suite: SuiteNode = { ...declared, parent, children: [], hooks: [], self: Object.create(parent.self) as object };
@@ -138,7 +140,8 @@ const declareSuite: Declare = (declared, fn, { args }) => {
 };
 
 function createChain(declare: Declare, chain: Chain): AnyFunction {
-  const call = (title: string, [second, third]: unknown[], row: Row): object => {
+  const call = (title: string, [second, third, ...extra]: unknown[], row: Row): object => {
+    refuseExtra(extra, `('${title}', { timeout: 1000 }, fn)`);
     const [fn, given] =
       typeof second === 'function' || (second === undefined && typeof third !== 'function')
         ? [second, third]
@@ -166,7 +169,13 @@ function createChain(declare: Declare, chain: Chain): AnyFunction {
   const further = (options: TestOptions, fixtures = chain.fixtures): AnyFunction =>
     createChain(declare, { options: { ...chain.options, ...options }, fixtures });
 
-  const link = Object.assign((title: unknown, ...rest: unknown[]) => call(titleOf(title), rest, NO_ROW), {
+  const plain = (title: unknown, ...rest: unknown[]): object => {
+    // A function may stand for a title, but alone it would be a body that never runs.
+    if (typeof title === 'function' && rest.length === 0 && !chain.options.todo)
+      throw new TypeError("A test or suite needs a title before its function: it('title', fn).");
+    return call(titleOf(title), rest, NO_ROW);
+  };
+  const link = Object.assign(plain, {
     each: table(true),
     for: table(false),
     skipIf: (condition: unknown) => further(condition ? { skip: true } : {}),
@@ -188,8 +197,11 @@ function createChain(declare: Declare, chain: Chain): AnyFunction {
 function hookOf(kind: HookKind): AnyFunction {
   return (...args: unknown[]) => {
     // Mocha allows a description first.
-    const [fn, timeout] = typeof args[0] === 'string' ? args.slice(1) : args;
+    const [fn, timeout, ...extra] = typeof args[0] === 'string' ? args.slice(1) : args;
     if (typeof fn !== 'function') throw new TypeError(`${kind} needs a function, not ${inspect(fn)}.`);
+    refuseExtra(extra, `${kind}(fn, 1000)`);
+    refuseGenerator(fn, 'a hook');
+    if (isRecord(timeout)) checkKeys(timeout, ['timeout'], kind);
     const hook: HookNode = {
       kind,
       place: placeOfCaller(),

@@ -1,4 +1,5 @@
 // The fixtures of Vitest's `test.extend`, as fixtures of ours.
+import { checkKeys } from '../store/arguments.js';
 import { fixture } from '../store/fixture.js';
 import type { AnyFunction, Fixture, FixtureContext, TestContext } from '../store/types.js';
 import { getOrCreate } from '../support/maps.js';
@@ -24,6 +25,7 @@ function partsOf(definition: unknown): [unknown, { auto?: boolean; scope?: strin
     Array.isArray(definition) &&
     isRecord(definition[1]) &&
     ['auto', 'scope', 'injected'].some((key) => key in definition[1]);
+  if (hasOptions) checkKeys(definition[1], ['auto', 'scope', 'injected'], 'a fixture of test.extend');
   return hasOptions ? (definition as [unknown, object]) : [definition, {}];
 }
 

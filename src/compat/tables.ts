@@ -1,27 +1,20 @@
 // The rows of `each` and `for`, and the titles that they give.
 import { format as printf, inspect } from 'node:util';
-import { fillName } from '../store/rows.js';
+import { refuseExtra } from '../store/arguments.js';
+import { fillName, readTable } from '../store/rows.js';
 import { library } from '../support/library.js';
 import { isObject } from '../support/values.js';
 import { oldHabits } from './state.js';
 
 /** A table may be a tagged template, whose first line names the columns. */
-export function rowsOf(table: unknown, cells: unknown[]): unknown[] {
+export function rowsOf(table: unknown, cells: unknown[]): readonly unknown[] {
   if (!Array.isArray(table))
     throw new TypeError(`each needs an array of rows or a tagged template, not ${inspect(table)}.`);
-  if (!('raw' in table)) {
-    if (table.length === 0 && oldHabits().emptyTable === 'error')
-      throw new Error('each got an empty table, so no test would run.');
-    return table;
-  }
-  const columns = String(table[0])
-    .split('|')
-    .map((column) => column.trim());
-  if (cells.length % columns.length !== 0)
-    throw new Error(`The table has ${columns.length} columns, which ${cells.length} cells do not fill.`);
-  return Array.from({ length: cells.length / columns.length }, (_, row) =>
-    Object.fromEntries(columns.map((column, index) => [column, cells[row * columns.length + index]])),
-  );
+  if (!('raw' in table)) refuseExtra(cells, "each([row, row])('title', fn)");
+  const rows = readTable(table, cells);
+  if (rows.length === 0 && oldHabits().emptyTable === 'error')
+    throw new Error('each got an empty table, so no test would run.');
+  return rows;
 }
 
 function showInFull(value: unknown, placeholder: string): string {

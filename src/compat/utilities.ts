@@ -5,6 +5,7 @@ import { retryUntilItPasses, type RetryOptions } from '../expect/retry.js';
 import { createFunction, createSpy, spyLibrary } from '../expect/spies.js';
 import { perFile, session } from '../store/session.js';
 import type { AnyFunction } from '../store/types.js';
+import { millisecondsOf } from './call.js';
 import { jestModules, vitestModules } from './module-mocks.js';
 import { fileTree, oldHabits, unsupported } from './state.js';
 import { jestTimers, vitestTimers } from './timers.js';
@@ -102,8 +103,11 @@ const vitestMembers = {
 };
 
 const jestMembers = {
-  setTimeout: (ms: number) => void (fileTree().defaults.timeout = ms),
-  retryTimes: (count: number) => void (fileTree().defaults.retries = count),
+  setTimeout: (ms: number) => void (fileTree().defaults.timeout = millisecondsOf(ms)),
+  retryTimes(count: unknown) {
+    // Jest reads the count with parseInt, so it may come from an environment variable.
+    fileTree().defaults.retries = Math.max(0, Number.parseInt(String(count), 10) || 0);
+  },
   getSeed: () => session.file?.settings.seed ?? 0,
   isEnvironmentTornDown: () => false,
   replaceProperty(target: object, key: PropertyKey, value: unknown) {

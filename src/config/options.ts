@@ -2,6 +2,7 @@
 // here.
 import { inspect } from 'node:util';
 import type { Thresholds } from '../report.js';
+import { isOptions } from '../store/arguments.js';
 import { METRICS } from '../support/coverage-metrics.js';
 import { didYouMean } from '../support/suggest.js';
 import { UsageError } from '../support/usage-error.js';
@@ -240,7 +241,7 @@ function checkKeys(values: object, specs: Record<string, OptionSpec>, source: st
 }
 
 export function checkOptions(options: unknown, source: string, forbidden: string[] = []): RunOptions {
-  if (!isRecord(options)) throw new UsageError(`${source} must give an object of options, not ${inspect(options)}.`);
+  if (!isOptions(options)) throw new UsageError(`${source} must give an object of options, not ${inspect(options)}.`);
   checkKeys(options, Object.fromEntries(Object.entries(OPTIONS).filter(([key]) => !forbidden.includes(key))), source);
   return Object.fromEntries(Object.entries(options).filter(([, value]) => value !== undefined));
 }

@@ -1,6 +1,7 @@
 // mock.module.
 import { isBuiltin } from 'node:module';
 import { inspect, types } from 'node:util';
+import { refuseExtra, refuseGenerator } from '../store/arguments.js';
 import { hosting } from '../store/host.js';
 import { fileSession, type Modules, type Original } from '../store/session.js';
 import type { AnyFunction } from '../store/types.js';
@@ -23,7 +24,9 @@ function callFactory(factory: AnyFunction, original: Original, modules: Modules)
   return isThenable(made) ? made.then(withOwnDefault) : made;
 }
 
-export function mockModule(specifier: unknown, factory: unknown): void {
+export function mockModule(specifier: unknown, factory: unknown, ...extra: unknown[]): void {
+  refuseExtra(extra, "mock.module('specifier', factory)");
+  refuseGenerator(factory, 'the factory of a mock');
   if (typeof specifier !== 'string' || typeof factory !== 'function') {
     throw new TypeError(
       `mock.module needs a specifier and a function that gives the exports, not ${inspect(specifier)} and ${inspect(factory)}.`,

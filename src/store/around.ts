@@ -1,4 +1,5 @@
 import { isRecord, withPropertiesOf } from '../support/values.js';
+import { refuseExtra } from './arguments.js';
 import { isStandardCall } from './targets.js';
 import type { AnyFunction, TestDecorator } from './types.js';
 
@@ -24,7 +25,9 @@ function wrap(wrapper: Wrapper, original: unknown, name: string): AnyFunction {
 }
 
 /** Makes a decorator that wraps a method or function, and keeps its `name`, `length` and own properties. */
-export function around(wrapper: Wrapper): TestDecorator<AnyFunction> {
+export function around(wrapper: Wrapper): TestDecorator<AnyFunction>;
+export function around(wrapper: Wrapper, ...extra: unknown[]): TestDecorator<AnyFunction> {
+  refuseExtra(extra, 'around(wrapper)(fn)');
   if (typeof wrapper !== 'function') throw new TypeError('around() needs a function: around((call) => call()).');
   return ((...args: unknown[]): unknown => {
     if (isStandardCall(args)) {

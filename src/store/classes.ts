@@ -1,7 +1,8 @@
 // Ties decorated members to their classes, and works out what each class runs: its own tests and inherited ones.
 import { getOrCreate } from '../support/maps.js';
+import { createHooks } from './hooks.js';
 import type { Place } from './host.js';
-import { withDefaults } from './options.js';
+import { combineOptions, withDefaults } from './options.js';
 import {
   DETAILS,
   createEntry,
@@ -9,12 +10,12 @@ import {
   idOf,
   type ClassRecord,
   type Declaration,
-  type HookKind,
+  type MemberHook,
   type Registration,
   type RegistryState,
   type Scope,
 } from './registration.js';
-import { callMember, type Member, type Target } from './targets.js';
+import { functionOf, type Member, type Target } from './targets.js';
 import type { AnyClass, SuiteOptions } from './types.js';
 
 function recordOf(state: RegistryState, target: AnyClass): ClassRecord {
@@ -109,8 +110,8 @@ export function addMemberTest(state: RegistryState, declaration: Declaration, me
   });
 }
 
-export function addMemberHook(state: RegistryState, kind: HookKind, member: Member, place: Place): void {
-  whenOwned(state, member, place, (record) => record.hooks.push({ kind, member, place }));
+export function addMemberHook(state: RegistryState, hook: MemberHook): void {
+  whenOwned(state, hook.member, hook.place, (record) => record.hooks.push(hook));
 }
 
 /** A class decorator put another class in the place of the declared one. */
@@ -141,7 +142,7 @@ export function addSuite(
   const record = recordOf(state, target.declared);
   // With stacked marks, such as @Store.skip over @Store('name'), a given name outlasts the class's own.
   if (!record.place || name !== target.name) record.name = name;
-  record.options = { ...record.options, ...options };
+  record.options = combineOptions(record.options, options);
   record.place = place;
   state.suites = state.suites.filter((suite) => suite.target !== record.final);
   state.suites.push({ name: record.name, target: record.final });
@@ -168,15 +169,13 @@ export function scopesOfClass(state: RegistryState, record: ClassRecord): Scope[
     seen.push(...fresh);
     return {
       timeout: lineageOf(state, record).findLast(({ options }) => options.timeout !== undefined)?.options.timeout,
-      hooks: fresh.map(({ kind, member, place }) => ({
-        kind,
-        place,
-        call(self, args) {
-          if (member.isStatic) return callMember(member, record.final, args);
+      hooks: fresh.flatMap(({ member, ...declared }) =>
+        createHooks(declared, (self) => {
+          if (member.isStatic) return [functionOf(member, record.final), record.final];
           // A static test has no instance for an instance hook to prepare.
-          return self && self !== record.final ? callMember(member, self, args) : undefined;
-        },
-      })),
+          return self && self !== record.final ? [functionOf(member, self), self] : undefined;
+        }),
+      ),
     };
   }));
 }

@@ -1,6 +1,7 @@
 import { inspect } from 'node:util';
 import { didYouMean } from '../support/suggest.js';
 import { isRecord, isStringList } from '../support/values.js';
+import { isOptions } from './arguments.js';
 import { usageErrorAt, type Place } from './host.js';
 import type { SuiteOptions, TestOptions } from './types.js';
 
@@ -33,7 +34,7 @@ function isJson(value: unknown): boolean {
 
 export function checkOptions(options: unknown, place: Place): SuiteOptions {
   if (options === undefined) return {};
-  if (!isRecord(options))
+  if (!isOptions(options))
     throw usageErrorAt(`The options of a test must be an object, not ${inspect(options)}.`, place);
   const checked: Record<string, unknown> = {};
   for (const [key, value] of Object.entries(options)) {
@@ -47,6 +48,14 @@ export function checkOptions(options: unknown, place: Place): SuiteOptions {
     checked[key] = value;
   }
   return checked;
+}
+
+/** The options of two decorators on one target. Lists and meta add up, and a reason to skip outlasts a plain mark. */
+export function combineOptions(inner: SuiteOptions, outer: SuiteOptions): SuiteOptions {
+  const merged: SuiteOptions = { ...inner, ...withDefaults(inner, outer) };
+  if (inner.aliases && outer.aliases) merged.aliases = [...inner.aliases, ...outer.aliases];
+  if (inner.skip && outer.skip === true) merged.skip = inner.skip;
+  return merged;
 }
 
 /** A test's options over the defaults of its suite. Tags and meta add up; the rest is replaced. */

@@ -1,6 +1,6 @@
 // The data of a registry. It is plain, because another copy of the package may be the one that reads it.
 import { describePlace, type Place } from './host.js';
-import { callMember, nameOfMember, type Member } from './targets.js';
+import { callMember, nameOfMember, type Member, type TestTarget } from './targets.js';
 import type { AnyClass, AnyFunction, Entry, Suite, SuiteOptions } from './types.js';
 
 export type HookKind = 'beforeAll' | 'beforeEach' | 'afterEach' | 'afterAll';
@@ -29,6 +29,38 @@ export interface Declaration {
   member?: Member;
 }
 
+export type Mark = 'skip' | 'only' | 'todo' | 'fails';
+
+/** What one decorator or call asked for. */
+export interface Request {
+  name: string | undefined;
+  options: SuiteOptions;
+  /** The shorthand that was used, as in `Store.skip`. */
+  mark: Mark | undefined;
+  place: Place;
+  rows: readonly unknown[] | undefined;
+  /**
+   * The members that had no known class before this decorator was created. They cannot belong to the class that it
+   * decorates.
+   */
+  earlierOrphans: Member[];
+}
+
+/** Our decorators on one function or member, and the tests that they have declared so far. */
+export interface Stack {
+  target: TestTarget;
+  place: Place;
+  requests: Request[];
+  declarations: Declaration[];
+  isHook?: boolean;
+  /** Set once all decorators of a function are applied. */
+  isComplete?: boolean;
+}
+
+export interface MemberHook extends Omit<Hook, 'call'> {
+  member: Member;
+}
+
 export interface ClassRecord {
   /** The class as declared, and as its decorators left it. */
   declared: AnyClass;
@@ -38,7 +70,7 @@ export interface ClassRecord {
   /** Where its class decorator is. */
   place?: Place;
   tests: Declaration[];
-  hooks: { kind: HookKind; member: Member; place: Place }[];
+  hooks: MemberHook[];
   scopes?: Scope[];
 }
 
@@ -66,8 +98,9 @@ export interface RegistryState {
   orphans: { member: Member; place: Place; adopt(record: ClassRecord): void }[];
   /** Entries whose `fn` may still be replaced by a decorator above ours. */
   unsettled: Registration[];
-  /** Calls such as `Store('name')` whose result has not been given a function. */
-  unapplied: Set<{ name: string; place: Place }>;
+  /** Calls such as `Store('name')` whose result has not been given a function. With `error`, that fails the run. */
+  unapplied: Set<{ name: string; place: Place; error?: string }>;
+  stack: Stack | undefined;
 }
 
 export function emptyState(): RegistryState {
@@ -79,6 +112,7 @@ export function emptyState(): RegistryState {
     orphans: [],
     unsettled: [],
     unapplied: new Set(),
+    stack: undefined,
   };
 }
 

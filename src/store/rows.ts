@@ -40,6 +40,27 @@ export function fillName(
   });
 }
 
+/** The rows of a table. It may be a tagged template, whose first line names the columns. */
+export function readTable(table: readonly unknown[], cells: readonly unknown[]): readonly unknown[] {
+  if (!('raw' in table)) {
+    const hole = table.findIndex((_row, index) => !(index in table));
+    if (hole < 0) return table;
+    throw new TypeError(`The table has a hole at index ${hole}. Remove the extra comma, or fill the array.`);
+  }
+  const columns = String(table[0])
+    .split('|')
+    .map((column) => column.trim());
+  if (columns.some((column) => column === '' || column.includes('\n')))
+    throw new TypeError(
+      'The first line of the table must name its columns, and each cell must be written as ${value}.',
+    );
+  if (cells.length % columns.length !== 0)
+    throw new Error(`The table has ${columns.length} columns, which ${cells.length} cells do not fill.`);
+  return Array.from({ length: cells.length / columns.length }, (_, row) =>
+    Object.fromEntries(columns.map((column, index) => [column, cells[row * columns.length + index]])),
+  );
+}
+
 export function nameRows(template: string, rows: readonly unknown[]): Row[] {
   const numbered = createNumbering();
   return rows.map((row, index) => {

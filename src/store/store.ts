@@ -1,6 +1,8 @@
 import { didYouMean } from '../support/suggest.js';
+import { refuseExtra } from './arguments.js';
+import { createHookRegistrar } from './hook-registrar.js';
 import { describePlace, hosting, processWide } from './host.js';
-import { createHookRegistrar, createRegistrar } from './registrar.js';
+import { createRegistrar } from './registrar.js';
 import {
   DETAILS,
   createSelf,
@@ -30,11 +32,11 @@ function unknownKeyError({ entries }: RegistryState, key: string): Error {
 }
 
 function createRegistry(state: RegistryState, guard: (what: string) => void): Registry {
-  const registry: AnyFunction = Object.assign(createRegistrar(state, guard, {}), {
-    skip: createRegistrar(state, guard, { skip: true }),
-    only: createRegistrar(state, guard, { only: true }),
-    todo: createRegistrar(state, guard, { todo: true }),
-    fails: createRegistrar(state, guard, { fails: true }),
+  const registry: AnyFunction = Object.assign(createRegistrar(state, guard), {
+    skip: createRegistrar(state, guard, 'skip'),
+    only: createRegistrar(state, guard, 'only'),
+    todo: createRegistrar(state, guard, 'todo'),
+    fails: createRegistrar(state, guard, 'fails'),
     get: (key: string) => find(state, key),
     call(key: string, ...args: unknown[]): unknown {
       // This hides Function.prototype.call, which is how SWC and Babel apply a bare @Store.
@@ -70,6 +72,8 @@ export const Store = Object.assign(
 ) as unknown as TestStore;
 
 /** An independent registry with the same decorator and look-ups. The runner ignores it. */
-export function createStore(): Registry {
+export function createStore(): Registry;
+export function createStore(...extra: unknown[]): Registry {
+  refuseExtra(extra, 'createStore()');
   return createRegistry(emptyState(), () => {});
 }

@@ -1,7 +1,8 @@
 // Reads the arguments of a decorator call, in either flavour, into one description of what is decorated.
 import { inspect } from 'node:util';
 import { isObject, isRecord } from '../support/values.js';
-import { hosting } from './host.js';
+import { refuseExtra } from './arguments.js';
+import { hosting, type Place } from './host.js';
 import type { AnyClass, AnyFunction } from './types.js';
 
 /** Calls back with the final function or class, once the decorators above ours have been applied too. */
@@ -19,9 +20,11 @@ export interface Member {
   whenOwned?: WhenFinal<AnyClass>;
 }
 
+export type TestTarget =
+  Member | { kind: 'function'; fn: AnyFunction; name: string; whenFinal?: WhenFinal<AnyFunction> };
+
 export type Target =
-  | Member
-  | { kind: 'function'; fn: AnyFunction; name: string; whenFinal?: WhenFinal<AnyFunction> }
+  | TestTarget
   | { kind: 'class'; value: AnyClass; declared: AnyClass; name: string; whenFinal?: WhenFinal<AnyClass> }
   | { kind: 'unfit'; description: string };
 
@@ -37,17 +40,27 @@ export function isStandardCall(args: unknown[]): args is [unknown, StandardConte
   return args.length === 2 && typeof args[0] !== 'string' && isRecord(args[1]) && typeof args[1].kind === 'string';
 }
 
+/** Tells the call of a legacy decorator on a member from such calls as `(fn, 5000)` and `(options, 'name', fn)`. */
+export function isMemberCall(args: unknown[]): boolean {
+  const [holder, key, descriptor] = args;
+  if (!isObject(holder) || !['string', 'symbol', 'number'].includes(typeof key)) return false;
+  if (typeof holder !== 'function') return Object.hasOwn(holder, 'constructor');
+  if (Object.hasOwn(holder, key as PropertyKey) || isClass(holder as AnyFunction)) return true;
+  // A static field of a class that was compiled to ES5.
+  return args.length === 3 && descriptor === undefined && typeof key !== 'number';
+}
+
 /** Whether these are the arguments that a decorator gets, rather than a name and options. */
 export function isDecoratorCall(args: unknown[]): boolean {
-  if (isStandardCall(args) || typeof args[0] === 'function') return true;
-  return isObject(args[0]) && ['string', 'symbol', 'number'].includes(typeof args[1]);
+  return isStandardCall(args) || typeof args[0] === 'function' || isMemberCall(args);
 }
 
 export function readTarget(args: unknown[]): Target {
   if (isStandardCall(args)) return standardTarget(...args);
   const [target, key, descriptor] = args;
   if (typeof descriptor === 'number') return { kind: 'unfit', description: 'a parameter' };
-  if (key !== undefined && isObject(target)) return legacyMember(target, key as string | symbol);
+  if (isMemberCall(args)) return legacyMember(target as object, key as string | symbol);
+  refuseExtra(args.slice(1), "the name and the options before the function: Store('name', { timeout: 1000 }, fn)");
   if (typeof target !== 'function') return { kind: 'unfit', description: inspect(target) };
   if (!isClass(target as AnyFunction)) return { kind: 'function', fn: target as AnyFunction, name: target.name };
   const declared = hosting.host.classInProgress ?? (target as AnyClass);
@@ -114,8 +127,23 @@ export function nameOfMember({ key }: Member): string {
   return typeof key === 'symbol' ? (key.description ?? '') : String(key);
 }
 
-export function callMember(member: Member, self: object, args: readonly unknown[]): unknown {
+export function functionOf(member: Member, self: object): AnyFunction {
   const fn = member.read(self);
-  if (typeof fn === 'function') return Reflect.apply(fn, self, args);
+  if (typeof fn === 'function') return fn as AnyFunction;
   throw new TypeError(`The field "${nameOfMember(member)}" holds ${inspect(fn)}. @Store needs a function there.`);
+}
+
+export function callMember(member: Member, self: object, args: readonly unknown[]): unknown {
+  return Reflect.apply(functionOf(member, self), self, args);
+}
+
+export function placeOfBare(target: Target): Place {
+  if (target.kind === 'class') return hosting.host.locate({ className: target.name, member: undefined });
+  if (target.kind === 'function' || target.kind === 'unfit') return hosting.host.locate();
+  return hosting.host.locate({ className: target.owner?.name, member: nameOfMember(target) });
+}
+
+/** A function or class comes back as it was. The decorator of a member must return nothing. */
+export function resultOf(target: Target): unknown {
+  return target.kind === 'function' ? target.fn : target.kind === 'class' ? target.value : undefined;
 }

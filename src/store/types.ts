@@ -138,6 +138,7 @@ export interface RowRegistrar<Fn extends AnyFunction> {
 }
 
 export interface Each<Leading extends unknown[]> {
+  (table: TemplateStringsArray, ...cells: unknown[]): RowRegistrar<(...args: [...Leading, any]) => unknown>;
   <Row extends readonly [] | readonly unknown[]>(
     rows: readonly Row[],
   ): RowRegistrar<(...args: [...Leading, ...Row]) => unknown>;
@@ -171,9 +172,22 @@ export interface Registry<Fn extends AnyFunction = AnyFunction, Leading extends 
 
 export type TestFunction = (context: TestContext) => unknown;
 
+/** The time limit of a hook in milliseconds, alone or as an option. */
+export type HookOptions = number | { timeout?: number };
+
+export interface HookRegistrar<Fn extends AnyFunction, IsStatic extends boolean = boolean> extends TestDecorator<
+  Fn,
+  IsStatic
+> {
+  <Target extends Fn>(fn: Target, options: number | { timeout?: number; kind?: never }): Target;
+  <Target extends Fn>(optionsOrTitle: HookOptions | string, fn: Target): Target;
+  <Target extends Fn>(title: string, fn: Target, options: HookOptions): Target;
+  (options?: HookOptions): TestDecorator<Fn, IsStatic>;
+}
+
 export interface TestStore extends Registry<TestFunction, [context: TestContext]> {
-  beforeEach: TestDecorator<TestFunction>;
-  afterEach: TestDecorator<TestFunction>;
-  beforeAll: TestDecorator<() => unknown, true>;
-  afterAll: TestDecorator<() => unknown, true>;
+  beforeEach: HookRegistrar<TestFunction>;
+  afterEach: HookRegistrar<TestFunction>;
+  beforeAll: HookRegistrar<() => unknown, true>;
+  afterAll: HookRegistrar<() => unknown, true>;
 }

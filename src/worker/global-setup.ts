@@ -1,11 +1,11 @@
 // Runs `globalSetup` modules. Their worker runs no test, and stays until the teardown, so what they start stays too.
-import { inspect } from 'node:util';
 import { IMPORT_LIMIT_FACTOR, SETTLE_LIMIT_MS, type Steps } from './file/steps.js';
+import { globalHooksOf } from './global-setup-exports.js';
 import { queueEvent } from './reporting/journal.js';
 import { Owner } from './reporting/owner.js';
 import type { WorkerState } from './worker-state.js';
 
-const teardowns = new Map<string, unknown>();
+const teardowns = new Map<string, unknown[]>();
 
 async function runStep(worker: WorkerState, steps: Steps, label: string, body: () => unknown): Promise<void> {
   const owner = new Owner();
@@ -20,21 +20,16 @@ async function runStep(worker: WorkerState, steps: Steps, label: string, body: (
 
 export async function setUpGlobally(worker: WorkerState, steps: Steps, file: string): Promise<void> {
   await runStep(worker, steps, `The globalSetup ${file}`, async () => {
-    const exports = await worker.host.loader.import(file);
-    const setup = typeof exports.default === 'function' ? exports.default : exports.setup;
-    teardowns.set(file, exports.teardown);
-    if (setup === undefined) return;
-    if (typeof setup !== 'function')
-      throw new TypeError(`Its export "setup" must be a function, not ${inspect(setup)}.`);
-    const returned: unknown = await setup();
-    if (typeof returned === 'function') teardowns.set(file, returned);
+    const { setup, teardown } = globalHooksOf(await worker.host.loader.import(file));
+    teardowns.set(file, [teardown]);
+    teardowns.set(file, [await setup?.(), teardown]);
   });
   queueEvent({ type: 'env', env: { ...process.env } });
 }
 
 export async function tearDownGlobally(worker: WorkerState, steps: Steps, file: string): Promise<void> {
-  const teardown = teardowns.get(file);
-  if (typeof teardown === 'function') await runStep(worker, steps, `The teardown of ${file}`, () => teardown());
+  for (const teardown of new Set(teardowns.get(file)))
+    if (typeof teardown === 'function') await runStep(worker, steps, `The teardown of ${file}`, () => teardown());
   // What the module or its teardown has started may still fail.
   steps.announce({ phase: 'after-all', label: `Code that ${file} left running`, limitMs: SETTLE_LIMIT_MS, tests: [] });
   if (!steps.isEnding) await worker.isolation.handles.waitForWork();

@@ -132,15 +132,14 @@ test('what was meant as a test and does not run is a warning, and a test of node
   });
   assert.deepEqual(
     report.warnings.map(({ message }) => message.split('. ')[0]),
-    [
-      '"no function" at testing/a.ts:2 has no function, so it is no test',
-      'The class at testing/a.ts:3 has no test',
-      'Forgotten (testing/a.ts:5) does not run the tests of Contract',
-    ],
+    ['"no function" at testing/a.ts:2 has no function, so it is no test', 'The class at testing/a.ts:3 has no test'],
   );
   assert.deepEqual(
     report.errors.map(({ file, message }) => [file, message.split(',')[0]]),
-    [['testing/b.ts', 'The tests of node:test cannot run here']],
+    [
+      ['testing/a.ts', 'Forgotten does not run the tests of Contract. Put @Store() on the class'],
+      ['testing/b.ts', 'The tests of node:test cannot run here'],
+    ],
   );
 });
 

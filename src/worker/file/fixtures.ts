@@ -2,6 +2,7 @@
 import { mkdtempSync, realpathSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { inspect } from 'node:util';
+import { DONE_ADVICE, refuseExtra, refuseGenerator, takesDone } from '../../store/arguments.js';
 import type { Fixture, FixtureContext } from '../../store/types.js';
 import { WORKER_FOLDER } from '../reporting/journal.js';
 import { runAs, type Owner } from '../reporting/owner.js';
@@ -50,13 +51,25 @@ export class FixtureScope {
   contextFor(user?: Instance): FixtureContext {
     const owner = this.#owner;
     const label = user ? `The clean-up of the fixture "${user.fixture.name}"` : 'A clean-up';
+    // As a callback of map() or forEach(), each of these is also given an index and the array.
     return {
       get signal(): AbortSignal {
         return owner.signal;
       },
-      use: async <Value>(fixture: Fixture<Value>) => this.#use(fixture, user) as Promise<Value>,
-      cleanup: (run) => this.addCleanup({ label, run }),
-      tmpdir: () => this.#createFolder(),
+      use: async <Value>(fixture: Fixture<Value>, ...extra: unknown[]) => {
+        if (!Array.isArray(extra[1])) refuseExtra(extra, 'use(fixture), once for each fixture');
+        return this.#use(fixture, user) as Promise<Value>;
+      },
+      cleanup: (run, ...extra: unknown[]) => {
+        if (!Array.isArray(extra[1])) refuseExtra(extra, 'cleanup(fn), once for each function');
+        refuseGenerator(run, 'a clean-up');
+        if (typeof run === 'function' && takesDone(run)) throw new TypeError(`The clean-up ${DONE_ADVICE}`);
+        this.addCleanup({ label, run });
+      },
+      tmpdir: (...extra: unknown[]) => {
+        if (typeof extra[1] !== 'number') refuseExtra(extra, "join(t.tmpdir(), 'name')");
+        return this.#createFolder();
+      },
     };
   }
 

@@ -1,6 +1,7 @@
 // Turns what a file registered into the tests to run, and finds what is wrong with them before any of them runs.
 import type { PlannedTest, RunSettings } from '../../protocol.js';
 import type { Json, RunError } from '../../report.js';
+import { DONE_ADVICE, takesDone } from '../../store/arguments.js';
 import { scopesOfClass } from '../../store/classes.js';
 import { describePlace, type Place } from '../../store/host.js';
 import {
@@ -17,6 +18,7 @@ import { projectPath } from '../../support/paths.js';
 import { parse, stringify } from '../../support/real.js';
 import { boundedName } from '../../support/report-budget.js';
 import { problemAt } from '../../support/stack.js';
+import { classErrors } from './class-errors.js';
 import { select } from './select.js';
 
 export interface Test {
@@ -77,11 +79,15 @@ function toTest(entry: Registration, index: number, fileScope: Scope, settings: 
 /** `source` is the real path of `file`. */
 export function planFile(settings: RunSettings, file: string, source: string): Plan {
   const errors: RunError[] = [];
-  const addError = (kind: RunError['kind'], message: string, { position }: Place): void => {
+  const addError = (kind: RunError['kind'], message: string, { position }: Pick<Place, 'position'>): void => {
     errors.push({ kind, file, ...problemAt(settings.root, 'Error', message, position) });
   };
+  // An imported test file keeps its hooks for its own tests. If it has none, it is a helper in all but its name.
+  const filesWithTests = new Set(registry.entries.map((entry) => entry.file));
   const fileScope: Scope = {
-    hooks: registry.fileHooks.filter(({ place }) => place.file === file || place.isFromHelper),
+    hooks: registry.fileHooks.filter(
+      ({ place }) => place.file === file || place.isFromHelper || !filesWithTests.has(place.file),
+    ),
   };
   const all = settledEntries(registry)
     .filter((entry) => entry.file === file)
@@ -93,6 +99,15 @@ export function planFile(settings: RunSettings, file: string, source: string): P
   }
 
   const repeats = new Map<string, number>();
+  for (const { error, place } of registry.unapplied)
+    if (error && (place.file === file || !filesWithTests.has(place.file))) addError('registration', error, place);
+  for (const error of classErrors(registry, source)) addError('registration', error.message, error);
+  for (const { identity, entry, place } of all) {
+    // A test of describe and it comes with scopes, and gets its "done".
+    if (!identity.mark && !entry[DETAILS].scopes && takesDone(entry.fn, entry.args.length))
+      addError('registration', `The test "${identity.name}" ${DONE_ADVICE}`, place);
+  }
+
   const byId = new Map<string, Test>();
   for (const test of all) {
     const { identity, place } = test;
