@@ -17,6 +17,11 @@ test('a failed assertion on a large value is that assertion, and shows the first
       Store('lines')(() => expect(list(6e4).join('\\n')).toBe(list(6e4, 1e6).join('\\n')));
       Store('map')(() => expect(new Map(list(3e4).entries())).toEqual(new Map(list(3e4).with(7, -1).entries())));
       Store('shared')(() => expect(shared(1)).toEqual(shared(2)));
+      Store('subset')(() => expect({ extra: 1, ...shared(1) }).toMatchObject(shared(2)));
+      Store('late', { timeout: 1 })(() => {
+        Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 20);
+        assert.strictEqual(long + 'a', long + 'b');
+      });
       Store('deep')(() => expect(deep(1)).toEqual(deep(2)));
       Store('assert')(() => assert.strictEqual(long + 'a', long + 'b'));
       Store('mock')(() => {
@@ -31,6 +36,8 @@ test('a failed assertion on a large value is that assertion, and shows the first
     lines: /at line 1, column 1 @@/,
     map: /at \.get\(7\) @@\n- -1\n\+ 7$/,
     shared: /20 more levels.*\n- 2\n\+ 1$/,
+    subset: /20 more levels.*\n- 2\n\+ 1$/,
+    late: /column 200001/,
     deep: /180 more levels.*\n- 2\n\+ 1$/,
     assert: /column 200001/,
     mock: /at \[0\]\[0\] @@\n- 2\n\+ 1/,

@@ -14,6 +14,7 @@ import {
 } from './equality.js';
 import { chai, flag, wrapMatcher } from './library.js';
 import type { MockFunction } from './spies.js';
+import { failIfLargeMatch } from './value-messages.js';
 
 /** Gives undefined to leave the verdict to the library. */
 type Verdict = (actual: unknown, args: unknown[], isNegated: boolean) => boolean | undefined;
@@ -134,6 +135,7 @@ function judgeWith(name: string, verdict: Verdict): void {
         const passes = verdict(actual, args, isNegated);
         if (passes === undefined) return method.apply(this, args);
         if (passes !== isNegated) return this;
+        if (name === 'toMatchObject') failIfLargeMatch(this, actual, args[0]);
         method.apply(this, args);
         throw failure(this, name, actual, args);
       },

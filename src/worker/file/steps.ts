@@ -170,8 +170,11 @@ export class Steps {
     // Code that blocks past its limit keeps the timer from firing.
     const { limitMs } = running.step;
     if (limitMs === 0 || now() - running.startedAt <= limitMs) return end;
+    const failure = end.how === 'threw' ? this.describe(end.thrown, running.step.position) : undefined;
+    // An assertion comes first, because the time may have gone into the wording of its message.
+    if (failure?.kind === 'assertion') running.owner.fail(failure);
     this.#timeOut(running);
-    if (end.how === 'threw') running.owner.fail(this.describe(end.thrown, running.step.position));
+    if (failure && failure.kind !== 'assertion') running.owner.fail(failure);
     return CUT;
   }
 
