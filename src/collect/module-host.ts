@@ -1,16 +1,30 @@
 // Joins the loader and the store: tells each registration where it is written and which test file it belongs to.
 import { sourcePosition } from '../loader/code/stack-traces.js';
+import type { DecoratorSite } from '../loader/compile/compiled.js';
 import { Loader, type LoaderOptions } from '../loader/loader.js';
 import type { ModuleRecord } from '../loader/runtime/record.js';
 import { adoptFromExports, replaceClass } from '../store/classes.js';
 import type { BareDecorator, Host, Place } from '../store/host.js';
 import { tests } from '../store/store.js';
 import type { AnyClass } from '../store/types.js';
-import { userCallSites, type Position } from '../support/call-sites.js';
+import { userCallers, type Caller, type Position } from '../support/call-sites.js';
+import { getOrCreate } from '../support/maps.js';
 import { projectPath } from '../support/paths.js';
 import { isObject } from '../support/values.js';
 
 const STACK_DEPTH = 16;
+
+const indexes = new WeakMap<DecoratorSite[], Map<string, DecoratorSite[]>>();
+const keyOf = (...names: unknown[]): string => JSON.stringify(names);
+
+/** The bare decorators of a file, by member and class, and by member alone. */
+function indexOf(sites: DecoratorSite[]): Map<string, DecoratorSite[]> {
+  const index = new Map<string, DecoratorSite[]>();
+  for (const site of sites)
+    for (const key of [keyOf(site.member, site.className), keyOf(site.member)])
+      getOrCreate(index, key, () => []).push(site);
+  return index;
+}
 
 export class ModuleHost implements Host {
   readonly loader: Loader;
@@ -59,32 +73,31 @@ export class ModuleHost implements Host {
 
   locate(bare?: BareDecorator): Place {
     const { graph, codes } = this.loader;
-    const sites = userCallSites(STACK_DEPTH);
+    const sites = userCallers(STACK_DEPTH);
     // After a top-level await no module counts as executing, so the outermost stack frame tells which module has
     // resumed.
     const running = graph.executing ?? graph.records.get(sites.at(-1)?.file ?? '');
     // A module that has run to its end only lends its functions, so what they register belongs to the file in progress.
     const isLent = !graph.executing && running?.status === 'done';
     const owner = (isLent ? undefined : this.#ownerOf(running)) ?? this.entry;
-    const site = sites.find(({ file }) => file === owner) ??
-      sites[0] ?? { file: owner ?? this.#root, line: 1, column: 1 };
-    const position = sourcePosition(codes, site);
+    const start = { file: owner ?? this.#root, line: 1, column: 1 };
+    const site = sites.find(({ file }) => file === owner) ?? sites[0] ?? { file: start.file, position: () => start };
     return {
-      position: (bare && this.#placeOfBare(bare, sites[0] ?? site)) ?? position,
+      position: (bare && this.#placeOfBare(bare, sites[0] ?? site)) ?? sourcePosition(codes, site.position()),
       file: this.testFiles.get(owner ?? '') ?? projectPath(this.#root, site.file),
       isFromHelper: running !== undefined && !this.testFiles.has(running.id),
     };
   }
 
-  #placeOfBare({ className, member }: BareDecorator, site: Position): Position | undefined {
+  #placeOfBare({ className, member }: BareDecorator, site: Caller): Position | undefined {
     const { codes } = this.loader;
-    const ofMember = codes.peek(site.file)?.compiled.bareDecorators?.filter((one) => one.member === member) ?? [];
-    const ofClass = ofMember.filter((one) => one.className === className);
-    const { line } = codes.originalPosition(site);
-    const distance = (one: { line: number }): number => Math.abs(one.line - line);
-    const [nearest] = (ofClass.length > 0 ? ofClass : ofMember).toSorted(
-      (one, other) => distance(one) - distance(other),
-    );
+    const all = codes.peek(site.file)?.compiled.bareDecorators;
+    if (!all) return undefined;
+    const index = getOrCreate(indexes, all, () => indexOf(all));
+    const candidates = index.get(keyOf(member, className)) ?? index.get(keyOf(member)) ?? [];
+    const line = candidates.length > 1 ? codes.originalPosition(site.position()).line : 0;
+    const distance = (one: DecoratorSite): number => Math.abs(one.line - line);
+    const [nearest] = candidates.toSorted((one, other) => distance(one) - distance(other));
     return nearest && { file: site.file, line: nearest.line, column: nearest.column };
   }
 }

@@ -36,11 +36,16 @@ function subsetOf(value: unknown, pattern: unknown, seen = new Map<object, Map<o
 export function failIfLargeMatch(assertion: Chai.Assertion, actual: unknown, expected: unknown): void {
   const names = [actual, expected].map(shortNameOf);
   if (names.every((name) => name === undefined)) return;
-  const [subject, pattern] = [actual, expected].map((value, index) => names[index] ?? chai.util.objDisplay(value as object));
+  const [subject, pattern] = [actual, expected].map(
+    (value, index) => names[index] ?? chai.util.objDisplay(value as object),
+  );
   const isNegated = Boolean(flag(assertion, 'negate'));
   const text = `expected ${subject} to ${isNegated ? 'not ' : ''}match object ${pattern}`;
   const message = [flag(assertion, 'message'), text].filter(Boolean).join(': ');
-  throw new chai.AssertionError(message, isNegated ? {} : { actual: subsetOf(actual, expected), expected, showDiff: true });
+  throw new chai.AssertionError(
+    message,
+    isNegated ? {} : { actual: subsetOf(actual, expected), expected, showDiff: true },
+  );
 }
 
 export function boundValueMessages(): void {

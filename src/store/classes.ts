@@ -132,6 +132,17 @@ function inheritedTests(lineage: ClassRecord[]): Declaration[] {
   });
 }
 
+/** Searches from the end, where the latest class has its entries, and stops once it has seen `most` of them. */
+function firstEntryOf(entries: Registration[], record: ClassRecord, most: number): number {
+  let first = -1;
+  for (let index = entries.length - 1, left = most; index >= 0 && left > 0; index--) {
+    if (entries[index]![DETAILS].runsOn !== record) continue;
+    first = index;
+    left--;
+  }
+  return first;
+}
+
 export function addSuite(
   state: RegistryState,
   target: Extract<Target, { kind: 'class' }>,
@@ -143,14 +154,15 @@ export function addSuite(
   // With stacked marks, such as @Store.skip over @Store('name'), a given name outlasts the class's own.
   if (!record.place || name !== target.name) record.name = name;
   record.options = combineOptions(record.options, options);
+  const wasSuite = record.place !== undefined;
   record.place = place;
-  state.suites = state.suites.filter((suite) => suite.target !== record.final);
+  if (wasSuite) state.suites = state.suites.filter((suite) => suite.target !== record.final);
   state.suites.push({ name: record.name, target: record.final });
   replaceClass(state, target.declared, target.value);
   target.whenFinal?.((final) => replaceClass(state, target.declared, final));
 
   const { entries } = state;
-  const firstOfClass = entries.findIndex((entry) => entry[DETAILS].runsOn === record);
+  const firstOfClass = firstEntryOf(entries, record, wasSuite ? Infinity : record.tests.length);
   const tail = firstOfClass < 0 ? [] : entries.splice(firstOfClass);
   for (const entry of tail) if (entry[DETAILS].runsOn !== record) entries.push(entry);
   if (record.options.abstract) return;

@@ -8,6 +8,12 @@ export interface Position {
   column: number;
 }
 
+/** V8 finds a position by scanning the whole calling function, which is slow in a long file, so it is found on demand. */
+export interface Caller {
+  file: string;
+  position(): Position;
+}
+
 const OWN_URL = new URL('.', import.meta.url).href;
 const NativeError = Error;
 const { captureStackTrace } = Error;
@@ -20,23 +26,31 @@ export function isOwnFile(path: string): boolean {
 }
 
 /** The callers of the running function that are not ours or Node's, innermost first, in the code as it runs. */
-export function userCallSites(depth: number): Position[] {
+export function userCallers(depth: number, above: (depth: number) => unknown = userCallers): Caller[] {
   const { prepareStackTrace, stackTraceLimit } = NativeError;
   NativeError.prepareStackTrace = keepSites;
   NativeError.stackTraceLimit = depth;
   const holder = { stack: [] as NodeJS.CallSite[] };
-  captureStackTrace(holder, userCallSites);
+  captureStackTrace(holder, above);
   const sites = holder.stack;
   NativeError.prepareStackTrace = prepareStackTrace;
   NativeError.stackTraceLimit = stackTraceLimit;
 
-  const positions: Position[] = [];
+  const callers: Caller[] = [];
   for (const site of sites) {
     const name = site.getFileName();
     if (!name || name.startsWith('node:') || name.startsWith(OWN_URL)) continue;
     const file = pathOfFrame(name);
-    if (!isOwnFile(file))
-      positions.push({ file, line: site.getLineNumber() ?? 1, column: site.getColumnNumber() ?? 1 });
+    if (isOwnFile(file)) continue;
+    callers.push({
+      file,
+      position: () => ({ file, line: site.getLineNumber() ?? 1, column: site.getColumnNumber() ?? 1 }),
+    });
   }
-  return positions;
+  return callers;
+}
+
+/** The positions of all those callers. */
+export function userCallSites(depth: number): Position[] {
+  return userCallers(depth, userCallSites).map((caller) => caller.position());
 }
