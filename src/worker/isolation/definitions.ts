@@ -1,8 +1,14 @@
-// Intercepts every way in which a test file can define a property.
+// Intercepts every way in which a test file can define a property or lock an object.
 type Filter = (target: unknown, key?: PropertyKey, descriptor?: PropertyDescriptor) => PropertyDescriptor | undefined;
 
 const { defineProperty, defineProperties } = Object;
 const { apply, defineProperty: tryToDefine } = Reflect;
+const LOCKS = [
+  [Object, 'freeze'],
+  [Object, 'seal'],
+  [Object, 'preventExtensions'],
+  [Reflect, 'preventExtensions'],
+] as const;
 
 function replace(holder: object, name: string, fn: (...args: never[]) => unknown): void {
   // A bound function still prints as native code, which polyfills check, and costs less than a proxy.
@@ -29,6 +35,10 @@ export function interceptDefinitions(filter: Filter): void {
     'defineProperties',
     (target: object, descriptors: PropertyDescriptorMap) => (filter(target), defineProperties(target, descriptors)),
   );
+  for (const [holder, name] of LOCKS) {
+    const lock = Reflect.get(holder, name) as (target: unknown) => unknown;
+    replace(holder, name, (target: unknown) => (filter(target), lock(target)));
+  }
   for (const name of ['__defineGetter__', '__defineSetter__']) {
     const original = Reflect.get(Object.prototype, name) as () => unknown;
     Reflect.set(

@@ -29,9 +29,10 @@ export class HiddenState {
     observeCalls(console, 'count', ([label = 'default']) =>
       this.#undos.set(`count ${String(label)}`, () => countReset(label as string)),
     );
+    // Its timers are put back with all other maps, as long as Node keeps them where we can see them.
+    if (!('_times' in console)) observeCalls(console, 'time', () => (this.reason ??= 'it called console.time()'));
     for (const method of ['group', 'groupCollapsed'])
       observeCalls(console, method, () => this.#undos.set({}, groupEnd));
-    observeCalls(console, 'time', () => (this.reason ??= 'it called console.time()'));
   }
 
   /** Node makes `process.stdin` at its first use, which `onStdin` is told of. */
@@ -94,6 +95,8 @@ export class HiddenState {
   undo(): void {
     for (const undo of this.#undos.values()) undo();
     this.#undos.clear();
+    // A match overwrites `RegExp.$1` and its kin.
+    /^/.exec('');
     // Merely loading it changes every emitter, and it does so only once.
     if (!this.#hasDomains && hasNodeLoaded('domain')) this.reason ??= 'it loaded node:domain';
     if (!hasNodeLoaded('internal/perf/performance')) return;

@@ -34,6 +34,15 @@ function observeResults(holder: object, key: string, onResult: (result: unknown)
   Reflect.set(holder, key, withPropertiesOf(original, observed));
 }
 
+/** Node hands the same channel to all who ask for its name. */
+export function observeChannels(exports: object, onChannel: (channel: unknown) => void): void {
+  observeResults(exports, 'channel', onChannel);
+  observeResults(exports, 'tracingChannel', (channels) => {
+    for (const key of ['start', 'end', 'asyncStart', 'asyncEnd', 'error'])
+      onChannel(Reflect.get(channels as object, key));
+  });
+}
+
 /** Tells of an instance of each nameless class of a built-in module, before a file can have one. */
 export function observeInstances(name: string, exports: object, onInstance: (instance: unknown) => void): void {
   if (name === 'fs') {

@@ -1,6 +1,7 @@
 // Restores the worker's state after each file, or finds that the worker cannot be reused.
 import { EventEmitter } from 'node:events';
 import type { Agent } from 'node:http';
+import Module from 'node:module';
 import { inspect } from 'node:util';
 import { Store } from '../../store/store.js';
 import { nativeRequire } from '../../support/library.js';
@@ -8,8 +9,8 @@ import { now } from '../../support/real.js';
 import { Connections } from './connections.js';
 import { Handles, type Leftovers } from './handles.js';
 import { HiddenState } from './hidden-state.js';
-import { globalInstances, observeInstances } from './instances.js';
-import { SharedObjects } from './objects.js';
+import { globalInstances, observeChannels, observeInstances } from './instances.js';
+import { SharedObjects, isNodeSymbol } from './objects.js';
 import { saveProcessState } from './process-state.js';
 
 /** A heap above this size holds memory that restoring cannot free, so the worker is replaced. */
@@ -20,7 +21,9 @@ const MEASURE_EVERY_MS = 100;
 const memoryUsage = process.memoryUsage.bind(process);
 const isBookkeeping = (key: PropertyKey): boolean =>
   typeof key === 'string' && /^_(?:events|maxListeners|[rw]\w+State)/.test(key);
-const isStreamState = (key: PropertyKey): boolean => typeof key === 'symbol' || isBookkeeping(key);
+const isStreamState = (key: PropertyKey): boolean => isNodeSymbol(key) || isBookkeeping(key);
+/** The caches of Node's own loader hold the runner's modules, so they are not restored. */
+const isModuleCache = (key: PropertyKey): boolean => key === '_cache' || key === '_pathCache';
 
 export interface Restoration extends Leftovers {
   /** Why the worker is not clean, as a clause about the file, such as "it called v8.setFlagsFromString()". */
@@ -60,6 +63,8 @@ export class Isolation {
     objects.watch(Store);
     for (const { value } of Object.values(Object.getOwnPropertyDescriptors(Store)))
       if (typeof value === 'function') objects.watchDeep(value, 'a member of Store');
+    // Files get our own class in its place, but `Module.prototype.constructor` may still lead to it.
+    objects.watch(Module, isModuleCache);
     objects.watch(nativeRequire.extensions);
     this.watchBuiltin('events', EventEmitter);
     this.#builtins.add('process').add('console');
@@ -80,12 +85,8 @@ export class Isolation {
       this.#connections.addAgent(globalAgent);
       this.#objects.watchDeep(globalAgent, `${name}.globalAgent`);
     }
-    // The caches of Node's own loader hold the runner's modules, so they are not restored.
-    this.#objects.watchDeep(
-      exports,
-      name,
-      name === 'module' ? (key) => key === '_cache' || key === '_pathCache' : undefined,
-    );
+    if (name === 'diagnostics_channel') observeChannels(exports, (channel) => this.#objects.watch(channel));
+    this.#objects.watchDeep(exports, name, name === 'module' ? isModuleCache : undefined);
   }
 
   /** Makes a lasting change of our own between files, without marking the worker as unusable. */

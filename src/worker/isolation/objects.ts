@@ -1,6 +1,7 @@
 // Remembers the properties of objects that all files share, and puts back what a file changed.
 import { EventEmitter } from 'node:events';
 import { isObject } from '../../support/values.js';
+import { Entries, isCollection } from './collections.js';
 import { interceptDefinitions } from './definitions.js';
 import { PlainFunctions } from './plain-functions.js';
 import { saveListeners } from './process-state.js';
@@ -10,27 +11,46 @@ const { apply, defineProperty, get: getProperty, getOwnPropertyDescriptor, getPr
 const { set: setProperty } = Reflect;
 const { is, isFrozen } = Object;
 const { isArray } = Array;
+const { keyFor } = Symbol;
 const { isView } = ArrayBuffer;
 
 /** What Node keeps its own accounts in, what is restored in another way, and what is slow to read and cannot change. */
 const NOT_ENTERED = new Set<PropertyKey>([
   ...['moduleLoadList', 'mainModule', 'parsers', 'channel'],
   ...['env', 'argv', 'execArgv', 'exitCode', 'stdin', 'stdout', 'stderr'],
+  ...['_events', '_cache', '_pathCache'],
   'rootCertificates',
 ]);
 /** Objects that an instance such as `crypto` hands out through a getter of its class. */
 const INHERITED_MEMBERS = ['subtle', 'locks', 'nodeTiming'];
+const STORAGES = new Set(['localStorage', 'sessionStorage']);
 
 const isPrivate = (key: PropertyKey): boolean => typeof key !== 'string' || key[0] === '_';
-/** What Node itself changes in an instance such as an agent. */
-const isInstanceState = (key: PropertyKey): boolean => isPrivate(key) || key === 'totalSocketCount';
+
+/** A symbol that only Node has, or that has Node's name. */
+export function isNodeSymbol(key: PropertyKey): boolean {
+  return typeof key === 'symbol' && (keyFor(key)?.startsWith('nodejs.') ?? true);
+}
+
+/** Names what Node itself changes in an instance such as an agent. */
+function stateOf(instance: object): Snapshot['ignores'] {
+  const known = new Set<PropertyKey>(ownKeys(instance).filter(isPrivate));
+  for (const key of ['_events', '_eventsCount', '_maxListeners', 'totalSocketCount']) known.add(key);
+  return (key) => known.has(key) || isNodeSymbol(key);
+}
 
 function isInstance(value: object): boolean {
   const prototype = getPrototypeOf(value);
   return typeof value === 'object' && prototype !== null && prototype !== Object.prototype && !isArray(value);
 }
 
+/** Under a private key, an instance such as a stream is at work for Node. Lists, tables and maps are only data. */
+function isData(value: object): boolean {
+  return !isInstance(value) || isCollection(value);
+}
+
 export class SharedObjects {
+  readonly #entries: Entries[] = [];
   readonly #snapshots: Snapshot[] = [];
   readonly #watched = new Map<unknown, Snapshot>();
   /** The path by which each object was first reached. */
@@ -41,6 +61,7 @@ export class SharedObjects {
   /** Accessors that cannot be wrapped, such as `EventEmitter.defaultMaxListeners`, and so are compared by value. */
   readonly #settings: { holder: object; key: string; value: unknown }[] = [];
   readonly #emitters: { emitter: EventEmitter; restore(): void }[] = [];
+  #sessionStorage: { clear(): void } | undefined;
   readonly #prepare: (holder: object, path: string, isPrototype: boolean) => void;
 
   /** `prepare` may change each object that the walk reaches, before its state is remembered. */
@@ -51,7 +72,9 @@ export class SharedObjects {
   /** Notes which objects have had a property defined. Those that have not need only a quick look. */
   observeDefinitions(onSymbol: (key: symbol, value: unknown) => void): void {
     interceptDefinitions((target, key, descriptor) => {
-      if (typeof target === 'function' && this.#functions.has(target)) this.#promote(target);
+      // The cheaper check of a plain function would not see the change.
+      if (typeof target === 'function' && this.#functions.has(target))
+        this.#functions.whileUnchanged(target, () => this.watch(target));
       const snapshot = this.#watched.get(target);
       if (!snapshot) return descriptor;
       snapshot.mayBeRedefined = true;
@@ -66,19 +89,6 @@ export class SharedObjects {
       onSymbol(key, descriptor.value);
       return { ...descriptor, configurable: true };
     });
-  }
-
-  /** Gives a plain function a snapshot before a property is defined on it, which the cheaper check would not see. */
-  #promote(fn: object): void {
-    const assigned = Object.entries(fn);
-    const prototype = getPrototypeOf(fn);
-    if (!Object.isExtensible(fn)) return;
-    // What the file has done so far is not part of the snapshot.
-    for (const [key] of assigned) Reflect.deleteProperty(fn, key);
-    Reflect.setPrototypeOf(fn, Function.prototype);
-    this.watch(fn);
-    for (const [key, value] of assigned) setProperty(fn, key, value);
-    Reflect.setPrototypeOf(fn, prototype);
   }
 
   isWatched(target: unknown): boolean {
@@ -98,7 +108,8 @@ export class SharedObjects {
   watchDeep(value: unknown, path: string, ignores?: Snapshot['ignores']): void {
     if (!isObject(value) || this.#paths.has(value) || isView(value)) return;
     if (!isInstance(value)) return this.#walk(value, path, false, ignores);
-    this.#walk(value, path, false, ignores ?? isInstanceState);
+    if (isCollection(value)) this.#entries.push(new Entries(value));
+    this.#walk(value, path, false, ignores ?? stateOf(value));
     for (const key of INHERITED_MEMBERS) if (key in value) this.watchDeep(value[key], `${path}.${key}`);
     if (!ignores && value instanceof EventEmitter)
       this.#emitters.push({ emitter: value, restore: saveListeners(value) });
@@ -124,8 +135,10 @@ export class SharedObjects {
       if (typeof value === 'function') {
         if (ignores?.(key) || this.#paths.has(value) || this.#watched.has(value)) continue;
         if (!this.#functions.add(value)) members.push([key, value]);
-      } else if (isPrivate(key) || NOT_ENTERED.has(key)) continue;
-      else if (isObject(value)) members.push([key, value]);
+      } else if (NOT_ENTERED.has(key)) continue;
+      else if (isPrivate(key)) {
+        if (holder !== globalThis && isObject(value) && isData(value)) members.push([key, value]);
+      } else if (isObject(value)) members.push([key, value]);
       // The getters of a prototype are for its instances, and those of RegExp change with every match.
       else if (descriptor.get && !isPrototype && holder !== RegExp)
         this.#watchAccessor(holder, key as string, descriptor, `${path}.${String(key)}`);
@@ -139,6 +152,12 @@ export class SharedObjects {
       else if (!this.#paths.has(value)) this.#walk(value, place, true);
     }
     this.watchClassOf(holder, path);
+  }
+
+  /** The properties of a storage are its items. Those of `localStorage` are in a file, where they outlast a process. */
+  #watchStorage(name: string, storage: unknown): void {
+    this.watchClassOf(storage, name);
+    if (name === 'sessionStorage') this.#sessionStorage = storage as { clear(): void } | undefined;
   }
 
   #watchAccessor(holder: object, key: string, { get, set, configurable }: PropertyDescriptor, path: string): void {
@@ -168,7 +187,8 @@ export class SharedObjects {
       }
       isLoaded = true;
       if (current && 'value' in current && current.value === value) loaded = current;
-      if (typeof value !== 'function' || !this.#functions.add(value)) this.watchDeep(value, path);
+      if (holder === globalThis && STORAGES.has(key)) this.#watchStorage(key, value);
+      else if (typeof value !== 'function' || !this.#functions.add(value)) this.watchDeep(value, path);
       return value;
     };
     const write = (value: unknown): void => {
@@ -186,6 +206,7 @@ export class SharedObjects {
     this.#undos.length = 0;
     for (const changed of this.#functions.changed()) this.watch(changed);
     for (const snapshot of this.#snapshots) snapshot.take();
+    for (const entries of this.#entries) entries.take();
     for (const setting of this.#settings) setting.value = getProperty(setting.holder, setting.key);
     for (const saved of this.#emitters) saved.restore = saveListeners(saved.emitter);
   }
@@ -209,6 +230,8 @@ export class SharedObjects {
     for (let index = 0; index < this.#snapshots.length; index++)
       if (!this.#snapshots[index]!.restore()) broken = this.#snapshots[index]!.target;
     if (broken) return this.#paths.get(broken) ?? 'a shared object';
+    for (const entries of this.#entries) entries.restore();
+    this.#sessionStorage?.clear();
     for (const { restore } of this.#emitters) restore();
     return this.#functions.restore() ? failed : 'a built-in function';
   }
