@@ -1,5 +1,5 @@
 // One attempt of one test: its instance, the hooks around it, its body and its clean-ups.
-import { types } from 'node:util';
+import { isGeneratorObject } from 'node:util/types';
 import type { Outcome } from '../../protocol.js';
 import { describePlace } from '../../store/host.js';
 import { DETAILS, createSelf, invoke, type Hook, type Scope } from '../../store/registration.js';
@@ -149,7 +149,7 @@ export class Attempt extends Owner implements TestSession {
   #callBody(): unknown {
     const { entry } = this.#test;
     const result = invoke(entry, this.#self, [this.#context, ...entry.args]);
-    if (types.isGeneratorObject(result))
+    if (isGeneratorObject(result))
       throw new TypeError('A generator cannot be a test, as calling it runs none of its body.');
     const check = async (): Promise<void> => {
       await result;

@@ -20,6 +20,8 @@ const NOT_ENTERED = new Set<PropertyKey>([
   ...['env', 'argv', 'execArgv', 'exitCode', 'stdin', 'stdout', 'stderr'],
   ...['_events', '_cache', '_pathCache'],
   'rootCertificates',
+  // The loader takes a read of this for a use of Node's own loader, which costs the worker.
+  'USE_MAIN_CONTEXT_DEFAULT_LOADER',
 ]);
 /** Objects that an instance such as `crypto` hands out through a getter of its class. */
 const INHERITED_MEMBERS = ['subtle', 'locks', 'nodeTiming'];
