@@ -85,6 +85,8 @@ export class Isolation {
       this.#connections.addAgent(globalAgent);
       this.#objects.watchDeep(globalAgent, `${name}.globalAgent`);
     }
+    // From here on it is watched through our own class, and the first snapshot would undo what the walk wraps.
+    if (name === 'module' && !this.#objects.unwatch(Module)) this.#hidden.reason ??= "it changed Node's Module class";
     if (name === 'diagnostics_channel') observeChannels(exports, (channel) => this.#objects.watch(channel));
     this.#objects.watchDeep(exports, name, name === 'module' ? isModuleCache : undefined);
   }

@@ -106,6 +106,15 @@ export class SharedObjects {
     this.#snapshots.push(snapshot.take());
   }
 
+  /** Stops watching an object, and tells whether it is still as it was. */
+  unwatch(target: object): boolean {
+    const snapshot = this.#watched.get(target);
+    if (!snapshot) return true;
+    this.#watched.delete(target);
+    this.#snapshots.splice(this.#snapshots.indexOf(snapshot), 1);
+    return snapshot.isUntouched();
+  }
+
   /** Watches an object and all that can be reached from it. What is behind a getter is left until a file reads it. */
   watchDeep(value: unknown, path: string, ignores?: Snapshot['ignores']): void {
     if (!isObject(value) || this.#paths.has(value) || isView(value)) return;

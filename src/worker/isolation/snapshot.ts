@@ -61,7 +61,7 @@ export class Snapshot {
    * A quick check. Unless a property was redefined, it can only have been assigned, deleted or added, and an added one
    * comes last.
    */
-  #isUntouched(): boolean {
+  isUntouched(): boolean {
     const target = this.target as Record<PropertyKey, unknown>;
     if (
       this.mayBeRedefined ||
@@ -89,7 +89,7 @@ export class Snapshot {
 
   /** Tells whether everything could be put back. */
   restore(): boolean {
-    if (this.#isUntouched()) return true;
+    if (this.isUntouched()) return true;
     const { target, ignores } = this;
     const keys = this.#keys;
     let isRestored = isExtensible(target) === this.#wasExtensible;
