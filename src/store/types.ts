@@ -182,7 +182,7 @@ export interface HookRegistrar<Fn extends AnyFunction, IsStatic extends boolean 
   <Target extends Fn>(fn: Target, options: number | { timeout?: number; kind?: never }): Target;
   <Target extends Fn>(optionsOrTitle: HookOptions | string, fn: Target): Target;
   <Target extends Fn>(title: string, fn: Target, options: HookOptions): Target;
-  (options?: HookOptions): TestDecorator<Fn, IsStatic>;
+  (options: HookOptions): TestDecorator<Fn, IsStatic>;
 }
 
 export interface TestStore extends Registry<TestFunction, [context: TestContext]> {
