@@ -33,6 +33,14 @@ export interface CompatSettings {
   imports: Record<string, OldRunner>;
 }
 
+export interface Alias {
+  /** A whole specifier or its first segments, or a regular expression. */
+  find: string | [source: string, flags: string];
+  replacement: string;
+  /** The folder that a relative replacement starts from. */
+  root: string;
+}
+
 /** What holds for a whole run. A worker gets it with its first task of the run. */
 export interface RunSettings {
   root: string;
@@ -41,7 +49,13 @@ export interface RunSettings {
   /** Of those among them that are reached through a symbolic link. */
   realPaths: Record<string, string>;
   selection: Selection;
+  /** The variables that a worker is started with. */
   env: Record<string, string | undefined>;
+  /** The config's flags for Node. Those of the runner's own process come before them. */
+  nodeOptions: string[];
+  aliases: Alias[];
+  /** The source text of an expression for each global constant. */
+  defines: Record<string, string>;
   setup: string[];
   shared: string[];
   timeout: number;
@@ -95,6 +109,9 @@ export const STOP_MESSAGE = 'store-run:stop';
 
 /** Names the folder with a worker's journal and captured descriptors, and marks the processes that it starts. */
 export const WORKER_FOLDER_VARIABLE = 'STORE_RUN_WORKER';
+
+/** From 1 to the number of workers, and never the same in two at once. */
+export const WORKER_ID_VARIABLE = 'STORE_RUN_WORKER_ID';
 
 // From a worker to the runner
 

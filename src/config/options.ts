@@ -21,6 +21,13 @@ export interface CoverageOptions {
   directory?: string;
 }
 
+export interface AliasEntry {
+  /** A string matches a whole specifier or its first segments. */
+  find: string | RegExp;
+  /** A package, or a path from the root. After a regular expression it may use `$1`. */
+  replacement: string;
+}
+
 export interface Config {
   /** Globs of the test files, from the root. */
   include?: OneOrMore;
@@ -31,6 +38,16 @@ export interface Config {
   globalSetup?: OneOrMore;
   /** Packages that are loaded once for each worker, and not afresh for each file. */
   shared?: OneOrMore;
+  /** Variables that the workers have from their start. They win over the shell's. */
+  env?: Readonly<Record<string, string | number | boolean | undefined>>;
+  /** Dotenv files, from the root. A later file wins over an earlier one, and the shell over all. */
+  envFile?: OneOrMore;
+  /** Flags of Node for the workers, such as `--conditions=development`. */
+  nodeOptions?: OneOrMore;
+  /** Replaces import specifiers, as in `{ '~': './src' }`. The first entry that matches is used. */
+  alias?: Readonly<Record<string, string>> | readonly AliasEntry[];
+  /** Global constants. A string is the code of an expression, so write a text as `JSON.stringify(text)`. */
+  define?: Readonly<Record<string, unknown>>;
   /** `NAME` or `NAME=FILE`. */
   reporter?: OneOrMore;
   json?: boolean;
@@ -142,6 +159,23 @@ function isShard(value: unknown): boolean {
   return Number(index) >= 1 && Number(index) <= Number(total) && Number.isSafeInteger(Number(total));
 }
 
+function isVariable([name, value]: [string, unknown]): boolean {
+  const isPlain = ['string', 'number', 'boolean', 'undefined'].includes(typeof value);
+  return isPlain && /^[^=]+$/.test(name) && !`${name}${value}`.includes('\0');
+}
+
+function isAliasEntry(entry: unknown): boolean {
+  if (!isRecord(entry)) return false;
+  const { find, replacement, ...rest } = entry;
+  const canMatch = find instanceof RegExp || (typeof find === 'string' && find !== '');
+  return canMatch && typeof replacement === 'string' && Object.keys(rest).length === 0;
+}
+
+function isAliases(value: unknown): boolean {
+  if (Array.isArray(value)) return value.every(isAliasEntry);
+  return isRecord(value) && Object.entries(value).every(([find, replacement]) => isAliasEntry({ find, replacement }));
+}
+
 const PERCENTAGE: OptionSpec = {
   kind: 'number',
   expected: 'a number from 0 to 100',
@@ -215,6 +249,19 @@ export const OPTIONS: Record<keyof RunOptions, OptionSpec> = {
   setup: list(),
   globalSetup: list(),
   shared: list(),
+  env: {
+    kind: 'text',
+    expected: "an object of variables such as { TZ: 'UTC' }",
+    accepts: (value) => (isRecord(value) || value === process.env) && Object.entries(value).every(isVariable),
+  },
+  envFile: list(),
+  nodeOptions: list(),
+  alias: {
+    kind: 'text',
+    expected: "an object such as { '~': './src' }, or an array of { find, replacement }",
+    accepts: isAliases,
+  },
+  define: { kind: 'text', expected: 'an object such as { DEBUG: true }', accepts: isRecord },
   filters: list(),
 };
 

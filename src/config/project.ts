@@ -4,6 +4,7 @@ import { dirname, join, resolve } from 'node:path';
 import { readJsonObject } from '../loader/config/json-file.js';
 import { CONFIG_FILES, findRoot, isFile, projectPath, statOf } from '../support/paths.js';
 import { UsageError, messageOf } from '../support/usage-error.js';
+import { nodeSourcesOf } from './node-settings.js';
 import { checkOptions, type CoverageOptions, type RunOptions } from './options.js';
 
 export interface Project {
@@ -11,7 +12,7 @@ export interface Project {
   options: RunOptions;
   /** The options that do not come from the config. */
   given: RunOptions;
-  /** The files that the config was read from. */
+  /** The files that the config was read from, with its env files and preloads. */
   configSources: string[];
 }
 
@@ -58,7 +59,7 @@ export async function loadProject(given: RunOptions): Promise<Project> {
     const [base, own] = [configured.coverage, given.coverage].map((one) => (typeof one === 'object' ? one : {}));
     options.coverage = { ...base, enabled: given.coverage !== false, ...own };
   }
-  return { root, options, given, configSources: sources };
+  return { root, options, given, configSources: [...sources, ...nodeSourcesOf(root, options)] };
 }
 
 export function coverageOptionsOf({ options: { coverage } }: Project): CoverageOptions {

@@ -1,6 +1,8 @@
 // Works out from a project's options which files to load and how the workers are to run them.
 import { availableParallelism } from 'node:os';
 import { join, resolve } from 'node:path';
+import { aliasesOf, definesOf } from '../config/module-settings.js';
+import { nodeSettingsOf } from '../config/node-settings.js';
 import { compatSettingsOf, patternsFor, runsFilesInTurn } from '../config/old-runners.js';
 import { toList, type RunOptions } from '../config/options.js';
 import { DEFAULT_INCLUDE, withScripts } from '../config/patterns.js';
@@ -79,7 +81,9 @@ export function planRun(project: Project): RunPlan {
     testFiles,
     realPaths,
     selection: { filters, tags, grep: pattern && [pattern.source, pattern.flags.replace(/[gy]/g, '')] },
-    env: { NODE_ENV: 'test', ...process.env },
+    ...nodeSettingsOf(root, options),
+    aliases: aliasesOf(root, options),
+    defines: definesOf(options),
     setup,
     shared: toList(options.shared),
     timeout: options.timeout ?? 5000,

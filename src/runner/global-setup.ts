@@ -1,4 +1,5 @@
 // Keeps a worker for the `globalSetup` modules from before the first test until after the last.
+import { launchOf } from '../config/launch.js';
 import { unionOf, type Dependencies } from '../history/dependencies.js';
 import type { RunSettings, Task } from '../protocol.js';
 import { blame } from './blame.js';
@@ -62,7 +63,7 @@ export class GlobalSetup {
 
   async #run(task: Task, state: FileState): Promise<RunSettings['env'] | undefined> {
     let env: RunSettings['env'] | undefined;
-    this.#worker ??= this.#pool.acquire();
+    this.#worker ??= this.#pool.acquireWithoutId(launchOf(this.#settings));
     this.#supervisor = new Supervisor(this.#worker, task, this.#settings, (event) => {
       if (event.type === 'env') env = event.env;
       else state.apply(event);

@@ -1,10 +1,12 @@
 // One run, from its plan to its report. It owns the run's state; reporters only hear of it.
 import { dirname, join } from 'node:path';
+import { launchOf, missesEdits } from '../config/launch.js';
 import { unreadConfigs } from '../config/old-runners.js';
+import { unfollowedFlags } from '../config/unfollowed-flags.js';
 import { explainUnmatched, unmatchedFilters, whyEmpty } from '../plan/empty-run.js';
 import type { RunPlan } from '../plan/plan.js';
 import type { FileOutcome, Filter, ReporterEvent } from '../protocol.js';
-import type { Listing, Report, RunError } from '../report.js';
+import type { Listing, Report, RunError, Warning } from '../report.js';
 import { SNAPSHOT_FOLDER } from '../snapshots/snapshot-file.js';
 import { realPathIn, statOf } from '../support/paths.js';
 import { ReportBudget } from '../support/report-budget.js';
@@ -36,6 +38,7 @@ export class Run {
   readonly #startedAt = performance.now();
   #scheduler: Scheduler | undefined;
   #interruption: Interruption | undefined;
+  #flagWarnings: Warning[] = [];
 
   /** If the caller passes a `globalSetup`, it is not torn down, so that later runs can use it. */
   constructor(plan: RunPlan, pool: Pool, emit: (event: ReporterEvent) => void = () => {}, globalSetup?: GlobalSetup) {
@@ -88,11 +91,14 @@ export class Run {
     try {
       const env = await this.globalSetup.setUp(globalSetup);
       if (!env || this.#interruption) return;
-      if (settings.isDebugging) this.#pool.debug();
-      if (settings.split) this.#pool.warmUp(workers);
+      this.#flagWarnings = unfollowedFlags({ ...settings, env });
+      const launch = launchOf({ ...settings, env }, settings.isDebugging);
+      if (this.#keepsSetup && missesEdits(launch)) this.#pool.retireIdle();
+      if (settings.split) this.#pool.warmUp(workers, launch);
       this.#scheduler = new Scheduler(
         {
           pool: this.#pool,
+          launch,
           settings: { ...settings, env },
           workers,
           retiresWorkers: kind === 'run' && (project.options.isolate ?? 'file') !== 'file',
@@ -159,6 +165,7 @@ export class Run {
     }
     const durationMs = roundMs(performance.now() - this.#startedAt);
     const { settings } = this.#plan;
+    warnings.push(...this.#flagWarnings);
     if (settings.compat) warnings.push(...unreadConfigs(settings.root));
     return { startedAt: this.startDate.toISOString(), durationMs, seed: settings.seed, errors, warnings };
   }

@@ -2,6 +2,7 @@
 // file to several.
 import { mkdtempSync } from 'node:fs';
 import { join } from 'node:path';
+import type { LaunchSpec } from '../config/launch.js';
 import type { FileTask, RunSettings, Task, WorkerEvent } from '../protocol.js';
 import { problemAt } from '../support/stack.js';
 import { blame } from './blame.js';
@@ -12,6 +13,7 @@ import { roundMs, type TestState } from './test-state.js';
 
 export interface Schedule {
   pool: Pool;
+  launch: LaunchSpec;
   settings: RunSettings;
   workers: number;
   /** Whether each task gets a process of its own. */
@@ -143,7 +145,7 @@ export class Scheduler {
   }
 
   async #runItem(first: WorkItem, task: Task, index: number): Promise<void> {
-    const { pool, settings, retiresWorkers, startedAt, onFileStarted } = this.#schedule;
+    const { pool, launch, workers, settings, retiresWorkers, startedAt, onFileStarted } = this.#schedule;
     const batch = this.#takeBatch(first);
     let item = first;
     let startMs = performance.now() - startedAt;
@@ -162,7 +164,7 @@ export class Scheduler {
     };
 
     const attemptsBefore = first.state.attemptCount;
-    const worker = pool.acquire();
+    const worker = pool.acquire(launch, workers);
     const wasUsed = worker.isUsed;
     const withBatch = batch.length > 0 ? { ...task, batch: batch.map((one) => this.#taskOf(one) as FileTask) } : task;
     const supervisor = new Supervisor(worker, withBatch, settings, onEvent);

@@ -1,4 +1,6 @@
 // Runs `globalSetup` modules. Their worker runs no test, and stays until the teardown, so what they start stays too.
+import { applyDefines } from '../loader/runtime/defines.js';
+import { WORKER_ID_VARIABLE } from '../protocol.js';
 import { IMPORT_LIMIT_FACTOR, SETTLE_LIMIT_MS, type Steps } from './file/steps.js';
 import { globalHooksOf } from './global-setup-exports.js';
 import { queueEvent } from './reporting/journal.js';
@@ -20,6 +22,9 @@ async function runStep(worker: WorkerState, steps: Steps, label: string, body: (
 
 export async function setUpGlobally(worker: WorkerState, steps: Steps, file: string): Promise<void> {
   await runStep(worker, steps, `The globalSetup ${file}`, async () => {
+    // This process runs no tests, and has left its id to one that does.
+    delete process.env[WORKER_ID_VARIABLE];
+    applyDefines(worker.settings.defines);
     const { setup, teardown } = globalHooksOf(await worker.host.loader.import(file));
     teardowns.set(file, [teardown]);
     teardowns.set(file, [await setup?.(), teardown]);

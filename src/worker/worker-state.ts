@@ -5,7 +5,7 @@ import { ModuleHost } from '../collect/module-host.js';
 import { projectHabits } from '../compat/habits/table.js';
 import { ANY_PATH } from '../loader/code/code-store.js';
 import { mapStackTraces } from '../loader/code/stack-traces.js';
-import { WORKER_FOLDER_VARIABLE, type RunSettings } from '../protocol.js';
+import type { RunSettings } from '../protocol.js';
 import { hosting } from '../store/host.js';
 import { readText } from '../support/files.js';
 import { nativeRequire } from '../support/library.js';
@@ -20,9 +20,7 @@ import { observeCalls } from './inputs/observe.js';
 import { observeProcesses } from './inputs/processes.js';
 import { WriteLog } from './inputs/write-log.js';
 import { Isolation } from './isolation/isolation.js';
-import { setEnvironment } from './isolation/process-state.js';
 import { providedModules } from './provided-modules.js';
-import { WORKER_FOLDER } from './reporting/journal.js';
 import { OutputCapture } from './reporting/output-capture.js';
 
 const STACK_FRAMES = 30;
@@ -49,6 +47,7 @@ export class WorkerState implements WorkerServices {
     this.host = new ModuleHost({
       root,
       cacheFolder,
+      resolve: { aliases: settings.aliases },
       inlineMaps: isDebugging,
       runsEveryModule: isDebugging || settings.coverage,
       provided: providedModules(settings),
@@ -62,7 +61,7 @@ export class WorkerState implements WorkerServices {
     });
     hosting.host = this.host;
     mapStackTraces(this.host.loader.codes);
-    Error.stackTraceLimit = STACK_FRAMES;
+    Error.stackTraceLimit = Math.max(Error.stackTraceLimit, STACK_FRAMES);
     const { loader } = this.host;
     const { getBuiltinModule } = process;
     process.getBuiltinModule = withPropertiesOf(getBuiltinModule, (id: string) => {
@@ -88,7 +87,6 @@ export class WorkerState implements WorkerServices {
   startRun(settings: RunSettings): void {
     this.settings = settings;
     if (settings.coverage) this.counter ??= new CoverageCounter();
-    setEnvironment({ ...settings.env, [WORKER_FOLDER_VARIABLE]: WORKER_FOLDER });
     process.chdir(settings.root);
     this.isolation.acceptProcessState();
     this.host.loader.codes.refresh();
@@ -97,6 +95,7 @@ export class WorkerState implements WorkerServices {
 
   startFile(file: string): string {
     this.host.loader.codes.noticeWrites(true);
+    this.host.loader.codes.followConditionsOf(realPathIn(this.settings, file));
     this.inputs.startFile();
     for (const path of this.host.loader.graph.keptPaths) this.inputs.note(path);
     return (this.host.entry = realPathIn(this.settings, file));

@@ -12,6 +12,7 @@ import { PARAMETERS, type Compiled } from '../compile/compiled.js';
 import { MAY_HOIST } from '../compile/hoist.js';
 import { fullMappings, originalPosition } from '../compile/source-map.js';
 import { SettingsReader, type FileSettings } from '../config/file-settings.js';
+import { resolveOptionsOfProcess, type ResolveOptions } from '../resolve/options.js';
 import { Resolver, type RequestKind, type Resolution } from '../resolve/resolver.js';
 import { DiskCache } from './disk-cache.js';
 
@@ -35,6 +36,8 @@ export interface Code {
 
 export interface CodeOptions {
   cacheFolder?: string;
+  /** What is left out follows the flags and variables of this process. */
+  resolve?: Partial<ResolveOptions>;
   /** Whether to append source maps, for a debugger. */
   inlineMaps?: boolean;
   /** Returns the paths that were written since the last call, by this process or another. */
@@ -51,10 +54,12 @@ function mayImport(source: string): boolean {
 }
 
 export class CodeStore {
-  resolver = new Resolver();
+  resolver: Resolver;
   #settings = new SettingsReader();
   /** Installed packages seldom change, so what is known of them outlives most refreshes. */
-  packageResolver = new Resolver();
+  packageResolver: Resolver;
+  readonly resolveOptions: ResolveOptions;
+  #customConditions: string[] = [];
   /** Answers an import() that was not rewritten. Without it, Node does. */
   evalImport: ((specifier: string, file: string) => Promise<Module>) | undefined;
   /** Set when this process writes, so that the next look for writes is not skipped. */
@@ -69,7 +74,10 @@ export class CodeStore {
   /** The generation in which packages may last have changed. */
   #packageGeneration = 0;
 
-  constructor({ cacheFolder, inlineMaps = false, takeWrites }: CodeOptions) {
+  constructor({ cacheFolder, inlineMaps = false, takeWrites, resolve }: CodeOptions) {
+    this.resolveOptions = { ...resolveOptionsOfProcess(), ...resolve };
+    this.resolver = this.#newResolver();
+    this.packageResolver = this.#newResolver();
     this.#takeWrites = takeWrites;
     this.#disk = cacheFolder ? new DiskCache(cacheFolder) : undefined;
     this.#inlineMaps = inlineMaps;
@@ -78,7 +86,7 @@ export class CodeStore {
   /** Files may have changed: look at each of the project's again before its next use. */
   refresh(): void {
     this.#generation++;
-    this.resolver = new Resolver();
+    this.resolver = this.#newResolver();
     this.#settings = new SettingsReader();
   }
 
@@ -91,7 +99,27 @@ export class CodeStore {
     this.refresh();
     if (!withOriginalMethods(() => paths.some((path) => this.#mayChangePackages(path)))) return;
     this.#packageGeneration = this.#generation;
-    this.packageResolver = new Resolver();
+    this.packageResolver = this.#newResolver();
+  }
+
+  #newResolver(): Resolver {
+    const { conditions } = this.resolveOptions;
+    return new Resolver({ ...this.resolveOptions, conditions: [...conditions, ...this.#customConditions] });
+  }
+
+  /** Gives every importer the `customConditions` of this file, so that all of them get the same build of a package. */
+  followConditionsOf(file: string): void {
+    let conditions: string[];
+    try {
+      conditions = this.settingsOf(file).compilerOptions.customConditions ?? [];
+    } catch {
+      return; // The import of the file reports its broken config.
+    }
+    if (conditions.join() === this.#customConditions.join()) return;
+    this.#customConditions = conditions;
+    this.refresh();
+    this.#packageGeneration = this.#generation;
+    this.packageResolver = this.#newResolver();
   }
 
   #mayChangePackages(path: string): boolean {

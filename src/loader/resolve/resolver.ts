@@ -3,13 +3,15 @@ import { realpathSync } from 'node:fs';
 import { isBuiltin } from 'node:module';
 import { extname, isAbsolute, join, resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import type { ResolverFactory } from 'oxc-resolver';
+import type { NapiResolveOptions, ResolverFactory } from 'oxc-resolver';
 import { library } from '../../support/library.js';
 import { getOrCreate } from '../../support/maps.js';
-import { isFile, statOf } from '../../support/paths.js';
+import { isFile, isInPackage, statOf } from '../../support/paths.js';
 import type { FileSettings } from '../config/file-settings.js';
 import type { CompilerOptions } from '../config/tsconfig.js';
+import { aliasTargets } from './aliases.js';
 import { FolderListings } from './folder-listings.js';
+import type { ResolveOptions } from './options.js';
 
 export type RequestKind = 'import' | 'require';
 
@@ -18,7 +20,7 @@ export interface Resolution {
   id?: string;
   file?: string;
   query?: string;
-  /** Paths where a new file would change the result. */
+  /** Paths where a new or changed file would change the result. */
   missed: string[];
   /** The error message of the package resolver, if it failed. */
   reason?: string;
@@ -71,6 +73,11 @@ export class Resolver {
   readonly #listings = new FolderListings();
   #usesListings = false;
   readonly #packageResolvers = new Map<string, ResolverFactory>();
+  readonly #options: ResolveOptions;
+
+  constructor(options: ResolveOptions) {
+    this.#options = options;
+  }
 
   /** `mayHaveChanged`: a test may just have written the file. */
   resolve(
@@ -83,9 +90,23 @@ export class Resolver {
     this.#usesListings = !mayHaveChanged;
     const known = getOrCreate(this.#known, settings, () => new Map<string, Resolution>());
     const key = `${kind}\0${folder}\0${specifier}`;
-    const resolution = known.get(key) ?? this.#search(specifier, folder, kind, settings);
+    const resolution = known.get(key) ?? this.#searchAliased(specifier, folder, kind, settings);
     if (resolution.id) known.set(key, resolution);
     return resolution;
+  }
+
+  #searchAliased(specifier: string, folder: string, kind: RequestKind, settings: FileSettings): Resolution {
+    // The paths by which a package reaches its own files are no business of the project's.
+    const isPrivate = settings.compile.isInPackage && isPath(specifier);
+    const targets = isPrivate ? [] : aliasTargets(specifier, this.#options.aliases);
+    if (targets.length === 0) return this.#search(specifier, folder, kind, settings);
+    const missed: string[] = [];
+    for (const target of targets) {
+      const resolution = this.#search(target, folder, kind, settings);
+      missed.push(...resolution.missed);
+      if (resolution.id) return { ...resolution, missed };
+    }
+    return { missed, reason: `"alias" in the config leads it to ${targets[0]}, which was not found` };
   }
 
   #search(specifier: string, folder: string, kind: RequestKind, settings: FileSettings): Resolution {
@@ -102,6 +123,11 @@ export class Resolver {
     if (!file && (query || /^file:|%[\da-f]{2}/i.test(address))) {
       file = find(address.startsWith('file:') ? fileURLToPath(address) : decodeURIComponent(address));
       resolution.query = query || undefined;
+    }
+    if (file && this.#options.preserveSymlinks && isFile(file)) {
+      // An edit is seen at the real path.
+      const realPath = realpathSync.native(file);
+      if (realPath !== file && !isInPackage(realPath)) resolution.missed.push(realPath);
     }
     return file ? { ...resolution, file, id: file + (resolution.query ?? '') } : resolution;
   }
@@ -142,6 +168,7 @@ export class Resolver {
       // A path without an extension is not recorded as missed, since nobody adds such a file to replace a module.
       const before = index < 0 ? candidates : candidates.slice(extname(base) ? 0 : 1, index);
       if (!settings.compile.isInPackage) missed.push(...before);
+      if (this.#options.preserveSymlinks) return candidates[index];
       return listed?.realPath ?? (index < 0 ? undefined : realpathSync.native(candidates[index]!));
     };
     const file = isFolder ? undefined : firstFile(path);
@@ -157,25 +184,38 @@ export class Resolver {
     kind: RequestKind,
     settings: FileSettings,
   ): { path?: string; error?: string } {
-    const conditionNames = [
-      kind,
-      'node',
-      'module-sync',
-      'node-addons',
-      ...(settings.compilerOptions.customConditions ?? []),
-    ];
-    const resolver = getOrCreate(this.#packageResolvers, conditionNames.join(), () => {
+    const { conditions, searchPaths } = this.#options;
+    const conditionNames = [kind, ...conditions, ...(settings.compilerOptions.customConditions ?? [])];
+    const find = (options: NapiResolveOptions): { path?: string; error?: string } =>
+      this.#packageResolver({ conditionNames, ...options }).sync(folder, specifier);
+    const first = find({});
+    if (first.path || !first.error?.startsWith('Cannot find')) return first;
+    // Node's own `import` does not look in NODE_PATH. Code for a bundler or for Jest may count on it.
+    const usesSearchPaths = !isPath(specifier) && (kind === 'require' || settings.compile.dialect !== 'node');
+    for (const searchPath of usesSearchPaths ? searchPaths : []) {
+      const found = statOf(searchPath) && find({ modules: [searchPath] });
+      if (found && !found.error?.startsWith('Cannot find')) return found;
+    }
+    // Node does not know the field "module", so it counts only where Node finds nothing.
+    const forBundlers = find({ mainFields: ['module'] });
+    return forBundlers.path ? forBundlers : first;
+  }
+
+  #packageResolver(own: NapiResolveOptions): ResolverFactory {
+    const key = `${own.conditionNames}\0${own.modules}\0${own.mainFields}`;
+    return getOrCreate(this.#packageResolvers, key, () => {
       const aliases = Object.entries(SOURCES_OF).map(([output, sources]) => [output, [output, ...sources]]);
       const options = {
-        conditionNames,
         extensions: [...SCRIPTS, ...TYPESCRIPT],
         extensionAlias: Object.fromEntries(aliases) as Record<string, string[]>,
-        mainFields: ['main', 'module'],
+        mainFields: ['main'],
+        nodePath: false,
+        symlinks: !this.#options.preserveSymlinks,
+        ...own,
       };
       const [sibling] = this.#packageResolvers.values();
       if (sibling) return sibling.cloneWithOptions(options);
       return new (library<typeof import('oxc-resolver')>('oxc-resolver').ResolverFactory)(options);
     });
-    return resolver.sync(folder, specifier);
   }
 }

@@ -1,6 +1,7 @@
 // What compiled code reaches as RUNTIME: import(), import.meta and the rest of what its syntax was rewritten to.
 import { dirname } from 'node:path';
 import { pathToFileURL } from 'node:url';
+import { definedEnv, definedMeta } from './defines.js';
 import type { EsModule } from './es-module.js';
 import { viewFor } from './foreign-module.js';
 import type { ModuleGraph } from './graph.js';
@@ -12,6 +13,8 @@ function viteEnvironment(): object {
   const defaults: Namespace = { MODE: 'test', DEV: true, PROD: false, SSR: !('document' in globalThis), BASE_URL: '/' };
   return new Proxy(process.env, {
     get(env, name) {
+      const defined = definedEnv.get(name as string);
+      if (defined && defined.text === env[name as string]) return defined.value;
       const value = env[name as string] ?? defaults[name];
       return typeof defaults[name] === 'boolean' ? Boolean(value) : value;
     },
@@ -45,6 +48,7 @@ export class ModuleApi {
         resolve: (specifier: string) => this.#resolveToUrl(String(specifier)),
         url: pathToFileURL(file).href + record!.id.slice(file.length),
       });
+      Object.defineProperties(this.#meta, Object.getOwnPropertyDescriptors(definedMeta));
       if (!settings.compile.isInPackage)
         Object.defineProperty(this.#meta, 'env', { value: viteEnvironment(), writable: true });
     }

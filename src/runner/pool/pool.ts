@@ -2,6 +2,8 @@
 import { mkdtempSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
+import { isDeepStrictEqual } from 'node:util';
+import { usualLaunch, type LaunchSpec } from '../../config/launch.js';
 import { UsageError, messageOf } from '../../support/usage-error.js';
 import { Reaper } from './reaper.js';
 import { WorkerProcess, removeFolder } from './worker-process.js';
@@ -13,8 +15,11 @@ export class Pool {
   readonly #idle: WorkerProcess[] = [];
   readonly #all = new Set<WorkerProcess>();
   readonly #disposals = new Set<Promise<void>>();
+  /** The latest worker that had each id. The id is free once that worker is retired. */
+  readonly #holders = new Map<number, WorkerProcess>();
   #started = 0;
-  #isDebugging = false;
+  /** The best guess at what the next run will ask for. */
+  #latestLaunch: LaunchSpec | undefined;
 
   constructor() {
     try {
@@ -27,26 +32,50 @@ export class Pool {
     this.#reaper = new Reaper(this.folder);
   }
 
-  #start(): WorkerProcess {
-    const worker = new WorkerProcess(join(this.folder, String(++this.#started)), this.#reaper, this.#isDebugging);
+  #freeId(): number {
+    let id = 1;
+    while (this.#all.has(this.#holders.get(id)!)) id++;
+    return id;
+  }
+
+  #start(launch: LaunchSpec): WorkerProcess {
+    const id = this.#freeId();
+    const folder = join(this.folder, String(++this.#started));
+    const worker = new WorkerProcess(folder, this.#reaper, launch, id, this.#holders.get(id));
+    this.#holders.set(id, worker);
     this.#all.add(worker);
     return worker;
   }
 
-  /** From now on each worker waits for a debugger. */
-  debug(): void {
-    if (!this.#isDebugging) this.retireIdle();
-    this.#isDebugging = true;
+  /** Ends the idle workers that have died, or that were started ahead on a wrong guess. */
+  #retireUseless(launch: LaunchSpec): void {
+    this.retireIdle((worker) => worker.hasExited || (!worker.isUsed && !isDeepStrictEqual(worker.launch, launch)));
   }
 
   /** Starts workers ahead of their work, until there are this many. */
-  warmUp(count: number): void {
-    while (this.#all.size < count) this.#idle.push(this.#start());
+  warmUp(count: number, launch: LaunchSpec = this.#latestLaunch ?? usualLaunch()): void {
+    this.#retireUseless(launch);
+    while (this.#all.size < count) this.#idle.push(this.#start(launch));
   }
 
-  acquire(): WorkerProcess {
-    for (let worker; (worker = this.#idle.shift()); this.retire(worker)) if (!worker.hasExited) return worker;
-    return this.#start();
+  /** Gives a worker that was started as `launch` says. Its id is at most `limit`, if fewer than that many are busy. */
+  acquire(launch: LaunchSpec, limit: number): WorkerProcess {
+    this.#latestLaunch = launch;
+    this.#retireUseless(launch);
+    const index = this.#idle.findIndex((worker) => worker.id <= limit && isDeepStrictEqual(worker.launch, launch));
+    if (index >= 0) return this.#idle.splice(index, 1)[0]!;
+    // Workers of other launches stay for as long as there is room.
+    const oldest = this.#freeId() > limit ? this.#idle.findLast(({ id }) => id <= limit) : undefined;
+    this.retireIdle((worker) => worker === oldest);
+    return this.#start(launch);
+  }
+
+  /** Gives a process that runs no tests, and so leaves its id to a worker that does. */
+  acquireWithoutId(launch: LaunchSpec): WorkerProcess {
+    this.retireIdle((worker) => worker.isUsed);
+    const worker = this.acquire(launch, Infinity);
+    this.#holders.delete(worker.id);
+    return worker;
   }
 
   release(worker: WorkerProcess): void {
@@ -60,8 +89,11 @@ export class Pool {
   }
 
   /** Ends the idle workers, for example when what they keep between files is out of date. */
-  retireIdle(): void {
-    for (const worker of this.#idle.splice(0)) this.retire(worker);
+  retireIdle(isMeant: (worker: WorkerProcess) => boolean = () => true): void {
+    for (const worker of this.#idle.filter(isMeant)) {
+      this.#idle.splice(this.#idle.indexOf(worker), 1);
+      this.retire(worker);
+    }
   }
 
   /** Kills every worker at once, for an exit that cannot wait. */

@@ -2,9 +2,11 @@
 import { closeSync, fstatSync, ftruncateSync, mkdirSync, openSync, readSync, rmSync } from 'node:fs';
 import { availableParallelism } from 'node:os';
 import { StringDecoder } from 'node:string_decoder';
+import type { LaunchSpec } from '../../config/launch.js';
 import {
   STOP_MESSAGE,
   WORKER_FOLDER_VARIABLE,
+  WORKER_ID_VARIABLE,
   type RunSettings,
   type Task,
   type TaskResult,
@@ -32,6 +34,8 @@ function parseEvent(line: string): WorkerEvent[] {
 }
 
 export class WorkerProcess {
+  readonly launch: LaunchSpec;
+  readonly id: number;
   readonly exited: Promise<Exit>;
   hasExited = false;
   /** Whether it has been given a task before. */
@@ -43,12 +47,19 @@ export class WorkerProcess {
   readonly #decoder = new StringDecoder();
   readonly #groups: number[] = [];
   readonly #paths: string[] = [];
+  /** Settles when no earlier worker with this id is left, nor the ports and locks that it held. */
+  #idIsFree: Promise<unknown> | undefined;
   #hasSpawned = false;
   #settings: RunSettings | undefined;
   #offset = 0;
   #partialLine = '';
 
-  constructor(folder: string, reaper: Reaper, isDebugging: boolean) {
+  constructor(folder: string, reaper: Reaper, launch: LaunchSpec, id: number, predecessor?: WorkerProcess) {
+    const { isDebugging } = launch;
+    this.launch = launch;
+    this.id = id;
+    if (predecessor && !predecessor.hasExited)
+      this.#idIsFree = predecessor.exited.then(() => (this.#idIsFree = undefined));
     this.#folder = folder;
     this.#reaper = reaper;
     mkdirSync(folder);
@@ -56,11 +67,13 @@ export class WorkerProcess {
     this.#descriptors = { journal: open('journal', 'w+'), stdout: open('stdout', 'w+'), stderr: open('stderr', 'w+') };
     const [stdout, stderr] = [open('stdout', 'a'), open('stderr', 'a')];
     this.#worker = startTinypoolWorker({
-      env: { ...process.env, [WORKER_FOLDER_VARIABLE]: folder },
+      cwd: launch.cwd,
+      env: { ...launch.env, [WORKER_FOLDER_VARIABLE]: folder, [WORKER_ID_VARIABLE]: String(id) },
       execArgv: [
         isDebugging ? '--inspect-brk' : '--trace-sigint',
-        '--experimental-vm-modules',
         `--v8-pool-size=${HELPER_THREADS}`,
+        ...launch.execArgv,
+        '--experimental-vm-modules',
       ],
       // The inspector tells its address on stderr.
       stdio: ['ignore', stdout, isDebugging ? 'inherit' : stderr, 'ipc'],
@@ -83,7 +96,7 @@ export class WorkerProcess {
     const envelope = { task, settings: settings === this.#settings ? undefined : settings };
     this.#settings = settings;
     this.isUsed = true;
-    return this.#worker.run(envelope);
+    return this.#idIsFree?.then(() => this.#worker.run(envelope)) ?? this.#worker.run(envelope);
   }
 
   /** The events since the last call. */

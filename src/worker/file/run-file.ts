@@ -1,5 +1,6 @@
 // One task on one file: imports it into an empty module graph, runs or lists its tests, and cleans up after it.
 import { FileModules } from '../../collect/file-modules.js';
+import { applyDefines } from '../../loader/runtime/defines.js';
 import type { FileTask, RunSettings, Task, TaskResult, WorkerEvent } from '../../protocol.js';
 import type { Habits } from '../../store/habits.js';
 import { describePlace } from '../../store/host.js';
@@ -108,6 +109,7 @@ export class FileRun implements FileSession {
     } as const;
     host.assertOpen = undefined;
     const isLoaded = await this.#steps.attempt(step, owner, async () => {
+      applyDefines(settings.defines);
       await this.#loadShared();
       if (settings.compat) compatInstaller().installGlobals(this);
       if (settings.compat || settings.environment) await compatInstaller().installRequestedDom(this);

@@ -1,0 +1,27 @@
+// What decides a resolution besides the importer's own settings. It is plain data, so that it can go to another process.
+import Module from 'node:module';
+import { resolve } from 'node:path';
+import type { Alias } from '../../protocol.js';
+import { flagsOf, preservesSymlinks, switchOf, valuesOf } from '../../support/node-flags.js';
+
+export interface ResolveOptions {
+  /** The export conditions besides `import` or `require`. */
+  conditions: string[];
+  preserveSymlinks: boolean;
+  /** Where `require` looks after every `node_modules`: NODE_PATH and the global folders. */
+  searchPaths: string[];
+  aliases: Alias[];
+}
+
+/** What the flags and variables of this process ask for. Call it before the working folder changes. */
+export function resolveOptionsOfProcess(): ResolveOptions {
+  const flags = flagsOf(process);
+  const { globalPaths } = Module as unknown as { globalPaths: string[] };
+  const addons = switchOf(flags, 'addons') === false ? [] : ['node-addons'];
+  return {
+    conditions: ['node', 'module-sync', ...addons, ...valuesOf(flags, '--conditions')],
+    preserveSymlinks: preservesSymlinks(flags, process.env),
+    searchPaths: globalPaths.map((path) => resolve(path)),
+    aliases: [],
+  };
+}
