@@ -39,10 +39,10 @@ const stableBuiltins = {
   },
 };
 
-// The two scripts that src/entries/script.ts runs.
+// The scripts that src/entries/script.ts runs.
 await build({
   ...FOR_NODE,
-  entryPoints: ['src/entries/parent-bundle.ts', 'src/entries/worker-bundle.ts'],
+  entryPoints: ['parent', 'worker', 'program'].map((name) => `src/entries/${name}-bundle.ts`),
   format: 'cjs',
   plugins: [stableBuiltins],
   define: { BUILD_ID, 'import.meta.url': 'scriptUrl' },
@@ -55,6 +55,31 @@ await build({
   ...FOR_NODE,
   format: 'esm',
   entryPoints: ['parent', 'worker', 'script'].map((name) => `src/entries/${name}.ts`),
+});
+// What starts a thread or a subprocess is CommonJS, which Node can preload without its loader of ES modules.
+const AS_COMMONJS = { ...FOR_NODE, format: 'cjs', outExtension: { '.js': '.cjs' } };
+await build({
+  ...AS_COMMONJS,
+  entryPoints: ['src/entries/installation.ts'],
+  plugins: [stableBuiltins],
+  define: { 'import.meta.url': 'scriptUrl' },
+  banner: { js: `"use strict"; const scriptUrl = require('node:url').pathToFileURL(__filename).href;` },
+});
+const sharedInstallation = {
+  name: 'shared-installation',
+  setup: (bundler) =>
+    bundler.onResolve({ filter: /installation\.js$/ }, () => ({ path: './installation.cjs', external: true })),
+};
+await build({
+  ...AS_COMMONJS,
+  entryPoints: ['src/entries/register.ts', 'src/entries/launch.ts'],
+  plugins: [sharedInstallation],
+});
+await build({
+  ...FOR_NODE,
+  format: 'esm',
+  entryPoints: { 'register-hooks': 'src/register/hooks-thread.ts' },
+  plugins: [stableBuiltins],
 });
 // For a plain import, outside a worker. These share their state, and so their chunks.
 await build({

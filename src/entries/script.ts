@@ -1,4 +1,4 @@
-// Starts one of our two bundles from V8's code cache, which spares most of the parsing and compiling. Node 20 has no
+// Starts one of our bundles from V8's code cache, which spares most of the parsing and compiling. Node 20 has no
 // such cache for ES modules, so the bundles are plain scripts. Built-ins come from getBuiltinModule, as to import one
 // loads all of its lazy parts.
 const { existsSync, mkdirSync, readFileSync, renameSync, rmSync, writeFileSync } = process.getBuiltinModule('node:fs');
@@ -26,7 +26,7 @@ function findCache(name: string): Buffer | undefined {
   }
 }
 
-export function loadBundle<Exports>(name: 'parent' | 'worker'): Bundle<Exports> {
+export function loadBundle<Exports>(name: 'parent' | 'worker' | 'program'): Bundle<Exports> {
   const url = new URL(`${name}-bundle.js`, import.meta.url);
   const source = readFileSync(url);
   const cacheName = `${name}-${process.version}-${process.arch}`;

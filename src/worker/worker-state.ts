@@ -6,6 +6,9 @@ import { projectHabits } from '../compat/habits/table.js';
 import { ANY_PATH } from '../loader/code/code-store.js';
 import { mapStackTraces } from '../loader/code/stack-traces.js';
 import type { RunSettings } from '../protocol.js';
+import type { ProgramSettings } from '../register/handover.js';
+import { compileInProcesses } from '../register/processes.js';
+import { compileInThreads } from '../register/threads.js';
 import { hosting } from '../store/host.js';
 import { readText } from '../support/files.js';
 import { nativeRequire } from '../support/library.js';
@@ -116,7 +119,17 @@ export class WorkerState implements WorkerServices {
       observeFileAccess(exports as typeof import('node:fs'), (path, access) => this.#onAccess(path, access));
     if (name === 'child_process')
       observeProcesses(exports as typeof import('node:child_process'), () => this.#onUnseenWork());
+    if (name === 'cluster') this.#onBuiltin('child_process', nativeRequire('node:child_process') as object);
+    if (name === 'child_process')
+      compileInProcesses(exports as typeof import('node:child_process'), () => this.#programSettings());
+    if (name === 'worker_threads')
+      compileInThreads(exports as typeof import('node:worker_threads'), () => this.#programSettings());
     this.isolation.watchBuiltin(name, exports);
+  }
+
+  #programSettings(): ProgramSettings {
+    const { root, cacheFolder, isDebugging } = this.settings;
+    return { root, cacheFolder, inlineMaps: isDebugging };
   }
 
   /** mock-fs patches the layer below node:fs, through which our own reports go too. */

@@ -6,6 +6,7 @@ import type { EsModule } from './es-module.js';
 import { viewFor } from './foreign-module.js';
 import type { ModuleGraph } from './graph.js';
 import { decorateFunction } from './helpers.js';
+import { isProgramEntry } from './module-object.js';
 import type { Namespace, Origin } from './record.js';
 
 /** Vite's `import.meta.env`, which code written for Vitest reads. */
@@ -44,7 +45,7 @@ export class ModuleApi {
       this.#meta = Object.assign(Object.create(null) as object, {
         dirname: dirname(file),
         filename: file,
-        main: false,
+        main: isProgramEntry(record!.id),
         resolve: (specifier: string) => this.#resolveToUrl(String(specifier)),
         url: pathToFileURL(file).href + record!.id.slice(file.length),
       });

@@ -43,6 +43,18 @@ export function mainModule(): NodeJS.Module {
   return (main ??= blankModule(MAIN_FILE, {}));
 }
 
+let programEntry: string | undefined;
+
+/** Outside a test file there is a main module: the entry of the thread or process. */
+export function setProgramEntry(file: string): NodeJS.Module {
+  programEntry = file;
+  return (main = Object.assign(blankModule(file, {}), { id: '.', parent: null }));
+}
+
+export function isProgramEntry(id: string): boolean {
+  return id === programEntry;
+}
+
 export function forgetMainModule(): void {
   main = undefined;
 }
@@ -60,6 +72,7 @@ export function isUserModule(module: object): boolean {
 
 /** The `module` of CommonJS. */
 export function createModuleObject(file: string, exports: unknown, parent?: NodeJS.Module): NodeJS.Module {
+  if (isProgramEntry(file) && !main!.loaded) return Object.assign(main!, { exports });
   const module = blankModule(file, exports);
   module.parent = parent ?? mainModule();
   parent?.children.push(module);
@@ -75,5 +88,6 @@ export function createModuleObjectUnder(
   exports: unknown,
   parent: () => NodeJS.Module | undefined,
 ): NodeJS.Module {
+  if (isProgramEntry(file)) return Object.assign(mainModule(), { exports });
   return Object.defineProperty(blankModule(file, exports), 'parent', { get: () => parent() ?? mainModule() });
 }

@@ -14,6 +14,8 @@ export interface UncompiledOptions {
   provided: Map<string, () => unknown>;
   /** Leaves installed packages to Node, so that they are the same instances as the calling program's. */
   nativePackages?: boolean;
+  /** Picks the scripts that are left to Node in a program that Node has started. */
+  leavesToNode?(file: string): boolean;
   onBuiltin?(exports: unknown, id: string): void;
 }
 
@@ -24,13 +26,23 @@ class OwnModule extends ForeignModule {
   }
 }
 
+/** Loads an ES module at once if Node can, so that it keeps its place in the order of evaluation. */
+function loadNatively(file: string, module: NodeJS.Module): Promise<unknown> | void {
+  try {
+    module.exports = nativeRequire(file);
+  } catch {
+    // It awaits, or Node is still importing it. If it has failed, the import fails with the same error.
+    return nativeImport(pathToFileURL(file).href).then((exports) => (module.exports = exports));
+  }
+}
+
 /** Returns undefined if the module is one that we compile. */
 export function uncompiledModule(
   id: string,
   { file, query }: Resolution,
   importer: ModuleRecord | undefined,
   kind: RequestKind,
-  { codes, provided, nativePackages, onBuiltin }: UncompiledOptions,
+  { codes, provided, nativePackages, leavesToNode, onBuiltin }: UncompiledOptions,
 ): ForeignModule | undefined {
   const value = (read: () => unknown): ForeignModule =>
     new ForeignModule(id, importer, ({ module }) => void (module.exports = read()));
@@ -46,6 +58,11 @@ export function uncompiledModule(
       onBuiltin?.(exports, id);
       return provided.get(id)?.() ?? exports;
     });
+  }
+  if (leavesToNode?.(file)) {
+    const isModule = codes.settingsOf(file).compile.isModule;
+    if (!isModule || kind === 'require') return value(() => nativeRequire(file));
+    return new ForeignModule(id, importer, ({ module }) => loadNatively(file, module), true);
   }
   if (nativePackages && isInPackage(file)) {
     return kind === 'import' && /\.m?js$/.test(file) && codes.settingsOf(file).compile.isModule
