@@ -4,11 +4,12 @@ import { copyFileSync, readFileSync, readdirSync, rmSync, writeFileSync } from '
 import { createRequire } from 'node:module';
 import { dirname, join } from 'node:path';
 import { build } from 'esbuild';
+import { TYPESCRIPT_VERSION, bundleTypeScript } from './bundle-typescript.js';
 
 process.chdir(join(import.meta.dirname, '..'));
 
 // What is in a user's cache is valid for one build.
-const hash = createHash('sha256').update(readFileSync('package.json'));
+const hash = createHash('sha256').update(readFileSync('package.json')).update(TYPESCRIPT_VERSION);
 for (const name of readdirSync('src', { recursive: true }).sort()) {
   if (name.endsWith('.ts')) hash.update(readFileSync(join('src', name)));
 }
@@ -101,6 +102,7 @@ await build({
   minify: true,
   logLevel: 'warning',
 });
+await bundleTypeScript('dist');
 copyFileSync('src/report.schema.json', 'dist/report.schema.json');
 
 /** Writes the declarations that the public API refers to, and no others. */

@@ -89,7 +89,7 @@ export async function collectCoverage(
         for (let at = 0; at < script.steps.length; at += 2)
           steps.set(script.steps[at]!, (steps.get(script.steps[at]!) ?? 0) + script.steps[at + 1]!);
       }
-      for (const result of await convertCounts(code, steps)) {
+      for (const result of await convertCounts(codes, code, steps)) {
         result.path = projectPath(root, result.path);
         if (isWanted(result.path) && (result.path === file || !data.has(result.path))) data.set(result.path, result);
       }

@@ -4,8 +4,7 @@ import { decode, encode } from '@jridgewell/sourcemap-codec';
 import { parse, type AnyNode } from 'acorn';
 import { convert } from 'ast-v8-to-istanbul';
 import type { FileCoverageData } from 'istanbul-lib-coverage';
-import type { Code } from '../loader/code/code-store.js';
-import { lower } from '../loader/compile/compile.js';
+import type { Code, CodeStore } from '../loader/code/code-store.js';
 import { columnBeforeEdits } from '../loader/compile/edits.js';
 import { fullMappings } from '../loader/compile/source-map.js';
 import { LineIndex } from '../support/line-index.js';
@@ -43,9 +42,13 @@ function parseModuleOrScript(text: string): AnyNode {
 }
 
 /** There may be several results, or one for another file, if the module brings a source map of its own. */
-export async function convertCounts(code: Code, steps: Map<number, number>): Promise<FileCoverageData[]> {
+export async function convertCounts(
+  codes: CodeStore,
+  code: Code,
+  steps: Map<number, number>,
+): Promise<FileCoverageData[]> {
   const { file, source, settings, compiled } = code;
-  const lowered = compiled.mappings === undefined ? undefined : lower(file, source, settings.compile);
+  const lowered = compiled.mappings === undefined ? undefined : codes.lower(code);
   const text = lowered?.code ?? source;
   const mappings = lowered && decode(fullMappings(lowered));
   const url = pathToFileURL(file).href;

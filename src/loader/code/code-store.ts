@@ -7,13 +7,16 @@ import { readText } from '../../support/files.js';
 import { withOriginalMethods, withOriginals } from '../../support/originals.js';
 import { isInPackage } from '../../support/paths.js';
 import { errorAt } from '../../support/source-error.js';
-import { compile } from '../compile/compile.js';
+import { compile, lower } from '../compile/compile.js';
 import { PARAMETERS, type Compiled } from '../compile/compiled.js';
 import { MAY_HOIST } from '../compile/hoist.js';
 import { fullMappings, originalPosition } from '../compile/source-map.js';
 import { SettingsReader, type FileSettings } from '../config/file-settings.js';
 import { resolveOptionsOfProcess, type ResolveOptions } from '../resolve/options.js';
 import { Resolver, type RequestKind, type Resolution } from '../resolve/resolver.js';
+import { Consultation, FileView } from '../typescript/consulted.js';
+import type { TypeLookup } from '../typescript/find-types.js';
+import { typeOptionsKey } from '../typescript/type-options.js';
 import { DiskCache } from './disk-cache.js';
 
 /** Stands for a write whose path is not known, such as one by another process. */
@@ -53,9 +56,15 @@ function mayImport(source: string): boolean {
   return false;
 }
 
+/** The key names V8, because an entry also stands for the fact that this engine accepts the code. */
+function keyOf(settings: FileSettings): string {
+  return settings.compileKey + typeOptionsKey(settings) + ENGINE;
+}
+
 export class CodeStore {
   resolver: Resolver;
   #settings = new SettingsReader();
+  #files = new FileView();
   /** Installed packages seldom change, so what is known of them outlives most refreshes. */
   packageResolver: Resolver;
   readonly resolveOptions: ResolveOptions;
@@ -86,6 +95,7 @@ export class CodeStore {
   /** Files may have changed: look at each of the project's again before its next use. */
   refresh(): void {
     this.#generation++;
+    this.#files = new FileView();
     this.resolver = this.#newResolver();
     this.#settings = new SettingsReader();
   }
@@ -173,11 +183,23 @@ export class CodeStore {
     const source = read(file)
       .replace(/^#!/, '//')
       .replace(/\r(?!\n)/g, '\n');
-    const isSame = known?.source === source && known.settings.compileKey === settings.compileKey;
+    const isSame =
+      known?.source === source &&
+      keyOf(known.settings) === keyOf(settings) &&
+      this.#files.isUnchanged(file, known.compiled.consulted);
     const { compiled, run } = isSame ? known : this.#build(file, source, settings);
     const code = { file, source, settings, compiled, run, resolutions: {}, checkedIn: this.#generation };
     this.#codes.set(file, code);
     return code;
+  }
+
+  /** The code before its imports and exports were rewritten. */
+  lower({ file, source, settings }: Code): Compiled {
+    return lower(file, source, this.#lookupFor(settings));
+  }
+
+  #lookupFor(settings: FileSettings): TypeLookup {
+    return { settings, resolver: this.resolver, files: new Consultation(this.#files) };
   }
 
   #build(file: string, source: string, settings: FileSettings): Pick<Code, 'compiled' | 'run'> {
@@ -193,10 +215,10 @@ export class CodeStore {
         // Not plain CommonJS. The compiler finds out what it is, or what is wrong with it.
       }
     }
-    // The key names V8, because an entry also stands for the fact that this engine accepts the code.
-    const key = settings.compileKey + ENGINE;
-    const cached = this.#disk?.read(file, source, key);
-    const compiled = cached ?? withOriginals(() => compile(file, source, settings.compile));
+    const key = keyOf(settings);
+    const stored = this.#disk?.read(file, source, key);
+    const cached = this.#files.isUnchanged(file, stored?.consulted) ? stored : undefined;
+    const compiled = cached ?? withOriginals(() => compile(file, source, this.#lookupFor(settings)));
     if (!cached || !compiled.shape?.isInert) {
       const run = this.#functionOf(file, source, compiled);
       if (!cached) this.#disk?.write(file, source, key, compiled);

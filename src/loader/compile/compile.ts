@@ -2,7 +2,11 @@ import type { Program } from 'acorn';
 import { library } from '../../support/library.js';
 import { errorAt, namingOverflow } from '../../support/source-error.js';
 import type { CompileOptions } from '../config/file-settings.js';
+import { emitWithTypeScript } from '../typescript/emit.js';
+import type { TypeLookup } from '../typescript/find-types.js';
+import { typeOptionsOf } from '../typescript/type-options.js';
 import type { Compiled } from './compiled.js';
+import { findGlobalConstEnums, hasSyntaxForTypeScript, importsNeedTypes } from './needs-types.js';
 import { prepare } from './prepare.js';
 import { rewriteModule, rewriteScript } from './rewrite-module.js';
 import { assertCompilable } from './source-limits.js';
@@ -26,36 +30,70 @@ function tryToParse(code: string, sourceType: 'module' | 'script'): Program | un
   }
 }
 
-/** Compiles the source to JavaScript, and leaves its imports and exports in place. */
-export function lower(file: string, source: string, options: CompileOptions): Compiled {
-  assertCompilable(file, source);
-  const { text, shifts: sourceShifts, bareDecorators } = prepare(file, source, options);
-  return { ...transpile(file, text, options), sourceShifts, bareDecorators };
+/** The source as JavaScript, with its imports and exports still in place. */
+interface Lowered {
+  lowered: Compiled;
+  program: Program;
 }
 
-function compileWithSwc(file: string, source: string, options: CompileOptions): Compiled {
-  const lowered = lower(file, source, options);
-  const { code } = lowered;
-  let program: Program;
+function parsed(file: string, lowered: Compiled): Lowered {
   try {
-    program = parse(code, 'module');
+    return { lowered, program: parse(lowered.code, 'module') };
   } catch (error) {
     const { message, loc } = error as SyntaxError & { loc?: { line: number; column: number } };
     if (!loc) throw error;
     const position = originalPosition(lowered, { file, line: loc.line, column: loc.column + 1 });
     throw errorAt(new SyntaxError(message.replace(/ \(\d+:\d+\)$/, '')), position);
   }
-  return { ...lowered, ...rewriteModule(program, code, options, true) };
 }
 
-function compileAny(file: string, source: string, options: CompileOptions): Compiled {
-  if (/ts|jsx/.test(options.extension)) return compileWithSwc(file, source, options);
+function lowerWithSwc(file: string, source: string, options: CompileOptions): Lowered {
+  const { text, shifts: sourceShifts, bareDecorators } = prepare(file, source, options);
+  return parsed(file, { ...transpile(file, text, options), sourceShifts, bareDecorators });
+}
+
+function lowerWithTypeScript(file: string, source: string, lookup: TypeLookup, globalNames: string[]): Lowered {
+  const { text, shifts: sourceShifts, bareDecorators } = prepare(file, source, lookup.settings.compile, false);
+  return parsed(file, { ...emitWithTypeScript(file, text, lookup, globalNames), sourceShifts, bareDecorators });
+}
+
+function lowerAndParse(file: string, source: string, lookup: TypeLookup): Lowered {
+  const { settings } = lookup;
+  assertCompilable(file, source);
+  if (!settings.isTypeScript || /\.d\.[cm]?ts$/.test(file)) return lowerWithSwc(file, source, settings.compile);
+  const isForTypeScript = hasSyntaxForTypeScript(source, settings.compile);
+  const first = isForTypeScript
+    ? lowerWithTypeScript(file, source, lookup, [])
+    : lowerWithSwc(file, source, settings.compile);
+  // With this setting tsc, too, leaves the const enums of other files alone.
+  if (typeOptionsOf(settings).isolatedModules) return first;
+  const { program, lowered } = first;
+  const globalNames = findGlobalConstEnums(file, program, lowered.code, lookup);
+  const needsMore =
+    globalNames.length > 0 || (!isForTypeScript && importsNeedTypes(file, program, lowered.code, lookup));
+  return needsMore ? lowerWithTypeScript(file, source, lookup, globalNames) : first;
+}
+
+/** Compiles the source to JavaScript, and leaves its imports and exports in place. */
+export function lower(file: string, source: string, lookup: TypeLookup): Compiled {
+  return lowerAndParse(file, source, lookup).lowered;
+}
+
+function compileFully(file: string, source: string, lookup: TypeLookup): Compiled {
+  const { lowered, program } = lowerAndParse(file, source, lookup);
+  const rewritten = rewriteModule(program, lowered.code, lookup.settings.compile, true);
+  return { ...lowered, ...rewritten, consulted: lookup.files.resultFor(file) };
+}
+
+function compileAny(file: string, source: string, lookup: TypeLookup): Compiled {
+  const options = lookup.settings.compile;
+  if (/ts|jsx/.test(options.extension)) return compileFully(file, source, lookup);
   const script = options.isModule ? undefined : tryToParse(source, 'script');
   if (script) return rewriteScript(script, source, options);
   const module = tryToParse(source, 'module');
-  return module ? rewriteModule(module, source, options, false) : compileWithSwc(file, source, options);
+  return module ? rewriteModule(module, source, options, false) : compileFully(file, source, lookup);
 }
 
-export function compile(file: string, source: string, options: CompileOptions): Compiled {
-  return namingOverflow(file, () => compileAny(file, source, options));
+export function compile(file: string, source: string, lookup: TypeLookup): Compiled {
+  return namingOverflow(file, () => compileAny(file, source, lookup));
 }

@@ -1,4 +1,5 @@
 // What the compiler makes of a file. It is plain data, as it goes to the disk cache.
+import type { Consulted } from '../typescript/consulted.js';
 
 /** The name under which compiled code reaches the loader. */
 export const RUNTIME = '$$m';
@@ -55,4 +56,6 @@ export interface Compiled {
   mappings?: string;
   codeShifts?: Shift[];
   bareDecorators?: DecoratorSite[];
+  /** The other files whose declarations the code depends on. */
+  consulted?: Consulted;
 }

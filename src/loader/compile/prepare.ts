@@ -25,8 +25,11 @@ class Preparation {
   readonly #parsed: ParsedSource;
   readonly #isLegacy: boolean;
   #lines: LineIndex | undefined;
+  /** TypeScript itself needs no help with legacy decorators, `import x = require()` and `export =`. */
+  readonly #isForSwc: boolean;
 
-  constructor(file: string, source: string, { extension, legacyDecorators }: CompileOptions) {
+  constructor(file: string, source: string, { extension, legacyDecorators }: CompileOptions, isForSwc: boolean) {
+    this.#isForSwc = isForSwc;
     this.#isLegacy = legacyDecorators;
     this.#file = file;
     this.#source = source;
@@ -53,9 +56,9 @@ class Preparation {
       this.#decorate(node, parent!);
     else if (/^Class(?:Declaration|Expression)$/.test(node.type)) this.#visitClass(node);
     else if (node.type === 'TsImportEqualsDeclaration' && node.moduleRef.type === 'TsExternalModuleReference') {
-      if (!node.isTypeOnly)
+      if (!node.isTypeOnly && this.#isForSwc)
         this.edits.replace(this.#start(node), this.#start(node.id), node.isExport ? 'export const ' : 'const ');
-    } else if (node.type === 'TsExportAssignment') {
+    } else if (node.type === 'TsExportAssignment' && this.#isForSwc) {
       this.edits.replace(this.#start(node), this.#start(node) + 'export'.length, 'module.exports');
     }
   }
@@ -131,8 +134,9 @@ class Preparation {
   #visitClass(declaration: SyntaxNode): void {
     for (const node of [declaration, ...(declaration.body as SyntaxNode[])]) {
       const decorators: Decorator[] = node.decorators ?? node.function?.decorators ?? [];
-      if (this.#isLegacy) for (const decorator of decorators) this.#anchor(decorator);
-      if (this.#isLegacy && node.type === 'AutoAccessor' && !node.isAbstract) this.#lowerAccessor(node);
+      if (this.#isLegacy && this.#isForSwc) for (const decorator of decorators) this.#anchor(decorator);
+      if (this.#isLegacy && this.#isForSwc && node.type === 'AutoAccessor' && !node.isAbstract)
+        this.#lowerAccessor(node);
       const bare = decorators.filter(({ expression }) => expression.type !== 'CallExpression');
       const decorator =
         bare.find((one) => /store/i.test(this.#source.slice(this.#start(one), this.#end(one)))) ?? bare[0];
@@ -150,12 +154,12 @@ class Preparation {
   }
 }
 
-export function prepare(file: string, source: string, options: CompileOptions): Prepared {
+export function prepare(file: string, source: string, options: CompileOptions, isForSwc = true): Prepared {
   const mayNeedIt =
     (source.includes('@') && MAY_HAVE_DECORATOR.test(source)) ||
     (options.legacyDecorators && source.includes('accessor ')) ||
     MAY_HAVE_COMMONJS_SYNTAX.test(source);
   if (!mayNeedIt) return { text: source };
-  const { edits, bareDecorators } = new Preparation(file, source, options);
+  const { edits, bareDecorators } = new Preparation(file, source, options, isForSwc);
   return { ...edits.apply(), bareDecorators };
 }

@@ -116,7 +116,7 @@ function matchesAny(globs: string[], file: string): boolean {
   });
 }
 
-function includes(config: Tsconfig, file: string): boolean {
+export function includes(config: Tsconfig, file: string): boolean {
   if (config.files?.includes(file)) return true;
   const include = config.include ?? (config.files ? [] : [dirname(config.sources[0]!)]);
   return matchesAny(include, file) && !matchesAny(config.exclude ?? [], file);

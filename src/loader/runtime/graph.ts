@@ -5,6 +5,7 @@ import { isInPackage } from '../../support/paths.js';
 import type { Code } from '../code/code-store.js';
 import type { FileSettings } from '../config/file-settings.js';
 import type { RequestKind, Resolution } from '../resolve/resolver.js';
+import { consultedPaths } from '../typescript/consulted.js';
 import { EsModule } from './es-module.js';
 import { evaluate, waitsForAwait, type Evaluation } from './evaluate.js';
 import { ForeignModule } from './foreign-module.js';
@@ -217,7 +218,8 @@ export class ModuleGraph implements Evaluation {
       kind === 'require' && this.checksFiles ? readRequired : undefined,
     );
     this.#noteSettings(code.settings);
-    const { shape } = code.compiled;
+    const { shape, consulted } = code.compiled;
+    if (consulted) for (const path of consultedPaths(code.file, consulted)) this.dependOn(path);
     return shape ? new EsModule(id, importer, code, shape) : this.#commonJsModule(id, importer, code);
   }
 

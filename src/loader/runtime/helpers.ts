@@ -38,7 +38,7 @@ function metadataType(type: unknown): unknown {
 
 function adapt(name: string, helper: Helper, observer: ClassObserver | undefined): Helper {
   if (name === '_ts_metadata') return (key, type) => helper(key, metadataType(type));
-  if (name === '_ts_decorate' && observer) {
+  if ((name === '_ts_decorate' || name === '__decorate') && observer) {
     return (...args) => {
       if (args.length > 2) return helper(...args);
       const final = observer.whileDecorating(args[1], () => helper(...args));
@@ -63,8 +63,13 @@ function adapt(name: string, helper: Helper, observer: ClassObserver | undefined
   return helper;
 }
 
+/** The names of TypeScript's helpers start with two underscores, and those of SWC's with one. */
+function helperNamed(name: string): Helper {
+  if (name.startsWith('__')) return library<Record<string, Helper>>('tslib')[name]!;
+  return library<{ _: Helper }>(`@swc/helpers/cjs/${name}.cjs`)._;
+}
+
 export function createHelpers(observer: ClassObserver | undefined): (name: string) => Helper {
   const helpers = new Map<string, Helper>();
-  return (name) =>
-    getOrCreate(helpers, name, () => adapt(name, library<{ _: Helper }>(`@swc/helpers/cjs/${name}.cjs`)._, observer));
+  return (name) => getOrCreate(helpers, name, () => adapt(name, helperNamed(name), observer));
 }

@@ -1,0 +1,94 @@
+// A TypeScript program for one file. Another module is read only when the checker asks for one of its names.
+import { normalize } from 'node:path';
+import type TypeScript from 'typescript';
+import { libPath, libText, typescript, type LibName } from './bundled.js';
+import { findTypes, type TypeLookup } from './find-types.js';
+
+type SourceFile = TypeScript.SourceFile;
+
+export interface LazyProgram {
+  program: TypeScript.Program;
+  /** The modules that the checker has asked for. */
+  loaded: Map<string, SourceFile>;
+  /** While this is set, every import counts as not found. */
+  isClosed: boolean;
+  /** Told of a global name that the program lacks, and of a module that it lacks, in quotes. */
+  onMissing?: (name: string) => void;
+}
+
+/** Parsed and bound files serve all later compiles of this process. */
+const parsedFiles = new Map<string, SourceFile>();
+
+export function parseFile(path: string, text: string, isModule = false): SourceFile {
+  const ts = typescript();
+  const fileName = path.replaceAll('\\', '/');
+  const file = ts.createSourceFile(fileName, text, {
+    languageVersion: ts.ScriptTarget.ESNext,
+    jsDocParsingMode: ts.JSDocParsingMode.ParseNone,
+  });
+  const fields = file as SourceFile & { externalModuleIndicator?: unknown };
+  if (isModule) fields.externalModuleIndicator ??= true;
+  return Object.assign(file, { path: fileName, resolvedPath: fileName, originalFileName: fileName });
+}
+
+function sharedFile(path: string, text: string): SourceFile {
+  const known = parsedFiles.get(path);
+  if (known?.text === text) return known;
+  const file = parseFile(path, text);
+  parsedFiles.set(path, file);
+  return file;
+}
+
+export function createLazyProgram(
+  path: string,
+  root: SourceFile,
+  globals: { libs: LibName[]; files: string[] },
+  options: TypeScript.CompilerOptions,
+  lookup: TypeLookup,
+): LazyProgram {
+  const ts = typescript();
+  const read = (file: string): SourceFile => sharedFile(file, lookup.files.read(file) ?? '');
+  const roots = [
+    ...globals.libs.map((name) => sharedFile(libPath(name), libText(name))),
+    ...globals.files.map(read),
+    root,
+  ];
+  const byName = new Map(roots.map((file) => [file.fileName, file]));
+  const host: TypeScript.CompilerHost = {
+    getSourceFile: (name) => byName.get(name),
+    fileExists: (name) => byName.has(name),
+    readFile: () => undefined,
+    writeFile: () => {},
+    getDefaultLibFileName: () => '',
+    getCurrentDirectory: () => '/',
+    getCanonicalFileName: (name) => name,
+    useCaseSensitiveFileNames: () => true,
+    getNewLine: () => '\n',
+    resolveModuleNameLiterals: (literals) => literals.map(() => ({ resolvedModule: undefined })),
+  };
+  const program = ts.createProgram([...byName.keys()], { ...options, noLib: true, noResolve: true, types: [] }, host);
+  const lazy: LazyProgram = { program, loaded: new Map(), isClosed: false };
+
+  function getResolvedModule(importer: SourceFile, specifier: string): object | undefined {
+    if (lazy.isClosed) return undefined;
+    const found = findTypes(specifier, importer === root ? path : normalize(importer.fileName), lookup);
+    if (!found) return void lazy.onMissing?.(`"${specifier}"`);
+    const file = found === path ? root : read(found);
+    ts.bindSourceFile(file, options);
+    byName.set(file.fileName, file);
+    lazy.loaded.set(found, file);
+    const extension = file.isDeclarationFile ? ts.Extension.Dts : ts.Extension.Ts;
+    return { resolvedModule: { resolvedFileName: file.fileName, extension, resolvedUsingTsExtension: false } };
+  }
+  Object.assign(program, { getResolvedModule, getSourceFile: host.getSourceFile });
+
+  // The exports of globalThis are the checker's own table of global names.
+  const table = program.getTypeChecker().resolveName('globalThis', undefined, ts.SymbolFlags.Module, false)!.exports!;
+  const get = table.get.bind(table);
+  table.get = (name): TypeScript.Symbol | undefined => {
+    const symbol = get(name);
+    if (!symbol) lazy.onMissing?.(ts.unescapeLeadingUnderscores(name));
+    return symbol;
+  };
+  return lazy;
+}
