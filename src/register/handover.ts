@@ -1,8 +1,14 @@
 // What a program hands to the threads and processes that it starts, so that they compile as it does.
 import type { LoaderOptions } from '../loader/loader.js';
+import type { RunSettings } from '../protocol.js';
 
-/** The options of the loader that are plain data. */
-export type ProgramSettings = Pick<LoaderOptions, 'root' | 'cacheFolder' | 'inlineMaps'>;
+/** What the config says of modules. */
+export type ModuleSettings = Pick<RunSettings, 'aliases' | 'defines'>;
+
+export interface ProgramSettings extends Pick<LoaderOptions, 'root' | 'cacheFolder' | 'inlineMaps'> {
+  /** Missing if no config has been read yet. */
+  modules?: ModuleSettings;
+}
 
 export interface Handover {
   /** Missing if the program has none but the defaults. */

@@ -4,6 +4,7 @@ import vm from 'node:vm';
 import { isMainThread } from 'node:worker_threads';
 import { mapStackTraces } from '../loader/code/stack-traces.js';
 import { Loader } from '../loader/loader.js';
+import { applyDefines } from '../loader/runtime/defines.js';
 import { EsModule } from '../loader/runtime/es-module.js';
 import { waitsForAwait } from '../loader/runtime/evaluate.js';
 import { setProgramEntry } from '../loader/runtime/module-object.js';
@@ -41,6 +42,7 @@ export class Program {
     this.#root = settings.root;
     this.#loader = new Loader({
       ...settings,
+      resolve: { aliases: settings.modules?.aliases ?? [] },
       provided: new Map([['store-run', () => ownModule('index')]]),
       runsEveryModule: settings.inlineMaps,
       leavesToNode: entry ? undefined : (file) => isJavaScript(file) && !needsLoader(file),
@@ -50,7 +52,9 @@ export class Program {
     graph.checksFiles = true;
     mapStackTraces(codes);
     if (isMainThread) showUncaughtInSource(codes);
+    applyDefines(settings.modules?.defines ?? {});
     if (!entry) return;
+    codes.followConditionsOf(entry);
     process.mainModule = setProgramEntry(entry);
     // The loader takes one such flag for its own, and removes it again.
     if ('SyntheticModule' in vm) process.execArgv.push(VM_MODULES_FLAG);

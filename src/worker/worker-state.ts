@@ -128,8 +128,8 @@ export class WorkerState implements WorkerServices {
   }
 
   #programSettings(): ProgramSettings {
-    const { root, cacheFolder, isDebugging } = this.settings;
-    return { root, cacheFolder, inlineMaps: isDebugging };
+    const { root, cacheFolder, isDebugging, aliases, defines } = this.settings;
+    return { root, cacheFolder, inlineMaps: isDebugging, modules: { aliases, defines } };
   }
 
   /** mock-fs patches the layer below node:fs, through which our own reports go too. */
