@@ -11,10 +11,11 @@ export const TYPESCRIPT_VERSION = JSON.parse(read('package.json')).version;
 const NOTICE = `/*! TypeScript ${TYPESCRIPT_VERSION}, minified. Copyright Microsoft Corporation. See typescript-LICENSE.txt. */\n`;
 
 /** One text for these libs and all that they refer to, without comments. */
-function joinLibs(first) {
+function joinLibs(first, leftOut) {
   const names = new Set(first);
   let joined = NOTICE;
   for (const name of names) {
+    if (name === leftOut) continue;
     const text = read('lib', `lib.${name}.d.ts`);
     for (const [, further] of text.matchAll(/^\/\/\/ <reference lib="(.+?)"/gm)) names.add(further);
     joined += text.replace(/^\s*\/\*[^]*?\*\/|^\s*\/\/.*/gm, '').replace(/\s*\n\s*/g, '\n');
@@ -32,7 +33,9 @@ async function writeCopy(folder) {
   });
   mkdirSync(folder, { recursive: true });
   writeFileSync(join(folder, 'typescript.cjs'), NOTICE + code);
-  writeFileSync(join(folder, 'typescript-lib.esnext.d.ts'), joinLibs(['esnext']));
+  // The lib for iterators is a module. Joined with the others, it would take all their names out of the global scope.
+  writeFileSync(join(folder, 'typescript-lib.esnext.d.ts'), joinLibs(['esnext'], 'esnext.iterator'));
+  writeFileSync(join(folder, 'typescript-lib.iterator.d.ts'), joinLibs(['esnext.iterator'], 'es2015.iterable'));
   writeFileSync(join(folder, 'typescript-lib.dom.d.ts'), joinLibs(['dom', 'dom.iterable', 'dom.asynciterable']));
   writeFileSync(join(folder, 'typescript-LICENSE.txt'), `${read('LICENSE.txt')}\n${read('ThirdPartyNoticeText.txt')}`);
 }

@@ -27,7 +27,8 @@ function extentsOf(file: string, source: string, extension: string): Map<string,
     if (type.startsWith('AssignmentPattern')) add('AssignmentPattern', node);
     // Only the function's head is recorded, since its body may hold a class for which the compiler adds functions.
     if (FUNCTION.test(type) && body) add('function', node, body.span.start + 1);
-    if (DECLARATIVE.test(type)) add('declarative', node);
+    // TypeScript maps what it adds for a declaration to the `export` in front of it.
+    if (DECLARATIVE.test(node.declaration?.type ?? node.decl?.type ?? type)) add('declarative', node);
     if (IMPERATIVE.test(type)) add('imperative', node);
     if (FIELD.test(type) && value) add('initial value', value as SyntaxNode);
   });

@@ -12,7 +12,7 @@ interface Internals {
 
 export const typescript = (): typeof TypeScript & Internals => library('./typescript.cjs');
 
-export type LibName = 'esnext' | 'dom';
+export type LibName = 'esnext' | 'iterator' | 'dom';
 
 export function libPath(name: LibName): string {
   return join(OWN_FOLDER, `typescript-lib.${name}.d.ts`);

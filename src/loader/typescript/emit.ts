@@ -73,17 +73,25 @@ function hasDomLib({ compilerOptions }: FileSettings): boolean {
   return !Array.isArray(lib) || lib.some((name) => /^(?:dom|webworker)$/i.test(String(name)));
 }
 
+/** Only the newest libs declare `Iterator` as a class. In the others it is an interface. */
+function libsOf({ compilerOptions }: FileSettings): LibName[] {
+  const { lib, target } = compilerOptions as { lib?: unknown; target?: string };
+  const names: unknown[] = Array.isArray(lib) ? lib : [target];
+  const isNewest = names.some((name) => /^es(?:next|202[5-9])(?:\.iterator)?$/i.test(String(name)));
+  return isNewest ? ['esnext', 'iterator'] : ['esnext'];
+}
+
 /** `globalNames` may be const enums. Other global declarations are added as the checker turns out to miss them. */
 export function emitWithTypeScript(file: string, text: string, lookup: TypeLookup, globalNames: string[]): Emitted {
   const options = optionsFor(lookup.settings);
-  const globals = { libs: ['esnext'] as LibName[], files: [] as string[] };
+  const globals = { libs: libsOf(lookup.settings), files: [] as string[] };
   const searched = new Set<string>();
   function addDeclarations(names: string[], near: string[]): boolean {
     const count = globals.libs.length + globals.files.length;
     const wanted = names.filter((name) => !searched.has(name));
     for (const name of wanted) searched.add(name);
     const inDom = wanted.filter((name) => hasDomLib(lookup.settings) && declarationOf(name).test(libText('dom')));
-    if (inDom.length > 0) globals.libs = ['esnext', 'dom'];
+    if (inDom.length > 0) globals.libs = [...libsOf(lookup.settings), 'dom'];
     if (wanted.length > 0) globals.files = [...new Set([...globals.files, ...findAmbient(wanted, file, lookup, near)])];
     return globals.libs.length + globals.files.length > count;
   }
