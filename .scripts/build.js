@@ -82,6 +82,8 @@ await build({
   entryPoints: { 'register-hooks': 'src/register/hooks-thread.ts' },
   plugins: [stableBuiltins],
 });
+await build({ ...FOR_NODE, format: 'esm', entryPoints: ['src/entries/hook-thread.ts'] });
+await build({ ...AS_COMMONJS, entryPoints: ['src/entries/preload.ts'] });
 // For a plain import, outside a worker. These share their state, and so their chunks.
 await build({
   ...FOR_NODE,

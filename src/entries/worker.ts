@@ -1,8 +1,9 @@
 // What tinypool starts in each worker.
 import type { Envelope, TaskResult } from '../protocol.js';
-import { loadBundle } from './script.js';
+import { importAhead, loadBundle } from './script.js';
 import type * as WorkerBundle from './worker-bundle.js';
 
+await importAhead('worker');
 const bundle = loadBundle<typeof WorkerBundle>('worker');
 
 export default async function run(envelope: Envelope): Promise<TaskResult> {

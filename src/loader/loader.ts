@@ -2,6 +2,7 @@
 import Module from 'node:module';
 import { dirname, join } from 'node:path';
 import { userCallSites } from '../support/call-sites.js';
+import { plugAndPlayOf } from '../support/installed.js';
 import { CodeStore, type Code, type CodeOptions } from './code/code-store.js';
 import { routeEvalImports } from './runtime/eval-import.js';
 import { ModuleGraph, type GraphOptions } from './runtime/graph.js';
@@ -42,6 +43,7 @@ export class Loader {
     this.#requires = new RequireFactory(this.graph, options.root, () => options.onBuiltin?.(Module, 'node:module'));
     this.#helper = createHelpers(options.classObserver);
     provided.set('node:module', () => this.moduleBuiltin);
+    if (process.versions.pnp) provided.set('pnpapi', () => plugAndPlayOf(options.root));
   }
 
   /** `node:module` as the loaded code sees it. */
@@ -54,11 +56,14 @@ export class Loader {
    * change and that a reset does not renew.
    */
   takeOverProcess(): object[] {
-    const { hooks } = this.#requires;
+    const { hooks, interceptor } = this.#requires;
     hooks.takeOverHandlers();
+    interceptor.adoptProcessHooks();
     this.codes.evalImport = routeEvalImports((specifier, file) => this.#importFromEval(specifier, file));
     takeOverNativeLoader(this.graph, this.codes, this.#requires);
-    return [hooks.statics, hooks.statics._load, hooks.moduleRequire, MODULE_PROTOTYPE, Module.prototype];
+    hooks.watchPrototype();
+    const { statics, own } = interceptor.patches;
+    return [statics, own, hooks.statics, hooks.statics._load, hooks.moduleRequire, MODULE_PROTOTYPE, Module.prototype];
   }
 
   async #importFromEval(specifier: string, madeIn: string): Promise<Namespace> {

@@ -4,7 +4,7 @@ import { resolve, sep } from 'node:path';
 import { toList } from '../config/options.js';
 import type { Project } from '../config/project.js';
 import { cannotWrite } from '../support/files.js';
-import { isFile } from '../support/paths.js';
+import { installedManifest } from '../support/installed.js';
 import { didYouMean } from '../support/suggest.js';
 import { UsageError } from '../support/usage-error.js';
 
@@ -31,7 +31,7 @@ export function hasDocumentOnStdout(requests: Request[]): boolean {
 
 function readRequest(spec: string, root: string): Request {
   const [, name = '', file] = /^([^=]*)(?:=(.*))?$/s.exec(spec)!;
-  if (!isBuiltIn({ name }) && !/[./\\]/.test(name) && !isFile(resolve(root, 'node_modules', name, 'package.json'))) {
+  if (!isBuiltIn({ name }) && !/[./\\]/.test(name) && !installedManifest(name, root)) {
     throw new UsageError(
       `Unknown reporter "${name}".${didYouMean(name, NAMES)} The reporters are ${NAMES.join(', ')}, or the path of a module.`,
     );

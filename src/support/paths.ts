@@ -80,8 +80,9 @@ export function findRoot(start: string, fallback = start): string {
   return fallback;
 }
 
+/** A project under Yarn Plug'n'Play has no node_modules, and so does not tell git to ignore one. */
 export function cacheFolderOf(root: string): string {
-  return join(root, 'node_modules', '.cache', 'store-run');
+  return join(root, process.versions.pnp ? '.yarn' : 'node_modules', '.cache', 'store-run');
 }
 
 export function rootOfCacheFolder(cacheFolder: string): string {

@@ -22,7 +22,7 @@ const DEBOUNCE_MS = 12;
 const REWRITE_MS = 100;
 /** A log that is written without pause must not hold back a save. */
 const LONGEST_WAIT_MS = 500;
-const IGNORED_FOLDER = /(?:^|[\\/])(?:node_modules|\.git|\.hg|\.svn|\.idea)(?:[\\/]|$)/;
+const IGNORED_FOLDER = /(?:^|[\\/])(?:node_modules|\.yarn|\.git|\.hg|\.svn|\.idea)(?:[\\/]|$)/;
 const SCRATCH_FILE = /~$|\.sw[a-px]$|\.tmp$|^\.#|^#.*#$|___jb_\w+___$|^4913$|^\.DS_Store$/;
 
 function stampOf(stats: Stats | undefined): string | undefined {

@@ -9,9 +9,12 @@ import { compatInstaller } from './file/compat-installer.js';
 const COMPILER_HOOKS = [
   'ts-node/register',
   'ts-node/register/transpile-only',
+  'ts-node/esm',
+  'tsx',
   'tsx/cjs',
+  'tsx/esm',
   '@swc-node/register',
-  'source-map-support/register',
+  '@swc-node/register/esm-register',
 ];
 
 const DECLARES = /^(?:test|it|describe|suite|only|skip|todo|(?:before|after)(?:Each)?)$/;
@@ -37,7 +40,9 @@ export function providedModules({ compat }: RunSettings): Map<string, () => unkn
     ['store-run', () => api],
     ['node:test', nodeTestWithoutTests],
     ['store-run/compat', () => ownModule('compat')],
-    ...(compat ? COMPILER_HOOKS : []).map((name) => [name, () => ({})] as const),
+    ...[...COMPILER_HOOKS, ...(compat ? ['source-map-support/register'] : [])].map(
+      (name) => [name, () => ({})] as const,
+    ),
     ...Object.keys(compat?.imports ?? {}).map((name) => [name, () => compatInstaller().answerImport(name)] as const),
   ]);
 }

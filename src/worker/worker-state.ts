@@ -24,12 +24,21 @@ import { observeProcesses } from './inputs/processes.js';
 import { WriteLog } from './inputs/write-log.js';
 import { Isolation } from './isolation/isolation.js';
 import { providedModules } from './provided-modules.js';
+import { queueEvent } from './reporting/journal.js';
 import { OutputCapture } from './reporting/output-capture.js';
 
 const STACK_FRAMES = 30;
 
 function readAsNode(file: string): string {
   return isInPackage(file) ? readText(file) : fs.readFileSync(file, 'utf8').replace(/^\ufeff/, '');
+}
+
+const warnedHooks = new Set<string>();
+
+function warnOfUnfollowedHook(hook: string): void {
+  if (warnedHooks.size === warnedHooks.add(hook).size) return;
+  const message = `${hook} is not followed: store-run loads modules without it. See "Loader hooks" in docs/node.md.`;
+  queueEvent({ type: 'warning', warning: { kind: 'config', message } });
 }
 
 export class WorkerState implements WorkerServices {
@@ -59,6 +68,7 @@ export class WorkerState implements WorkerServices {
       onUse: (path) => this.inputs.note(path),
       takeWrites: () => this.#writes.takeNew(),
       onUnseen: () => this.#onUnseenWork(),
+      onUnfollowed: (hook) => warnOfUnfollowedHook(hook),
       onLinked: () => this.inputs.send(),
       onBuiltin: (exports, id) => this.#onBuiltin(id.slice('node:'.length), exports as object),
     });

@@ -36,7 +36,7 @@ describe('libraries of existing suites', { concurrency: 2 }, () => {
       .passes(3, ['--compat']);
   });
 
-  test("a compiler's hook changes nothing, and Node's own loading still goes through it", async () => {
+  test("a compiler need not be installed, and a patched handler serves require() and Node's own loading", async () => {
     await project({
       'package.json': MOCHA,
       'a.js': "module.exports = 'written';",
@@ -45,7 +45,7 @@ describe('libraries of existing suites', { concurrency: 2 }, () => {
           require.extensions['.js'] = (module, file) => module._compile("module.exports = 'compiled'", file);
           const native = new Module('a');
           native.load(require.resolve('../a'));
-          assert.deepEqual([require('../a'), native.exports], ['written', 'compiled']);
+          assert.deepEqual([require('../a'), native.exports], ['compiled', 'compiled']);
         });`,
     }).passes(1, ['--compat']);
   });

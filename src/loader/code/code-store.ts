@@ -148,14 +148,20 @@ export class CodeStore {
   }
 
   /** Compiles JavaScript as the body of a CommonJS module. */
-  functionOfText(file: string, code: string): Code['run'] {
+  functionOfText(file: string, code: string, parameters = PARAMETERS): Code['run'] {
     const { evalImport } = this;
-    return compileFunction(code, PARAMETERS, {
+    return compileFunction(code, parameters, {
       filename: file,
       importModuleDynamically: evalImport
         ? (specifier) => evalImport(specifier, file)
         : USE_MAIN_CONTEXT_DEFAULT_LOADER,
     }) as Code['run'];
+  }
+
+  /** The code of a source that is CommonJS, whatever the name of its file says. It is not kept. */
+  commonJsCodeOf(file: string, source: string): Code {
+    const [settings, run] = [this.settingsOf(file), this.functionOfText(file, source)];
+    return { file, source, settings, compiled: { code: source }, run, resolutions: {}, checkedIn: this.#generation };
   }
 
   forget(file: string): void {
@@ -231,7 +237,11 @@ export class CodeStore {
 
   #functionOf(file: string, source: string, compiled: Compiled): Code['run'] {
     try {
-      const run = this.functionOfText(file, compiled.code + this.#mapComment(file, source, compiled));
+      const run = this.functionOfText(
+        file,
+        compiled.code + this.#mapComment(file, source, compiled),
+        compiled.shape ? [] : PARAMETERS,
+      );
       // Creating a generator function is slow, so it is created once and reused for every test file.
       return compiled.shape ? (run() as Code['run']) : run;
     } catch (error) {

@@ -47,14 +47,20 @@ function describeSite(codes: CodeStore, site: NodeJS.CallSite): string {
   return text.replace(`${file}:${line}:${column}`, () => `${source.file}:${source.line}:${source.column}`);
 }
 
+/** Node puts the code in the heading of its own errors only, which it marks with a private symbol. */
+function isNodeError(error: object | null): boolean {
+  if (error === null || error === Error.prototype) return false;
+  const isMarked = Object.getOwnPropertySymbols(error).some(({ description }) => description === 'kIsNodeError');
+  return isMarked || isNodeError(Object.getPrototypeOf(error) as object | null);
+}
+
 export function mapStackTraces(codes: CodeStore): void {
   const { toString } = Error.prototype;
   Error.prepareStackTrace = (error, sites): string => {
     let heading = 'Error';
     try {
       const { name, message, code } = error as NodeJS.ErrnoException;
-      heading =
-        typeof code === 'string' && code.startsWith('ERR_') ? `${name} [${code}]: ${message}` : toString.call(error);
+      heading = typeof code === 'string' && isNodeError(error) ? `${name} [${code}]: ${message}` : toString.call(error);
     } catch {
       // A getter of the error threw.
     }

@@ -150,9 +150,11 @@ export function rewriteModule(
     .filter((request) => !timings[request]!.isLate)
     .map((request) => `${variables[request]}=m[${request}];`)
     .join('');
-  // The module may have variables of these names.
+  // The module may have variables of these names. In a package's ES module they mean the globals.
   const parameters = PARAMETERS.map((name, index) =>
-    declared.includes(name) ? edits.freeName(`$$hidden${index}`) : name,
+    declared.includes(name) || (!mayBeCommonJs && COMMONJS_NAMES.includes(name))
+      ? edits.freeName(`$$hidden${index}`)
+      : name,
   );
   const alias = parameters.at(-1) === runtime ? '' : `const ${runtime}=${parameters.at(-1)};`;
   const cases = exported.map(({ variable }, index) => `case ${index}:return ${variable};`).join('');

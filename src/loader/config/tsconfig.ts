@@ -1,8 +1,9 @@
 // Reads a tsconfig.json with all that it extends, and picks the referenced project that a file belongs to.
 import { realpathSync } from 'node:fs';
 import { dirname, isAbsolute, join, resolve, sep } from 'node:path';
+import { installedPaths } from '../../support/installed.js';
 import { library } from '../../support/library.js';
-import { foldersUpward, isFile } from '../../support/paths.js';
+import { isFile } from '../../support/paths.js';
 import { errorAt } from '../../support/source-error.js';
 import { isRecord, isStringList } from '../../support/values.js';
 import { readJsonObject } from './json-file.js';
@@ -56,9 +57,7 @@ function findInPackage(specifier: string, folder: string): string | undefined {
 function findBase(specifier: string, file: string): string {
   const folder = dirname(file);
   const isPath = /^\.\.?([\\/]|$)/.test(specifier) || isAbsolute(specifier);
-  const paths = isPath
-    ? [resolve(folder, specifier.replaceAll('\\', '/'))]
-    : [...foldersUpward(folder)].map((above) => join(above, 'node_modules', specifier));
+  const paths = isPath ? [resolve(folder, specifier.replaceAll('\\', '/'))] : installedPaths(specifier, folder);
   const found =
     paths.flatMap((path) => [path, `${path}.json`, join(path, 'tsconfig.json')]).find(isFile) ??
     (isPath ? undefined : findInPackage(specifier, folder));

@@ -11,6 +11,7 @@ import type { FileSettings } from '../config/file-settings.js';
 import type { CompilerOptions } from '../config/tsconfig.js';
 import { aliasTargets } from './aliases.js';
 import { FolderListings } from './folder-listings.js';
+import { findWithYarn } from './plug-and-play.js';
 import type { ResolveOptions } from './options.js';
 
 export type RequestKind = 'import' | 'require';
@@ -188,6 +189,8 @@ export class Resolver {
     const conditionNames = [kind, ...conditions, ...(settings.compilerOptions.customConditions ?? [])];
     const find = (options: NapiResolveOptions): { path?: string; error?: string } =>
       this.#packageResolver({ conditionNames, ...options }).sync(folder, specifier);
+    const ofYarn = process.versions.pnp && findWithYarn(specifier, folder, conditionNames, [...SCRIPTS, ...TYPESCRIPT]);
+    if (ofYarn) return ofYarn;
     const first = find({});
     if (first.path || !first.error?.startsWith('Cannot find')) return first;
     // Node's own `import` does not look in NODE_PATH. Code for a bundler or for Jest may count on it.

@@ -3,6 +3,8 @@
 import type { ModuleRecord } from './record.js';
 
 export interface Evaluation {
+  /** The dependency at this index, now that its turn has come. */
+  dependencyOf(record: ModuleRecord, index: number): ModuleRecord;
   /** Runs a module's body. */
   execute(record: ModuleRecord): Promise<unknown> | undefined;
   /** Its body has run to the end. */
@@ -76,7 +78,7 @@ function visit(record: ModuleRecord, stack: ModuleRecord[], evaluation: Evaluati
   record.stack = stack;
   record.lowestIndex = index;
   for (let position = 0; position < record.dependencies.length; position++) {
-    let dependency = record.dependencies[position]!;
+    let dependency = evaluation.dependencyOf(record, position);
     if (record.defers(position) && !waitsForAwait(dependency)) continue;
     if (heldUp?.has(dependency)) {
       dependency.expose();

@@ -1,4 +1,5 @@
 // The modules of one test file: finds, links and evaluates them, each once, until the next reset.
+import { readFileSync } from 'node:fs';
 import { dirname } from 'node:path';
 import { withOriginalMethods } from '../../support/originals.js';
 import { isInPackage } from '../../support/paths.js';
@@ -9,10 +10,12 @@ import { consultedPaths } from '../typescript/consulted.js';
 import { EsModule } from './es-module.js';
 import { evaluate, waitsForAwait, type Evaluation } from './evaluate.js';
 import { ForeignModule } from './foreign-module.js';
+import { importsByRequire, mayInstallHook, type Interception } from './interception.js';
 import { asyncRequireError, checkImports, importedAt, notFoundError } from './link-errors.js';
 import { Mocks } from './mocks.js';
 import { originOfCode, type ModuleRecord, type Origin } from './record.js';
 import { uncompiledModule, type UncompiledOptions } from './uncompiled.js';
+import { WasmModule } from './wasm-module.js';
 
 export interface GraphOptions extends UncompiledOptions {
   root: string;
@@ -35,6 +38,8 @@ export interface GraphOptions extends UncompiledOptions {
   onReset(): void;
   /** Told when code is left to Node's own loader, so that we cannot know what it loads. */
   onUnseen?(): void;
+  /** Told of a loader hook that has no effect here. */
+  onUnfollowed?(hook: string): void;
 }
 
 export class ModuleGraph implements Evaluation {
@@ -48,6 +53,9 @@ export class ModuleGraph implements Evaluation {
   executing: ModuleRecord | undefined;
   /** Set once tests run, since they may write a module and then import it. */
   checksFiles = false;
+  interception: Interception | undefined;
+  /** The files that were compiled from a hook's source, which must not serve a later test file. */
+  readonly #hookedFiles = new Set<string>();
   readonly #options: GraphOptions;
   /** Modules that outlive a reset. */
   readonly #kept = new Map<string, ModuleRecord>();
@@ -61,7 +69,13 @@ export class ModuleGraph implements Evaluation {
     this.#options = options;
   }
 
+  get root(): string {
+    return this.#options.root;
+  }
+
   reset(): void {
+    for (const file of this.#hookedFiles) this.#options.codes.forget(file);
+    this.#hookedFiles.clear();
     this.records = new Map(this.#kept);
     this.used = new Set();
     this.checksFiles = false;
@@ -78,6 +92,14 @@ export class ModuleGraph implements Evaluation {
   noteNativeState(): void {
     this.#hasUsedNativeLoader = true;
     this.#options.onUnseen?.();
+  }
+
+  noteUnseen(): void {
+    this.#options.onUnseen?.();
+  }
+
+  noteUnfollowed(hook: string): void {
+    this.#options.onUnfollowed?.(hook);
   }
 
   /** Records a file that is loaded without a place in the graph. */
@@ -97,6 +119,7 @@ export class ModuleGraph implements Evaluation {
   keepAll(): void {
     for (const [id, record] of this.records) this.#kept.set(id, record);
     this.keptPaths = [...this.used];
+    this.interception?.keep();
     this.#hasUsedNativeLoader = false;
   }
 
@@ -114,7 +137,13 @@ export class ModuleGraph implements Evaluation {
     return { file, settings: this.#options.codes.settingsOf(file) };
   }
 
-  resolve(specifier: string, { file, settings, code }: Origin, kind: RequestKind): Resolution {
+  resolve(specifier: string, origin: Origin, kind: RequestKind): Resolution {
+    return this.interception?.isActive && !this.#options.provided.has(specifier)
+      ? this.interception.resolve(specifier, origin, kind)
+      : this.resolveWithoutHooks(specifier, origin, kind);
+  }
+
+  resolveWithoutHooks(specifier: string, { file, settings, code }: Origin, kind: RequestKind): Resolution {
     const { codes, provided } = this.#options;
     const known = code && (code.resolutions[kind] ??= new Map<string, Resolution>());
     const last = known?.get(specifier);
@@ -146,7 +175,8 @@ export class ModuleGraph implements Evaluation {
 
   linkRequired(specifier: string, origin: Origin): ModuleRecord {
     // Most calls ask for a module that has run already.
-    const id = this.mocks.isEmpty ? this.resolve(specifier, origin, 'require').id : undefined;
+    const id =
+      this.mocks.isEmpty && !this.interception?.isActive ? this.resolve(specifier, origin, 'require').id : undefined;
     const known = id === undefined || this.checksFiles ? undefined : this.records.get(id);
     return known ?? this.link(specifier, origin, 'require');
   }
@@ -192,17 +222,47 @@ export class ModuleGraph implements Evaluation {
     const known = this.records.get(id);
     if (known) return known;
 
-    const record = this.#create(id, resolution, origin.record, kind);
+    const loadKind = origin.settings.compile.dialect === 'tsc' ? 'require' : kind;
+    const hooked = this.#options.provided.has(id)
+      ? undefined
+      : this.interception?.create(resolution, origin.record, loadKind);
+    const record = hooked ?? this.#create(id, resolution, origin.record, kind);
     created.push(record);
     this.records.set(id, record);
     if (origin.record && this.#kept.get(origin.record.id) === origin.record) this.#kept.set(id, record);
-    if (record instanceof EsModule) this.#linkImports(record, created);
+    this.linkImportsOf(record, created);
     return record;
+  }
+
+  linkImportsOf(record: ModuleRecord, created: ModuleRecord[] = [record]): void {
+    if (record instanceof EsModule) return this.#linkImports(record, created);
+    if (!(record instanceof WasmModule)) return;
+    const origin = { ...this.originOf(record.file), record };
+    record.dependencies = record.specifiers.map((specifier) => this.#request(specifier, origin, 'import', created));
+  }
+
+  /** Makes a module of the source that a hook has given for a file. Its imports are not linked yet. */
+  moduleOfSource(
+    id: string,
+    importer: ModuleRecord | undefined,
+    file: string,
+    source: string,
+    isCommonJs: boolean,
+    module?: NodeJS.Module,
+  ): ModuleRecord {
+    const { codes } = this.#options;
+    this.dependOn(file);
+    this.#hookedFiles.add(file);
+    codes.forget(file);
+    const code = isCommonJs ? codes.commonJsCodeOf(file, source) : codes.codeOf(file, true, () => source);
+    const { shape } = code.compiled;
+    return shape ? new EsModule(id, importer, code, shape) : this.#commonJsModule(id, importer, code, module);
   }
 
   #create(id: string, resolution: Resolution, importer: ModuleRecord | undefined, kind: RequestKind): ModuleRecord {
     const { file, query } = resolution;
     const { codes, readRequired } = this.#options;
+    if (file !== undefined && this.#hookedFiles.delete(file)) codes.forget(file);
     const known = file === undefined || query !== undefined ? undefined : codes.peek(file);
     if (file !== undefined && !(known?.settings.compile.isInPackage ?? isInPackage(file))) this.#use(file);
     const uncompiled = known ? undefined : uncompiledModule(id, resolution, importer, kind, this.#options);
@@ -211,6 +271,8 @@ export class ModuleGraph implements Evaluation {
       if (id.startsWith('data:') || file?.endsWith('.node')) this.#nativeIds.push(id);
       return uncompiled;
     }
+
+    if (file!.endsWith('.wasm')) return new WasmModule(id, importer, file!, readFileSync(file!));
 
     const code = codes.codeOf(
       file!,
@@ -223,12 +285,14 @@ export class ModuleGraph implements Evaluation {
     return shape ? new EsModule(id, importer, code, shape) : this.#commonJsModule(id, importer, code);
   }
 
-  #commonJsModule(id: string, importer: ModuleRecord | undefined, code: Code): ForeignModule {
+  #commonJsModule(id: string, importer: ModuleRecord | undefined, code: Code, module?: NodeJS.Module): ForeignModule {
     const { parametersFor } = this.#options;
     return new ForeignModule(
       id,
       importer,
       (record) => void code.run.apply(record.exports, parametersFor(record, code)),
+      false,
+      module,
     );
   }
 
@@ -243,6 +307,7 @@ export class ModuleGraph implements Evaluation {
     const origin = originOfCode(record, code);
     for (const request of record.shape.requests) {
       const { specifier, isLate, isOptional } = request;
+      const linkedCount = created.length;
       try {
         record.dependencies.push(
           isLate
@@ -250,7 +315,16 @@ export class ModuleGraph implements Evaluation {
             : this.#request(specifier, origin, 'import', created, isOptional),
         );
       } catch (error) {
-        throw importedAt(error, record.positionOf(request), this.#options.root);
+        const failure = importedAt(error, record.positionOf(request), this.#options.root);
+        const mayBeMended = !specifier.startsWith('.') || /\.(?![cm]?[jt]sx?$)\w+$/.test(specifier);
+        if (!mayBeMended || !importsByRequire(code.settings) || !created.some(mayInstallHook)) throw failure;
+        // The require() that this import stands for fails only in its turn, and by then a hook may be there for it.
+        for (const broken of created.splice(linkedCount)) this.#drop(broken);
+        record.dependencies.push(
+          new ForeignModule(specifier, record, () => {
+            throw failure;
+          }),
+        );
       }
     }
     if (record.shape.isInert && !this.#options.runsEveryModule)
@@ -272,6 +346,22 @@ export class ModuleGraph implements Evaluation {
         const mock = this.mocks.find(specifier, origin, this.#resolveRequest(specifier, origin, 'import'));
         if (mock) record.dependencies[index] = mock;
       });
+    }
+  }
+
+  /** An import that stands for a require() obeys the hooks that have come since it was linked. */
+  dependencyOf(record: ModuleRecord, index: number): ModuleRecord {
+    const linked = record.dependencies[index]!;
+    if (!(record instanceof EsModule) || !importsByRequire(record.code.settings)) return linked;
+    if (!this.interception?.mayLoadDifferently || record.shape.requests[index]!.isLate) return linked;
+    // This one was put there for a patch of require(), and asks that patch itself.
+    if (!linked.importer && !this.records.has(linked.id)) return linked;
+    if (linked.status === 'linked' && linked instanceof ForeignModule && linked.importer === record) this.#drop(linked);
+    try {
+      return this.linkLate(originOfCode(record, record.code), index);
+    } catch (error) {
+      if (record.defers(index) && record !== this.executing) return linked;
+      throw error;
     }
   }
 

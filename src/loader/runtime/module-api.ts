@@ -94,6 +94,9 @@ export class ModuleApi {
 
   /** Evaluates a deferred import. */
   load(index: number): Namespace {
-    return viewFor(this.#origin.settings, this.#graph.evaluateNow(this.#origin.record!.dependencies[index]!));
+    return viewFor(
+      this.#origin.settings,
+      this.#graph.evaluateNow(this.#graph.dependencyOf(this.#origin.record!, index)),
+    );
   }
 }

@@ -2,7 +2,9 @@
 import Module from 'node:module';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
+import { readRegistration } from '../../support/preloaded.js';
 import type { ModuleGraph } from './graph.js';
+import type { Interceptor } from './interceptor.js';
 import { adoptModule } from './module-object.js';
 import type { Origin } from './record.js';
 import type { RequireHooks } from './require-hooks.js';
@@ -10,9 +12,9 @@ import type { RequireHooks } from './require-hooks.js';
 /** What the facade needs of CommonJS. */
 interface Requires {
   readonly hooks: RequireHooks;
+  readonly interceptor: Interceptor;
   readonly cache: NodeJS.Require['cache'];
   requireFor(origin: Origin): NodeJS.Require;
-  resolve(specifier: string, origin: Origin, folders: string[] | undefined): string;
 }
 
 /** These use or change the tables of Node's own loader, which cannot be emptied. */
@@ -40,6 +42,7 @@ export class ModuleFacade {
     const holderOf = (name: PropertyKey): object => {
       onUse();
       if (name === '_load') return requires.hooks.statics;
+      if (name === '_resolveFilename') return requires.interceptor.patches.statics;
       return name in (this.#members ??= this.#createMembers()) ? this.#members : Module;
     };
     this.exports = new Proxy(Module, {
@@ -47,6 +50,9 @@ export class ModuleFacade {
       set: (_target, name, value) => {
         if (name === '_cache') return this.#replaceCache(value);
         if (name === 'wrap' || name === 'wrapper') graph.noteNativeState();
+        if (name === '_findPath' || name === '_resolveLookupPaths') graph.noteUnfollowed(`A patch of Module.${name}`);
+        if (name === '_extensions' && value !== Reflect.get(Module, name))
+          graph.noteUnfollowed('A new Module._extensions');
         return Reflect.set(holderOf(name), name, value);
       },
       getOwnPropertyDescriptor: (_target, name) => Reflect.getOwnPropertyDescriptor(holderOf(name), name),
@@ -70,12 +76,12 @@ export class ModuleFacade {
 
   #createMembers(): Record<PropertyKey, unknown> {
     const [graph, requires] = [this.#graph, this.#requires];
+    const { moduleHooks } = requires.interceptor;
     const members = Object.assign(Object.create(null) as Record<PropertyKey, unknown>, {
       Module: this.exports,
       _cache: requires.cache,
       _pathCache: Object.create(null) as object,
-      _resolveFilename: (id: string, parent?: NodeJS.Module, _isMain?: boolean, options?: { paths?: string[] }) =>
-        requires.resolve(id, requires.hooks.originOf(parent), options?.paths),
+      register: (...args: Parameters<typeof readRegistration>) => moduleHooks.register(readRegistration(...args)),
       createRequire(from: string | URL): NodeJS.Require {
         Module.createRequire(from); // Throws Node's own error for a bad argument.
         const path = String(from).startsWith('file:') ? fileURLToPath(from) : String(from);
@@ -84,6 +90,7 @@ export class ModuleFacade {
       // Our namespaces are always in sync. Node's own function would leak a test's mocks into the runner's imports.
       syncBuiltinESMExports: () => {},
     });
+    if ('registerHooks' in Module) members.registerHooks = (hooks: object): object => moduleHooks.registerHooks(hooks);
     for (const name of NATIVE_FUNCTIONS.filter((one) => one in Module)) {
       members[name] = (...args: unknown[]): unknown => {
         graph.noteNativeState();

@@ -7,6 +7,13 @@ interface ModuleInternals {
 
 const MAIN_FILE = process.argv[1] ?? '';
 
+let touchedPaths = false;
+
+/** Whether any code of this file has had a `module.paths` in its hands. */
+export function hasTouchedPaths(): boolean {
+  return touchedPaths;
+}
+
 export const MODULE_PROTOTYPE: object = Object.create(Module.prototype, {
   // Node's own `parent` is an accessor that warns.
   parent: { value: undefined, writable: true },
@@ -20,6 +27,7 @@ export const MODULE_PROTOTYPE: object = Object.create(Module.prototype, {
       return (this.paths = (Module as unknown as ModuleInternals)._nodeModulePaths(this.path));
     },
     set(this: NodeJS.Module, value: string[]): void {
+      touchedPaths = true;
       Object.defineProperty(this, 'paths', { value, writable: true, enumerable: true, configurable: true });
     },
   },
@@ -57,6 +65,7 @@ export function isProgramEntry(id: string): boolean {
 
 export function forgetMainModule(): void {
   main = undefined;
+  touchedPaths = false;
 }
 
 /** Marks the result of a test's own `new Module()`. */

@@ -1,12 +1,29 @@
 // The insides of Node's CommonJS loader that proxyquire, mockery and their like patch in order to replace a module.
-import { extname, isAbsolute } from 'node:path';
+import Module from 'node:module';
+import { basename, isAbsolute } from 'node:path';
+import { readText } from '../../support/files.js';
 import { nativeRequire } from '../../support/library.js';
+import { COMPILER_PACKAGE, preloaded } from '../../support/preloaded.js';
+import { parseJson } from '../config/json-file.js';
+import type { RequestKind, Resolution } from '../resolve/resolver.js';
 import { EsModule } from './es-module.js';
 import { ForeignModule } from './foreign-module.js';
 import type { ModuleGraph } from './graph.js';
 import type { ModuleRecord, Origin } from './record.js';
 
+type Handler = (module: NodeJS.Module, file: string) => unknown;
+
 const { extensions } = nativeRequire;
+const CODE = /\.[cm]?[jt]sx?$/;
+const COMPILED = /\.(?:[cm]?tsx?|jsx|mjs)$/;
+
+/** The longest ending of the file that has a handler, as in Node. */
+function endingOf(file: string): string {
+  const name = basename(file);
+  for (let at = name.indexOf('.', 1); at > 0; at = name.indexOf('.', at + 1))
+    if (extensions[name.slice(at)]) return name.slice(at);
+  return '.js';
+}
 
 export class RequireHooks {
   /** Members of `node:module`. */
@@ -18,7 +35,12 @@ export class RequireHooks {
   readonly #ownLoad: RequireHooks['statics']['_load'];
   #ownHandlers: NodeJS.Require['extensions'] | undefined;
   /** The modules that were given to a patched `require.extensions` handler, which may pass them on to our handler. */
-  readonly #handedOut = new WeakMap<NodeJS.Module, ModuleRecord>();
+  readonly #handedOut = new WeakSet<NodeJS.Module>();
+  /** The modules that call their handler themselves. */
+  readonly #handled = new WeakSet<ModuleRecord>();
+  /** How many require() calls are under way. */
+  #depth = 0;
+  #prototypeRequire: unknown;
 
   constructor(graph: ModuleGraph, root: string) {
     this.#graph = graph;
@@ -37,11 +59,95 @@ export class RequireHooks {
    * Node's handlers.
    */
   takeOverHandlers(): void {
+    const state = preloaded();
+    const hasCompiler =
+      state && (state.hasCompiler || Object.keys(nativeRequire.cache).some((file) => COMPILER_PACKAGE.test(file)));
+    this.#ownHandlers = Object.create(null) as NodeJS.Require['extensions'];
     for (const [ending, native] of Object.entries(extensions)) {
-      extensions[ending] = (module, file): unknown =>
-        this.#handedOut.has(module) ? this.#run(module) : native!(module, file);
+      // The handler of a preload stays in front, unless it is a compiler's.
+      if (state && native !== state.originals[ending] && !(hasCompiler && CODE.test(ending))) continue;
+      extensions[ending] = (module, file): unknown => (this.ownHandlerFor(module) ?? native!)(module, file);
+      this.#ownHandlers[ending] = extensions[ending];
     }
-    this.#ownHandlers = { ...extensions };
+  }
+
+  /** To be called once `Module.prototype.require` leads here, so that a later patch of it can be told. */
+  watchPrototype(): void {
+    this.#prototypeRequire = Module.prototype.require;
+  }
+
+  /** Whether require() has to go through `Module.prototype.require`. */
+  get isPrototypePatched(): boolean {
+    return this.#prototypeRequire !== undefined && Module.prototype.require !== this.#prototypeRequire;
+  }
+
+  /** What stands in for Node's handlers, if the module is one that we have given to a patched handler. */
+  ownHandlerFor(module: NodeJS.Module): Handler | undefined {
+    if (!this.#handedOut.has(module)) return undefined;
+    return (_module, file) => {
+      if (file.endsWith('.json')) module.exports = parseJson(file, readText(file));
+      else if (file.endsWith('.node')) module.exports = nativeRequire(file);
+      else (module as unknown as { _compile: (source: string, file: string) => void })._compile(readText(file), file);
+    };
+  }
+
+  hasPatchedHandler(): boolean {
+    if (!this.#ownHandlers) return false;
+    for (const ending in extensions) if (extensions[ending] !== this.#ownHandlers[ending]) return true;
+    return false;
+  }
+
+  /** A module that a patched handler is to load. The file is not compiled first, since it may not be JavaScript yet. */
+  handledModule(
+    { id, file, query }: Resolution,
+    importer: ModuleRecord | undefined,
+    kind: RequestKind,
+  ): ModuleRecord | undefined {
+    if (!file || query || !this.hasPatchedHandler()) return undefined;
+    const ending = endingOf(file);
+    if (extensions[ending] === this.#ownHandlers![ending] || file.endsWith('.node')) return undefined;
+    if (!CODE.test(file)) {
+      // Styles, images and the like are not for a patch of the handler of scripts.
+      if (ending === '.js') return undefined;
+    } else if (
+      COMPILED.test(file) ||
+      this.#graph.originOf(file).settings.compile.isModule ||
+      /^(?:import|export)\s/m.test(readText(file))
+    ) {
+      if (kind === 'require' && this.#depth === 0 && file.endsWith(ending)) this.#warnOfImport(ending);
+      return undefined;
+    }
+    this.#graph.dependOn(file);
+    const record: ForeignModule = new ForeignModule(id!, importer, ({ module }) =>
+      this.#handle(module, file, (source) => this.#runSource(record, file, source)),
+    );
+    this.#handled.add(record);
+    return record;
+  }
+
+  #warnOfImport(ending: string): void {
+    if (!this.#hasCompiler()) this.#graph.noteUnfollowed(`For import statements, require.extensions['${ending}']`);
+  }
+
+  #hasCompiler(): boolean {
+    return [...this.#graph.records.keys()].some((file) => COMPILER_PACKAGE.test(file));
+  }
+
+  #handle(module: NodeJS.Module, file: string, _compile: (source: string) => void): void {
+    this.#handedOut.add(module);
+    Object.assign(module, { require: this.moduleRequire, _compile });
+    extensions[endingOf(file)]!(module, file);
+  }
+
+  /** Runs what a handler has made of a file. */
+  #runSource({ id, importer, module }: ModuleRecord, file: string, source: string): void {
+    const isCommonJs = !CODE.test(file) && !/^(?:import|export)\s/m.test(source);
+    const made = this.#graph.moduleOfSource(id, importer, file, source, isCommonJs, module);
+    if (made instanceof EsModule) {
+      this.#graph.linkImportsOf(made);
+      this.#run(made, module);
+      module.exports = made.exports;
+    } else void made.execute();
   }
 
   originOf(module: NodeJS.Module | null | undefined): Origin {
@@ -55,28 +161,40 @@ export class RequireHooks {
   }
 
   #load(specifier: string, origin: Origin): unknown {
+    this.#depth++;
+    try {
+      return this.#linkAndRun(specifier, origin);
+    } finally {
+      this.#depth--;
+    }
+  }
+
+  #linkAndRun(specifier: string, origin: Origin): unknown {
     const record = this.#graph.linkRequired(specifier, origin);
     // Only a file has a handler, and only until it runs.
-    const isPatched = record.status === 'linked' && this.#isPatched() && isAbsolute(record.id);
+    const isPatched =
+      record.status === 'linked' &&
+      this.#isPatched() &&
+      isAbsolute(record.id) &&
+      CODE.test(record.id) &&
+      !this.#handled.has(record);
     if (!isPatched) return this.#graph.evaluateNow(record).exports;
     const { module } = record;
-    this.#handedOut.set(module, record);
-    // What a compiler in the handler makes of the file is not needed.
-    Object.assign(module, { require: this.moduleRequire, _compile: () => this.#run(module) });
-    (extensions[extname(record.id)] ?? extensions['.js']!)(module, record.id);
+    this.#handle(module, record.id, (source) => {
+      const isSame = source === readText(record.id) || (COMPILED.test(record.id) && this.#hasCompiler());
+      if (isSame) this.#run(record, module);
+      else this.#runSource(record, record.id, source);
+    });
     if (record.status !== 'linked') return record.exports;
     this.#graph.records.set(record.id, ForeignModule.of(record.id, module));
     return module.exports;
   }
 
   #isPatched(): boolean {
-    if (!this.#ownHandlers) return false;
-    for (const ending in extensions) if (extensions[ending] !== this.#ownHandlers[ending]) return true;
-    return this.statics._load !== this.#ownLoad;
+    return this.hasPatchedHandler() || (this.#ownHandlers !== undefined && this.statics._load !== this.#ownLoad);
   }
 
-  #run(module: NodeJS.Module): void {
-    const record = this.#handedOut.get(module)!;
+  #run(record: ModuleRecord, module: NodeJS.Module): void {
     const isIntercepted = module.require !== this.moduleRequire || this.statics._load !== this.#ownLoad;
     // The patch expects the require() calls that tsc or Babel would make of these imports, so send them through
     // `module.require`.

@@ -4,6 +4,7 @@ import { isAbsolute, join } from 'node:path';
 import { nativeRequire } from '../../support/library.js';
 import { ForeignModule } from './foreign-module.js';
 import type { ModuleGraph } from './graph.js';
+import { Interceptor } from './interceptor.js';
 import { ModuleFacade } from './module-facade.js';
 import { mainModule } from './module-object.js';
 import type { Origin } from './record.js';
@@ -38,12 +39,14 @@ function createCache(graph: ModuleGraph): NodeJS.Require['cache'] {
 
 export class RequireFactory {
   readonly hooks: RequireHooks;
+  readonly interceptor: Interceptor;
   readonly facade: ModuleFacade;
   readonly #graph: ModuleGraph;
   #cache: NodeJS.Require['cache'] | undefined;
 
   constructor(graph: ModuleGraph, root: string, onFacadeUse: () => void) {
     this.hooks = new RequireHooks(graph, root);
+    graph.interception = this.interceptor = new Interceptor(graph, this.hooks);
     this.facade = new ModuleFacade(graph, this, onFacadeUse);
     this.#graph = graph;
   }
@@ -55,6 +58,7 @@ export class RequireFactory {
   reset(): void {
     this.#cache = undefined;
     this.facade.reset();
+    this.interceptor.reset();
   }
 
   requireFor(origin: Origin, module?: NodeJS.Module): NodeJS.Require {
@@ -63,8 +67,9 @@ export class RequireFactory {
     if (module?.parent && !hasOwn(module.parent, 'require')) module.parent.require = hooks.moduleRequire;
     const require = ((specifier: string): unknown => {
       if (typeof specifier !== 'string' || specifier === '') return nativeRequire(specifier);
-      return module && module.require !== hooks.moduleRequire
-        ? module.require(specifier)
+      if (module && module.require !== hooks.moduleRequire) return module.require(specifier);
+      return module && hooks.isPrototypePatched
+        ? Module.prototype.require.call(module, specifier)
         : hooks.require(specifier, origin);
     }) as NodeJS.Require;
     const resolve = (specifier: string, options?: { paths?: string[] }): string =>
@@ -80,9 +85,12 @@ export class RequireFactory {
   resolve(specifier: string, origin: Origin, folders: string[] | undefined): string {
     if (Module.isBuiltin(specifier)) return specifier;
     this.#graph.noticeWrites();
-    const origins = folders?.map((folder) => ({ ...origin, code: undefined, file: join(folder, 'index.js') })) ?? [
-      origin,
-    ];
+    const origins = folders?.map((folder) => ({
+      ...origin,
+      code: undefined,
+      record: undefined,
+      file: join(folder, 'index.js'),
+    })) ?? [origin];
     const resolutions = origins.map((from) => this.#graph.resolve(specifier, from, 'require'));
     const found = resolutions.find(({ id }) => id !== undefined);
     if (found) return found.file ?? nativeRequire.resolve(specifier);

@@ -7,6 +7,7 @@ import { pathToFileURL } from 'node:url';
 import { Tinypool } from 'tinypool';
 import type { Envelope, TaskResult } from '../../protocol.js';
 import { OWN_FOLDER } from '../../support/paths.js';
+import { withFirstPreload } from './first-preload.js';
 
 export interface Exit {
   code: number | null;
@@ -40,7 +41,7 @@ export function startTinypoolWorker(options: ForkOptions): TinypoolWorker {
   let pool!: Tinypool;
   let exited!: Promise<Exit>;
   const start = (entry: string): ChildProcess => {
-    child = fork(entry, [], options);
+    child = fork(entry, [], withFirstPreload(options));
     // These listeners come before tinypool's own, in time to keep it from starting another process.
     exited = new Promise((resolve) => {
       const end = (exit: Exit): void => {

@@ -25,6 +25,7 @@ const NOT_ENTERED = new Set<PropertyKey>([
 ]);
 /** Objects that an instance such as `crypto` hands out through a getter of its class. */
 const INHERITED_MEMBERS = ['subtle', 'locks', 'nodeTiming'];
+const DEPRECATED = new Set(['fips']);
 const STORAGES = new Set(['localStorage', 'sessionStorage']);
 
 const isPrivate = (key: PropertyKey): boolean => typeof key !== 'string' || key[0] === '_';
@@ -49,6 +50,17 @@ function isInstance(value: object): boolean {
 /** Under a private key, an instance such as a stream is at work for Node. Lists, tables and maps are only data. */
 function isData(value: object): boolean {
   return !isInstance(value) || isCollection(value);
+}
+
+/** Reads an accessor that may be deprecated, such as `crypto.fips`. Only a test's own read should be warned of. */
+function readQuietly(holder: object, key: string): unknown {
+  if (!DEPRECATED.has(key) || 'noDeprecation' in process) return getProperty(holder, key);
+  setProperty(process, 'noDeprecation', true);
+  try {
+    return getProperty(holder, key);
+  } finally {
+    Reflect.deleteProperty(process, 'noDeprecation');
+  }
 }
 
 export class SharedObjects {
@@ -173,7 +185,7 @@ export class SharedObjects {
 
   #watchAccessor(holder: object, key: string, { get, set, configurable }: PropertyDescriptor, path: string): void {
     if (!configurable) {
-      const value: unknown = apply(get!, holder, []);
+      const value = readQuietly(holder, key);
       if (set) this.#settings.push({ holder, key, value });
       return this.watchDeep(value, path);
     }
@@ -218,7 +230,7 @@ export class SharedObjects {
     for (const changed of this.#functions.changed()) this.watch(changed);
     for (const snapshot of this.#snapshots) snapshot.take();
     for (const entries of this.#entries) entries.take();
-    for (const setting of this.#settings) setting.value = getProperty(setting.holder, setting.key);
+    for (const setting of this.#settings) setting.value = readQuietly(setting.holder, setting.key);
     for (const saved of this.#emitters) saved.restore = saveListeners(saved.emitter);
   }
 
@@ -235,7 +247,7 @@ export class SharedObjects {
     this.#undos.length = 0;
     for (let index = 0; index < this.#settings.length; index++) {
       const { holder, key, value } = this.#settings[index]!;
-      if (!is(getProperty(holder, key), value) && !setProperty(holder, key, value)) failed = key;
+      if (!is(readQuietly(holder, key), value) && !setProperty(holder, key, value)) failed = key;
     }
     let broken: object | undefined;
     for (let index = 0; index < this.#snapshots.length; index++)
