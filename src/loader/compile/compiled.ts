@@ -3,6 +3,9 @@ import type { Consulted } from '../typescript/consulted.js';
 
 /** The name under which compiled code reaches the loader. */
 export const RUNTIME = '$$m';
+/** The helper that defines a class with standard decorators, and how the names of that class's added variables start. */
+export const CLASS_HELPER = 'defineClass';
+export const CLASS_STATE = '$$class';
 export const PARAMETERS = ['exports', 'require', 'module', '__filename', '__dirname', RUNTIME];
 
 export interface ImportRequest {

@@ -1,11 +1,15 @@
-// Rewrites what SWC would drop or refuse: decorators on function declarations, `import x = require()` and `export =`.
+// Rewrites what SWC would drop, refuse or get wrong: standard decorators, decorators on function declarations,
+// `import x = require()` and `export =`.
 import type { Decorator } from '@swc/core';
 import { LineIndex } from '../../support/line-index.js';
 import { errorAt, positionAt } from '../../support/source-error.js';
 import type { CompileOptions } from '../config/file-settings.js';
+import { TRANSPARENT, decoratorsOf } from './class-syntax.js';
 import { RUNTIME, type DecoratorSite, type Shift } from './compiled.js';
 import { Edits } from './edits.js';
-import { parseSource, walkSyntax, type ParsedSource, type SyntaxNode } from './swc.js';
+import { lowerClass, needsLowering } from './standard-decorators.js';
+import { parseSource, walkSyntax, type SyntaxNode } from './swc.js';
+import { SyntaxEdits } from './syntax-edits.js';
 
 export interface Prepared {
   text: string;
@@ -13,16 +17,18 @@ export interface Prepared {
   bareDecorators?: DecoratorSite[];
 }
 
-const MAY_HAVE_DECORATOR = /^(?![ \t]*(?:\/\/|\/?\*(?!.*\*\/)))(?:.*?[\s;{}(=,/])?@[^\s'"`]/m;
+const MAY_HAVE_DECORATOR = /^(?![ \t]*(?:\/\/|\/?\*(?!.*\*\/)))(?:.*?(?:[^\w'"`\n]|export|default))?@[ \t]*[^\s'"`]/m;
+const MAY_HAVE_ACCESSOR = /\baccessor[ \t]*[^\s.,:;()=]/;
 const MAY_HAVE_COMMONJS_SYNTAX = /\bimport\s+[\w$]+\s*=\s*require\b|\bexport\s*=/;
-const COMMENTS = /\/\*[^]*?\*\/|\/\/.*/g;
 
 class Preparation {
   readonly edits: Edits;
   readonly bareDecorators: DecoratorSite[] = [];
   readonly #file: string;
   readonly #source: string;
-  readonly #parsed: ParsedSource;
+  readonly #text: SyntaxEdits;
+  /** For parentheses and type assertions, the nearest other node around them. */
+  readonly #outer = new Map<SyntaxNode | undefined, SyntaxNode>();
   readonly #isLegacy: boolean;
   #lines: LineIndex | undefined;
   /** TypeScript itself needs no help with legacy decorators, `import x = require()` and `export =`. */
@@ -33,28 +39,31 @@ class Preparation {
     this.#isLegacy = legacyDecorators;
     this.#file = file;
     this.#source = source;
-    this.#parsed = parseSource(file, source, extension);
+    const parsed = parseSource(file, source, extension);
     this.edits = new Edits(source);
-    walkSyntax(this.#parsed.program, (node, parent) => this.#visit(node, parent));
+    this.#text = new SyntaxEdits(source, parsed, this.edits);
+    walkSyntax(parsed.program, (node, parent) => this.#visit(node, this.#outer.get(parent) ?? parent));
+    this.#text.finish();
   }
 
   #start(node: Pick<SyntaxNode, 'span'>): number {
-    return this.#parsed.indexOf(node.span.start);
+    return this.#text.start(node);
   }
 
   #end(node: Pick<SyntaxNode, 'span'>): number {
-    return this.#parsed.indexOf(node.span.end);
+    return this.#text.end(node);
   }
 
   #visit(node: SyntaxNode, parent: SyntaxNode | undefined): void {
     if (node.type === 'Module') this.#checkStatements(node.body, 0);
+    else if (TRANSPARENT.test(node.type)) this.#outer.set(node, parent!);
     else if (node.type === 'TsModuleBlock') this.#checkStatements(node.body, this.#start(node));
     else if (node.stmts) this.#checkStatements(node.stmts, this.#start(node));
     else if (node.type === 'SwitchCase')
       this.#checkStatements(node.consequent, node.test ? this.#end(node.test) : this.#start(node));
     else if (/^Function(?:Declaration|Expression)$/.test(node.type) && node.decorators?.length)
       this.#decorate(node, parent!);
-    else if (/^Class(?:Declaration|Expression)$/.test(node.type)) this.#visitClass(node);
+    else if (/^Class(?:Declaration|Expression)$/.test(node.type)) this.#visitClass(node, parent!);
     else if (node.type === 'TsImportEqualsDeclaration' && node.moduleRef.type === 'TsExternalModuleReference') {
       if (!node.isTypeOnly && this.#isForSwc)
         this.edits.replace(this.#start(node), this.#start(node.id), node.isExport ? 'export const ' : 'const ');
@@ -70,9 +79,8 @@ class Preparation {
     for (const statement of statements) {
       const inner: SyntaxNode = statement.declaration ?? statement.decl ?? statement;
       if (!inner.decorators?.length) {
-        const gap = this.#source.slice(from, this.#start(inner));
-        const at = gap.includes('@') ? gap.replace(COMMENTS, (comment) => ' '.repeat(comment.length)).indexOf('@') : -1;
-        if (at >= 0) this.#refuse(from + at, inner.type === 'VariableDeclaration' ? 'a variable' : 'this statement');
+        const at = this.#text.find(/@/, from, this.#start(inner));
+        if (at >= 0) this.#refuse(at, inner.type === 'VariableDeclaration' ? 'a variable' : 'this statement');
       }
       from = this.#end(statement);
     }
@@ -131,9 +139,24 @@ class Preparation {
     this.edits.replace(this.#source.lastIndexOf('accessor', keyStart - 1), keyEnd, `${pair}${place}${field}`);
   }
 
-  #visitClass(declaration: SyntaxNode): void {
+  /** Standard decorators have no meaning in these places. */
+  #refuseLegacyPlaces(declaration: SyntaxNode): void {
+    for (const member of declaration.body as SyntaxNode[]) {
+      const parameters: SyntaxNode[] = member.params ?? member.function?.params ?? [];
+      const isTypeOnly = member.declare || member.isAbstract;
+      const [decorator] = isTypeOnly ? decoratorsOf(member) : parameters.flatMap(decoratorsOf);
+      if (!decorator) continue;
+      const what = isTypeOnly ? `${member.declare ? 'a declared' : 'an abstract'} member` : 'a parameter';
+      const message = `A decorator on ${what} needs "experimentalDecorators": true in tsconfig.json.`;
+      throw errorAt(new SyntaxError(message), positionAt(this.#file, this.#source, this.#start(decorator)));
+    }
+  }
+
+  #visitClass(declaration: SyntaxNode, parent: SyntaxNode): void {
+    if (!this.#isLegacy) this.#refuseLegacyPlaces(declaration);
+    if (!this.#isLegacy && needsLowering(declaration)) lowerClass(this.#text, declaration, parent);
     for (const node of [declaration, ...(declaration.body as SyntaxNode[])]) {
-      const decorators: Decorator[] = node.decorators ?? node.function?.decorators ?? [];
+      const decorators = decoratorsOf(node) as Decorator[];
       if (this.#isLegacy && this.#isForSwc) for (const decorator of decorators) this.#anchor(decorator);
       if (this.#isLegacy && this.#isForSwc && node.type === 'AutoAccessor' && !node.isAbstract)
         this.#lowerAccessor(node);
@@ -157,7 +180,7 @@ class Preparation {
 export function prepare(file: string, source: string, options: CompileOptions, isForSwc = true): Prepared {
   const mayNeedIt =
     (source.includes('@') && MAY_HAVE_DECORATOR.test(source)) ||
-    (options.legacyDecorators && source.includes('accessor ')) ||
+    MAY_HAVE_ACCESSOR.test(source) ||
     MAY_HAVE_COMMONJS_SYNTAX.test(source);
   if (!mayNeedIt) return { text: source };
   const { edits, bareDecorators } = new Preparation(file, source, options, isForSwc);

@@ -6,6 +6,7 @@ import { errorAt } from '../../support/source-error.js';
 import { messageOf } from '../../support/usage-error.js';
 import { isObject } from '../../support/values.js';
 import type { CompileOptions } from '../config/file-settings.js';
+import { restoreNames } from './local-names.js';
 
 export interface SyntaxNode {
   type: string;
@@ -76,7 +77,7 @@ export function walkSyntax(
   visit: (node: SyntaxNode, parent?: SyntaxNode) => void,
   parent?: SyntaxNode,
 ): void {
-  const node = 'type' in value && 'span' in value ? (value as SyntaxNode) : undefined;
+  const node = 'type' in value ? (value as SyntaxNode) : undefined;
   if (node) visit(node, parent);
   for (const key in value) {
     const child = (value as Record<string, unknown>)[key];
@@ -84,7 +85,7 @@ export function walkSyntax(
   }
 }
 
-/** Strips types and lowers decorators, JSX and `using`. Imports and exports stay. */
+/** Strips types and lowers legacy decorators, JSX and `using`. Imports and exports stay. */
 export function transpile(file: string, source: string, options: CompileOptions): { code: string; mappings: string } {
   try {
     const { code, map } = swc().transformSync(source, {
@@ -103,7 +104,8 @@ export function transpile(file: string, source: string, options: CompileOptions)
         parser: parserFor(options.extension),
         experimental: { keepImportAttributes: true },
         transform: {
-          ...(options.legacyDecorators ? { legacyDecorator: true } : { decoratorVersion: '2023-11' as never }),
+          // Standard decorators are gone by now. SWC's pass for them would still move computed names out of every class.
+          legacyDecorator: true,
           decoratorMetadata: options.decoratorMetadata,
           useDefineForClassFields: options.defineFields,
           verbatimModuleSyntax: options.verbatimImports,
@@ -111,7 +113,8 @@ export function transpile(file: string, source: string, options: CompileOptions)
         },
       },
     });
-    return { code, mappings: (JSON.parse(map!) as { mappings: string }).mappings };
+    const { mappings } = JSON.parse(map!) as { mappings: string };
+    return { code: restoreNames(source, code, mappings).code, mappings };
   } catch (error) {
     throw toSyntaxError(error, file);
   }

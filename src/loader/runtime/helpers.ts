@@ -2,15 +2,11 @@
 import { library } from '../../support/library.js';
 import { getOrCreate } from '../../support/maps.js';
 import { isRecord } from '../../support/values.js';
+import { CLASS_HELPER } from '../compile/compiled.js';
+import { ClassDecoration, type ClassObserver } from './class-decoration.js';
 
 // oxlint-disable-next-line no-explicit-any -- the helpers take all kinds of arguments
 type Helper = (...args: any[]) => any;
-
-/** Is told which class is being decorated and which class replaced it. Decorators themselves are told neither. */
-export interface ClassObserver {
-  whileDecorating<Result>(declared: unknown, apply: () => Result): Result;
-  onDecorated(declared: unknown, final: unknown): void;
-}
 
 /** Applies the decorators of a function declaration, the nearest first. */
 export function decorateFunction(fn: Helper, name: string, ...decorators: unknown[]): Helper {
@@ -46,20 +42,6 @@ function adapt(name: string, helper: Helper, observer: ClassObserver | undefined
       return final;
     };
   }
-  if (name === '_apply_decs_2311' && observer) {
-    return (declared, ...rest) => {
-      const applied = observer.whileDecorating(declared, () => helper(declared, ...rest));
-      return {
-        e: applied.e,
-        // Reading `c` is what applies the class's own decorators.
-        get c(): unknown {
-          const results = observer.whileDecorating(declared, () => applied.c);
-          if (results) observer.onDecorated(declared, results[0]);
-          return results;
-        },
-      };
-    };
-  }
   return helper;
 }
 
@@ -71,5 +53,6 @@ function helperNamed(name: string): Helper {
 
 export function createHelpers(observer: ClassObserver | undefined): (name: string) => Helper {
   const helpers = new Map<string, Helper>();
+  helpers.set(CLASS_HELPER, (define: Helper, self: unknown) => define.call(self, new ClassDecoration(observer)));
   return (name) => getOrCreate(helpers, name, () => adapt(name, helperNamed(name), observer));
 }
