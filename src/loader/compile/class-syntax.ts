@@ -43,7 +43,7 @@ export function walkCode(
   parent?: SyntaxNode,
 ): void {
   if (!isObject(value)) return;
-  const node = 'type' in value ? (value as SyntaxNode) : undefined;
+  const node = 'type' in value ? (value as unknown as SyntaxNode) : undefined;
   if (node?.type.startsWith('Ts') && node.type !== 'TsParameterProperty') {
     if (TRANSPARENT.test(node.type)) walkCode(node.expression, visit, node);
   } else if (!node || visit(node, parent) !== false) {

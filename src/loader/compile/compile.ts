@@ -47,9 +47,21 @@ function parsed(file: string, lowered: Compiled): Lowered {
   }
 }
 
-function lowerWithSwc(file: string, source: string, options: CompileOptions): Lowered {
+function lowerWithSwc(file: string, source: string, options: CompileOptions): Lowered & { keepsNames: boolean } {
   const { text, shifts: sourceShifts, bareDecorators } = prepare(file, source, options);
-  return parsed(file, { ...transpile(file, text, options), sourceShifts, bareDecorators });
+  const { keepsNames, ...transpiled } = transpile(file, text, options);
+  return { ...parsed(file, { ...transpiled, sourceShifts, bareDecorators }), keepsNames };
+}
+
+/** Gives nothing if SWC refuses the file or changes a name. TypeScript then compiles it, or says what is wrong with it. */
+function tryToLowerWithSwc(file: string, source: string, options: CompileOptions): Lowered | undefined {
+  try {
+    const result = lowerWithSwc(file, source, options);
+    return result.keepsNames ? result : undefined;
+  } catch (error) {
+    if (error instanceof SyntaxError) return undefined;
+    throw error;
+  }
 }
 
 function lowerWithTypeScript(file: string, source: string, lookup: TypeLookup, globalNames: string[]): Lowered {
@@ -62,15 +74,13 @@ function lowerAndParse(file: string, source: string, lookup: TypeLookup): Lowere
   assertCompilable(file, source);
   if (!settings.isTypeScript || /\.d\.[cm]?ts$/.test(file)) return lowerWithSwc(file, source, settings.compile);
   const isForTypeScript = hasSyntaxForTypeScript(source, settings.compile);
-  const first = isForTypeScript
-    ? lowerWithTypeScript(file, source, lookup, [])
-    : lowerWithSwc(file, source, settings.compile);
+  const bySwc = isForTypeScript ? undefined : tryToLowerWithSwc(file, source, settings.compile);
+  const first = bySwc ?? lowerWithTypeScript(file, source, lookup, []);
   // With this setting tsc, too, leaves the const enums of other files alone.
   if (typeOptionsOf(settings).isolatedModules) return first;
   const { program, lowered } = first;
   const globalNames = findGlobalConstEnums(file, program, lowered.code, lookup);
-  const needsMore =
-    globalNames.length > 0 || (!isForTypeScript && importsNeedTypes(file, program, lowered.code, lookup));
+  const needsMore = globalNames.length > 0 || (bySwc && importsNeedTypes(file, program, lowered.code, lookup));
   return needsMore ? lowerWithTypeScript(file, source, lookup, globalNames) : first;
 }
 

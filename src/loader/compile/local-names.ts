@@ -47,12 +47,12 @@ function mayHaveRenamed(code: string): boolean {
 }
 
 /**
- * Gives the code with the names of the source, and every column where it was. `isComplete` is false if a name had to
+ * Gives the code with the names of the source, and every column where it was. `keepsNames` is false if a name had to
  * keep its number, since it could otherwise have been taken for another variable.
  */
-export function restoreNames(source: string, code: string, mappings: string): { code: string; isComplete: boolean } {
+export function restoreNames(source: string, code: string, mappings: string): { code: string; keepsNames: boolean } {
   const renamed = mayHaveRenamed(code) ? findRenamed(source, code, mappings) : undefined;
-  if (!renamed?.size) return { code, isComplete: true };
+  if (!renamed?.size) return { code, keepsNames: true };
   const [written, added, count] = [new Set(source.match(WORDS)), namesInAddedCode(source, code), renamed.size];
   for (const [name, original] of renamed) if (written.has(name) || added.has(original)) renamed.delete(name);
 
@@ -68,7 +68,7 @@ export function restoreNames(source: string, code: string, mappings: string): { 
     parse(code, { ecmaVersion: 'latest', sourceType: 'module', onToken });
   } catch {
     // The next step parses the code again, and reports the error with its place in the source.
-    return { code, isComplete: true };
+    return { code, keepsNames: true };
   }
-  return { code: restored + code.slice(copied), isComplete: renamed.size === count };
+  return { code: restored + code.slice(copied), keepsNames: renamed.size === count };
 }

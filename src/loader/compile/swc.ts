@@ -6,6 +6,7 @@ import { errorAt } from '../../support/source-error.js';
 import { messageOf } from '../../support/usage-error.js';
 import { isObject } from '../../support/values.js';
 import type { CompileOptions } from '../config/file-settings.js';
+import { outlineOf } from '../typescript/outline.js';
 import { restoreNames } from './local-names.js';
 
 export interface SyntaxNode {
@@ -19,6 +20,13 @@ export interface ParsedSource {
   program: Module;
   /** SWC counts UTF-8 bytes from 1; this gives the index in the string. */
   indexOf(position: number): number;
+}
+
+interface Transpiled {
+  code: string;
+  mappings: string;
+  /** False if a local name had to keep the number that SWC added to it. */
+  keepsNames: boolean;
 }
 
 const swc = (): typeof import('@swc/core') => library('@swc/core');
@@ -63,10 +71,20 @@ function indexerOf(source: string): ParsedSource['indexOf'] {
   return (position) => indexes[position - 1] ?? source.length;
 }
 
+function parseText(text: string, extension: string): ParsedSource {
+  return { program: swc().parseSync(text, { ...parserFor(extension), target: 'esnext' }), indexOf: indexerOf(text) };
+}
+
+/** The tree may lack the details of types. */
 export function parseSource(file: string, source: string, extension: string): ParsedSource {
   try {
-    const program = swc().parseSync(source, { ...parserFor(extension), target: 'esnext' });
-    return { program, indexOf: indexerOf(source) };
+    return parseText(source, extension);
+  } catch (error) {
+    if (!extension.includes('ts')) throw toSyntaxError(error, file);
+  }
+  const outline = outlineOf(file, source);
+  try {
+    return parseText(outline, extension);
   } catch (error) {
     throw toSyntaxError(error, file);
   }
@@ -86,7 +104,7 @@ export function walkSyntax(
 }
 
 /** Strips types and lowers legacy decorators, JSX and `using`. Imports and exports stay. */
-export function transpile(file: string, source: string, options: CompileOptions): { code: string; mappings: string } {
+export function transpile(file: string, source: string, options: CompileOptions): Transpiled {
   try {
     const { code, map } = swc().transformSync(source, {
       filename: `module${options.extension}`,
@@ -114,7 +132,7 @@ export function transpile(file: string, source: string, options: CompileOptions)
       },
     });
     const { mappings } = JSON.parse(map!) as { mappings: string };
-    return { code: restoreNames(source, code, mappings).code, mappings };
+    return { ...restoreNames(source, code, mappings), mappings };
   } catch (error) {
     throw toSyntaxError(error, file);
   }

@@ -38,7 +38,7 @@ function optionsFor(settings: FileSettings): TypeScript.CompilerOptions {
   };
 }
 
-function assertParsed(file: string, root: TypeScript.SourceFile): void {
+export function assertParsed(file: string, root: TypeScript.SourceFile): void {
   const [first] = (root as { parseDiagnostics?: TypeScript.DiagnosticWithLocation[] }).parseDiagnostics ?? [];
   if (!first) return;
   const message = typescript().flattenDiagnosticMessageText(first.messageText, ' ');
