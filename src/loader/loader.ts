@@ -11,7 +11,7 @@ import { createHelpers } from './runtime/helpers.js';
 import { ModuleApi } from './runtime/module-api.js';
 import { MODULE_PROTOTYPE, forgetMainModule } from './runtime/module-object.js';
 import { takeOverNativeLoader } from './runtime/native-loader.js';
-import { originOfCode, type ModuleRecord, type Namespace } from './runtime/record.js';
+import { originOfCode, withNodeRules, type ModuleRecord, type Namespace } from './runtime/record.js';
 import { RequireFactory } from './runtime/require.js';
 
 const CALLER_DEPTH = 8;
@@ -74,9 +74,7 @@ export class Loader {
     const file = files.find((one) => graph.records.has(one)) ?? madeIn;
     const origin = { ...graph.originOf(file), record: graph.records.get(file) };
     // tsc never sees this import(), so it does not become a require().
-    const { compile } = origin.settings;
-    if (compile.dialect === 'tsc') origin.settings = { ...origin.settings, compile: { ...compile, dialect: 'node' } };
-    return (await graph.import(specifier, origin)).namespaceFor('node');
+    return (await graph.import(specifier, withNodeRules(origin))).namespaceFor('node');
   }
 
   /** Imports a path or a package as a file in the root would. */

@@ -9,6 +9,11 @@ export interface Conclusion extends Pick<Report, 'startedAt' | 'durationMs' | 's
   warnings: Warning[];
 }
 
+/** Several files may give the same warning about the project. */
+function distinct(warnings: Warning[]): Warning[] {
+  return [...new Map(warnings.map((warning) => [JSON.stringify(warning), warning])).values()];
+}
+
 export function buildReport(outcomes: Iterable<FileOutcome>, conclusion: Conclusion): Report {
   const { startedAt, durationMs, errors: ownErrors, warnings, ...rest } = conclusion;
   const files = [...outcomes].sort((one, other) => (one.result.file < other.result.file ? -1 : 1));
@@ -23,7 +28,7 @@ export function buildReport(outcomes: Iterable<FileOutcome>, conclusion: Conclus
     summary,
     tests,
     errors,
-    warnings: [...files.flatMap((file) => file.warnings), ...warnings],
+    warnings: distinct([...files.flatMap((file) => file.warnings), ...warnings]),
     files: files.map(({ result }) => result),
     ...Object.fromEntries(Object.entries(rest).filter(([, value]) => value !== undefined)),
   };

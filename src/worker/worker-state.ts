@@ -69,6 +69,7 @@ export class WorkerState implements WorkerServices {
       takeWrites: () => this.#writes.takeNew(),
       onUnseen: () => this.#onUnseenWork(),
       onUnfollowed: (hook) => warnOfUnfollowedHook(hook),
+      onUnfollowedOption: (message) => queueEvent({ type: 'warning', warning: { kind: 'config', message } }),
       onLinked: () => this.inputs.send(),
       onBuiltin: (exports, id) => this.#onBuiltin(id.slice('node:'.length), exports as object),
     });

@@ -41,7 +41,7 @@ async function runBothWays(firstSeed, count) {
       Store('programs', { timeout: 110_000 }, () =>
         runPrograms('programs.json', 'ours.json', (folder) => import('../src/' + folder + '/main.ts')));
     `,
-  }).link('typescript');
+  }).link('typescript', 'tslib');
   const programs = buildPrograms(app, firstSeed, count);
   app.write({ 'programs.json': programs.map(({ seed, folder, isCommonJs }) => ({ seed, folder, isCommonJs })) });
   const [native] = await Promise.all([app.node(['native.js']), app.passes(1, ['--no-cache'])]);

@@ -6,7 +6,7 @@ import { emitWithTypeScript } from '../typescript/emit.js';
 import type { TypeLookup } from '../typescript/find-types.js';
 import { typeOptionsOf } from '../typescript/type-options.js';
 import type { Compiled } from './compiled.js';
-import { findGlobalConstEnums, hasSyntaxForTypeScript, importsNeedTypes } from './needs-types.js';
+import { findGlobalConstEnums, hasSyntaxForTypeScript, importsNeedTypes, mayForwardOnlyTypes } from './needs-types.js';
 import { prepare } from './prepare.js';
 import { rewriteModule, rewriteScript } from './rewrite-module.js';
 import { assertCompilable } from './source-limits.js';
@@ -80,7 +80,7 @@ function lowerAndParse(file: string, source: string, lookup: TypeLookup): Lowere
   if (typeOptionsOf(settings).isolatedModules) return first;
   const { program, lowered } = first;
   const globalNames = findGlobalConstEnums(file, program, lowered.code, lookup);
-  const needsMore = globalNames.length > 0 || (bySwc && importsNeedTypes(file, program, lowered.code, lookup));
+  const needsMore = globalNames.length > 0 || (bySwc && (importsNeedTypes(file, program, lowered.code, lookup) || mayForwardOnlyTypes(file, program, lookup)));
   return needsMore ? lowerWithTypeScript(file, source, lookup, globalNames) : first;
 }
 

@@ -6,6 +6,8 @@ export const RUNTIME = '$$m';
 /** The helper that defines a class with standard decorators, and how the names of that class's added variables start. */
 export const CLASS_HELPER = 'defineClass';
 export const CLASS_STATE = '$$class';
+/** The import attribute that marks what was written as `import x = require()`. */
+export const REQUIRE_MARK = '$$require';
 export const PARAMETERS = ['exports', 'require', 'module', '__filename', '__dirname', RUNTIME];
 
 export interface ImportRequest {
@@ -19,6 +21,8 @@ export interface ImportRequest {
   isDeferred: boolean;
   /** All names that the code reads. Missing if it takes the whole namespace. */
   reads?: string[];
+  /** Whether the code takes the whole namespace, and never names its `default`. */
+  ignoresDefault?: boolean;
   /** Whether the import is linked only after the module's hoisted mocks have been set. */
   isLate?: boolean;
   /** Mentioned by decorator metadata only, so it may name a package of types alone. */

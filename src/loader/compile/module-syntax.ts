@@ -1,6 +1,6 @@
 // Reads the import and export statements of a module, and takes them out of its text.
 import type { AnyNode, ExportDefaultDeclaration, Identifier, Literal, Program } from 'acorn';
-import type { ModuleShape } from './compiled.js';
+import { REQUIRE_MARK, type ModuleShape } from './compiled.js';
 import type { Edits } from './edits.js';
 import { declaredNames } from './references.js';
 
@@ -22,6 +22,8 @@ export interface ModuleSyntax extends Pick<ModuleShape, 'forwards' | 'stars'> {
   bindings: Map<string, ImportBinding>;
   /** The SWC helpers that the code calls, by local name. */
   helpers: Map<string, string>;
+  /** The names that `import x = require()` declares. */
+  required: string[];
   exported: { name: string; variable: string }[];
   /** Code that has to run before the module's body. */
   prelude: string;
@@ -74,6 +76,7 @@ export function readModuleSyntax(program: Program, code: string, edits: Edits, i
     statements: [],
     bindings: new Map(),
     helpers: new Map(),
+    required: [],
     exported: [],
     forwards: [],
     stars: [],
@@ -87,6 +90,13 @@ export function readModuleSyntax(program: Program, code: string, edits: Edits, i
     if (node.type === 'ImportDeclaration' && isTranspiled && nameOf(node.source).startsWith(HELPER_PREFIX)) {
       syntax.helpers.set(node.specifiers[0]!.local.name, nameOf(node.source).slice(HELPER_PREFIX.length));
       edits.replace(node.start, node.end, ';');
+    } else if (node.type === 'ImportDeclaration' && node.attributes.some(({ key }) => nameOf(key) === REQUIRE_MARK)) {
+      // This was `import x = require()`, which prepare.ts has disguised.
+      const { name } = node.specifiers[0]!.local;
+      syntax.required.push(name);
+      edits.replace(node.start, node.source.start, `const ${name}=require(`);
+      edits.replace(node.source.end, node.end, ');');
+      followsCode = true;
     } else if (node.type === 'ImportDeclaration') {
       const request = addRequest(node, node.source);
       for (const specifier of node.specifiers) {

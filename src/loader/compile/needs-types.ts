@@ -1,10 +1,11 @@
 // Decides which files TypeScript itself compiles: those whose code depends on declarations, or on tsc's own lowering.
 import { isBuiltin } from 'node:module';
-import type { Program } from 'acorn';
+import type { Identifier, Literal, Program } from 'acorn';
+import { getOrCreate } from '../../support/maps.js';
 import type { CompileOptions } from '../config/file-settings.js';
 import { mayBeGlobalConstEnum } from '../typescript/ambient.js';
-import { mayBeConstEnum } from '../typescript/exported-names.js';
-import type { TypeLookup } from '../typescript/find-types.js';
+import { isPlainValue, mayBeConstEnum } from '../typescript/exported-names.js';
+import { findTypes, type TypeLookup } from '../typescript/find-types.js';
 import { RUNTIME } from './compiled.js';
 import { MOCKER_MODULES } from './hoist.js';
 import { declaredNames, findUsage } from './references.js';
@@ -15,6 +16,8 @@ const NAMESPACE = new RegExp(
   String.raw`${STATEMENT_START}(?:(?:namespace|module)\s+[\p{ID_Continue}$.]+\s*\{|import\s+[\w$]+\s*=\s*(?!require\b)[\w$])`,
   'mu',
 );
+/** tsc drops it, and SWC keeps it. */
+const EMPTY_IMPORT = /\b(?:im|ex)port\s*\{\s*\}\s*from\b/;
 const ENUM = /\b(?:(const|declare)\s+)?enum\s+([\p{ID_Continue}$]+)\s*\{([^}]*)/gu;
 const COMMENTS_AND_LITERALS = /\/\*[^]*?\*\/|\/\/.*|=\s*(?:-?\d+|'[^'\\\n]*'|"[^"\\\n]*")(?=\s*(?:,|$|\/[/*]))/g;
 
@@ -33,7 +36,8 @@ export function hasSyntaxForTypeScript(source: string, { legacyDecorators }: Com
   return (
     (legacyDecorators && source.includes('@') && DECORATOR.test(source)) ||
     (source.includes('enum') && hasHardEnum(source)) ||
-    NAMESPACE.test(source)
+    NAMESPACE.test(source) ||
+    EMPTY_IMPORT.test(source)
   );
 }
 
@@ -112,4 +116,28 @@ export function importsNeedTypes(file: string, program: Program, code: string, l
     asked.add(key);
     return mayBeConstEnum(specifier, file, name, lookup);
   });
+}
+
+/**
+ * Whether a module may be imported only to export its types again, in which case tsc does not load it. A name in lower
+ * case is taken for a value, so that most barrels need no look at other files.
+ */
+export function mayForwardOnlyTypes(file: string, program: Program, lookup: TypeLookup): boolean {
+  const nameOf = (node: Identifier | Literal): string => (node.type === 'Identifier' ? node.name : String(node.value));
+  const imports = importsOf(program);
+  const forwarded = new Map<string, string[]>();
+  for (const node of program.body) {
+    if (node.type !== 'ExportNamedDeclaration') continue;
+    for (const { local } of node.specifiers) {
+      const from = node.source ? { specifier: nameOf(node.source), name: nameOf(local) } : imports.get(nameOf(local));
+      if (from?.name) getOrCreate(forwarded, from.specifier, () => []).push(from.name);
+    }
+  }
+  return [...forwarded].some(
+    ([specifier, names]) =>
+      names.every((name) => /^\p{Lu}/u.test(name)) &&
+      !isBuiltin(specifier) &&
+      !names.some((name) => isPlainValue(specifier, file, name, lookup)) &&
+      findTypes(specifier, file, lookup) !== undefined,
+  );
 }

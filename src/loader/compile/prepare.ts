@@ -5,7 +5,7 @@ import { LineIndex } from '../../support/line-index.js';
 import { errorAt, positionAt } from '../../support/source-error.js';
 import type { CompileOptions } from '../config/file-settings.js';
 import { TRANSPARENT, decoratorsOf } from './class-syntax.js';
-import { RUNTIME, type DecoratorSite, type Shift } from './compiled.js';
+import { REQUIRE_MARK, RUNTIME, type DecoratorSite, type Shift } from './compiled.js';
 import { Edits } from './edits.js';
 import { lowerClass, needsLowering } from './standard-decorators.js';
 import { parseSource, walkSyntax, type SyntaxNode } from './swc.js';
@@ -65,8 +65,7 @@ class Preparation {
       this.#decorate(node, parent!);
     else if (/^Class(?:Declaration|Expression)$/.test(node.type)) this.#visitClass(node, parent!);
     else if (node.type === 'TsImportEqualsDeclaration' && node.moduleRef.type === 'TsExternalModuleReference') {
-      if (!node.isTypeOnly && this.#isForSwc)
-        this.edits.replace(this.#start(node), this.#start(node.id), node.isExport ? 'export const ' : 'const ');
+      if (!node.isTypeOnly && this.#isForSwc) this.#rewriteImportEquals(node, parent!);
     } else if (node.type === 'TsExportAssignment' && this.#isForSwc) {
       this.edits.replace(this.#start(node), this.#start(node) + 'export'.length, 'module.exports');
     }
@@ -84,6 +83,17 @@ class Preparation {
       }
       from = this.#end(statement);
     }
+  }
+
+  /** In the guise of an import it is dropped, as by tsc, if only types use it. module-syntax.ts turns it back. */
+  #rewriteImportEquals(node: SyntaxNode, parent: SyntaxNode): void {
+    const [start, nameStart] = [this.#start(node), this.#start(node.id)];
+    if (node.isExport || parent.type !== 'Module')
+      return this.edits.replace(start, nameStart, node.isExport ? 'export const ' : 'const ');
+    const { expression } = node.moduleRef;
+    this.edits.replace(start, nameStart, 'import * as ');
+    this.edits.replace(this.#end(node.id), this.#start(expression), ' from ');
+    this.edits.replace(this.#end(expression), this.#end(node.moduleRef), ` with{${REQUIRE_MARK}:""}`);
   }
 
   #refuse(offset: number, what: string): never {

@@ -45,6 +45,28 @@ function rewriteImportKeywords(usage: Usage, edits: Edits, runtime: string, hois
   for (const { start, end } of usage.importMetas) edits.replace(start, end, `${runtime}.meta`);
 }
 
+/** Whether this is `namespace.default`, `namespace['default']` or `const { default: x } = namespace`. */
+function namesDefault(parent: AnyNode): boolean {
+  const isDefault = (key: AnyNode): boolean =>
+    key.type === 'Identifier' ? key.name === 'default' : key.type === 'Literal' && key.value === 'default';
+  if (parent.type === 'MemberExpression') return isDefault(parent.property);
+  const pattern = parent.type === 'VariableDeclarator' ? parent.id : undefined;
+  return (
+    pattern?.type === 'ObjectPattern' && pattern.properties.some((one) => one.type === 'Property' && isDefault(one.key))
+  );
+}
+
+/** The requests whose namespace is used whole, with no mention of its `default`. */
+function findIgnoringDefault({ bindings }: ModuleSyntax, usage: Usage): Set<number> {
+  const [whole, withDefault] = [new Set<number>(), new Set<number>()];
+  for (const { node, parent } of usage.references) {
+    const binding = bindings.get(node.name);
+    if (binding?.imported === null) (namesDefault(parent) ? withDefault : whole).add(binding.request);
+    if (binding?.imported === 'default') withDefault.add(binding.request);
+  }
+  return new Set([...whole].filter((request) => !withDefault.has(request)));
+}
+
 /** What each request has to provide. A name under `typeof`, or exported again, may be a type that is gone by now. */
 function findNeeds(
   syntax: ModuleSyntax,
@@ -92,11 +114,13 @@ export function rewriteModule(
   const { statements, forwards, stars } = syntax;
   const exported = syntax.exported.toSorted((one, other) => (one.name < other.name ? -1 : 1));
   const declared = program.body.flatMap((node) => declaredNames('declaration' in node ? node.declaration : node));
+  declared.push(...syntax.required);
   const commonJsNames = COMMONJS_NAMES.filter((name) => !declared.includes(name) && !syntax.bindings.has(name));
   const usage = findUsage(program, new Set([...syntax.bindings.keys(), ...commonJsNames]));
   const variables = statements.map(({ specifier }, index) => edits.freeName(variableFor(specifier, index)));
   rewriteReferences(syntax, usage, variables, edits);
   const runtime = edits.freeName(RUNTIME);
+  const ignoringDefault = findIgnoringDefault(syntax, usage);
 
   const uses = (name: string): boolean =>
     commonJsNames.includes(name) && usage.references.some(({ node }) => node.name === name);
@@ -113,7 +137,7 @@ export function rewriteModule(
       edits.replace(
         node.start,
         node.end,
-        `var ${variables[index]}=${runtime}.importSync(${JSON.stringify(specifier)});`,
+        `var ${variables[index]}=${runtime}.importSync(${JSON.stringify(specifier)},${ignoringDefault.has(index)});`,
       ),
     );
     edits.prepend(
@@ -124,10 +148,10 @@ export function rewriteModule(
   }
 
   const isAsync = usage.hasTopLevelAwait || hoisting?.isAsync === true;
-  const timings = statements.map(({ node, specifier, followsCode }) => {
+  const timings = statements.map(({ specifier, followsCode }) => {
     const mayWait = !(hoisting && MOCKER_MODULES.includes(specifier));
     return {
-      isDeferred: mayWait && node.type === 'ImportDeclaration' && options.dialect === 'tsc' && followsCode,
+      isDeferred: mayWait && options.dialect === 'tsc' && followsCode,
       isLate: (mayWait && hoisting !== undefined) || undefined,
     };
   });
@@ -164,7 +188,7 @@ export function rewriteModule(
   );
 
   const { text, shifts } = edits.apply();
-  const usesCommonJs = mayBeCommonJs && COMMONJS_NAMES.some(uses);
+  const usesCommonJs = syntax.required.length > 0 || (mayBeCommonJs && COMMONJS_NAMES.some(uses));
   const lines = new LineIndex(
     code.slice(
       0,
@@ -182,6 +206,7 @@ export function rewriteModule(
       needs: names,
       ...timings[index]!,
       reads,
+      ignoresDefault: ignoringDefault.has(index) || undefined,
       isOptional: isOptional && options.decoratorMetadata,
     };
   });

@@ -3,8 +3,10 @@ import { basename, dirname, extname, join } from 'node:path';
 import { installedMajor } from '../../support/installed.js';
 import { getOrCreate } from '../../support/maps.js';
 import { isFile, isInPackage } from '../../support/paths.js';
+import { followsNode, withDefaults } from './defaults.js';
 import { readJsonObject } from './json-file.js';
 import { projectFor, readTsconfig, type CompilerOptions, type Tsconfig } from './tsconfig.js';
+import { unfollowedOptions } from './unfollowed-options.js';
 
 /**
  * Whose rules the author wrote `import` for:
@@ -35,6 +37,8 @@ export interface FileSettings {
   isTypeScript: boolean;
   /** The config files that these settings come from. */
   sources: string[];
+  /** What is to be said of the options that we do not follow. */
+  unfollowed: { file: string; text: string }[];
 }
 
 const NO_TSCONFIG: Tsconfig = { options: { target: 'esnext' }, references: [], sources: [] };
@@ -57,7 +61,9 @@ export class SettingsReader {
 
     const kind = `${extension}\0${manifest}\0${configFile}\0${tsconfig.sources[0]}\0${tsconfig === nearest}`;
     return getOrCreate(this.#byKind, kind, () => {
-      const { options } = tsconfig;
+      const options = isTypeScript
+        ? withDefaults(tsconfig.options, installedMajor('typescript', dirname(configFile || file)))
+        : tsconfig.options;
       const isModule = extension[1] === 'm' || (extension[1] !== 'c' && this.#declaresModules(manifest));
       const compile: CompileOptions = {
         extension,
@@ -66,15 +72,13 @@ export class SettingsReader {
         isInPackage: inPackage,
         legacyDecorators: options.experimentalDecorators === true,
         decoratorMetadata: options.experimentalDecorators === true && options.emitDecoratorMetadata === true,
-        defineFields: !isTypeScript || (options.useDefineForClassFields ?? targetsModernClasses(options, file)),
+        defineFields: !isTypeScript || options.useDefineForClassFields === true,
         verbatimImports: options.verbatimModuleSyntax === true,
-        jsx:
-          options.jsx === 'react' || options.jsxFactory
-            ? { runtime: 'classic', pragma: options.jsxFactory, pragmaFrag: options.jsxFragmentFactory }
-            : { runtime: 'automatic', importSource: options.jsxImportSource },
+        jsx: jsxOf(options),
       };
       const sources = manifest ? [manifest, ...tsconfig.sources] : tsconfig.sources;
-      return { compile, compileKey: JSON.stringify(compile), compilerOptions: options, isTypeScript, sources };
+      const unfollowed = (isTypeScript ? unfollowedOptions(options) : []).map((text) => ({ file: tsconfig.sources[0]!, text }));
+      return { compile, compileKey: JSON.stringify(compile), compilerOptions: options, isTypeScript, sources, unfollowed };
     });
   }
 
@@ -105,16 +109,19 @@ export class SettingsReader {
   }
 }
 
-function dialectOf(extension: string, isTypeScript: boolean, isModule: boolean, { module }: CompilerOptions): Dialect {
+function dialectOf(extension: string, isTypeScript: boolean, isModule: boolean, options: CompilerOptions): Dialect {
   if (!isTypeScript) return isModule && extension !== '.jsx' ? 'node' : 'bundler';
-  const followsNode = module?.startsWith('node') ?? false;
-  if (isModule) return followsNode || extension === '.mts' ? 'node' : 'bundler';
-  return followsNode || module === 'commonjs' || extension === '.cts' ? 'tsc' : 'bundler';
+  if (isModule) return followsNode(options) || extension === '.mts' ? 'node' : 'bundler';
+  const isCommonJs = followsNode(options) || options.module === 'commonjs' || options.module === 'umd';
+  return isCommonJs || extension === '.cts' ? 'tsc' : 'bundler';
 }
 
-function targetsModernClasses({ target, module }: CompilerOptions, file: string): boolean {
-  if (target) return target === 'esnext' || Number(target.slice(2)) >= 2022;
-  if (module?.startsWith('node')) return true;
-  // The default target is ES5 up to TypeScript 5, and a current one from 6 on.
-  return installedMajor('typescript', dirname(file)) >= 6;
+function jsxOf(options: CompilerOptions): CompileOptions['jsx'] {
+  const { jsx, jsxFactory, jsxFragmentFactory, jsxImportSource, reactNamespace } = options;
+  if (jsx !== 'react' && !jsxFactory) return { runtime: 'automatic', importSource: jsxImportSource };
+  return {
+    runtime: 'classic',
+    pragma: jsxFactory ?? (reactNamespace && `${reactNamespace}.createElement`),
+    pragmaFrag: jsxFragmentFactory ?? (reactNamespace && `${reactNamespace}.Fragment`),
+  };
 }

@@ -15,11 +15,15 @@ export interface CompilerOptions {
   jsxFactory?: string;
   jsxFragmentFactory?: string;
   jsxImportSource?: string;
+  reactNamespace?: string;
+  strict?: boolean;
   experimentalDecorators?: boolean;
   emitDecoratorMetadata?: boolean;
   useDefineForClassFields?: boolean;
   verbatimModuleSyntax?: boolean;
   esModuleInterop?: boolean;
+  /** Whether `import * as` gives `module.exports` itself. */
+  hasBareNamespaces?: boolean;
   customConditions?: string[];
   /** Absolute. */
   baseUrl?: string;
@@ -51,16 +55,18 @@ function findInPackage(specifier: string, folder: string): string | undefined {
     mainFiles: ['tsconfig'],
     conditionNames: ['node', 'require', 'types'],
   });
-  return resolver.sync(folder, specifier).path;
+  const { path } = resolver.sync(folder, specifier);
+  return path?.endsWith('.json') ? path : undefined;
 }
 
 function findBase(specifier: string, file: string): string {
   const folder = dirname(file);
   const isPath = /^\.\.?([\\/]|$)/.test(specifier) || isAbsolute(specifier);
   const paths = isPath ? [resolve(folder, specifier.replaceAll('\\', '/'))] : installedPaths(specifier, folder);
+  // A package's "exports" and "tsconfig" fields come first. A file that they hide is still found.
   const found =
-    paths.flatMap((path) => [path, `${path}.json`, join(path, 'tsconfig.json')]).find(isFile) ??
-    (isPath ? undefined : findInPackage(specifier, folder));
+    (isPath ? undefined : findInPackage(specifier, folder)) ??
+    paths.flatMap((path) => [path, `${path}.json`, join(path, 'tsconfig.json')]).find(isFile);
   if (found) return realpathSync(found);
   throw configError(file, `extends "${specifier}", which cannot be found. Install it, or correct the path.`);
 }

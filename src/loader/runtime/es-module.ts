@@ -4,7 +4,7 @@ import type { ImportRequest, ModuleShape } from '../compile/compiled.js';
 import { originalPosition } from '../compile/source-map.js';
 import type { Dialect } from '../config/file-settings.js';
 import { listExports, tableOf } from './export-table.js';
-import { viewFor } from './foreign-module.js';
+import { ForeignModule, viewFor } from './foreign-module.js';
 import { forwardsOf, type Exporter, type Forward } from './forwarding.js';
 import { createModuleObjectUnder } from './module-object.js';
 import { ModuleRecord, createNamespace, type Export, type Namespace } from './record.js';
@@ -30,6 +30,7 @@ export class EsModule extends ModuleRecord implements Exporter {
   #read!: (local: number) => unknown;
   #module: NodeJS.Module | undefined;
   #required: Namespace | undefined;
+  #seenByNode: Namespace | undefined;
 
   constructor(id: string, importer: ModuleRecord | undefined, code: Code, shape: ModuleShape) {
     super(id, importer);
@@ -58,7 +59,18 @@ export class EsModule extends ModuleRecord implements Exporter {
     return namespace;
   }
 
-  namespaceFor(_dialect: Dialect, names?: readonly string[]): Namespace {
+  /** What tsc turns into CommonJS has its exports as the default, for an importer that follows Node's rules. */
+  override hasImpliedDefault(dialect: Dialect): boolean {
+    return dialect === 'node' && this.code.settings.compile.dialect === 'tsc' && !this.hasExport('default');
+  }
+
+  namespaceFor(dialect: Dialect, names?: readonly string[]): Namespace {
+    if (this.hasImpliedDefault(dialect) && (!names || names.includes('default'))) {
+      // Until it has run, its names may not all be known.
+      const view = this.#seenByNode ?? ForeignModule.namespaceOf(this.id, this.module);
+      if (this.isComplete) this.#seenByNode = view;
+      return view;
+    }
     if (!names || !this.table || !this.isComplete || this.#isWhole) return this.namespace;
     const namespace = this.#open();
     // This may be a read in the midst of a test, so it calls no method that the test can have patched.
@@ -138,9 +150,9 @@ export class EsModule extends ModuleRecord implements Exporter {
     const { requests } = this.shape;
     const namespaces: unknown[] = [];
     for (let index = 0; index < requests.length; index++) {
-      const { reads } = requests[index]!;
+      const { reads, ignoresDefault } = requests[index]!;
       namespaces[index] =
-        reads?.length === 0 ? undefined : viewFor(this.code.settings, this.dependencies[index]!, reads);
+        reads?.length === 0 ? undefined : viewFor(this.code.settings, this.dependencies[index]!, reads, ignoresDefault);
     }
     this.#bind(namespaces);
   }
@@ -202,10 +214,11 @@ export class EsModule extends ModuleRecord implements Exporter {
   }
 
   #defineForward(name: string, from: ModuleRecord, imported: string | null): void {
-    const { dialect } = this.code.settings.compile;
+    const { settings } = this.code;
     let holder: Namespace | undefined;
     const get = (): unknown =>
-      imported === null ? from.namespaceFor(dialect) : (holder ??= from.namespaceFor(dialect, [imported]))[imported];
+      imported === null
+ ? viewFor(settings, from, undefined, true) : (holder ??= from.namespaceFor(settings.compile.dialect, [imported]))[imported];
     this.#define(this.#namespace!, name, get);
   }
 

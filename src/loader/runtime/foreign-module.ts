@@ -7,8 +7,6 @@ import { ModuleRecord, createNamespace, type Namespace } from './record.js';
 /** Sets `module.exports`. */
 export type Body = (record: ForeignModule) => Promise<unknown> | void;
 
-type ViewKind = 'node' | 'interop';
-
 interface View {
   namespace: Namespace;
   /** Until someone takes hold of the namespace itself, it has only the names that were imported. */
@@ -16,6 +14,8 @@ interface View {
   /** The names that the exports had when it was first imported from. */
   names?: string[];
 }
+
+type Views = Partial<Record<Dialect, View>>;
 
 const { defineProperty, keys } = Object;
 const modulesByNamespace = new WeakMap<object, ForeignModule>();
@@ -30,24 +30,35 @@ function isHidden(name: string | symbol): boolean {
   return name === 'then' || typeof name === 'symbol' || name in Object.prototype;
 }
 
+function isTranspiled(exports: unknown): boolean {
+  return isObject(exports) && Boolean(exports.__esModule);
+}
+
 export class ForeignModule extends ModuleRecord {
   /** Whether the exports are laid out as a namespace already, with their own `default`. */
-  readonly #isNamespace: boolean;
+  readonly isNamespace: boolean;
   readonly #body: Body;
   readonly #module: NodeJS.Module;
   /** `import x from` gives `module.exports` in Node, and `exports.default` of a transpiled module elsewhere. */
-  #views: Partial<Record<ViewKind, View>> | undefined;
+  #views: Views | undefined;
 
   constructor(id: string, importer: ModuleRecord | undefined, body: Body, isNamespace = false, module?: NodeJS.Module) {
     super(id, importer);
     this.#body = body;
-    this.#isNamespace = isNamespace;
+    this.isNamespace = isNamespace;
     this.#module = module ?? createModuleObject(id, {}, importer?.module);
   }
 
   /** Wraps a `module` object that other code has already filled. */
   static of(id: string, module: NodeJS.Module): ForeignModule {
     return new ForeignModule(id, undefined, () => {}, false, module);
+  }
+
+  /** The namespace that Node gives an ES module for these exports of a CommonJS module. */
+  static namespaceOf(id: string, module: NodeJS.Module): Namespace {
+    const record = ForeignModule.of(id, module);
+    record.status = 'done';
+    return record.namespaceFor('node');
   }
 
   get module(): NodeJS.Module {
@@ -67,13 +78,11 @@ export class ForeignModule extends ModuleRecord {
 
   #finish(): void {
     this.#module.loaded = true;
-    if (this.#views?.node) this.#fill(this.#views.node, 'node');
-    if (this.#views?.interop) this.#fill(this.#views.interop, 'interop');
+    for (const kind in this.#views) this.#fill(this.#views[kind as Dialect]!, kind as Dialect);
   }
 
-  namespaceFor(dialect: Dialect, names?: readonly string[]): Namespace {
-    const kind = dialect === 'node' ? 'node' : 'interop';
-    const view = ((this.#views ??= {})[kind] ??= { namespace: createNamespace(), isWhole: false });
+  namespaceFor(kind: Dialect, names?: readonly string[]): Namespace {
+    const view = ((this.#views ??= { __proto__: null } as Views)[kind] ??= { namespace: createNamespace(), isWhole: false });
     if (view.isWhole) return view.namespace;
     if (names && this.isComplete && !names.some(isHidden)) {
       view.names ??= this.#names();
@@ -87,13 +96,13 @@ export class ForeignModule extends ModuleRecord {
     return view.namespace;
   }
 
-  #default(kind: ViewKind): unknown {
+  #default(kind: Dialect): unknown {
     const { exports } = this;
-    const isTranspiled = kind === 'interop' && isObject(exports) && exports.__esModule && 'default' in exports;
-    return isTranspiled || (this.#isNamespace && isObject(exports) && 'default' in exports) ? exports.default : exports;
+    const mayHaveOwn = this.isNamespace || (kind !== 'node' && isTranspiled(exports));
+    return mayHaveOwn && isObject(exports) && 'default' in exports ? exports.default : exports;
   }
 
-  #define(namespace: Namespace, kind: ViewKind, name: string): void {
+  #define(namespace: Namespace, kind: Dialect, name: string): void {
     const module = this.#module;
     defineProperty(namespace, name, {
       get: name === 'default' ? () => this.#default(kind) : () => (module.exports as Namespace | null)?.[name],
@@ -110,9 +119,10 @@ export class ForeignModule extends ModuleRecord {
     return isObject(exports) && !Array.isArray(exports) ? keys(exports) : [];
   }
 
-  #fill({ namespace, names = this.#names() }: View, kind: ViewKind): void {
+  #fill({ namespace, names = this.#names() }: View, kind: Dialect): void {
     const module = this.#module;
-    if (!this.#isNamespace && !names.includes('default')) names.push('default');
+    const listsDefault = !this.isNamespace && !(kind === 'tsc' && isTranspiled(this.exports));
+    if (listsDefault && !names.includes('default')) names.push('default');
     for (const name of names.sort()) this.#define(namespace, kind, name);
     // Inherited, hidden and late properties, as of an exported class instance, are there to be read as well.
     const rest = new Proxy(Object.create(null) as object, {
@@ -125,18 +135,27 @@ export class ForeignModule extends ModuleRecord {
   }
 }
 
-/** What an importer binds its names to. Without esModuleInterop, `import * as express` is the function itself. */
+/**
+ * What an importer binds its names to. Without esModuleInterop that is `module.exports` itself, so that
+ * `import * as express` is the function. Code that asks it for a `default` that it lacks still gets the exports.
+ */
 export function viewFor(
   { compile, compilerOptions }: FileSettings,
   record: ModuleRecord,
   names?: readonly string[],
+  ignoresDefault = false,
 ): Namespace {
-  const hasInterop =
-    compile.dialect !== 'tsc' || (compilerOptions.esModuleInterop ?? compilerOptions.module !== 'commonjs');
-  if (hasInterop || !(record instanceof ForeignModule) || typeof record.exports !== 'function') {
+  const isBare = compile.dialect === 'tsc' && compilerOptions.hasBareNamespaces;
+  if (!isBare || !(record instanceof ForeignModule) || record.status === 'linked')
     return record.namespaceFor(compile.dialect, names);
-  }
-  return new Proxy(record.exports as object, {
-    get: (target, name) => (name === 'default' && !(name in target) ? target : Reflect.get(target, name)),
+  const { exports } = record;
+  // A spy can replace the getters of a transpiled module only on a namespace.
+  if (typeof exports !== 'function' && (record.isNamespace || isTranspiled(exports)))
+    return record.namespaceFor('tsc', names);
+  if (ignoresDefault) return exports as Namespace;
+  if (!isObject(exports) || (names && !names.includes('default'))) return record.namespaceFor('tsc', names);
+  const hasOwnDefault = (): boolean => 'default' in exports && (!compilerOptions.esModuleInterop || isTranspiled(exports));
+  return new Proxy(exports, {
+    get: (target, name) => (name === 'default' && !hasOwnDefault() ? target : Reflect.get(target, name)),
   }) as Namespace;
 }

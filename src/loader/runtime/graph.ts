@@ -2,7 +2,7 @@
 import { readFileSync } from 'node:fs';
 import { dirname } from 'node:path';
 import { withOriginalMethods } from '../../support/originals.js';
-import { isInPackage } from '../../support/paths.js';
+import { isInPackage, projectPath } from '../../support/paths.js';
 import type { Code } from '../code/code-store.js';
 import type { FileSettings } from '../config/file-settings.js';
 import type { RequestKind, Resolution } from '../resolve/resolver.js';
@@ -36,6 +36,8 @@ export interface GraphOptions extends UncompiledOptions {
   onLinked?(): void;
   onExecuted?(record: ModuleRecord): void;
   onReset(): void;
+  /** Told of a compiler option that has no effect here, once after each reset. */
+  onUnfollowedOption?(message: string): void;
   /** Told when code is left to Node's own loader, so that we cannot know what it loads. */
   onUnseen?(): void;
   /** Told of a loader hook that has no effect here. */
@@ -87,6 +89,11 @@ export class ModuleGraph implements Evaluation {
   /** Whether Node holds state of the loaded code that a reset does not clear. */
   get hasNativeState(): boolean {
     return this.#hasUsedNativeLoader || this.#nativeIds.some((id) => !this.#kept.has(id));
+  }
+
+  /** Whether imports are as forgiving as under Vitest and Jest. */
+  get isLenient(): boolean {
+    return this.#options.allowsMissingExports === true;
   }
 
   noteNativeState(): void {
@@ -300,6 +307,8 @@ export class ModuleGraph implements Evaluation {
     if (settings.compile.isInPackage || this.#usedSettings.has(settings)) return;
     this.#usedSettings.add(settings);
     for (const source of settings.sources) this.#use(source);
+    for (const { file, text } of settings.unfollowed)
+      this.#options.onUnfollowedOption?.(`${projectPath(this.#options.root, file)} ${text}`);
   }
 
   #linkImports(record: EsModule, created: ModuleRecord[]): void {

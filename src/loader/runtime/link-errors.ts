@@ -53,14 +53,16 @@ function missingExportError(record: EsModule, index: number, name: string): Erro
 
 export function checkImports(record: EsModule): void {
   const { requests, forwards } = record.shape;
+  const { isTypeScript, compile } = record.code.settings;
+  const isImplied = (from: ModuleRecord, name: string): boolean =>
+    name === 'default' && from.hasImpliedDefault(compile.dialect);
   for (let index = 0; index < requests.length; index++) {
     const { needs } = requests[index]!;
     const from = record.dependencies[index]!;
-    const missing = needs.length > 0 ? needs.find((name) => from.lacksExport(name)) : undefined;
+    const missing = needs.length > 0 ? needs.find((name) => from.lacksExport(name) && !isImplied(from, name)) : undefined;
     if (missing !== undefined) throw missingExportError(record, index, missing);
   }
   // In JavaScript a re-exported name cannot be a type, so a missing one is an error.
-  const { isTypeScript, compile } = record.code.settings;
   if (isTypeScript || compile.dialect !== 'node' || compile.isInPackage) return;
   for (const { request, imported } of forwards) {
     const { table } = record.dependencies[request]!;

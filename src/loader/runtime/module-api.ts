@@ -1,13 +1,14 @@
 // What compiled code reaches as RUNTIME: import(), import.meta and the rest of what its syntax was rewritten to.
 import { dirname } from 'node:path';
 import { pathToFileURL } from 'node:url';
+import { followsNode } from '../config/defaults.js';
 import { definedEnv, definedMeta } from './defines.js';
 import type { EsModule } from './es-module.js';
 import { viewFor } from './foreign-module.js';
 import type { ModuleGraph } from './graph.js';
 import { decorateFunction } from './helpers.js';
 import { isProgramEntry } from './module-object.js';
-import type { Namespace, Origin } from './record.js';
+import { withNodeRules, type ModuleRecord, type Namespace, type Origin } from './record.js';
 
 /** Vite's `import.meta.env`, which code written for Vitest reads. */
 function viteEnvironment(): object {
@@ -68,35 +69,43 @@ export class ModuleApi {
     throw this.#graph.notFoundError(specifier, this.#origin, 'import', resolution);
   }
 
-  async import(specifier: unknown): Promise<Namespace> {
-    const record = await this.#graph.import(String(specifier), this.#origin);
-    return record.namespaceFor(this.#origin.settings.compile.dialect);
+  /** Under node16 and later, tsc leaves an import() in CommonJS as it is. Jest and Vitest do not. */
+  #dynamicOrigin(): Origin {
+    const isReal = followsNode(this.#origin.settings.compilerOptions) && !this.#graph.isLenient;
+    return isReal ? withNodeRules(this.#origin) : this.#origin;
   }
 
-  importSync(specifier: string): Namespace {
+  async import(specifier: unknown): Promise<Namespace> {
+    const origin = this.#dynamicOrigin();
+    return viewFor(origin.settings, await this.#graph.import(String(specifier), origin));
+  }
+
+  importSync(specifier: string, ignoresDefault: boolean): Namespace {
     const record = this.#graph.evaluateNow(this.#graph.link(specifier, this.#origin, 'import'));
-    return viewFor(this.#origin.settings, record);
+    return viewFor(this.#origin.settings, record, undefined, ignoresDefault);
   }
 
   link(...accessors: Parameters<EsModule['link']>): void {
     (this.#origin.record as EsModule).link(...accessors);
   }
 
+  #view(index: number, imported: ModuleRecord): Namespace {
+    const { settings, record } = this.#origin;
+    return viewFor(settings, imported, undefined, (record as EsModule).shape.requests[index]!.ignoresDefault);
+  }
+
   /** `late` and `lateAsync` link and evaluate an import that had to wait for the module's mocks. */
   late(index: number): Namespace {
-    return viewFor(this.#origin.settings, this.#graph.evaluateNow(this.#graph.linkLate(this.#origin, index)));
+    return this.#view(index, this.#graph.evaluateNow(this.#graph.linkLate(this.#origin, index)));
   }
 
   /** The namespace is wrapped in an array, because it may export a `then` that `await` would call. */
   async lateAsync(index: number): Promise<[Namespace]> {
-    return [viewFor(this.#origin.settings, await this.#graph.evaluate(this.#graph.linkLate(this.#origin, index)))];
+    return [this.#view(index, await this.#graph.evaluate(this.#graph.linkLate(this.#origin, index)))];
   }
 
   /** Evaluates a deferred import. */
   load(index: number): Namespace {
-    return viewFor(
-      this.#origin.settings,
-      this.#graph.evaluateNow(this.#graph.dependencyOf(this.#origin.record!, index)),
-    );
+    return this.#view(index, this.#graph.evaluateNow(this.#graph.dependencyOf(this.#origin.record!, index)));
   }
 }

@@ -1,3 +1,4 @@
+import { getOrCreate } from '../../support/maps.js';
 import type { Code } from '../code/code-store.js';
 import type { Dialect, FileSettings } from '../config/file-settings.js';
 
@@ -20,6 +21,16 @@ export interface Origin {
 
 export function originOfCode(record: ModuleRecord, code: Code): Origin {
   return { file: code.file, settings: code.settings, record, code };
+}
+
+const nodeSettings = new WeakMap<FileSettings, FileSettings>();
+
+/** For an import() that tsc does not turn into a require(). */
+export function withNodeRules(origin: Origin): Origin {
+  const { settings } = origin;
+  if (settings.compile.dialect !== 'tsc') return origin;
+  const convert = (): FileSettings => ({ ...settings, compile: { ...settings.compile, dialect: 'node' } });
+  return { ...origin, settings: getOrCreate(nodeSettings, settings, convert) };
 }
 
 /** One instance of a module, of whatever kind. Instances are thrown away between test files; their code is not. */
@@ -64,6 +75,11 @@ export abstract class ModuleRecord {
 
   /** Whether it is certain by now that there is no such export. */
   lacksExport(_name: string): boolean {
+    return false;
+  }
+
+  /** Whether an importer gets a `default` that the module does not export. */
+  hasImpliedDefault(_dialect: Dialect): boolean {
     return false;
   }
 

@@ -99,7 +99,8 @@ class ClassWriter {
       () => `${head}: ${type()};`,
       () => `${head}${kind === 'field' ? '?' : ''}: ${type()};`,
       () => `${head}: ${type()} = ${value};`,
-      () => `${head} = ${pick(['1', '() => {}'])};`,
+      // Below ES2022, a function would get its name from the code that tsc lowers the field to.
+      () => `${head} = ${pick(['1', this.program.compilerOptions.target === 'es2022' ? '() => {}' : '2'])};`,
     ])();
   }
 }

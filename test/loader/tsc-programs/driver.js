@@ -85,7 +85,8 @@ Object.assign(globalThis, kit, {
   seeClass,
   step,
   bare: decorator('bare', false),
-  namesOf: (namespace) => Object.keys(namespace).sort(),
+  // Node lists these two for CommonJS, depending on its version.
+  namesOf: (namespace) => Object.keys(namespace).filter((name) => !/^(?:__esModule|module\.exports)$/.test(name)).sort(),
   afterwards: (label, action) => actions.push([label, action]),
 });
 Reflect.metadata = (key, value) => (target, member) =>

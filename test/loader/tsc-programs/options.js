@@ -16,8 +16,10 @@ export function optionsOf(batch) {
   const { below, pick } = createRandom(-batch - 2);
   const { type, ...format } = FORMATS[batch % FORMATS.length];
   const isLegacy = batch % 3 !== 0;
+  const verbatimModuleSyntax = type === 'module' && below(4) === 0;
   const compilerOptions = {
     ...format,
+    module: format.module === 'node16' ? pick(['node16', 'node16', 'nodenext']) : format.module,
     target: pick(['es2020', 'es2021', 'es2022', 'es2022']),
     lib: ['es2022'],
     types: [],
@@ -27,7 +29,9 @@ export function optionsOf(batch) {
     strictNullChecks: pick([undefined, undefined, undefined, undefined, true, false]),
     strictPropertyInitialization: false,
     useDefineForClassFields: pick([undefined, true, false]),
-    isolatedModules: below(4) === 0,
+    isolatedModules: verbatimModuleSyntax || below(4) === 0,
+    verbatimModuleSyntax,
+    importHelpers: below(5) === 0,
     esModuleInterop: pick([undefined, true, false]),
     preserveConstEnums: pick([undefined, undefined, true]),
     resolveJsonModule: true,

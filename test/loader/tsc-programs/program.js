@@ -65,7 +65,7 @@ function addBarrel(program) {
     const keyword = symbol.isType && (compilerOptions.isolatedModules || program.chance(3)) ? 'type ' : '';
     const forms = [
       [`export ${keyword}{ ${first} as ${alias} } from ${from};`, renamed],
-      [`import { ${first} as ${alias} } from ${from}; export ${keyword}{ ${alias} };`, renamed],
+      [`import ${compilerOptions.verbatimModuleSyntax ? keyword : ''}{ ${first} as ${alias} } from ${from}; export ${keyword}{ ${alias} };`, renamed],
     ];
     if (!symbol.hasNoModule) {
       forms.push([`export * from ${from};`, symbol.name]);
@@ -87,7 +87,7 @@ function addFile(program, name, finish) {
   for (let count = 1 + below(3); count > 0; count--) pick(STEPS)(file);
   if (chance(2)) useValue(file);
   if (chance(3)) useModule(file);
-  if (program.isCommonJs && chance(4)) importForeign(file);
+  if (chance(3)) importForeign(file);
   finish?.(file);
   file.add('export {};');
   program.files[`${name}.ts`] = String(file);

@@ -65,6 +65,8 @@ export class SourceFile {
       ['', `import(${from}).${route.name}`],
     ];
     const hasValue = !asType || !(needsTypeImport || chance(4));
+    // This form leaves an import of the module behind.
+    if (compilerOptions.verbatimModuleSyntax && symbol.hasNoModule) typeForms.splice(1, 1);
     const [statement, text] = pick(hasValue ? valueForms : typeForms);
     if (statement) this.addImport(statement);
     return { text, hasValue };
