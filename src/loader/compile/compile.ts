@@ -80,7 +80,9 @@ function lowerAndParse(file: string, source: string, lookup: TypeLookup): Lowere
   if (typeOptionsOf(settings).isolatedModules) return first;
   const { program, lowered } = first;
   const globalNames = findGlobalConstEnums(file, program, lowered.code, lookup);
-  const needsMore = globalNames.length > 0 || (bySwc && (importsNeedTypes(file, program, lowered.code, lookup) || mayForwardOnlyTypes(file, program, lookup)));
+  const needsMore =
+    globalNames.length > 0 ||
+    (bySwc && (importsNeedTypes(file, program, lowered.code, lookup) || mayForwardOnlyTypes(file, program, lookup)));
   return needsMore ? lowerWithTypeScript(file, source, lookup, globalNames) : first;
 }
 

@@ -9,11 +9,13 @@ export function followsNode({ module }: CompilerOptions): boolean {
 /** `major` is that of the project's TypeScript. Without one, the defaults are those of version 5. */
 export function withDefaults(options: CompilerOptions, major: number): CompilerOptions {
   const isRecent = major >= 6;
-  const target = options.target ?? (isRecent || followsNode(options) ? 'es2022' : 'es5');
+  const isLatest = isRecent || options.module === 'nodenext';
+  const target = options.target ?? (isLatest ? 'esnext' : followsNode(options) ? 'es2022' : 'es5');
   // A project that has no tsc, and does not ask for CommonJS, is not going to be turned into it.
   const module = options.module ?? (/^es[35]$/.test(target) && !Number.isNaN(major) ? 'commonjs' : 'esnext');
   return {
     ...options,
+    target,
     module,
     strict: options.strict ?? isRecent,
     esModuleInterop: options.esModuleInterop ?? (isRecent || module === 'preserve' || followsNode(options)),

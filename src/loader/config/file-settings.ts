@@ -77,8 +77,18 @@ export class SettingsReader {
         jsx: jsxOf(options),
       };
       const sources = manifest ? [manifest, ...tsconfig.sources] : tsconfig.sources;
-      const unfollowed = (isTypeScript ? unfollowedOptions(options) : []).map((text) => ({ file: tsconfig.sources[0]!, text }));
-      return { compile, compileKey: JSON.stringify(compile), compilerOptions: options, isTypeScript, sources, unfollowed };
+      const unfollowed = (isTypeScript ? unfollowedOptions(tsconfig.options) : []).map((text) => ({
+        file: tsconfig.sources[0]!,
+        text,
+      }));
+      return {
+        compile,
+        compileKey: JSON.stringify(compile),
+        compilerOptions: options,
+        isTypeScript,
+        sources,
+        unfollowed,
+      };
     });
   }
 

@@ -218,7 +218,8 @@ export class EsModule extends ModuleRecord implements Exporter {
     let holder: Namespace | undefined;
     const get = (): unknown =>
       imported === null
- ? viewFor(settings, from, undefined, true) : (holder ??= from.namespaceFor(settings.compile.dialect, [imported]))[imported];
+        ? viewFor(settings, from, undefined, true)
+        : (holder ??= from.namespaceFor(settings.compile.dialect, [imported]))[imported];
     this.#define(this.#namespace!, name, get);
   }
 

@@ -82,7 +82,10 @@ export class ForeignModule extends ModuleRecord {
   }
 
   namespaceFor(kind: Dialect, names?: readonly string[]): Namespace {
-    const view = ((this.#views ??= { __proto__: null } as Views)[kind] ??= { namespace: createNamespace(), isWhole: false });
+    const view = ((this.#views ??= { __proto__: null } as Views)[kind] ??= {
+      namespace: createNamespace(),
+      isWhole: false,
+    });
     if (view.isWhole) return view.namespace;
     if (names && this.isComplete && !names.some(isHidden)) {
       view.names ??= this.#names();
@@ -154,7 +157,8 @@ export function viewFor(
     return record.namespaceFor('tsc', names);
   if (ignoresDefault) return exports as Namespace;
   if (!isObject(exports) || (names && !names.includes('default'))) return record.namespaceFor('tsc', names);
-  const hasOwnDefault = (): boolean => 'default' in exports && (!compilerOptions.esModuleInterop || isTranspiled(exports));
+  const hasOwnDefault = (): boolean =>
+    'default' in exports && (!compilerOptions.esModuleInterop || isTranspiled(exports));
   return new Proxy(exports, {
     get: (target, name) => (name === 'default' && !hasOwnDefault() ? target : Reflect.get(target, name)),
   }) as Namespace;

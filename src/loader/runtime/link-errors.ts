@@ -59,7 +59,8 @@ export function checkImports(record: EsModule): void {
   for (let index = 0; index < requests.length; index++) {
     const { needs } = requests[index]!;
     const from = record.dependencies[index]!;
-    const missing = needs.length > 0 ? needs.find((name) => from.lacksExport(name) && !isImplied(from, name)) : undefined;
+    const missing =
+      needs.length > 0 ? needs.find((name) => from.lacksExport(name) && !isImplied(from, name)) : undefined;
     if (missing !== undefined) throw missingExportError(record, index, missing);
   }
   // In JavaScript a re-exported name cannot be a type, so a missing one is an error.

@@ -44,7 +44,10 @@ export function buildBatch(app, batch) {
     const seed = batch * BATCH_SIZE + index;
     const [folder, files] = [`${batch}/${seed}`, generateProgram(seed, options)];
     for (const [name, text] of Object.entries(files)) {
-      app.write({ [`src/${folder}/${name}`]: text, [`out/${folder}/${name}`]: /\.[cm]?js$|package\.json$/.test(name) ? text : null });
+      app.write({
+        [`src/${folder}/${name}`]: text,
+        [`out/${folder}/${name}`]: /\.[cm]?js$|package\.json$/.test(name) ? text : null,
+      });
     }
     return { seed, folder, files, options, isCommonJs: type === 'commonjs', errors: [] };
   });

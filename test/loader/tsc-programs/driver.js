@@ -86,7 +86,10 @@ Object.assign(globalThis, kit, {
   step,
   bare: decorator('bare', false),
   // Node lists these two for CommonJS, depending on its version.
-  namesOf: (namespace) => Object.keys(namespace).filter((name) => !/^(?:__esModule|module\.exports)$/.test(name)).sort(),
+  namesOf: (namespace) =>
+    Object.keys(namespace)
+      .filter((name) => !/^(?:__esModule|module\.exports)$/.test(name))
+      .sort(),
   afterwards: (label, action) => actions.push([label, action]),
 });
 Reflect.metadata = (key, value) => (target, member) =>

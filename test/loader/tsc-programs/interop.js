@@ -5,7 +5,12 @@ const TRANSPILED = "Object.defineProperty(exports, '__esModule', { value: true }
 const SCRIPTS = [
   { text: 'exports.a = 1;', isNamed: true },
   { text: "exports.a = 1; exports.default = 'own default';", isNamed: true, hasDefault: true },
-  { text: `${TRANSPILED} exports.a = 1; exports.default = 'own';`, isNamed: true, isTranspiled: true, hasDefault: true },
+  {
+    text: `${TRANSPILED} exports.a = 1; exports.default = 'own';`,
+    isNamed: true,
+    isTranspiled: true,
+    hasDefault: true,
+  },
   { text: `${TRANSPILED} exports.a = 1;`, isNamed: true, isTranspiled: true },
   { text: 'module.exports = function main() {}; module.exports.a = 1;', isNamed: true },
   { text: 'module.exports = class Main { static a = 1 };' },

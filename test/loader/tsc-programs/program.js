@@ -65,7 +65,10 @@ function addBarrel(program) {
     const keyword = symbol.isType && (compilerOptions.isolatedModules || program.chance(3)) ? 'type ' : '';
     const forms = [
       [`export ${keyword}{ ${first} as ${alias} } from ${from};`, renamed],
-      [`import ${compilerOptions.verbatimModuleSyntax ? keyword : ''}{ ${first} as ${alias} } from ${from}; export ${keyword}{ ${alias} };`, renamed],
+      [
+        `import ${compilerOptions.verbatimModuleSyntax ? keyword : ''}{ ${first} as ${alias} } from ${from}; export ${keyword}{ ${alias} };`,
+        renamed,
+      ],
     ];
     if (!symbol.hasNoModule) {
       forms.push([`export * from ${from};`, symbol.name]);
