@@ -1,12 +1,12 @@
 // Sets a thread or a process up to run TypeScript. The loader itself is loaded only when a file needs it.
 import Module from 'node:module';
 import { dirname, resolve } from 'node:path';
-import { cacheFolderOf, findRoot } from '../support/paths.js';
+import { cacheFolderOf, findRoot, isInPackage } from '../support/paths.js';
 import { HANDOVER_KEY, type Handover, type ProgramSettings } from './handover.js';
 import { routeImports, routeRequire } from './node-loader.js';
 import { compileInProcesses } from './processes.js';
 import type { Program } from './program.js';
-import { findEntry, isJavaScript, needsLoader, needsOf } from './sources.js';
+import { findEntry, followAliases, isJavaScript, needsLoader, needsOf } from './sources.js';
 import { compileInThreads } from './threads.js';
 
 const threads = process.getBuiltinModule('node:worker_threads');
@@ -59,6 +59,7 @@ export class Installation {
     if (!threads.isMainThread && !threads.parentPort) return;
     const { settings, entry, execArgv, ownFlagCount = 0 } = takeHandover();
     this.#settings ??= settings;
+    followAliases(this.#settings?.modules?.aliases ?? []);
     if (execArgv) process.execArgv = execArgv;
     process.execArgv.splice(0, ownFlagCount);
     this.#install();
@@ -80,8 +81,9 @@ export class Installation {
     if (this.#isInstalled) return;
     this.#isInstalled = true;
     routeRequire(this.#programOf);
-    compileInThreads(threads, () => this.#settings);
-    compileInProcesses(process.getBuiltinModule('node:child_process'), () => this.#settings);
+    const settingsOf = (): ProgramSettings | undefined => this.#program?.settings ?? this.#settings;
+    compileInThreads(threads, settingsOf);
+    compileInProcesses(process.getBuiltinModule('node:child_process'), settingsOf);
     Module.syncBuiltinESMExports();
     // Node calls this to start the program, unless it has done so already, as under --import.
     Module.runMain = (...args): void => {
@@ -107,6 +109,8 @@ export class Installation {
       this.#programOf().run(entry);
       return true;
     }
+    // The project's JavaScript sees the constants too, though Node runs it.
+    if (!isInPackage(entry) && Object.keys(this.#settings?.modules?.defines ?? {}).length > 0) this.#programOf();
     const needs = isJavaScript(entry) ? needsOf(entry) : undefined;
     if (needsLoader(entry) || (needs && (needs.loader || needs.unknownImport) && !needs.ownCompiler))
       this.#routeImports();

@@ -11,6 +11,7 @@ import { setProgramEntry } from '../loader/runtime/module-object.js';
 import type { ModuleRecord, Namespace } from '../loader/runtime/record.js';
 import { ownModule } from '../support/library.js';
 import { VM_MODULES_FLAG, type ProgramSettings } from './handover.js';
+import { readModuleSettings } from './module-settings.js';
 import { isJavaScript, needsLoader } from './sources.js';
 import { showUncaughtInSource } from './uncaught.js';
 
@@ -31,18 +32,19 @@ function exportNames(start: ModuleRecord): string[] {
 }
 
 export class Program {
+  readonly settings: ProgramSettings;
   readonly #loader: Loader;
-  readonly #root: string;
 
   /**
    * With an `entry` the whole program runs in our loader, as a test does. Without one Node has started the program,
    * and keeps the files that it can run.
    */
   constructor(settings: ProgramSettings, entry: string | undefined) {
-    this.#root = settings.root;
+    const modules = settings.modules ?? readModuleSettings(settings);
+    this.settings = { ...settings, modules };
     this.#loader = new Loader({
       ...settings,
-      resolve: { aliases: settings.modules?.aliases ?? [] },
+      resolve: { aliases: modules.aliases },
       provided: new Map([['store-run', () => ownModule('index')]]),
       runsEveryModule: settings.inlineMaps,
       leavesToNode: entry ? undefined : (file) => isJavaScript(file) && !needsLoader(file),
@@ -52,7 +54,7 @@ export class Program {
     graph.checksFiles = true;
     mapStackTraces(codes);
     if (isMainThread) showUncaughtInSource(codes);
-    applyDefines(settings.modules?.defines ?? {});
+    applyDefines(modules.defines);
     if (!entry) return;
     codes.followConditionsOf(entry);
     process.mainModule = setProgramEntry(entry);
@@ -63,7 +65,7 @@ export class Program {
 
   #link(target: string, kind: 'import' | 'require'): ModuleRecord {
     const { graph } = this.#loader;
-    return graph.link(target, graph.originOf(join(this.#root, 'index.js')), kind);
+    return graph.link(target, graph.originOf(join(this.settings.root, 'index.js')), kind);
   }
 
   namesOf(url: string): string[] {

@@ -2,6 +2,8 @@
 import { readFileSync, realpathSync } from 'node:fs';
 import { createRequire, isBuiltin } from 'node:module';
 import { dirname, join, resolve } from 'node:path';
+import { aliasTargets } from '../loader/resolve/aliases.js';
+import type { Alias } from '../protocol.js';
 import { getOrCreate } from '../support/maps.js';
 import { foldersUpward, isFile, isInPackage, statOf } from '../support/paths.js';
 
@@ -98,6 +100,13 @@ function notePath(path: string, isRequire: boolean, findings: Findings): void {
   else findings.loader ||= found ? isSource(found) : findEntry(path) !== undefined;
 }
 
+let aliases: Alias[] = [];
+
+/** Call it before any file is asked about, since the answers are kept. */
+export function followAliases(configured: Alias[]): void {
+  aliases = configured;
+}
+
 function readFindings(file: string): Findings {
   const text = isFile(file) ? readFileSync(file, 'utf8').replaceAll(COMMENT_LINES, '') : '';
   const findings: Findings = {
@@ -108,6 +117,7 @@ function readFindings(file: string): Findings {
   };
   const catchesErrors = /\btry\s*\{|\.catch\(/.test(text);
   for (const [, call, specifier = ''] of text.matchAll(REQUESTS)) {
+    findings.loader ||= !isInPackage(file) && aliasTargets(specifier, aliases).length > 0;
     if (isBuiltin(specifier) || /^\w+:/.test(specifier)) continue;
     if (/^[./]/.test(specifier)) notePath(resolve(dirname(file), specifier), call === 'require', findings);
     else if (namesCompiler(specifier)) findings.ownCompiler = true;
