@@ -4,6 +4,7 @@ import { delimiter, resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { WORKER_FOLDER_VARIABLE, WORKER_ID_VARIABLE, type RunSettings } from '../protocol.js';
 import {
+  BREAKS_RUNNER,
   flagsOf,
   preservesSymlinks,
   valuesOf,
@@ -29,8 +30,6 @@ const PARENT_ONLY = [
   /^--(?:eval|print|check|interactive|input-type|entry-url|run|version|help|v8-options|completion-bash|prof-process|)$/,
   /^--(?:build-snapshot|build-snapshot-config|snapshot-blob|experimental-sea-config)$/,
 ];
-/** A worker loads some of our own dependencies with require(), though they are ES modules. */
-export const BREAKS_WORKERS = /^--no-(?:experimental-)?require-module$/;
 /** The variables of these files are in the environment already. */
 export const ENV_FILE_FLAG = /^--env-file(?:-if-exists)?$/;
 
@@ -52,7 +51,7 @@ export function isParentOnly({ name }: NodeFlag): boolean {
 }
 
 function isForWorkers(flag: NodeFlag): boolean {
-  return !isParentOnly(flag) && !BREAKS_WORKERS.test(flag.name) && !ENV_FILE_FLAG.test(flag.name);
+  return !isParentOnly(flag) && !BREAKS_RUNNER.test(flag.name) && !ENV_FILE_FLAG.test(flag.name);
 }
 
 function withAbsolutePath({ name, value, words }: NodeFlag): string[] {

@@ -54,6 +54,19 @@ export function nodeSourcesOf(root: string, options: RunOptions): string[] {
   ];
 }
 
+function readOwnEnvFiles(): RunSettings['env'] {
+  const files = valuesOf(flagsOf(process), '--env-file', '--env-file-if-exists').filter(isFile);
+  return Object.assign({}, ...files.map((file) => parseEnv(readText(file)))) as RunSettings['env'];
+}
+
+const ownFilesAtStart = readOwnEnvFiles();
+
+/** Node has read the env files of the runner's own flags only once, and watch mode outlives an edit of them. */
+function shellEnvironment(): RunSettings['env'] {
+  const others = Object.entries(process.env).filter(([name, value]) => value !== ownFilesAtStart[name]);
+  return { ...readOwnEnvFiles(), ...Object.fromEntries(others) };
+}
+
 function environmentOf(root: string, options: RunOptions): RunSettings['env'] {
   const env: RunSettings['env'] = { NODE_ENV: 'test' };
   for (const { path, key, isOptional } of envFilesOf(root, options)) {
@@ -67,7 +80,7 @@ function environmentOf(root: string, options: RunOptions): RunSettings['env'] {
     if (Object.entries(env).flat().join().includes('\0'))
       throw new UsageError(`The env file ${path} has a null character. Save it as UTF-8.`);
   }
-  Object.assign(env, process.env);
+  Object.assign(env, shellEnvironment());
   for (const [name, value] of Object.entries(options.env ?? {})) if (value !== undefined) env[name] = String(value);
   return env;
 }

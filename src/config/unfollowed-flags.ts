@@ -2,11 +2,15 @@
 import type { RunSettings } from '../protocol.js';
 import type { Warning } from '../report.js';
 import { flagsOf } from '../support/node-flags.js';
-import { BREAKS_WORKERS } from './launch.js';
 
 /** Each flag, with what holds in spite of it. */
 const UNFOLLOWED: [flag: RegExp, instead: string][] = [
-  [BREAKS_WORKERS, 'require() still loads ES modules, and the condition "module-sync" still matches'],
+  [/^--no-addons$/, 'addons are still loaded, and the condition "node-addons" still matches'],
+  [/^--frozen-intrinsics$/, 'the built-in objects are not frozen'],
+  [
+    /^--no-(?:experimental-)?require-module$/,
+    'require() still loads ES modules, and the condition "module-sync" still matches',
+  ],
   [/^--experimental-default-type$/, 'the syntax of a file decides its format if its package.json has no "type"'],
   [/^--no-experimental-detect-module$/, 'the syntax of a file decides its format if its package.json has no "type"'],
   [/^--no-(?:experimental-)?strip-types$/, 'TypeScript is still compiled'],

@@ -40,7 +40,7 @@ export async function importAhead(name: 'parent' | 'worker'): Promise<void> {
     if (!(dependency! in dependencies)) continue;
     const manifest = (require('pnpapi') as Yarn).resolveToUnqualified(
       `${dependency}/package.json`,
-      import.meta.filename,
+      process.getBuiltinModule('node:url').fileURLToPath(import.meta.url),
     );
     if ((require(manifest) as { type?: string }).type === 'module') specifiers.add(specifier!);
   }

@@ -4,6 +4,7 @@ import { isAbsolute, sep } from 'node:path';
 import { crc32 } from 'node:zlib';
 import type { RunSettings } from '../protocol.js';
 import { checksumOf } from '../support/files.js';
+import { flagsOf, preservesSymlinks, valuesOf } from '../support/node-flags.js';
 import { folderBehind, statOf } from '../support/paths.js';
 import type { Dependencies } from './dependencies.js';
 import { readHistory, writeHistory } from './history-file.js';
@@ -19,6 +20,19 @@ const LISTS_KEPT = 3;
 /** Paths are never removed one by one, so the record starts afresh when it has this many. */
 const MAX_PATHS = 200_000;
 
+/** Other flags, aliases or constants may lead to other modules, so a list counts only under those that it was seen with. */
+function checksumOfSettings({ root, env, nodeOptions, aliases, defines }: RunSettings): number {
+  const flags = flagsOf({ env, execArgv: [...process.execArgv, ...nodeOptions] });
+  const resolving = [
+    valuesOf(flags, '--conditions', '--require', '--import'),
+    preservesSymlinks(flags, env),
+    env.NODE_PATH ?? '',
+  ];
+  const configured = Object.entries(env).filter(([name, value]) => name === 'NODE_ENV' || value !== process.env[name]);
+  const text = JSON.stringify([resolving, configured.sort(), aliases, defines]);
+  return crc32(text.replaceAll(JSON.stringify(root).slice(1, -1), ''));
+}
+
 export class PastDependencies {
   readonly #settings: RunSettings;
   readonly #prefix: string;
@@ -26,10 +40,12 @@ export class PastDependencies {
   readonly #lists: Map<string, DependencyList[]>;
   readonly #numbers = new Map<string, number>();
   readonly #changedAt: number[] = [];
+  readonly #settingsChecksum: number;
   #isDirty = false;
 
   constructor(settings: RunSettings) {
     this.#settings = settings;
+    this.#settingsChecksum = checksumOfSettings(settings);
     this.#prefix = settings.root + sep;
     const stored = readHistory<[PathEntry[], [string, DependencyList[]][]]>(settings.cacheFolder, FILE_NAME);
     const [entries = [], lists] = stored && stored[0].length < MAX_PATHS ? stored : [];
@@ -67,7 +83,7 @@ export class PastDependencies {
   }
 
   #checksumOf(numbers: number[]): number {
-    let checksum = 0;
+    let checksum = this.#settingsChecksum;
     for (const number of numbers) {
       if (this.#changedAt[number] === undefined) this.#refreshEntry(number);
       checksum = (Math.imul(checksum, 0x01000193) + this.#entries[number]![2]) | 0;

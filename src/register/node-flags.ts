@@ -1,12 +1,16 @@
 // Reads a command line of Node, as far as is needed to find its script.
+import { flagsOf } from '../support/node-flags.js';
 import { namesCompiler } from './sources.js';
 
 /** The flags whose value may be the next argument. After any other flag, that argument is taken for the script. */
 const TAKES_VALUE =
   /^(?:-r|-C|--(?:require|import|conditions|env-file(?:-if-exists)?|title|disable-warning|unhandled-rejections|dns-result-order|redirect-warnings|inspect-port|max-http-header-size|(?:experimental-)?loader))$/;
 const RUNS_NO_SCRIPT = /^(?:-|-[epcvhi]|-pe|--(?:eval|print|check|version|help|interactive|run|test|watch))(?:=|$)/;
-/** The caller has said how TypeScript is to be loaded, or has limited what may be read. */
-const DECIDES_LOADING = /(?:^|\s)--(?:no-)?(?:experimental-)?(?:loader|strip-types|transform-types|permission)\b/;
+const NAMES_LOADER = /(?:^|\s)--(?:experimental-)?loader\b/;
+/** These say how TypeScript is to be loaded, or limit what may be read. */
+const DECIDES_LOADING = /^--(?:no-)?(?:experimental-)?(?:strip-types|transform-types|permission)$/;
+/** We compile in spite of the flags that we have ourselves, and so does a child that only inherits them. */
+const inherited = new Set(flagsOf(process).map(({ name }) => name));
 
 /** Splits the arguments of `node` into its own flags and the script. Gives nothing if no script is run. */
 export function splitCommand(args: readonly string[]): { flags: string[]; script: string } | undefined {
@@ -22,5 +26,6 @@ export function splitCommand(args: readonly string[]): { flags: string[]; script
 /** Whether a thread or process with these flags is to be left as it is. */
 export function decidesLoading(flags: readonly unknown[], nodeOptions: unknown): boolean {
   const text = [...flags, nodeOptions ?? ''].join(' ');
-  return DECIDES_LOADING.test(text) || namesCompiler(text);
+  const isDeciding = (word: string): boolean => DECIDES_LOADING.test(word) && !inherited.has(word);
+  return NAMES_LOADER.test(text) || namesCompiler(text) || text.split(' ').some(isDeciding);
 }

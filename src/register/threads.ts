@@ -3,6 +3,7 @@
 import { isAbsolute, join, resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import type { WorkerOptions } from 'node:worker_threads';
+import { library } from '../support/library.js';
 import { OWN_FOLDER } from '../support/paths.js';
 import { isObject } from '../support/values.js';
 import { HANDOVER_KEY, LAUNCHER, type Handover, type ProgramSettings } from './handover.js';
@@ -29,6 +30,15 @@ function withLauncher(code: unknown, { workerData }: WorkerOptions, launcher: st
   return code.replace(STRICT_DIRECTIVE, (directive) => directive + load);
 }
 
+/** Once the only thread that has loaded SWC ends, the next one to load it crashes the process. So we load it too. */
+function holdCompiler(): void {
+  try {
+    library('@swc/core');
+  } catch {
+    // The thread meets the same error if it has to compile.
+  }
+}
+
 export function compileInThreads(
   threads: typeof import('node:worker_threads'),
   settingsOf: () => ProgramSettings | undefined,
@@ -43,6 +53,7 @@ export function compileInThreads(
     const { NODE_OPTIONS } = isObject(options.env) ? options.env : process.env;
     if (!first || entry === launcher || decidesLoading(flags, NODE_OPTIONS))
       return Reflect.construct(target, args, subclass) as object;
+    if (threads.isMainThread) holdCompiler();
     const handover: Handover = { settings: settingsOf(), entry, execArgv: options.execArgv ? undefined : flags };
     // The constructor takes its copy of this data at once.
     setEnvironmentData(HANDOVER_KEY, handover);

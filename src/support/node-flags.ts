@@ -20,6 +20,9 @@ const LONG_NAMES: Record<string, string> = {
   '-v': '--version',
 };
 
+/** We compile with addons, require() some ES modules, and map stack traces through a property of `Error`. */
+export const BREAKS_RUNNER = /^--(?:no-(?:experimental-)?require-module|no-addons|frozen-intrinsics)$/;
+
 /** Splits as Node splits NODE_OPTIONS: at spaces outside double quotes, inside which a backslash escapes. */
 export function splitNodeOptions(text = ''): string[] {
   const unquote = (_: string, quoted: string): string => quoted.replace(/\\(.)/gs, '$1');

@@ -53,8 +53,8 @@ const PROBES = `
   });
 
   Store('plain JavaScript is run by Node', async () => {
-    for (const child of [new Worker('./plain.js'), fork('plain.js')])
-      assert.equal((await factsOf(child)).answer, 'undefined');
+    assert.equal((await factsOf(new Worker('./plain.js'))).answer, 'undefined');
+    assert.equal((await factsOf(fork('plain.js'))).answer, 'undefined');
     await assert.rejects(once(new Worker('./missing.js'), 'exit'), { code: 'MODULE_NOT_FOUND' });
     assert.throws(() => new Worker('job.ts'), { code: 'ERR_WORKER_PATH' });
   });
@@ -74,6 +74,12 @@ const PROBES = `
     assert.equal((await promisify(execFile)(process.execPath, ['legacy/main.ts'])).stdout, 'String true false\\n');
   });
 
+  Store('alias and define', async () => {
+    const printed = async (child) => (await Promise.all([child.stdout.toArray(), once(child, 'exit')]))[0].join('');
+    assert.equal(await printed(new Worker('./configured.ts', { stdout: true })), '42 test\\n');
+    assert.equal(await printed(fork('configured-too.js', { silent: true })), '[] test\\n');
+  });
+
   Store('an error in a thread', async () => {
     await assert.rejects(once(new Worker('./throws.ts'), 'exit'), { name: 'RangeError', stack: /throws\\.ts:4:7/ });
   });`;
@@ -89,5 +95,5 @@ test("a test's threads and subprocesses run TypeScript with no set-up", async ()
     'task.ts': `import { answer } from '@/index'; export default (more: number) => answer + more;`,
     'testing/probes.ts': PROBES,
   });
-  await made.link('tinypool', 'reflect-metadata').passes(7, ['--timeout', '60000']);
+  await made.link('tinypool', 'reflect-metadata').passes(8, ['--timeout', '30000']);
 });

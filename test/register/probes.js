@@ -8,6 +8,10 @@ export const PROGRAMS = {
     export interface Shape {}
     export const answer: number = Sum.half();`,
   'src/index.ts': `export { answer, Shape } from './answer';`,
+  'store-run.config.ts': `export default { alias: { '~': './src', replaced: './src/state.js' }, define: { BUILD: '"test"' } };`,
+  'configured.ts': `import { answer } from '~/index'; console.log(answer as number, BUILD);`,
+  'configured-too.js': `import { state } from 'replaced'; console.log(state, BUILD);`,
+  'node_modules/replaced/index.js': `exports.state = 'the package';`,
   'src/state.js': 'export const state = [];',
   'legacy/package.json': { type: 'commonjs' },
   'legacy/tsconfig.json': {

@@ -27,6 +27,21 @@ for (const flag of ['--import', '--require']) {
   });
 }
 
+test("a script gets the config's alias and define", async () => {
+  assert.deepEqual(await outcomeOf('--import', 'configured.ts'), [0, '42 test', '']);
+});
+
+test('threads may compile one after another while the main thread compiles nothing', async () => {
+  made.write({
+    ...Object.fromEntries([1, 2, 3].map((turn) => [`turns/${turn}.ts`, `process.exitCode = ${turn} as number;`])),
+    'turns.js': `
+      import { once } from 'node:events';
+      import { Worker } from 'node:worker_threads';
+      for (const turn of [1, 2, 3]) console.log(...(await once(new Worker('./turns/' + turn + '.ts'), 'exit')));`,
+  });
+  assert.deepEqual(await outcomeOf('--require', 'turns.js'), [0, '1\n2\n3', '']);
+});
+
 test('JavaScript and the TypeScript that it imports share their modules', async () => {
   for (const entry of ['mixed.js', 'computed.js', 'mapped.js'])
     assert.deepEqual(await outcomeOf('--import', entry), [0, 'added', '']);
