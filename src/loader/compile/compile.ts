@@ -73,7 +73,7 @@ function lowerAndParse(file: string, source: string, lookup: TypeLookup): Lowere
   const { settings } = lookup;
   assertCompilable(file, source);
   if (!settings.isTypeScript || /\.d\.[cm]?ts$/.test(file)) return lowerWithSwc(file, source, settings.compile);
-  const isForTypeScript = hasSyntaxForTypeScript(source, settings.compile);
+  const isForTypeScript = hasSyntaxForTypeScript(file, source, settings.compile);
   const bySwc = isForTypeScript ? undefined : tryToLowerWithSwc(file, source, settings.compile);
   const first = bySwc ?? lowerWithTypeScript(file, source, lookup, []);
   // With this setting tsc, too, leaves the const enums of other files alone.

@@ -8,6 +8,7 @@ import { isPlainValue, mayBeConstEnum } from '../typescript/exported-names.js';
 import { findTypes, type TypeLookup } from '../typescript/find-types.js';
 import { RUNTIME } from './compiled.js';
 import { MOCKER_MODULES } from './hoist.js';
+import { hasHardDecorators } from './legacy-decorators.js';
 import { declaredNames, findUsage } from './references.js';
 
 const DECORATOR = /^(?![ \t]*(?:\/\/|\/?\*(?!.*\*\/)))(?:.*?[\s;{}(=,/)])?@[^\s'"`]/m;
@@ -32,13 +33,11 @@ function hasHardEnum(source: string): boolean {
 }
 
 /** It goes by the text, and errs towards TypeScript, which costs only time. */
-export function hasSyntaxForTypeScript(source: string, { legacyDecorators }: CompileOptions): boolean {
-  return (
-    (legacyDecorators && source.includes('@') && DECORATOR.test(source)) ||
-    (source.includes('enum') && hasHardEnum(source)) ||
-    NAMESPACE.test(source) ||
-    EMPTY_IMPORT.test(source)
-  );
+export function hasSyntaxForTypeScript(file: string, source: string, options: CompileOptions): boolean {
+  if ((source.includes('enum') && hasHardEnum(source)) || NAMESPACE.test(source) || EMPTY_IMPORT.test(source)) return true;
+  if (!options.legacyDecorators || !source.includes('@') || !DECORATOR.test(source)) return false;
+  if (!source.includes('store-run') && /^\s*@[\w$.]+\(/m.test(source)) return true;
+  return hasHardDecorators(file, source, options.extension, options.decoratorMetadata);
 }
 
 const GAP = String.raw`(?:\s|/\*[^]*?\*/|//.*\n)*`;
