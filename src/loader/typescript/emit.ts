@@ -6,7 +6,7 @@ import { declarationOf, findAmbient } from './ambient.js';
 import { libText, typescript, type LibName } from './bundled.js';
 import type { TypeLookup } from './find-types.js';
 import { createLazyProgram, parseFile, type LazyProgram } from './lazy-program.js';
-import { narrowQuestions, settlePlainImports, type EmitResolver } from './questions.js';
+import { narrowQuestions, type EmitResolver } from './questions.js';
 import { typeOptionsOf } from './type-options.js';
 
 export interface Emitted {
@@ -50,7 +50,6 @@ function emitRoot(lazy: LazyProgram, root: TypeScript.SourceFile, onMissing: (na
   const emitted = { code: '', mappings: '' };
   let helperImports = '';
   const checker = lazy.program.getTypeChecker() as unknown as { getEmitResolver(...args: unknown[]): EmitResolver };
-  settlePlainImports(lazy, root);
   narrowQuestions(checker.getEmitResolver(root, undefined, true), lazy, onMissing);
 
   // The loader supplies what is imported from there. The imports go last, where they move no other code.

@@ -1,7 +1,7 @@
 // Tells from the text of other files whether an imported name is a plain value, which spares loading the compiler.
 import { dirname } from 'node:path';
 import { declaresValue, escapeName, findAmbient, specifiersIn } from './ambient.js';
-import { findTypes, type TypeLookup } from './find-types.js';
+import { findTypes, searchOnce, type TypeLookup } from './find-types.js';
 
 const CONST_ENUM = /\bconst\s+enum\b/;
 const EXPORT_ALL = /\bexport\s*\*\s*from\s*["']([^"']+)/g;
@@ -51,14 +51,42 @@ function leadsToValue(
   return true;
 }
 
-/** False if the name may be a type or a const enum. */
-export function isPlainValue(specifier: string, importer: string, name: string, lookup: TypeLookup): boolean {
-  return leadsToValue(specifier, importer, name, lookup, new Set());
+const MODIFIERS = String.raw`(?:(?:declare|abstract|async|const)\s+)*`;
+const KINDS = String.raw`(?:interface|type|class|enum|namespace|const|let|var|function)`;
+
+function exporterFrom(file: string, name: string, outer: TypeLookup, seen: Set<string>): string | undefined {
+  if (seen.has(file)) return undefined;
+  seen.add(file);
+  const text = (outer.files.read(file) ?? '').replace(COMMENTS, '');
+  const word = `${escapeName(name)}(?![\\w$])`;
+  const forms = String.raw`\s+${MODIFIERS}${KINDS}\s+${word}|\s*(?:type\s*)?(?:\{[^{}]*|\*\s*as\s+)(?<![\w$])${word}(?!\s+as\b)`;
+  if (text.includes(name) && new RegExp(String.raw`\bexport(?:${forms})`).test(text)) return file;
+  for (const [, from] of text.matchAll(EXPORT_ALL)) {
+    const lookup = { ...outer, files: outer.files.branch() };
+    const next = findTypes(from!, file, lookup);
+    const found = next && exporterFrom(next, name, lookup, seen);
+    if (!found) continue;
+    outer.files.adopt(lookup.files);
+    return found;
+  }
+  return undefined;
+}
+
+/** The file behind a module's `export *` statements that exports a name, if its text tells. */
+export function findExporter(specifier: string, importer: string, name: string, lookup: TypeLookup): string | undefined {
+  const entry = findTypes(specifier, importer, lookup);
+  if (!entry || name === 'default') return undefined;
+  return searchOnce(`exporter\0${entry}\0${name}`, lookup, (inner) => exporterFrom(entry, name, inner, new Set()));
 }
 
 /** Whether an imported name may be a const enum, or a namespace with one. */
 export function mayBeConstEnum(specifier: string, importer: string, name: string, lookup: TypeLookup): boolean {
-  if (isPlainValue(specifier, importer, name, lookup)) return false;
+  const key = `enum\0${dirname(importer)}\0${specifier}\0${name}`;
+  return searchOnce(key, lookup, (inner) => reachesConstEnum(specifier, importer, name, inner));
+}
+
+function reachesConstEnum(specifier: string, importer: string, name: string, lookup: TypeLookup): boolean {
+  if (leadsToValue(specifier, importer, name, lookup, new Set())) return false;
   const entry = findTypes(specifier, importer, lookup);
   // A package that has code and no types is searched no further, because that would make its users depend on every file.
   const isAmbient = !entry && !lookup.resolver.resolve(specifier, dirname(importer), 'import', lookup.settings).id;

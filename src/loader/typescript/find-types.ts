@@ -93,9 +93,27 @@ export function findTypesAt(path: string, lookup: TypeLookup, isFolder = false):
   return findInPackages('./', path, lookup);
 }
 
+/** They go with the settings, which are replaced when files change. */
+const searches = new WeakMap<FileSettings, Map<string, { found: unknown; files: Consultation }>>();
+
+/** Makes a search once for all files with the same settings. Each of them still depends on what the search read. */
+export function searchOnce<Found>(key: string, lookup: TypeLookup, search: (lookup: TypeLookup) => Found): Found {
+  const known = getOrCreate(searches, lookup.settings, () => new Map());
+  const { found, files } = getOrCreate(known, key, () => {
+    const branch = lookup.files.branch();
+    return { found: search({ ...lookup, files: branch }), files: branch };
+  });
+  lookup.files.adopt(files);
+  return found as Found;
+}
+
 export function findTypes(specifier: string, importer: string, lookup: TypeLookup): string | undefined {
-  const { settings, resolver, files } = lookup;
   const folder = dirname(importer);
+  return searchOnce(`types\0${folder}\0${specifier}`, lookup, (inner) => findTypesFrom(specifier, folder, inner));
+}
+
+function findTypesFrom(specifier: string, folder: string, lookup: TypeLookup): string | undefined {
+  const { settings, resolver, files } = lookup;
   if (isBuiltin(specifier)) return undefined;
   if (/^\.\.?(?:\/|$)/.test(specifier) || isAbsolute(specifier))
     return findTypesAt(resolve(folder, specifier), lookup, /(?:^|\/)\.{0,2}$/.test(specifier));

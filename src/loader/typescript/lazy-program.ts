@@ -3,6 +3,7 @@ import { normalize } from 'node:path';
 import type TypeScript from 'typescript';
 import { libPath, libText, typescript, type LibName } from './bundled.js';
 import { findTypes, type TypeLookup } from './find-types.js';
+import { findNamesInQuestion, viewOfModule } from './import-views.js';
 
 type SourceFile = TypeScript.SourceFile;
 
@@ -10,8 +11,6 @@ export interface LazyProgram {
   program: TypeScript.Program;
   /** The modules that the checker has asked for. */
   loaded: Map<string, SourceFile>;
-  /** While this is set, every import counts as not found. */
-  isClosed: boolean;
   /** Told of a global name that the program lacks, and of a module that it lacks, in quotes. */
   onMissing?: (name: string) => void;
 }
@@ -67,16 +66,31 @@ export function createLazyProgram(
     resolveModuleNameLiterals: (literals) => literals.map(() => ({ resolvedModule: undefined })),
   };
   const program = ts.createProgram([...byName.keys()], { ...options, noLib: true, noResolve: true, types: [] }, host);
-  const lazy: LazyProgram = { program, loaded: new Map(), isClosed: false };
+  const lazy: LazyProgram = { program, loaded: new Map() };
+
+  let viewCount = 0;
+  const modules = new Map<string, SourceFile | undefined>();
+  ts.bindSourceFile(root, options);
+  const isInQuestion = findNamesInQuestion(root);
+
+  function findModule(importer: SourceFile, specifier: string): SourceFile | undefined {
+    const from = importer === root ? path : normalize(importer.fileName);
+    const view = viewOfModule(importer, from, specifier, importer === root ? isInQuestion : () => true, lookup);
+    if (view !== undefined) return parseFile(`${from}.${++viewCount}.d.ts`, view);
+    const found = findTypes(specifier, from, lookup);
+    if (!found) return undefined;
+    const file = found === path ? root : read(found);
+    lazy.loaded.set(found, file);
+    return file;
+  }
 
   function getResolvedModule(importer: SourceFile, specifier: string): object | undefined {
-    if (lazy.isClosed) return undefined;
-    const found = findTypes(specifier, importer === root ? path : normalize(importer.fileName), lookup);
-    if (!found) return void lazy.onMissing?.(`"${specifier}"`);
-    const file = found === path ? root : read(found);
+    const key = `${importer.fileName}\0${specifier}`;
+    if (!modules.has(key)) modules.set(key, findModule(importer, specifier));
+    const file = modules.get(key);
+    if (!file) return void lazy.onMissing?.(`"${specifier}"`);
     ts.bindSourceFile(file, options);
     byName.set(file.fileName, file);
-    lazy.loaded.set(found, file);
     const extension = file.isDeclarationFile ? ts.Extension.Dts : ts.Extension.Ts;
     return { resolvedModule: { resolvedFileName: file.fileName, extension, resolvedUsingTsExtension: false } };
   }

@@ -7,50 +7,10 @@ type Node = TypeScript.Node;
 
 /** The part of the checker that the emitter asks. It is not in TypeScript's public types. */
 export interface EmitResolver {
+  markLinkedReferences(node: Node): void;
   getConstantValue(node: Node): unknown;
   getEnumMemberValue(node: Node): unknown;
   getTypeReferenceSerializationKind(name: Node, location: Node): unknown;
-}
-
-/** Whether the code calls this name or a method of it, or hands it to a call. No type or const enum can stand there. */
-function isUsedAsValue(name: Node): boolean {
-  const ts = typescript();
-  const { parent } = name;
-  if (ts.isPropertyAccessExpression(parent))
-    return ts.isCallExpression(parent.parent) && parent.parent.expression === parent;
-  return ts.isCallOrNewExpression(parent) || ts.isDecorator(parent) || ts.isArrayLiteralExpression(parent);
-}
-
-/**
- * Settles the imports that are plainly values without reading their modules. An import that is not found is kept if
- * the code uses it, which is the right answer for them.
- */
-export function settlePlainImports(lazy: LazyProgram, root: TypeScript.SourceFile): void {
-  const ts = typescript();
-  const bindings: TypeScript.Identifier[] = [];
-  const inQuestion = new Set<string>();
-  let infersTypes = false;
-  function visit(node: Node): void {
-    if (ts.isImportClause(node) || ts.isImportSpecifier(node) || ts.isNamespaceImport(node)) {
-      if (node.name) bindings.push(node.name);
-      if (ts.isImportClause(node) && node.namedBindings) visit(node.namedBindings);
-      return;
-    }
-    infersTypes ||= ts.isTypeQueryNode(node) || ts.isIndexedAccessTypeNode(node);
-    if (ts.isIdentifier(node) && !isUsedAsValue(node)) inQuestion.add(node.text);
-    ts.forEachChild(node, visit);
-  }
-  visit(root);
-  // In `typeof schema`, a type comes from what a call returns.
-  if (infersTypes) return;
-
-  const checker = lazy.program.getTypeChecker();
-  lazy.isClosed = true;
-  for (const name of bindings) {
-    const symbol = inQuestion.has(name.text) ? undefined : checker.getSymbolAtLocation(name);
-    if (symbol && symbol.flags & ts.SymbolFlags.Alias) checker.getAliasedSymbol(symbol);
-  }
-  lazy.isClosed = false;
 }
 
 /** What a dotted name stands for, going through modules and namespaces only. */
@@ -72,17 +32,29 @@ function symbolOf(node: Node, checker: TypeScript.TypeChecker): TypeScript.Symbo
 export function narrowQuestions(resolver: EmitResolver, lazy: LazyProgram, onMissing: (name: string) => void): void {
   const ts = typescript();
   const checker = lazy.program.getTypeChecker();
-  const { getConstantValue, getEnumMemberValue, getTypeReferenceSerializationKind } = resolver;
-  function watching<Answer>(ask: () => Answer): Answer {
-    lazy.onMissing = onMissing;
+  const { markLinkedReferences, getConstantValue, getEnumMemberValue, getTypeReferenceSerializationKind } = resolver;
+  function watching<Answer>(ask: () => Answer, known?: string): Answer {
+    lazy.onMissing = (name) => void (name === known || onMissing(name));
     const answer = ask();
     lazy.onMissing = undefined;
     return answer;
   }
 
   resolver.getEnumMemberValue = (node) => watching(() => getEnumMemberValue(node));
-  resolver.getTypeReferenceSerializationKind = (name, location) =>
-    watching(() => getTypeReferenceSerializationKind(name, location));
+  resolver.getTypeReferenceSerializationKind = (name, location) => {
+    // The checker also looks for a value of the name. That an interface or an alias has none is no reason to search.
+    const meaning = ts.SymbolFlags.Type | ts.SymbolFlags.Alias;
+    const isKnown = ts.isIdentifier(name) && checker.resolveName(name.text, ts.getParseTreeNode(location), meaning, false);
+    return watching(() => getTypeReferenceSerializationKind(name, location), isKnown ? name.text : undefined);
+  };
+  // In `a.b` the checker works out the type of `a`, though that matters only if `a` is imported.
+  resolver.markLinkedReferences = (node) => {
+    if (ts.isPropertyAccessExpression(node) && ts.isIdentifier(node.expression)) {
+      const symbol = checker.resolveName(node.expression.text, node, ts.SymbolFlags.Value | ts.SymbolFlags.Alias, false);
+      if (!symbol || !(symbol.flags & ts.SymbolFlags.Alias)) return;
+    }
+    markLinkedReferences(node);
+  };
   // Left alone, the emitter works out the type of every property access in the file.
   resolver.getConstantValue = (asked) => {
     const node = ts.getParseTreeNode(asked);
