@@ -1,6 +1,6 @@
 // Tells whether SWC's code for the legacy decorators of a file is as good as tsc's. That spares a suite whose only
 // decorators are ours the loading of TypeScript.
-import { parseSource, walkSyntax, type SyntaxNode } from './swc.js';
+import { parseSource, walkSyntax, type ParsedSource, type SyntaxNode } from './swc.js';
 
 const CLASS = /^Class(?:Declaration|Expression)$/;
 
@@ -15,9 +15,18 @@ function hasPlainSignature({ params, returnType }: SyntaxNode): boolean {
   return params.length === 0 && (!type || type.kind === 'void' || type.typeName?.value === 'Promise');
 }
 
+function tryToParse(file: string, source: string, extension: string): ParsedSource['program'] | undefined {
+  try {
+    return parseSource(file, source, extension).program;
+  } catch {
+    return undefined;
+  }
+}
+
 /** Our own decorators replace no class, and the loader itself applies those of plain functions. */
 export function hasHardDecorators(file: string, source: string, extension: string, withMetadata: boolean): boolean {
-  const program = parseSource(file, source, extension).program;
+  const program = tryToParse(file, source, extension);
+  if (!program) return true;
   const ours = new Set<unknown>(
     program.body.flatMap((node) =>
       node.type === 'ImportDeclaration' && node.source.value === 'store-run'

@@ -34,7 +34,8 @@ function hasHardEnum(source: string): boolean {
 
 /** It goes by the text, and errs towards TypeScript, which costs only time. */
 export function hasSyntaxForTypeScript(file: string, source: string, options: CompileOptions): boolean {
-  if ((source.includes('enum') && hasHardEnum(source)) || NAMESPACE.test(source) || EMPTY_IMPORT.test(source)) return true;
+  if ((source.includes('enum') && hasHardEnum(source)) || NAMESPACE.test(source) || EMPTY_IMPORT.test(source))
+    return true;
   if (!options.legacyDecorators || !source.includes('@') || !DECORATOR.test(source)) return false;
   if (!source.includes('store-run') && /^\s*@[\w$.]+\(/m.test(source)) return true;
   return hasHardDecorators(file, source, options.extension, options.decoratorMetadata);

@@ -51,6 +51,11 @@ function leadsToValue(
   return true;
 }
 
+/** False if the name may be a type or a const enum. */
+export function isPlainValue(specifier: string, importer: string, name: string, lookup: TypeLookup): boolean {
+  return leadsToValue(specifier, importer, name, lookup, new Set());
+}
+
 const MODIFIERS = String.raw`(?:(?:declare|abstract|async|const)\s+)*`;
 const KINDS = String.raw`(?:interface|type|class|enum|namespace|const|let|var|function)`;
 
@@ -73,7 +78,12 @@ function exporterFrom(file: string, name: string, outer: TypeLookup, seen: Set<s
 }
 
 /** The file behind a module's `export *` statements that exports a name, if its text tells. */
-export function findExporter(specifier: string, importer: string, name: string, lookup: TypeLookup): string | undefined {
+export function findExporter(
+  specifier: string,
+  importer: string,
+  name: string,
+  lookup: TypeLookup,
+): string | undefined {
   const entry = findTypes(specifier, importer, lookup);
   if (!entry || name === 'default') return undefined;
   return searchOnce(`exporter\0${entry}\0${name}`, lookup, (inner) => exporterFrom(entry, name, inner, new Set()));
@@ -86,7 +96,7 @@ export function mayBeConstEnum(specifier: string, importer: string, name: string
 }
 
 function reachesConstEnum(specifier: string, importer: string, name: string, lookup: TypeLookup): boolean {
-  if (leadsToValue(specifier, importer, name, lookup, new Set())) return false;
+  if (isPlainValue(specifier, importer, name, lookup)) return false;
   const entry = findTypes(specifier, importer, lookup);
   // A package that has code and no types is searched no further, because that would make its users depend on every file.
   const isAmbient = !entry && !lookup.resolver.resolve(specifier, dirname(importer), 'import', lookup.settings).id;

@@ -44,13 +44,19 @@ export function narrowQuestions(resolver: EmitResolver, lazy: LazyProgram, onMis
   resolver.getTypeReferenceSerializationKind = (name, location) => {
     // The checker also looks for a value of the name. That an interface or an alias has none is no reason to search.
     const meaning = ts.SymbolFlags.Type | ts.SymbolFlags.Alias;
-    const isKnown = ts.isIdentifier(name) && checker.resolveName(name.text, ts.getParseTreeNode(location), meaning, false);
+    const isKnown =
+      ts.isIdentifier(name) && checker.resolveName(name.text, ts.getParseTreeNode(location), meaning, false);
     return watching(() => getTypeReferenceSerializationKind(name, location), isKnown ? name.text : undefined);
   };
   // In `a.b` the checker works out the type of `a`, though that matters only if `a` is imported.
   resolver.markLinkedReferences = (node) => {
     if (ts.isPropertyAccessExpression(node) && ts.isIdentifier(node.expression)) {
-      const symbol = checker.resolveName(node.expression.text, node, ts.SymbolFlags.Value | ts.SymbolFlags.Alias, false);
+      const symbol = checker.resolveName(
+        node.expression.text,
+        node,
+        ts.SymbolFlags.Value | ts.SymbolFlags.Alias,
+        false,
+      );
       if (!symbol || !(symbol.flags & ts.SymbolFlags.Alias)) return;
     }
     markLinkedReferences(node);
