@@ -71,11 +71,14 @@ function explain(difference) {
 
 test('generated programs run in the same order, with the same names, metadata and values, as after tsc', async () => {
   const differences = [];
-  for (let done = 0, seed = FIRST_SEED; done < COUNT; done += PROGRAMS_IN_A_RUN) {
+  for (let done = 0, seed = FIRST_SEED; done < COUNT;) {
     const programs = await runBothWays(seed, Math.min(PROGRAMS_IN_A_RUN, COUNT - done));
     const finished = programs.filter(({ tsc }) => tsc.includes('main = undefined'));
     assert.ok(finished.length >= Math.floor(programs.length / 2), 'Most programs should run to their end after tsc.');
-    const compared = programs.map((program) => ({ ...program, step: firstDifference(program) }));
+    // At times tsc keeps an import of a const enum that has no module. A build that cannot load is no reference.
+    const loaded = programs.filter(({ tsc }) => !tsc.some((line) => /Cannot find module '.*ambient/.test(line)));
+    done += loaded.length;
+    const compared = loaded.map((program) => ({ ...program, step: firstDifference(program) }));
     differences.push(...compared.filter(({ step }) => step >= 0));
     seed = programs.at(-1).seed + 1;
   }

@@ -6,8 +6,7 @@ function numberFrom(file) {
   const sources = symbols.filter((symbol) => symbol.isNumeric);
   if (sources.length === 0 || below(4) === 0) return { text: pick(['3', '-2', '1 << 4', '~1', '0.5', '2 ** 3']) };
   const symbol = pick(sources);
-  // After `['B']` tsc keeps the import of a const enum, though there may be no module to load.
-  const member = symbol.kind === 'enum' ? pick(['.A', '.B', symbol.hasNoModule ? '.B' : "['B']"]) : '';
+  const member = symbol.kind === 'enum' ? pick(['.A', '.B', "['B']"]) : '';
   return { text: file.refer(symbol) + member + pick(['', '', ' + 10', ' | 8']), isNamed: true };
 }
 
