@@ -2,7 +2,9 @@
 // code either maps to nothing, or to a place in the source where no such code is.
 import type { SourceMapMappings } from '@jridgewell/sourcemap-codec';
 import type { AnyNode } from 'acorn';
+import { CLASS_STATE } from '../loader/compile/compiled.js';
 import { parseSource, walkSyntax, type SyntaxNode } from '../loader/compile/swc.js';
+import { escapeName } from '../loader/typescript/ambient.js';
 import { innermostOf, lastBefore, type Extent } from '../support/extents.js';
 import { LineIndex } from '../support/line-index.js';
 import { getOrCreate } from '../support/maps.js';
@@ -12,6 +14,8 @@ const FUNCTION = /Function(?:Declaration|Expression)$|^(?:ClassMethod|PrivateMet
 const DECLARATIVE = /^(?:Decorator|Class(?:Declaration|Expression)|Ts(?:Enum|Module)Declaration)$/;
 const IMPERATIVE = /Statement$|^(?:VariableDeclarator|ArrowFunctionExpression|ExportDefaultExpression)$/;
 const FIELD = /^(?:ClassProperty|PrivateProperty|AutoAccessor)$/;
+/** The name of the empty method that evaluates the standard decorators of a member. */
+const DECORATOR_LIST = new RegExp(String.raw`^${escapeName(CLASS_STATE)}\d+\$\.add\(`);
 
 /** Where things are in the source. Branches go by the name that their nodes have in the compiled code. */
 function extentsOf(file: string, source: string, extension: string): Map<string, Extent[]> {
@@ -26,7 +30,8 @@ function extentsOf(file: string, source: string, extension: string): Map<string,
     if (type === 'BinaryExpression' && ['&&', '||', '??'].includes(operator as string)) add('LogicalExpression', node);
     if (type.startsWith('AssignmentPattern')) add('AssignmentPattern', node);
     // Only the function's head is recorded, since its body may hold a class for which the compiler adds functions.
-    if (FUNCTION.test(type) && body) add('function', node, body.span.start + 1);
+    // The exception is a private method, whose head has no mapping once TypeScript has moved it out of its class.
+    if (FUNCTION.test(type) && body) add('function', node, type === 'PrivateMethod' ? undefined : body.span.start + 1);
     // TypeScript maps what it adds for a declaration to the `export` in front of it.
     if (DECLARATIVE.test(node.declaration?.type ?? node.decl?.type ?? type)) add('declarative', node);
     if (IMPERATIVE.test(type)) add('imperative', node);
@@ -50,6 +55,7 @@ export function generatedCodeFilter(
   const startAround = (kind: string, offset: number): number => finders.get(kind)?.(offset)?.start ?? -1;
 
   return (node, type) => {
+    if (node.type === 'MethodDefinition' && DECORATOR_LIST.test(code.slice(node.key.start, node.key.end))) return true;
     const { line, column } = codeLines.positionOf(node.start);
     const onLine = mappings[line] ?? [];
     const indexAt = (at: number): number => lastBefore(onLine, ([start]) => start < at) + 1;

@@ -2,7 +2,8 @@
 import { join } from 'node:path';
 import type TypeScript from 'typescript';
 import { readText } from '../../support/files.js';
-import { library } from '../../support/library.js';
+import { library, ownModule } from '../../support/library.js';
+import { withOriginals } from '../../support/originals.js';
 import { OWN_FOLDER } from '../../support/paths.js';
 
 /** What we use beyond the public API. The copy is our own, so these cannot change under us. */
@@ -10,7 +11,22 @@ interface Internals {
   bindSourceFile(file: TypeScript.SourceFile, options: TypeScript.CompilerOptions): void;
 }
 
-export const typescript = (): typeof TypeScript & Internals => library('./typescript.cjs');
+interface Bundle {
+  exports: typeof TypeScript & Internals;
+  saveCode(cacheFolder: string | undefined): void;
+}
+
+let bundle: Bundle | undefined;
+
+export function typescript(): Bundle['exports'] {
+  bundle ??= withOriginals(() => ownModule<{ loadBundle(name: string): Bundle }>('script').loadBundle('typescript'));
+  return bundle.exports;
+}
+
+/** After a compile, V8's code cache holds the functions that the next process will need. */
+export function saveTypeScriptCode(cacheFolder: string | undefined): void {
+  if (bundle) withOriginals(() => bundle!.saveCode(cacheFolder));
+}
 
 export type LibName = 'esnext' | 'iterator' | 'dom';
 
