@@ -1,7 +1,7 @@
 // Has Node load our launcher first in each fork, and in each other process of the same Node whose script is TypeScript.
 import type { SpawnSyncOptions } from 'node:child_process';
 import { realpathSync } from 'node:fs';
-import { basename, delimiter, join, resolve } from 'node:path';
+import { basename, delimiter, join } from 'node:path';
 import { OWN_FOLDER, isFile, pathOfFrame } from '../support/paths.js';
 import { isStringList, withPropertiesOf } from '../support/values.js';
 import { HANDOVER_KEY, LAUNCHER, VM_MODULES_FLAG, type Handover, type ProgramSettings } from './handover.js';
@@ -41,10 +41,10 @@ function launchOf(command: Command, settings?: ProgramSettings): { args: string[
   const { args, cwd, variable, isFork } = command;
   if (!isStringList(args) || !isThisNode(command)) return undefined;
   const launcher = join(OWN_FOLDER, LAUNCHER);
-  const { flags, script } = splitCommand(args) ?? {};
+  const { flags, script } = splitCommand(args, pathOfFrame(String(cwd ?? ''))) ?? {};
   if (!flags || !script || flags.includes(launcher) || decidesLoading(flags, variable('NODE_OPTIONS')))
     return undefined;
-  const isTypeScript = findSource(resolve(pathOfFrame(String(cwd ?? '')), script)) !== undefined;
+  const isTypeScript = findSource(script) !== undefined;
   if (!isTypeScript && !isFork) return undefined;
   const ownFlags = ['--require', launcher, ...(isTypeScript ? [VM_MODULES_FLAG] : [])];
   const handover: Handover = { settings, ownFlagCount: ownFlags.length };

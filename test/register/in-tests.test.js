@@ -70,7 +70,7 @@ const PROBES = `
   Store('other subprocesses', async () => {
     const { status, stdout, stderr } = spawnSync(process.execPath, ['main.ts', 'x'], { encoding: 'utf8' });
     assert.deepEqual([status, stdout, stderr], [3, '42 true x\\n', '']);
-    assert.equal(String(execFileSync(process.execPath, ['mixed-entry.ts'])), 'added\\n');
+    assert.equal(String(execFileSync(process.execPath, ['--dns-result-order', 'ipv4first', '--no-warnings', 'mixed-entry.ts'])), 'added\\n');
     assert.equal((await promisify(execFile)(process.execPath, ['legacy/main.ts'])).stdout, 'String true false\\n');
   });
 
@@ -95,5 +95,7 @@ test("a test's threads and subprocesses run TypeScript with no set-up", async ()
     'task.ts': `import { answer } from '@/index'; export default (more: number) => answer + more;`,
     'testing/probes.ts': PROBES,
   });
-  await made.link('tinypool', 'reflect-metadata').passes(8, ['--timeout', '30000']);
+  // A child that only inherits this flag is still ours to compile.
+  const NODE_OPTIONS = process.features.typescript === undefined ? '' : '--experimental-strip-types';
+  await made.link('tinypool', 'reflect-metadata').passes(8, ['--timeout', '30000'], { env: { NODE_OPTIONS } });
 });
