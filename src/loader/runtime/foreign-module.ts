@@ -157,9 +157,10 @@ export function viewFor(
     return record.namespaceFor('tsc', names);
   if (ignoresDefault) return exports as Namespace;
   if (!isObject(exports) || (names && !names.includes('default'))) return record.namespaceFor('tsc', names);
-  const hasOwnDefault = (): boolean =>
-    'default' in exports && (!compilerOptions.esModuleInterop || isTranspiled(exports));
+  // From TypeScript 6 on, a `default` of the module's own counts only if the module is transpiled.
+  if (compilerOptions.esModuleInterop && 'default' in exports && !isTranspiled(exports))
+    return record.namespaceFor('tsc', names);
   return new Proxy(exports, {
-    get: (target, name) => (name === 'default' && !hasOwnDefault() ? target : Reflect.get(target, name)),
+    get: (target, name) => (name === 'default' && !(name in target) ? target : Reflect.get(target, name)),
   }) as Namespace;
 }
