@@ -59,7 +59,10 @@ export function narrowQuestions(resolver: EmitResolver, lazy: LazyProgram, onMis
       );
       if (!symbol || !(symbol.flags & ts.SymbolFlags.Alias)) return;
     }
-    markLinkedReferences(node);
+    // The values of an enum are worked out once, and this may be the time.
+    const holder = ts.isPropertyAccessExpression(node) ? symbolOf(node.expression, checker) : undefined;
+    if (holder && holder.flags & ts.SymbolFlags.Enum) watching(() => markLinkedReferences(node));
+    else markLinkedReferences(node);
   };
   // Left alone, the emitter works out the type of every property access in the file.
   resolver.getConstantValue = (asked) => {
