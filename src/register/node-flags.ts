@@ -7,7 +7,8 @@ import { findEntry, namesCompiler } from './sources.js';
 const TAKES_VALUE =
   /^(?:-r|-C|--(?:require|import|conditions|title|(?:experimental-)?loader|[a-z-]*-(?:file|dir|directory|if-exists)))$/;
 const RUNS_NO_SCRIPT = /^(?:-|-[epcvhi]|-pe|--(?:eval|print|check|version|help|interactive|run|test|watch))(?:=|$)/;
-const NAMES_LOADER = /(?:^|\s)--(?:experimental-)?loader\b/;
+/** Yarn gives its own loader to every process, and that one compiles nothing. */
+const NAMES_LOADER = /(?:^|\s)--(?:experimental-)?loader\b(?![= ]\S*\.pnp\.loader\.mjs)/;
 /** These say how TypeScript is to be loaded, or limit what may be read. */
 const DECIDES_LOADING = /^--(?:no-)?(?:experimental-)?(?:strip-types|transform-types|permission)$/;
 /** We compile in spite of the flags that we have ourselves, and so does a child that only inherits them. */

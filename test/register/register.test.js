@@ -52,3 +52,13 @@ test('code given to --eval imports and requires TypeScript', async () => {
   assert.deepEqual(await outcomeOf('--import', '--input-type=module', '--eval', imports), [0, '42', '']);
   assert.deepEqual(await outcomeOf('--require', '--print', `require('./src/answer').answer`), [0, '42', '']);
 });
+
+test("Yarn's loader is not taken for a compiler of the user's choice", async () => {
+  made.write({
+    '.pnp.loader.mjs': '',
+    'forks.js': `import { fork } from 'node:child_process'; fork('configured.ts', { execArgv: [] });`,
+  });
+  const env = { NODE_OPTIONS: '--no-warnings --experimental-loader ./.pnp.loader.mjs' };
+  const { stdout, stderr } = await made.node(['--import', 'store-run/register', 'forks.js'], { env });
+  assert.deepEqual([stdout, stderr], ['42 test\n', '']);
+});
