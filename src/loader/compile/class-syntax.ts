@@ -12,6 +12,20 @@ export function decoratorsOf(node: SyntaxNode): SyntaxNode[] {
   return node.decorators ?? node.function?.decorators ?? [];
 }
 
+/** Fields and accessors that exist at run time. */
+export function isField({ type, declare, isAbstract }: SyntaxNode): boolean {
+  return /Property$|^AutoAccessor$/.test(type) && !declare && !isAbstract;
+}
+
+/** Whether a field has a value, or decorators that may give it one. */
+export function isSet(field: SyntaxNode): boolean {
+  return Boolean(field.value) || decoratorsOf(field).length > 0;
+}
+
+export function hasDecoratedMethods(members: SyntaxNode[], isStatic: boolean): boolean {
+  return members.some((one) => one.function && one.isStatic === isStatic && decoratorsOf(one).length > 0);
+}
+
 export function unwrapped(node: SyntaxNode): SyntaxNode {
   return TRANSPARENT.test(node.type) ? unwrapped(node.expression) : node;
 }

@@ -8,6 +8,8 @@ export const CLASS_HELPER = 'defineClass';
 export const CLASS_STATE = '$$class';
 /** The import attribute that marks what was written as `import x = require()`. */
 export const REQUIRE_MARK = '$$require';
+/** The helper that is given the computed key which names the next such class. */
+export const CLASS_KEY_HELPER = 'nameClass';
 export const PARAMETERS = ['exports', 'require', 'module', '__filename', '__dirname', RUNTIME];
 
 export interface ImportRequest {

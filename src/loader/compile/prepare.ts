@@ -29,12 +29,14 @@ class Preparation {
   readonly #text: SyntaxEdits;
   /** For parentheses and type assertions, the nearest other node around them. */
   readonly #outer = new Map<SyntaxNode | undefined, SyntaxNode>();
+  readonly #options: CompileOptions;
   readonly #isLegacy: boolean;
   #lines: LineIndex | undefined;
   /** TypeScript itself needs no help with legacy decorators, `import x = require()` and `export =`. */
   readonly #isForSwc: boolean;
 
-  constructor(file: string, source: string, { extension, legacyDecorators }: CompileOptions, isForSwc: boolean) {
+  constructor(file: string, source: string, options: CompileOptions, isForSwc: boolean) {
+    const { extension, legacyDecorators } = (this.#options = options);
     this.#isForSwc = isForSwc;
     this.#isLegacy = legacyDecorators;
     this.#file = file;
@@ -55,6 +57,7 @@ class Preparation {
   }
 
   #visit(node: SyntaxNode, parent: SyntaxNode | undefined): void {
+    if (/^(?:Module|TsModuleBlock)$/.test(node.type)) this.#keepMerged(node);
     if (node.type === 'Module') this.#checkStatements(node.body, 0);
     else if (TRANSPARENT.test(node.type)) this.#outer.set(node, parent!);
     else if (node.type === 'TsModuleBlock') this.#checkStatements(node.body, this.#start(node));
@@ -94,6 +97,23 @@ class Preparation {
     this.edits.replace(start, nameStart, 'import * as ');
     this.edits.replace(this.#end(node.id), this.#start(expression), ' from ');
     this.edits.replace(this.#end(expression), this.#end(node.moduleRef), ` with{${REQUIRE_MARK}:""}`);
+  }
+
+  /**
+   * A lowered class is a variable, and TypeScript would declare a second one for a namespace of the same name.
+   * It does not if it has seen a function of that name, and a bare signature leaves no code.
+   */
+  #keepMerged(block: SyntaxNode): void {
+    if (this.#isLegacy) return;
+    const classes = new Map<string, SyntaxNode>();
+    for (const statement of block.body as SyntaxNode[]) {
+      const inner: SyntaxNode = statement.declaration ?? statement.decl ?? statement;
+      // What a namespace exports is a property, and no variable.
+      if (block.type !== 'Module' && inner !== statement) continue;
+      if (/^Class(?:Declaration|Expression)$/.test(inner.type)) classes.set(inner.identifier?.value, inner);
+      const merged = inner.type === 'TsModuleDeclaration' && classes.get(inner.id.value);
+      if (merged && needsLowering(merged)) this.#text.wrap(statement, `;function ${inner.id.value}();`, '');
+    }
   }
 
   #refuse(offset: number, what: string): never {
@@ -164,7 +184,7 @@ class Preparation {
 
   #visitClass(declaration: SyntaxNode, parent: SyntaxNode): void {
     if (!this.#isLegacy) this.#refuseLegacyPlaces(declaration);
-    if (!this.#isLegacy && needsLowering(declaration)) lowerClass(this.#text, declaration, parent);
+    if (!this.#isLegacy && needsLowering(declaration)) lowerClass(this.#text, declaration, parent, this.#options);
     for (const node of [declaration, ...(declaration.body as SyntaxNode[])]) {
       const decorators = decoratorsOf(node) as Decorator[];
       if (this.#isLegacy && this.#isForSwc) for (const decorator of decorators) this.#anchor(decorator);

@@ -6,31 +6,21 @@
 //
 // A member's decorators become the computed name of an empty method. There they have the scope and the order that the
 // proposal gives them.
-import {
-  assignedName,
-  decoratorsOf,
-  nameOfKey,
-  suspensionsIn,
-  unwrapped,
-  walkCode,
-  walkSameThis,
-} from './class-syntax.js';
-import { CLASS_HELPER, CLASS_STATE, RUNTIME } from './compiled.js';
+import type { CompileOptions } from '../config/file-settings.js';
+import { followReplacement, selfReferences } from './class-replacement.js';
+import { assignedName, decoratorsOf, hasDecoratedMethods, isField, isSet, nameOfKey, suspensionsIn, unwrapped } from './class-syntax.js';
+import { CLASS_HELPER, CLASS_KEY_HELPER, CLASS_STATE, RUNTIME } from './compiled.js';
+import { lowerParameterProperties } from './parameter-properties.js';
 import type { SyntaxNode } from './swc.js';
-import type { SyntaxEdits } from './syntax-edits.js';
-
-const quote = (text: string | null): string =>
-  JSON.stringify(text).replace(/[\u2028\u2029]/g, (char) => `\\u${char.charCodeAt(0).toString(16)}`);
+import { quote, type SyntaxEdits } from './syntax-edits.js';
 
 function kindOf(member: SyntaxNode): string {
   return member.type === 'AutoAccessor' ? 'accessor' : (member.kind ?? 'field');
 }
 
 export function needsLowering(declaration: SyntaxNode): boolean {
-  return (
-    !declaration.declare &&
-    [declaration, ...declaration.body].some((node) => node.type === 'AutoAccessor' || decoratorsOf(node).length > 0)
-  );
+  const isLowered = (node: SyntaxNode): boolean => node.type === 'AutoAccessor' || decoratorsOf(node).length > 0;
+  return !declaration.declare && [declaration, ...declaration.body].some(isLowered);
 }
 
 class ClassLowering {
@@ -42,8 +32,10 @@ class ClassLowering {
   readonly #state: string;
   readonly #mayBeReplaced: boolean;
   readonly #suspensions: { awaits: boolean; yields: boolean };
+  readonly #options: CompileOptions;
 
-  constructor(text: SyntaxEdits, declaration: SyntaxNode) {
+  constructor(text: SyntaxEdits, declaration: SyntaxNode, options: CompileOptions) {
+    this.#options = options;
     this.#text = text;
     this.#class = declaration;
     this.#members = declaration.body;
@@ -60,24 +52,33 @@ class ClassLowering {
       if (member.isAbstract) this.#text.replace(member, ';');
       else if (member.type === 'AutoAccessor' || decoratorsOf(member).length > 0)
         this.#lowerMember(member, index, index >= firstDeferred);
+      else if (member.isStatic && isField(member) && this.#afterStaticField()) this.#text.wrap(member, '', `;static{${this.#afterStaticField()}}`);
     });
-    if (this.#mayBeReplaced) this.#followReplacement();
+    if (!this.#options.defineFields) for (const isStatic of [true, false]) this.#setFieldsAfterInitializers(isStatic);
+    if (this.#mayBeReplaced) followReplacement(this.#text, this.#class, this.#state);
   }
 
-  /** The places where decorators use the name of the class. */
-  #selfReferences(): { node: SyntaxNode; parent: SyntaxNode }[] {
-    const found: { node: SyntaxNode; parent: SyntaxNode }[] = [];
-    walkCode([this.#class, ...this.#members].map(decoratorsOf), (node, parent) => {
-      if (node.type === 'Identifier' && node.value === this.#name && node.ctxt === this.#class.identifier.ctxt)
-        found.push({ node, parent: parent! });
-    });
-    return found;
+  /** tsc runs initializers in the value of the next field. So that field is set, even if it has no value of its own. */
+  #setFieldsAfterInitializers(isStatic: boolean): void {
+    const parameters: SyntaxNode[] = this.#members.flatMap((one) => (one.type === 'Constructor' ? one.params : []));
+    const areTaken = !isStatic && parameters.some(({ type }) => type === 'TsParameterProperty');
+    let arePending = !areTaken && hasDecoratedMethods(this.#members, isStatic);
+    for (const member of this.#members) {
+      if (isStatic && member.type === 'StaticBlock') arePending = false;
+      if (!isField(member) || member.isStatic !== isStatic) continue;
+      if (arePending && !isSet(member) && member.type === 'ClassProperty') this.#endField(member, '=void 0;');
+      arePending = decoratorsOf(member).length > 0;
+    }
+  }
+
+  #afterStaticField(): string {
+    return this.#mayBeReplaced && this.#options.lowersFields ? `${this.#state}.moveFieldsToFinal();` : '';
   }
 
   /** tsc evaluates the decorators after the last computed name only once the class exists, so they can use the class. */
   #firstDeferred(): number {
     const { awaits, yields } = this.#suspensions;
-    if (this.#mayBeReplaced || awaits || yields || this.#selfReferences().length === 0) return Infinity;
+    if (this.#mayBeReplaced || awaits || yields || selfReferences(this.#class).length === 0) return Infinity;
     return this.#members.findLastIndex(({ key }) => key?.type === 'Computed') + 1;
   }
 
@@ -140,13 +141,9 @@ class ClassLowering {
     }
     text.edits.replace(keyword, keyword + 'class'.length, this.#mayBeReplaced ? holder : opening + holder);
 
-    const hasMethods = (isStatic: boolean): boolean =>
-      this.#members.some((one) => one.function && one.isStatic === isStatic && decoratorsOf(one).length > 0);
-    const binding = this.#mayBeReplaced && this.#name ? `${name}=` : '';
-    let first = `static{${binding}${state}.decorate(this,${quote(name)});`;
-    first += hasMethods(true) ? `${state}.runExtra("static",${state}.final)}` : '}';
-    if (hasMethods(false)) first += `#${state}=${state}.runExtra("instance",this);`;
-    const last = this.#mayBeReplaced ? `;static{${state}.runExtra("class",${state}.final)}` : '';
+    const isKeyed = !this.#name && parent.type === 'KeyValueProperty' && parent.key.type === 'Computed';
+    if (isKeyed) text.wrap(parent.key.expression, `${RUNTIME}.helper("${CLASS_KEY_HELPER}")((`, '))');
+    const [first, last] = this.#addedMembers(isKeyed ? null : name);
     const heritage = [declaration.typeParams, declaration.superClass, declaration.superTypeParams];
     const headEnd = Math.max(
       keyword,
@@ -155,6 +152,21 @@ class ClassLowering {
     const brace = text.find(/\{/, headEnd, this.#members[0] ? text.start(this.#members[0]) : end);
     text.edits.replace(brace, brace + 1, `{${first}`);
     text.edits.replace(end - 1, end, `${last}}}${closing}`);
+  }
+
+  /** The members that go before and after those of the user. */
+  #addedMembers(name: string | null): [string, string] {
+    const [state, members] = [this.#state, this.#members];
+    const binding = this.#mayBeReplaced && this.#name ? `${name}=` : '';
+    const forStatics = hasDecoratedMethods(members, true) ? `${state}.runExtra("static",${state}.final);` : '';
+    const forClass = this.#mayBeReplaced ? `${state}.runExtra("class",${state}.final);` : '';
+    const forInstance = hasDecoratedMethods(members, false) ? `#${state}=${state}.runExtra("instance",this);` : '';
+    // If the only static code is fields without a value, tsc runs the class's initializers before those of its methods.
+    const statics = members.filter((one) => one.type === 'StaticBlock' || (one.isStatic && isField(one)));
+    const isClassFirst = statics.length > 0 && statics.every((one) => isField(one) && !isSet(one));
+    const start = `${binding}${state}.decorate(this,${quote(name)});${isClassFirst ? forClass : ''}${forStatics}`;
+    const properties = lowerParameterProperties(this.#text, this.#class, state, this.#options);
+    return [`static{${start}}${forInstance}${properties}`, forClass && !isClassFirst ? `;static{${forClass}}` : ''];
   }
 
   #lowerMember(member: SyntaxNode, index: number, isDeferred: boolean): void {
@@ -176,7 +188,9 @@ class ClassLowering {
     if (kind === 'accessor') {
       const ownKey = isPrivate ? name! : quote(name);
       const key = usesSlot ? `[${state}.slot(${index})]` : name === null ? `[${state}.keys[${index}]]` : ownKey;
-      this.#lowerAccessor(member, `#${state}${index}`, key);
+      // An anonymous function takes the name of the field, so it is named as by tsc where that is not ambiguous.
+      const isPlain = member.key.type === 'Identifier' && !member.isStatic;
+      this.#lowerAccessor(member, isPlain ? `#${name}_accessor_storage` : `#${state}${index}`, key);
     }
     if (!member.function && decorators.length > 0) this.#lowerValue(member, index);
   }
@@ -207,52 +221,24 @@ class ClassLowering {
     const self = member.isStatic ? `${state}.final` : 'this';
     const call = `${state}.initialize(${index},${self}`;
     const extra = `${state}.runExtra(${index},${self})`;
-    const after = member.isStatic ? `;static{${extra}}` : `;#${state}${index}$=${extra};`;
+    const after = member.isStatic ? `;static{${this.#afterStaticField()}${extra}}` : `;#${state}${index}$=${extra};`;
+    if (member.value) text.wrap(member.value, `${call},`, ')');
+    this.#endField(member, member.value ? after : `=${call})${after}`);
+  }
+
+  #endField(member: SyntaxNode, rest: string): void {
+    const text = this.#text;
     // A field with a value cannot have the mark of definite assignment.
     const keyEnd = text.end(member.key);
     const mark = member.definite ? text.find(/!/, keyEnd, text.end(member)) : -1;
     if (mark >= 0) text.edits.replace(mark, mark + 1, '');
     const end = text.end(member);
-    const hasSemicolon = text.source[end - 1] === ';';
-    if (member.value) text.wrap(member.value, `${call},`, ')');
-    const rest = member.value ? after : `=${call})${after}`;
-    if (hasSemicolon) text.edits.replace(end - 1, end, rest);
+    if (text.source[end - 1] === ';') text.edits.replace(end - 1, end, rest);
     else text.wrap(member, '', rest);
-  }
-
-  /** A decorator may replace the class. Its name and the `this` of its static code then mean the replacement. */
-  #followReplacement(): void {
-    const [text, state] = [this.#text, this.#state];
-    for (const { node, parent } of this.#selfReferences()) {
-      const guarded = `(${state}.initialized(${node.value},${quote(node.value)}))`;
-      if (parent.type === 'ObjectExpression') text.replace(node, `${node.value}:${guarded}`);
-      else if (!/^(?:JSX|Assignment|Update|ExpressionStatement)/.test(parent.type))
-        text.replace(node, parent.type === 'NewExpression' ? guarded : guarded.slice(1, -1));
-    }
-
-    const privateNames = new Set<string>();
-    for (const member of this.#members) {
-      const isPrivate = member.isStatic && member.key?.type === 'PrivateName';
-      if (isPrivate) privateNames.add(member.key.value);
-      const code = member.type === 'StaticBlock' ? member.body : member.isStatic && member.value;
-      walkSameThis([code, isPrivate && member.function?.body], (node) => {
-        if (node.type === 'ThisExpression') text.replace(node, `${state}.toFinal(this)`);
-        if (node.type === 'NewExpression') text.wrap(node.callee, '(', ')');
-      });
-    }
-    if (privateNames.size === 0) return;
-    const isStaticPrivate = (node: SyntaxNode): boolean => node.type === 'PrivateName' && privateNames.has(node.value);
-    walkCode(this.#members, (node) => {
-      let object: SyntaxNode | undefined;
-      if (node.type === 'MemberExpression' && isStaticPrivate(node.property)) object = node.object;
-      if (node.type === 'BinaryExpression' && isStaticPrivate(node.left)) object = node.right;
-      if (object && object.type !== 'OptionalChainingExpression') text.wrap(object, `${state}.toDeclared(`, ')');
-      if (node.type === 'NewExpression') text.wrap(node.callee, '(', ')');
-    });
   }
 }
 
 /** `parent` is the nearest node around the class that is more than parentheses or a type assertion. */
-export function lowerClass(text: SyntaxEdits, declaration: SyntaxNode, parent: SyntaxNode): void {
-  new ClassLowering(text, declaration).lower(parent);
+export function lowerClass(text: SyntaxEdits, declaration: SyntaxNode, parent: SyntaxNode, options: CompileOptions): void {
+  new ClassLowering(text, declaration, options).lower(parent);
 }

@@ -5,6 +5,10 @@ type Spanned = Pick<SyntaxNode, 'span'>;
 
 const COMMENTS = /\/\*[^]*?\*\/|\/\/.*/g;
 
+/** A literal that stays on its line. */
+export const quote = (text: string | null): string =>
+  JSON.stringify(text).replace(/[\u2028\u2029]/g, (char) => `\\u${char.charCodeAt(0).toString(16)}`);
+
 /** Edits a source by the nodes of its syntax tree. */
 export class SyntaxEdits {
   readonly source: string;

@@ -23,6 +23,8 @@ export interface CompileOptions {
   /** Whether Node takes the file for an ES module whatever is in it. */
   isModule: boolean;
   isInPackage: boolean;
+  /** Whether tsc's target has no class fields, so that it sets them in the constructor and after the class. */
+  lowersFields: boolean;
   legacyDecorators: boolean;
   decoratorMetadata: boolean;
   defineFields: boolean;
@@ -70,6 +72,7 @@ export class SettingsReader {
         dialect: dialectOf(extension, isTypeScript, isModule, options),
         isModule,
         isInPackage: inPackage,
+        lowersFields: isTypeScript && /^es(?:[356]|201\d|202[01])$/.test(options.target ?? ''),
         legacyDecorators: options.experimentalDecorators === true,
         decoratorMetadata: options.experimentalDecorators === true && options.emitDecoratorMetadata === true,
         defineFields: !isTypeScript || options.useDefineForClassFields === true,

@@ -30,12 +30,14 @@ interface Member {
 }
 
 // Tests may replace the globals.
-const { create, defineProperty, getOwnPropertyDescriptor, getPrototypeOf } = Object;
+const { create, defineProperty, getOwnPropertyDescriptor, getPrototypeOf, keys } = Object;
 const { apply, deleteProperty, ownKeys } = Reflect;
 
 /** The key of the empty methods in whose computed names the decorators are evaluated. */
 const PLACEHOLDER = Symbol('decorators');
 const PARTS = { method: 'value', getter: 'get', setter: 'set' } as const;
+
+export const toKey = (value: unknown): PropertyKey => ownKeys({ [value as PropertyKey]: true })[0]!;
 
 function functionOrNothing(value: unknown, what: string): Callable | undefined {
   if (value === undefined || typeof value === 'function') return value as Callable | undefined;
@@ -105,8 +107,13 @@ export class ClassDecoration {
     class: [],
   };
   #classDecorators: unknown[] = [];
+  readonly #arguments: unknown[] = [];
+  readonly #assignedKey: PropertyKey;
+  #ownKeys: PropertyKey[] = [];
 
-  constructor(observer: ClassObserver | undefined) {
+  /** `assignedKey` is the computed key that an anonymous class is the value of. */
+  constructor(observer: ClassObserver | undefined, assignedKey: PropertyKey) {
+    this.#assignedKey = assignedKey;
     this.#observer = observer;
   }
 
@@ -132,7 +139,7 @@ export class ClassDecoration {
 
   /** Records a computed name, which is converted to a key only once. */
   key(index: number, value: unknown): PropertyKey {
-    return (this.keys[index] = ownKeys({ [value as PropertyKey]: true })[0]!);
+    return (this.keys[index] = toKey(value));
   }
 
   /** A private method cannot be read or replaced, so it is defined under this key and taken from there. */
@@ -167,7 +174,10 @@ export class ClassDecoration {
   }
 
   /** Calls all decorators, and returns the final class. It runs before any other static code of the class. */
-  decorate(declared: Callable, name: string): unknown {
+  decorate(declared: Callable, writtenName: string | null): unknown {
+    const key = this.#assignedKey;
+    const name = writtenName ?? (typeof key === 'symbol' ? `[${key.description ?? ''}]` : String(key));
+    if (writtenName === null && typeof declared.name === 'string') defineProperty(declared, 'name', { value: name });
     deleteProperty(declared, PLACEHOLDER);
     this.declared = this.final = declared;
     const members = this.members.filter(isObject);
@@ -197,7 +207,27 @@ export class ClassDecoration {
         configurable: true,
         writable: true,
       });
+    if (this.final !== declared) this.#ownKeys = keys(declared);
     return this.final;
+  }
+
+  /** Below ES2022, tsc puts the static fields on the class that has replaced the declared one. */
+  moveFieldsToFinal(): void {
+    if (this.final === this.declared) return;
+    const declared = this.declared as object;
+    for (const key of keys(declared).filter((one) => !this.#ownKeys.includes(one))) {
+      defineProperty(this.final, key, getOwnPropertyDescriptor(declared, key)!);
+      deleteProperty(declared, key);
+    }
+  }
+
+  /** Carries the values of parameter properties from the constructor's parameters to the fields. */
+  keepArguments(...values: unknown[]): void {
+    this.#arguments.push(...values.reverse());
+  }
+
+  takeArgument(): unknown {
+    return this.#arguments.pop();
   }
 
   /** Gives the first value of a field or an accessor. */

@@ -2,8 +2,8 @@
 import { library } from '../../support/library.js';
 import { getOrCreate } from '../../support/maps.js';
 import { isRecord } from '../../support/values.js';
-import { CLASS_HELPER } from '../compile/compiled.js';
-import { ClassDecoration, type ClassObserver } from './class-decoration.js';
+import { CLASS_HELPER, CLASS_KEY_HELPER } from '../compile/compiled.js';
+import { ClassDecoration, toKey, type ClassObserver } from './class-decoration.js';
 
 // oxlint-disable-next-line no-explicit-any -- the helpers take all kinds of arguments
 type Helper = (...args: any[]) => any;
@@ -53,6 +53,8 @@ function helperNamed(name: string): Helper {
 
 export function createHelpers(observer: ClassObserver | undefined): (name: string) => Helper {
   const helpers = new Map<string, Helper>();
-  helpers.set(CLASS_HELPER, (define: Helper, self: unknown) => define.call(self, new ClassDecoration(observer)));
+  let lastKey: PropertyKey = '';
+  helpers.set(CLASS_KEY_HELPER, (value: unknown) => (lastKey = toKey(value)));
+  helpers.set(CLASS_HELPER, (define: Helper, self: unknown) => define.call(self, new ClassDecoration(observer, lastKey)));
   return (name) => getOrCreate(helpers, name, () => adapt(name, helperNamed(name), observer));
 }
