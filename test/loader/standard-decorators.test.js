@@ -41,6 +41,11 @@ const PROGRAMS = {
   earlyParameter: `
     class A { twice = this.p * 2; constructor(private p: number) {} }
     see(new A(2));`,
+  fieldsWithoutValues: `
+    class A { @note x = 1; y: number; z!: number; @note static m() {} static s?: number }
+    @note class B { static s: number; @note static m() {} }
+    class C { @note #p = 1; constructor(public q: number) {} }
+    see(Object.keys(new A()), Object.keys(A), new C(1));`,
   namespaces: `
     @note export class A {}
     export namespace A { export const a = 1; }

@@ -19,6 +19,7 @@ const NAMESPACE = new RegExp(
 );
 /** tsc drops it, and SWC keeps it. */
 const EMPTY_IMPORT = /\b(?:im|ex)port\s*\{\s*\}\s*from\b/;
+const PARAMETER_PROPERTY = /\bconstructor\s*\([^;]*?\b(?:public|protected|private|readonly|override)\s/;
 const ENUM = /\b(?:(const|declare)\s+)?enum\s+([\p{ID_Continue}$]+)\s*\{([^}]*)/gu;
 const COMMENTS_AND_LITERALS = /\/\*[^]*?\*\/|\/\/.*|=\s*(?:-?\d+|'[^'\\\n]*'|"[^"\\\n]*")(?=\s*(?:,|$|\/[/*]))/g;
 
@@ -36,6 +37,8 @@ function hasHardEnum(source: string): boolean {
 export function hasSyntaxForTypeScript(file: string, source: string, options: CompileOptions): boolean {
   if ((source.includes('enum') && hasHardEnum(source)) || NAMESPACE.test(source) || EMPTY_IMPORT.test(source))
     return true;
+  // Below ES2022 a field's value can read a parameter property. SWC would keep native fields, which cannot.
+  if (options.lowersFields && options.defineFields && PARAMETER_PROPERTY.test(source)) return true;
   if (!options.legacyDecorators || !source.includes('@') || !DECORATOR.test(source)) return false;
   if (!source.includes('store-run') && /^\s*@[\w$.]+\(/m.test(source)) return true;
   return hasHardDecorators(file, source, options.extension, options.decoratorMetadata);

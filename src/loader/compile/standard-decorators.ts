@@ -54,7 +54,7 @@ class ClassLowering {
         this.#lowerMember(member, index, index >= firstDeferred);
       else if (member.isStatic && isField(member) && this.#afterStaticField()) this.#text.wrap(member, '', `;static{${this.#afterStaticField()}}`);
     });
-    if (!this.#options.defineFields) for (const isStatic of [true, false]) this.#setFieldsAfterInitializers(isStatic);
+    for (const isStatic of [true, false]) this.#setFieldsAfterInitializers(isStatic);
     if (this.#mayBeReplaced) followReplacement(this.#text, this.#class, this.#state);
   }
 
@@ -189,7 +189,7 @@ class ClassLowering {
       const ownKey = isPrivate ? name! : quote(name);
       const key = usesSlot ? `[${state}.slot(${index})]` : name === null ? `[${state}.keys[${index}]]` : ownKey;
       // An anonymous function takes the name of the field, so it is named as by tsc where that is not ambiguous.
-      const isPlain = member.key.type === 'Identifier' && !member.isStatic;
+      const isPlain = member.key.type === 'Identifier' && this.#members.filter(({ key: other }) => other?.value === name).length === 1;
       this.#lowerAccessor(member, isPlain ? `#${name}_accessor_storage` : `#${state}${index}`, key);
     }
     if (!member.function && decorators.length > 0) this.#lowerValue(member, index);

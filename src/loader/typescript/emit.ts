@@ -7,7 +7,7 @@ import { libText, typescript, type LibName } from './bundled.js';
 import type { TypeLookup } from './find-types.js';
 import { createLazyProgram, parseFile, type LazyProgram } from './lazy-program.js';
 import { narrowQuestions, type EmitResolver } from './questions.js';
-import { lowersClassFields, typeOptionsOf } from './type-options.js';
+import { typeOptionsOf } from './type-options.js';
 
 export interface Emitted {
   code: string;
@@ -20,7 +20,7 @@ function optionsFor(settings: FileSettings): TypeScript.CompilerOptions {
   return {
     ...typeOptionsOf(settings),
     // ES2023 is the latest target that lowers `using` and `accessor`.
-    target: lowersClassFields(settings) ? ts.ScriptTarget.ES2021 : ts.ScriptTarget.ES2023,
+    target: settings.compile.lowersFields ? ts.ScriptTarget.ES2021 : ts.ScriptTarget.ES2023,
     module: ts.ModuleKind.Preserve,
     moduleResolution: ts.ModuleResolutionKind.Bundler,
     experimentalDecorators: legacyDecorators,

@@ -20,11 +20,6 @@ export function typeOptionsOf({ compilerOptions, compile }: FileSettings): TypeO
   };
 }
 
-/** Below ES2022, tsc moves fields out of the class body. That shows in the names and the `this` of their values. */
-export function lowersClassFields({ compilerOptions: { target }, compile }: FileSettings): boolean {
-  return compile.legacyDecorators && (target ? /^es(?:\d|201\d|202[01])$/.test(target) : !compile.defineFields);
-}
-
 const keys = new WeakMap<FileSettings, string>();
 
 /** Changes with those settings, and with the set of config files. Their content is among what a compile consults. */
@@ -32,7 +27,7 @@ export function typeOptionsKey(settings: FileSettings): string {
   return getOrCreate(keys, settings, () => {
     const configs = settings.sources.map((source) => relative(dirname(settings.sources[0]!), source));
     return settings.isTypeScript
-      ? String(crc32(JSON.stringify([typeOptionsOf(settings), lowersClassFields(settings), configs])))
+      ? String(crc32(JSON.stringify([typeOptionsOf(settings), configs])))
       : '';
   });
 }
