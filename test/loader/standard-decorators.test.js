@@ -37,7 +37,8 @@ const PROGRAMS = {
   parameterProperties: `
     class A { @note m() {} @note x = 1; constructor(public p: number, readonly q = 2) { see(Object.entries(this)); } }
     class B extends A { @note n() {} constructor(private r?: number,) { see('early'); super(r!) } }
-    see(new A(5), new B(7), A.length, B.length);`,
+    class C { @note m() {} constructor(public p: number, ...more: number[]) { see(more); } }
+    see(new C(1, 2, 3), new A(5), new B(7), A.length, B.length);`,
   earlyParameter: `
     class A { twice = this.p * 2; constructor(private p: number) {} }
     see(new A(2));`,

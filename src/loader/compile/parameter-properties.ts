@@ -27,21 +27,24 @@ export function lowerParameterProperties(
   const superCall = (body.stmts as SyntaxNode[]).find(
     ({ type, expression }) => type === 'ExpressionStatement' && unwrapped(expression).callee?.type === 'Super',
   );
-  if ((declaration.superClass && !superCall) || (areMoved && params.at(-1).pat?.type === 'RestElement')) return '';
+  const last: SyntaxNode = params.at(-1);
+  const rest: SyntaxNode | undefined = areMoved && last.pat?.type === 'RestElement' ? last.pat.argument : undefined;
+  if ((declaration.superClass && !superCall) || (rest && rest.type !== 'Identifier')) return '';
 
   const names = properties.map(({ param }): string => (param.left ?? param).value);
   for (const property of properties) text.edits.replace(text.start(property), text.start(property.param), '');
   const lastField = fields.at(-1);
-  if (!areMoved || (lastField && decoratorsOf(lastField).length > 0)) {
-    const assignments = `;${names.map((name) => `this.${name}=${name};`).join('')}`;
-    if (superCall) text.wrap(superCall, '', assignments);
-    else text.edits.replace(text.start(body), text.start(body) + 1, `{${assignments}`);
-  }
+  const areAssigned = !areMoved || (lastField && decoratorsOf(lastField).length > 0);
+  const assignments = areAssigned ? `;${names.map((name) => `this.${name}=${name};`).join('')}` : '';
+  const restVariable = rest ? `var ${rest.value}=[...arguments].slice(${params.length - 1});` : '';
+  text.edits.replace(text.start(body), text.start(body) + 1, `{${restVariable}${superCall ? '' : assignments}`);
+  if (superCall) text.wrap(superCall, '', assignments);
   if (!areMoved) return options.defineFields ? `${names.join(';')};` : '';
 
   // The key in an added parameter's pattern is the only code of a constructor that runs before the fields.
-  const end = text.find(/[,)]/, text.end(params.at(-1)), text.start(body));
-  const keeper = `,...{[${state}.keepArguments(${names})]:${state}_}`;
-  text.edits.replace(end, end + 1, text.source[end] === ')' ? `${keeper})` : keeper);
+  const keeper = `...{[${state}.keepArguments(${names})]:${state}_}`;
+  const end = text.find(/[,)]/, text.end(last), text.start(body));
+  if (rest) text.replace(last, keeper);
+  else text.edits.replace(end, end + 1, `,${keeper}${text.source[end] === ')' ? ')' : ''}`);
   return names.map((name) => `${name}=${state}.takeArgument();`).join('');
 }
