@@ -34,6 +34,7 @@ function extentsOf(file: string, source: string, extension: string): Map<string,
     if (FUNCTION.test(type) && body) add('function', node, type === 'PrivateMethod' ? undefined : body.span.start + 1);
     // TypeScript maps what it adds for a declaration to the `export` in front of it.
     if (DECLARATIVE.test(node.declaration?.type ?? node.decl?.type ?? type)) add('declarative', node);
+    if (type === 'Decorator') add(type, node);
     if (IMPERATIVE.test(type)) add('imperative', node);
     if (FIELD.test(type) && value) add('initial value', value as SyntaxNode);
   });
@@ -65,6 +66,9 @@ export function generatedCodeFilter(
     );
     const [origin] = origins;
     if (origin === undefined) return true;
+    // What reaches a decorated private member is added where the decorator starts.
+    const isLowered = type === 'function' && code.slice(node.start, node.end).includes(CLASS_STATE);
+    if (isLowered && startAround('Decorator', origin) === origin) return true;
     if (type !== 'statement') return startAround(type === 'function' ? type : node.type, origin) < 0;
     const declarative = startAround('declarative', origin);
     const imperative = startAround('imperative', origin);

@@ -8,7 +8,16 @@
 // proposal gives them.
 import type { CompileOptions } from '../config/file-settings.js';
 import { followReplacement, selfReferences } from './class-replacement.js';
-import { assignedName, decoratorsOf, hasDecoratedMethods, isField, isSet, nameOfKey, suspensionsIn, unwrapped } from './class-syntax.js';
+import {
+  assignedName,
+  decoratorsOf,
+  hasDecoratedMethods,
+  isField,
+  isSet,
+  nameOfKey,
+  suspensionsIn,
+  unwrapped,
+} from './class-syntax.js';
 import { CLASS_HELPER, CLASS_KEY_HELPER, CLASS_STATE, RUNTIME } from './compiled.js';
 import { lowerParameterProperties } from './parameter-properties.js';
 import type { SyntaxNode } from './swc.js';
@@ -52,7 +61,8 @@ class ClassLowering {
       if (member.isAbstract) this.#text.replace(member, ';');
       else if (member.type === 'AutoAccessor' || decoratorsOf(member).length > 0)
         this.#lowerMember(member, index, index >= firstDeferred);
-      else if (member.isStatic && isField(member) && this.#afterStaticField()) this.#text.wrap(member, '', `;static{${this.#afterStaticField()}}`);
+      else if (member.isStatic && isField(member) && this.#afterStaticField())
+        this.#text.wrap(member, '', `;static{${this.#afterStaticField()}}`);
     });
     for (const isStatic of [true, false]) this.#setFieldsAfterInitializers(isStatic);
     if (this.#mayBeReplaced) followReplacement(this.#text, this.#class, this.#state);
@@ -189,7 +199,9 @@ class ClassLowering {
       const ownKey = isPrivate ? name! : quote(name);
       const key = usesSlot ? `[${state}.slot(${index})]` : name === null ? `[${state}.keys[${index}]]` : ownKey;
       // An anonymous function takes the name of the field, so it is named as by tsc where that is not ambiguous.
-      const isPlain = member.key.type === 'Identifier' && this.#members.filter(({ key: other }) => other?.value === name).length === 1;
+      const isPlain =
+        member.key.type === 'Identifier' &&
+        this.#members.filter(({ key: other }) => other?.value === name).length === 1;
       this.#lowerAccessor(member, isPlain ? `#${name}_accessor_storage` : `#${state}${index}`, key);
     }
     if (!member.function && decorators.length > 0) this.#lowerValue(member, index);
@@ -239,6 +251,11 @@ class ClassLowering {
 }
 
 /** `parent` is the nearest node around the class that is more than parentheses or a type assertion. */
-export function lowerClass(text: SyntaxEdits, declaration: SyntaxNode, parent: SyntaxNode, options: CompileOptions): void {
+export function lowerClass(
+  text: SyntaxEdits,
+  declaration: SyntaxNode,
+  parent: SyntaxNode,
+  options: CompileOptions,
+): void {
   new ClassLowering(text, declaration, options).lower(parent);
 }

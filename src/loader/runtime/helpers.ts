@@ -55,6 +55,8 @@ export function createHelpers(observer: ClassObserver | undefined): (name: strin
   const helpers = new Map<string, Helper>();
   let lastKey: PropertyKey = '';
   helpers.set(CLASS_KEY_HELPER, (value: unknown) => (lastKey = toKey(value)));
-  helpers.set(CLASS_HELPER, (define: Helper, self: unknown) => define.call(self, new ClassDecoration(observer, lastKey)));
+  helpers.set(CLASS_HELPER, (define: Helper, self: unknown) =>
+    define.call(self, new ClassDecoration(observer, lastKey)),
+  );
   return (name) => getOrCreate(helpers, name, () => adapt(name, helperNamed(name), observer));
 }

@@ -26,8 +26,6 @@ const keys = new WeakMap<FileSettings, string>();
 export function typeOptionsKey(settings: FileSettings): string {
   return getOrCreate(keys, settings, () => {
     const configs = settings.sources.map((source) => relative(dirname(settings.sources[0]!), source));
-    return settings.isTypeScript
-      ? String(crc32(JSON.stringify([typeOptionsOf(settings), configs])))
-      : '';
+    return settings.isTypeScript ? String(crc32(JSON.stringify([typeOptionsOf(settings), configs]))) : '';
   });
 }
