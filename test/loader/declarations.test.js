@@ -1,5 +1,6 @@
 // Code that depends on the declarations in other files. None of these projects has a TypeScript of its own.
 import assert from 'node:assert/strict';
+import { execFileSync } from 'node:child_process';
 import { rmSync } from 'node:fs';
 import { describe, test } from 'node:test';
 import { project } from '../support/project.js';
@@ -77,13 +78,20 @@ describe('declarations in other files', { concurrency: 2 }, () => {
         @((_) => {}) class Service { constructor(id: Id, count: Count) {} }
         Store(Level.Low + Reflect.getMetadata('design:paramtypes', Service).map(({ name }) => ' ' + name).join(''), () => {});`,
     });
-    const seen = async () => Object.keys((await app.passes(1)).tests);
+    const git = (...args) =>
+      execFileSync('git', ['-c', 'user.name=a', '-c', 'user.email=a@b', ...args], { cwd: app.root });
+    git('init', '-q');
+    git('add', 'src', 'testing', '*.json');
+    git('commit', '-qm', 'first');
+    const seen = async (args) => Object.keys((await app.passes(1, args)).tests);
     assert.deepEqual(await seen(), ['1 String Number']);
     app.write({ 'src/id.ts': 'export type Id = boolean;' });
-    assert.deepEqual(await seen(), ['1 Boolean Number']);
+    assert.deepEqual(await seen(['--changed']), ['1 Boolean Number']);
     app.write({ 'node_modules/kit/index.d.ts': 'export const enum Level { Low = 2 }' });
     assert.deepEqual(await seen(), ['2 Boolean Number']);
     rmSync(app.path('src/global.d.ts'));
     assert.deepEqual(await seen(), ['2 Boolean Object']);
+    app.write({ 'src/id/index.ts': 'export {}; declare global { type Count = string }' });
+    assert.deepEqual(await seen(), ['2 Boolean String']);
   });
 });

@@ -85,13 +85,14 @@ export function emitWithTypeScript(file: string, text: string, lookup: TypeLooku
   const options = optionsFor(lookup.settings);
   const globals = { libs: libsOf(lookup.settings), files: [] as string[] };
   const searched = new Set<string>();
+  const search = { ...lookup, files: lookup.files.branch() };
   function addDeclarations(names: string[], near: string[]): boolean {
     const count = globals.libs.length + globals.files.length;
     const wanted = names.filter((name) => !searched.has(name));
     for (const name of wanted) searched.add(name);
     const inDom = wanted.filter((name) => hasDomLib(lookup.settings) && declarationOf(name).test(libText('dom')));
     if (inDom.length > 0) globals.libs = [...libsOf(lookup.settings), 'dom'];
-    if (wanted.length > 0) globals.files = [...new Set([...globals.files, ...findAmbient(wanted, file, lookup, near)])];
+    if (wanted.length > 0) globals.files = [...new Set([...globals.files, ...findAmbient(wanted, file, search, near)])];
     return globals.libs.length + globals.files.length > count;
   }
 
@@ -102,6 +103,10 @@ export function emitWithTypeScript(file: string, text: string, lookup: TypeLooku
     const lazy = createLazyProgram(file, root, globals, options, lookup);
     const missing = new Set<string>();
     const emitted = emitRoot(lazy, root, (name) => missing.add(name));
-    if (!addDeclarations([...missing], [...lazy.loaded.keys()])) return emitted;
+    if (addDeclarations([...missing], [...lazy.loaded.keys()])) continue;
+    // Any file could come to declare a name that is still missing, or to add members to a const enum.
+    if (missing.size + globalNames.length > 0) lookup.files.adopt(search.files);
+    else if (searched.size > 0) for (const source of lookup.settings.sources) lookup.files.note(source);
+    return emitted;
   }
 }

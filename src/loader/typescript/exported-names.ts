@@ -63,6 +63,11 @@ function exporterFrom(file: string, name: string, outer: TypeLookup, seen: Set<s
   if (seen.has(file)) return undefined;
   seen.add(file);
   const text = (outer.files.read(file) ?? '').replace(COMMENTS, '');
+  const forwarded = listed(text, 'export', name);
+  if (forwarded?.from && forwarded.original === name) {
+    const next = findTypes(forwarded.from, file, outer);
+    return (next && exporterFrom(next, name, outer, seen)) ?? file;
+  }
   const word = `${escapeName(name)}(?![\\w$])`;
   const forms = String.raw`\s+${MODIFIERS}${KINDS}\s+${word}|\s*(?:type\s*)?(?:\{[^{}]*|\*\s*as\s+)(?<![\w$])${word}(?!\s+as\b)`;
   if (text.includes(name) && new RegExp(String.raw`\bexport(?:${forms})`).test(text)) return file;
@@ -77,7 +82,7 @@ function exporterFrom(file: string, name: string, outer: TypeLookup, seen: Set<s
   return undefined;
 }
 
-/** The file behind a module's `export *` statements that exports a name, if its text tells. */
+/** The file behind a module's re-exports that exports a name, if the text tells. */
 export function findExporter(
   specifier: string,
   importer: string,

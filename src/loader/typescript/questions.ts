@@ -13,6 +13,13 @@ export interface EmitResolver {
   getTypeReferenceSerializationKind(name: Node, location: Node): unknown;
 }
 
+/** The answer of `getTypeReferenceSerializationKind` for a name that it cannot resolve. */
+const UNKNOWN_TYPE = 0;
+
+function firstNameOf(name: TypeScript.EntityName): TypeScript.Identifier {
+  return 'left' in name ? firstNameOf(name.left) : name;
+}
+
 /** What a dotted name stands for, going through modules and namespaces only. */
 function symbolOf(node: Node, checker: TypeScript.TypeChecker): TypeScript.Symbol | undefined {
   const ts = typescript();
@@ -46,7 +53,14 @@ export function narrowQuestions(resolver: EmitResolver, lazy: LazyProgram, onMis
     const meaning = ts.SymbolFlags.Type | ts.SymbolFlags.Alias;
     const isKnown =
       ts.isIdentifier(name) && checker.resolveName(name.text, ts.getParseTreeNode(location), meaning, false);
-    return watching(() => getTypeReferenceSerializationKind(name, location), isKnown ? name.text : undefined);
+    const kind = watching(() => getTypeReferenceSerializationKind(name, location), isKnown ? name.text : undefined);
+    // Another file may add the type to a global namespace.
+    if (kind === UNKNOWN_TYPE && ts.isQualifiedName(name)) {
+      const { text } = firstNameOf(name);
+      if (!checker.resolveName(text, ts.getParseTreeNode(location), meaning | ts.SymbolFlags.Namespace, true))
+        onMissing(text);
+    }
+    return kind;
   };
   // In `a.b` the checker works out the type of `a`, though that matters only if `a` is imported.
   resolver.markLinkedReferences = (node) => {
