@@ -84,8 +84,10 @@ class ClassWriter {
         () => ['async ', ''],
         () => ['async ', `: Promise<${type()}>`],
         () => ['*', ''],
+        () => ['', isStatic ? ': void' : `: ${pick(['this', 'this is Date', 'asserts this'])}`],
       ])();
-      return `${decorators}${place}${prefix}${key}(${parameters})${result} { return ${value}; }`;
+      const overload = !prefix && !isComputed && chance(8) ? `${place}${key}(...all: any[]): any; ` : '';
+      return `${overload}${decorators}${place}${prefix}${key}(${parameters})${result} { return ${value}; }`;
     }
     use(kind === 'setter' ? `${access} = 2` : access);
     if (kind === 'getter') return decorators + getter(chance(4) ? '' : `: ${type()}`);
@@ -136,6 +138,9 @@ export function declareClass(file, name = file.program.fresh('C')) {
         `${decorators}export abstract ${text}`,
         `${decorators}${text}\nexport { ${name} };`,
       ];
+  if (isDefault && !isPromised && chance(4) && !text.replace(/'[^']*'/g, '').replace(name, '').includes(name)) {
+    return file.add(`${decorators}export default ${text.replace(` ${name}`, '')}`);
+  }
   const isLocal = !isDefault && !isPromised && chance(6);
   const uses = [`const it = new (${name} as any)(1, 2);`, `return [it, ${writer.uses.join(', ')}];`].join(' ');
   const probes = `seeClass(${name});\nsee('${name} in use', () => { ${uses} });`;

@@ -74,6 +74,13 @@ function addBarrel(program) {
       forms.push([`export * from ${from};`, symbol.name]);
       forms.push([`export * as ${alias} from ${from};`, `${alias}.${symbol.name}`]);
     }
+    if (symbol.isDefault) forms.push([`export { default as ${alias} } from ${from};`, alias]);
+    if (symbol.isType) forms.push([`export type * as ${alias} from ${from};`, `${alias}.${symbol.name}`]);
+    if (!symbol.hasNoModule && !symbol.isType && !symbol.isInlined) {
+      forms.push([`import * as ${alias}s from ${from}; export import ${alias} = ${alias}s.${first};`, renamed]);
+      const required = `export import ${alias} = require(${from});`;
+      if (program.isCommonJs) forms.push([required, `${alias}.${symbol.name}`]);
+    }
     const [statement, name] = pick(forms);
     file.add(statement);
     symbol.reexport = { file: file.name, name };
