@@ -93,6 +93,8 @@ class ClassWriter {
     if (kind === 'getter') return decorators + getter(chance(4) ? '' : `: ${type()}`);
     if (kind === 'setter' || (kind === 'pair' && isComputed)) return decorators + setter();
     if (kind === 'pair') return `${decorators}${getter(': any')} ${setter()}`;
+    // Otherwise a function would get its name from the code that tsc lowers the member to.
+    const keepsName = this.program.compilerOptions.target === 'es2022' && (kind === 'field' || key === id);
     const head = `${decorators}${place}${kind === 'accessor' ? 'accessor ' : ''}${key}`;
     if (kind === 'field' && this.isLegacy && !isPrivate && chance(8)) {
       return `${decorators}declare ${place}${key}: ${type()};`;
@@ -101,8 +103,7 @@ class ClassWriter {
       () => `${head}: ${type()};`,
       () => `${head}${kind === 'field' ? '?' : ''}: ${type()};`,
       () => `${head}: ${type()} = ${value};`,
-      // Below ES2022, a function would get its name from the code that tsc lowers the field to.
-      () => `${head} = ${pick(['1', this.program.compilerOptions.target === 'es2022' ? '() => {}' : '2'])};`,
+      () => `${head} = ${pick(['1', keepsName ? '() => {}' : '2'])};`,
     ])();
   }
 }
@@ -138,7 +139,17 @@ export function declareClass(file, name = file.program.fresh('C')) {
         `${decorators}export abstract ${text}`,
         `${decorators}${text}\nexport { ${name} };`,
       ];
-  if (isDefault && !isPromised && chance(4) && !text.replace(/'[^']*'/g, '').replace(name, '').includes(name)) {
+  // With standard decorators, tsc gives such a class the name of a variable of its own.
+  if (
+    writer.isLegacy &&
+    isDefault &&
+    !isPromised &&
+    chance(4) &&
+    !text
+      .replace(/'[^']*'/g, '')
+      .replace(name, '')
+      .includes(name)
+  ) {
     return file.add(`${decorators}export default ${text.replace(` ${name}`, '')}`);
   }
   const isLocal = !isDefault && !isPromised && chance(6);
