@@ -54,6 +54,7 @@ export function generatedCodeFilter(
   );
   /** Where the innermost thing of this kind around an offset starts, or -1. */
   const startAround = (kind: string, offset: number): number => finders.get(kind)?.(offset)?.start ?? -1;
+  const hasLoweredClasses = code.includes(CLASS_STATE);
 
   return (node, type) => {
     if (node.type === 'MethodDefinition' && DECORATOR_LIST.test(code.slice(node.key.start, node.key.end))) return true;
@@ -67,8 +68,7 @@ export function generatedCodeFilter(
     const [origin] = origins;
     if (origin === undefined) return true;
     // What reaches a decorated private member is added where the decorator starts.
-    const isLowered = type === 'function' && code.slice(node.start, node.end).includes(CLASS_STATE);
-    if (isLowered && startAround('Decorator', origin) === origin) return true;
+    if (type === 'function' && hasLoweredClasses && startAround('Decorator', origin) === origin) return true;
     if (type !== 'statement') return startAround(type === 'function' ? type : node.type, origin) < 0;
     const declarative = startAround('declarative', origin);
     const imperative = startAround('imperative', origin);

@@ -11,21 +11,23 @@ function wordAt(line: string | undefined, column: number): string {
   return WORD.exec(line ?? '')?.[0] ?? '';
 }
 
-/** The names that got a number, each with the name in the source. */
-function findRenamed(source: string, code: string, mappings: string): Map<string, string> {
+/** `renamed` has the source's name for each name that got a number. `origins` has the source's word, by offset in the code. */
+function findRenamed(source: string, code: string, mappings: string): { renamed: Map<string, string>; origins: Map<number, string> } {
   const { decode } = library<typeof import('@jridgewell/sourcemap-codec')>('@jridgewell/sourcemap-codec');
   const [sourceLines, codeLines] = [source.split(LINE_BREAK), code.split('\n')];
-  const renamed = new Map<string, string>();
+  const [renamed, origins] = [new Map<string, string>(), new Map<number, string>()];
+  let lineStart = 0;
   decode(mappings).forEach((segments, line) => {
     for (const [column, , sourceLine = 0, sourceColumn = 0] of segments) {
       const name = wordAt(codeLines[line], column);
       if (!/^\D.*\d$/.test(name)) continue;
       const original = wordAt(sourceLines[sourceLine], sourceColumn);
-      if (original && name.startsWith(original) && /^\d+$/.test(name.slice(original.length)))
-        renamed.set(name, original);
+      origins.set(lineStart + column, original);
+      if (original && name.startsWith(original) && /^\d+$/.test(name.slice(original.length))) renamed.set(name, original);
     }
+    lineStart += (codeLines[line]?.length ?? 0) + 1;
   });
-  return renamed;
+  return { renamed, origins };
 }
 
 /** The names that SWC's own code declares or reads. A local of such a name needs its number. */
@@ -51,24 +53,35 @@ function mayHaveRenamed(code: string): boolean {
  * keep its number, since it could otherwise have been taken for another variable.
  */
 export function restoreNames(source: string, code: string, mappings: string): { code: string; keepsNames: boolean } {
-  const renamed = mayHaveRenamed(code) ? findRenamed(source, code, mappings) : undefined;
-  if (!renamed?.size) return { code, keepsNames: true };
-  const [written, added, count] = [new Set(source.match(WORDS)), namesInAddedCode(source, code), renamed.size];
-  for (const [name, original] of renamed) if (written.has(name) || added.has(original)) renamed.delete(name);
-
+  const found = mayHaveRenamed(code) ? findRenamed(source, code, mappings) : undefined;
+  if (!found?.renamed.size) return { code, keepsNames: true };
+  const { renamed, origins } = found;
   const { parse, tokTypes } = library<typeof import('acorn')>('acorn');
-  let [restored, copied] = ['', 0];
+  const uses: { name: string; start: number }[] = [];
   const onToken = ({ type, start, end }: import('acorn').Token): void => {
-    const original = type === tokTypes.name && renamed.get(code.slice(start, end));
-    if (!original) return;
-    restored += code.slice(copied, start) + original.padEnd(end - start);
-    copied = end;
+    const name = type === tokTypes.name ? code.slice(start, end) : '';
+    if (renamed.has(name)) uses.push({ name, start });
   };
   try {
     parse(code, { ecmaVersion: 'latest', sourceType: 'module', onToken });
   } catch {
     // The next step parses the code again, and reports the error with its place in the source.
     return { code, keepsNames: true };
+  }
+
+  const [written, added, count] = [new Set(source.match(WORDS)), namesInAddedCode(source, code), renamed.size];
+  for (const { name, start } of uses) {
+    const original = renamed.get(name);
+    // If the source has the numbered name too, only the source map can tell the two apart.
+    const isUnclear = written.has(name) && origins.get(start) !== name && origins.get(start) !== original;
+    if (original && (isUnclear || added.has(original))) renamed.delete(name);
+  }
+  let [restored, copied] = ['', 0];
+  for (const { name, start } of uses) {
+    const original = renamed.get(name);
+    if (!original || origins.get(start) === name) continue;
+    restored += code.slice(copied, start) + original.padEnd(name.length);
+    copied = start + name.length;
   }
   return { code: restored + code.slice(copied), keepsNames: renamed.size === count };
 }
