@@ -107,11 +107,17 @@ test('beside syntax that SWC refuses, tests keep their lines and a real mistake 
   const head = "import { Store } from 'store-run';\nclass Odd { static declare x: {\n a: 1 } }\n";
   const { tests, report } = await project({
     'testing/good.ts': `${head}@Store('plain') function plain() {}\nclass Suite {\n@Store('method') m() {\nthrow new Error('here');\n}}`,
+    'testing/names.js': `
+      import assert from 'node:assert/strict';
+      import { Store } from 'store-run';
+      const env = 1;
+      Store('names', () => { using held = null; const env = () => {}; assert.equal(env.name, 'env'); });`,
     'testing/syntax.ts': `${head}const x = ;`,
     'testing/twice.ts': `${head}let x; let x;`,
     'testing/variable.ts': `${head}@Store() const x = 1;`,
   }).report();
   assert.deepEqual([tests.plain.status, tests.plain.line, tests.method.line], ['passed', 4, 6]);
+  assert.equal(tests.names.status, 'passed');
   assert.match(tests.method.failure.stack, /Suite\.m .*good\.ts:7:7/);
   const errors = Object.fromEntries(report.errors.map(({ file, message, stack }) => [file, `${message}\n${stack}`]));
   assert.match(errors['testing/syntax.ts'], /Expression expected[^]*syntax\.ts:4:11/);

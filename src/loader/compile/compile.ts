@@ -72,7 +72,10 @@ function lowerWithTypeScript(file: string, source: string, lookup: TypeLookup, g
 function lowerAndParse(file: string, source: string, lookup: TypeLookup): Lowered {
   const { settings } = lookup;
   assertCompilable(file, source);
-  if (!settings.isTypeScript || /\.d\.[cm]?ts$/.test(file)) return lowerWithSwc(file, source, settings.compile);
+  if (!settings.isTypeScript || /\.d\.[cm]?ts$/.test(file)) {
+    const result = lowerWithSwc(file, source, settings.compile);
+    return result.keepsNames || settings.isTypeScript ? result : lowerWithTypeScript(file, source, lookup, []);
+  }
   const isForTypeScript = hasSyntaxForTypeScript(file, source, settings.compile);
   const bySwc = isForTypeScript ? undefined : tryToLowerWithSwc(file, source, settings.compile);
   const first = bySwc ?? lowerWithTypeScript(file, source, lookup, []);

@@ -31,6 +31,7 @@ function optionsFor(settings: FileSettings): TypeScript.CompilerOptions {
     jsxFactory: jsx.pragma,
     jsxFragmentFactory: jsx.pragmaFrag,
     jsxImportSource: jsx.importSource,
+    allowJs: true,
     noCheck: true,
     noEmitHelpers: true,
     sourceMap: true,
