@@ -61,7 +61,7 @@ export function walkCode(
   if (node?.type.startsWith('Ts') && node.type !== 'TsParameterProperty') {
     if (TRANSPARENT.test(node.type)) walkCode(node.expression, visit, node);
   } else if (!node || visit(node, parent) !== false) {
-    for (const [key, child] of Object.entries(value)) if (key !== 'span') walkCode(child, visit, node ?? parent);
+    for (const key in value) if (key !== 'span') walkCode(value[key], visit, node ?? parent);
   }
 }
 

@@ -3,7 +3,6 @@
 import { library } from '../../support/library.js';
 
 const WORD = /[\p{ID_Continue}$]+/uy;
-const WORDS = /[\p{ID_Continue}$]+/gu;
 const LINE_BREAK = /\r\n?|\n/;
 
 function wordAt(line: string | undefined, column: number): string {
@@ -12,7 +11,11 @@ function wordAt(line: string | undefined, column: number): string {
 }
 
 /** `renamed` has the source's name for each name that got a number. `origins` has the source's word, by offset in the code. */
-function findRenamed(source: string, code: string, mappings: string): { renamed: Map<string, string>; origins: Map<number, string> } {
+function findRenamed(
+  source: string,
+  code: string,
+  mappings: string,
+): { renamed: Map<string, string>; origins: Map<number, string> } {
   const { decode } = library<typeof import('@jridgewell/sourcemap-codec')>('@jridgewell/sourcemap-codec');
   const [sourceLines, codeLines] = [source.split(LINE_BREAK), code.split('\n')];
   const [renamed, origins] = [new Map<string, string>(), new Map<number, string>()];
@@ -23,7 +26,8 @@ function findRenamed(source: string, code: string, mappings: string): { renamed:
       if (!/^\D.*\d$/.test(name)) continue;
       const original = wordAt(sourceLines[sourceLine], sourceColumn);
       origins.set(lineStart + column, original);
-      if (original && name.startsWith(original) && /^\d+$/.test(name.slice(original.length))) renamed.set(name, original);
+      if (original && name.startsWith(original) && /^\d+$/.test(name.slice(original.length)))
+        renamed.set(name, original);
     }
     lineStart += (codeLines[line]?.length ?? 0) + 1;
   });
@@ -43,6 +47,20 @@ function namesInAddedCode(source: string, code: string): Set<string> {
   return names;
 }
 
+function namesIn(code: string): { name: string; start: number }[] {
+  const { parse, tokTypes } = library<typeof import('acorn')>('acorn');
+  const tokens: import('acorn').Token[] = [];
+  try {
+    parse(code, { ecmaVersion: 'latest', sourceType: 'module', onToken: tokens });
+  } catch {
+    // The next step parses the code again, and reports the error with its place in the source.
+    return [];
+  }
+  return tokens
+    .filter(({ type }) => type === tokTypes.name)
+    .map(({ start, end }) => ({ name: code.slice(start, end), start }));
+}
+
 /** A quick test, which spares most files the decoding of their source map. */
 function mayHaveRenamed(code: string): boolean {
   return /(?<![\w$])(?!\$\$)[a-z_$][\w$]*\d\b|\P{ASCII}\d/iu.test(code);
@@ -56,20 +74,15 @@ export function restoreNames(source: string, code: string, mappings: string): { 
   const found = mayHaveRenamed(code) ? findRenamed(source, code, mappings) : undefined;
   if (!found?.renamed.size) return { code, keepsNames: true };
   const { renamed, origins } = found;
-  const { parse, tokTypes } = library<typeof import('acorn')>('acorn');
-  const uses: { name: string; start: number }[] = [];
-  const onToken = ({ type, start, end }: import('acorn').Token): void => {
-    const name = type === tokTypes.name ? code.slice(start, end) : '';
-    if (renamed.has(name)) uses.push({ name, start });
-  };
-  try {
-    parse(code, { ecmaVersion: 'latest', sourceType: 'module', onToken });
-  } catch {
-    // The next step parses the code again, and reports the error with its place in the source.
-    return { code, keepsNames: true };
-  }
-
-  const [written, added, count] = [new Set(source.match(WORDS)), namesInAddedCode(source, code), renamed.size];
+  const [added, count] = [namesInAddedCode(source, code), renamed.size];
+  const alternatives = [...renamed.keys()].join('|').replaceAll('$', '\\$');
+  const pattern = new RegExp(String.raw`(?<![\w$\x80-\uffff])(?:${alternatives})(?![\w$\x80-\uffff])`, 'g');
+  const written = new Set(source.match(pattern));
+  // A name that the source lacks cannot be in a string, so there is no need to parse the code.
+  const uses =
+    written.size > 0
+      ? namesIn(code).filter(({ name }) => renamed.has(name))
+      : [...code.matchAll(pattern)].map(({ 0: name, index: start }) => ({ name, start }));
   for (const { name, start } of uses) {
     const original = renamed.get(name);
     // If the source has the numbered name too, only the source map can tell the two apart.
