@@ -20,6 +20,7 @@ const NAMESPACE = new RegExp(
 /** tsc drops it, and SWC keeps it. */
 const EMPTY_IMPORT = /\b(?:im|ex)port\s*\{\s*\}\s*from\b/;
 const PARAMETER_PROPERTY = /\bconstructor\s*\([^;]*?\b(?:public|protected|private|readonly|override)\s/;
+const STATIC_FIELD = /\bstatic\s+(?:(?:readonly|override)\s+)*(?:[\w$]+|\[.*?\]|'.*?'|".*?")[ \t]*\??(?:[:;}]|$)/m;
 const ENUM = /\b(?:(const|declare)\s+)?enum\s+([\p{ID_Continue}$]+)\s*\{([^}]*)/gu;
 const COMMENTS_AND_LITERALS = /\/\*[^]*?\*\/|\/\/.*|=\s*(?:-?\d+|'[^'\\\n]*'|"[^"\\\n]*")(?=\s*(?:,|$|\/[/*]))/g;
 
@@ -37,8 +38,10 @@ function hasHardEnum(source: string): boolean {
 export function hasSyntaxForTypeScript(file: string, source: string, options: CompileOptions): boolean {
   if ((source.includes('enum') && hasHardEnum(source)) || NAMESPACE.test(source) || EMPTY_IMPORT.test(source))
     return true;
-  // Below ES2022 a field's value can read a parameter property. SWC would keep native fields, which cannot.
-  if (options.lowersFields && options.defineFields && PARAMETER_PROPERTY.test(source)) return true;
+  // Below ES2022 a field's value can read a parameter property. A static field without a value is not defined there.
+  // SWC would keep native fields, which differ in both.
+  const definesByHand = options.lowersFields && options.defineFields;
+  if (definesByHand && (PARAMETER_PROPERTY.test(source) || STATIC_FIELD.test(source))) return true;
   if (!options.legacyDecorators || !source.includes('@') || !DECORATOR.test(source)) return false;
   if (!source.includes('store-run') && /^\s*@[\w$.]+\(/m.test(source)) return true;
   return hasHardDecorators(file, source, options.extension, options.decoratorMetadata);
@@ -136,11 +139,13 @@ export function mayForwardOnlyTypes(file: string, program: Program, lookup: Type
       if (from?.name) getOrCreate(forwarded, from.specifier, () => []).push(from.name);
     }
   }
-  return [...forwarded].some(
-    ([specifier, names]) =>
-      names.every((name) => /^\p{Lu}/u.test(name)) &&
-      !isBuiltin(specifier) &&
-      !names.some((name) => isPlainValue(specifier, file, name, lookup)) &&
-      findTypes(specifier, file, lookup) !== undefined,
-  );
+  return [...forwarded].some(([specifier, names]) => {
+    const suspects = names.filter((name) => /^\p{Lu}/u.test(name));
+    const types = suspects.length === 0 || isBuiltin(specifier) ? undefined : findTypes(specifier, file, lookup);
+    if (types === undefined) return false;
+    const mayBeType = (name: string): boolean => !isPlainValue(specifier, file, name, lookup);
+    // The loader drops a name that an ES module lacks. It cannot know which names CommonJS lacks.
+    if (/\.d\.[cm]?ts$/.test(types)) return suspects.some(mayBeType);
+    return suspects.length === names.length && suspects.every(mayBeType);
+  });
 }
