@@ -94,7 +94,10 @@ class ClassWriter {
     if (kind === 'setter' || (kind === 'pair' && isComputed)) return decorators + setter();
     if (kind === 'pair') return `${decorators}${getter(': any')} ${setter()}`;
     // Otherwise a function would get its name from the code that tsc lowers the member to.
-    const keepsName = this.program.compilerOptions.target === 'es2022' && (kind === 'field' || key === id);
+    const keepsName =
+      this.program.compilerOptions.target === 'es2022' &&
+      (kind === 'field' || key === id) &&
+      (this.isLegacy || decorators);
     const head = `${decorators}${place}${kind === 'accessor' ? 'accessor ' : ''}${key}`;
     if (kind === 'field' && this.isLegacy && !isPrivate && chance(8)) {
       return `${decorators}declare ${place}${key}: ${type()};`;
