@@ -75,8 +75,8 @@ test('generated programs run in the same order, with the same names, metadata an
     const programs = await runBothWays(seed, Math.min(PROGRAMS_IN_A_RUN, COUNT - done));
     const finished = programs.filter(({ tsc }) => tsc.includes('main = undefined'));
     assert.ok(finished.length >= Math.floor(programs.length / 2), 'Most programs should run to their end after tsc.');
-    // At times tsc keeps an import of a const enum that has no module. A build that cannot load is no reference.
-    const loaded = programs.filter(({ tsc }) => !tsc.some((line) => /Cannot find module '.*ambient/.test(line)));
+    // At times tsc keeps an import of a const enum that is only declared. A build that cannot load is no reference.
+    const loaded = programs.filter(({ tsc }) => !tsc.some((line) => /(?:find|requested) module '.*ambient/.test(line)));
     done += loaded.length;
     const compared = loaded.map((program) => ({ ...program, step: firstDifference(program) }));
     differences.push(...compared.filter(({ step }) => step >= 0));
