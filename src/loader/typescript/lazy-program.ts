@@ -101,7 +101,8 @@ export function createLazyProgram(
   const get = table.get.bind(table);
   table.get = (name): TypeScript.Symbol | undefined => {
     const symbol = get(name);
-    if (!symbol) lazy.onMissing?.(ts.unescapeLeadingUnderscores(name));
+    // The checker looks here for every module first. One counts as missing only if it has no file either.
+    if (!symbol && !String(name).startsWith('"')) lazy.onMissing?.(ts.unescapeLeadingUnderscores(name));
     return symbol;
   };
   return lazy;
