@@ -32,7 +32,7 @@ async function writeCopy(folder) {
     logLevel: 'error',
   });
   mkdirSync(folder, { recursive: true });
-  // It has the form of our own bundles, so that it too starts from V8's code cache.
+  // It has the form of our own bundles, so that the same function loads it.
   const opening = `(function(module,require,url){const __filename=require('node:url').fileURLToPath(url),__dirname=require('node:path').dirname(__filename);`;
   writeFileSync(join(folder, 'typescript-bundle.js'), `${NOTICE}${opening}${code}})`);
   // The lib for iterators is a module. Joined with the others, it would take all their names out of the global scope.

@@ -14,7 +14,6 @@ import { fullMappings, originalPosition } from '../compile/source-map.js';
 import { SettingsReader, type FileSettings } from '../config/file-settings.js';
 import { resolveOptionsOfProcess, type ResolveOptions } from '../resolve/options.js';
 import { Resolver, type RequestKind, type Resolution } from '../resolve/resolver.js';
-import { saveTypeScriptCode } from '../typescript/bundled.js';
 import { Consultation, FileView } from '../typescript/consulted.js';
 import type { TypeLookup } from '../typescript/find-types.js';
 import { typeOptionsKey } from '../typescript/type-options.js';
@@ -79,7 +78,6 @@ export class CodeStore {
   readonly #takeWrites: CodeOptions['takeWrites'];
   readonly #codes = new Map<string, Code>();
   readonly #disk: DiskCache | undefined;
-  readonly #cacheFolder: string | undefined;
   readonly #inlineMaps: boolean;
   #generation = 0;
   /** The generation in which packages may last have changed. */
@@ -91,7 +89,6 @@ export class CodeStore {
     this.packageResolver = this.#newResolver();
     this.#takeWrites = takeWrites;
     this.#disk = cacheFolder ? new DiskCache(cacheFolder) : undefined;
-    this.#cacheFolder = cacheFolder;
     this.#inlineMaps = inlineMaps;
   }
 
@@ -228,7 +225,6 @@ export class CodeStore {
     const stored = this.#disk?.read(file, source, key);
     const cached = this.#files.isUnchanged(file, stored?.consulted) ? stored : undefined;
     const compiled = cached ?? withOriginals(() => compile(file, source, this.#lookupFor(settings)));
-    if (!cached) saveTypeScriptCode(this.#cacheFolder);
     if (!cached || !compiled.shape?.isInert) {
       const run = this.#functionOf(file, source, compiled);
       if (!cached) this.#disk?.write(file, source, key, compiled);

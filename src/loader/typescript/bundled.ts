@@ -13,7 +13,6 @@ interface Internals {
 
 interface Bundle {
   exports: typeof TypeScript & Internals;
-  saveCode(cacheFolder: string | undefined): void;
 }
 
 let bundle: Bundle | undefined;
@@ -21,11 +20,6 @@ let bundle: Bundle | undefined;
 export function typescript(): Bundle['exports'] {
   bundle ??= withOriginals(() => ownModule<{ loadBundle(name: string): Bundle }>('script').loadBundle('typescript'));
   return bundle.exports;
-}
-
-/** After a compile, V8's code cache holds the functions that the next process will need. */
-export function saveTypeScriptCode(cacheFolder: string | undefined): void {
-  if (bundle) withOriginals(() => bundle!.saveCode(cacheFolder));
 }
 
 export type LibName = 'esnext' | 'iterator' | 'dom';
