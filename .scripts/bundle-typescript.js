@@ -32,9 +32,7 @@ async function writeCopy(folder) {
     logLevel: 'error',
   });
   mkdirSync(folder, { recursive: true });
-  // It has the form of our own bundles, so that the same function loads it.
-  const opening = `(function(module,require,url){const __filename=require('node:url').fileURLToPath(url),__dirname=require('node:path').dirname(__filename);`;
-  writeFileSync(join(folder, 'typescript-bundle.js'), `${NOTICE}${opening}${code}})`);
+  writeFileSync(join(folder, 'typescript.cjs'), NOTICE + code);
   // The lib for iterators is a module. Joined with the others, it would take all their names out of the global scope.
   writeFileSync(join(folder, 'typescript-lib.esnext.d.ts'), joinLibs(['esnext'], 'esnext.iterator'));
   writeFileSync(join(folder, 'typescript-lib.iterator.d.ts'), joinLibs(['esnext.iterator'], 'es2015.iterable'));

@@ -64,7 +64,7 @@ function findCache(name: string): Buffer | undefined {
   }
 }
 
-export function loadBundle<Exports>(name: 'parent' | 'worker' | 'program' | 'typescript'): Bundle<Exports> {
+export function loadBundle<Exports>(name: 'parent' | 'worker' | 'program'): Bundle<Exports> {
   const url = new URL(`${name}-bundle.js`, import.meta.url);
   const source = readFileSync(url);
   const cacheName = `${name}-${process.version}-${process.arch}`;

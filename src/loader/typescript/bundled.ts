@@ -2,8 +2,7 @@
 import { join } from 'node:path';
 import type TypeScript from 'typescript';
 import { readText } from '../../support/files.js';
-import { library, ownModule } from '../../support/library.js';
-import { withOriginals } from '../../support/originals.js';
+import { library } from '../../support/library.js';
 import { OWN_FOLDER } from '../../support/paths.js';
 
 /** What we use beyond the public API. The copy is our own, so these cannot change under us. */
@@ -11,16 +10,7 @@ interface Internals {
   bindSourceFile(file: TypeScript.SourceFile, options: TypeScript.CompilerOptions): void;
 }
 
-interface Bundle {
-  exports: typeof TypeScript & Internals;
-}
-
-let bundle: Bundle | undefined;
-
-export function typescript(): Bundle['exports'] {
-  bundle ??= withOriginals(() => ownModule<{ loadBundle(name: string): Bundle }>('script').loadBundle('typescript'));
-  return bundle.exports;
-}
+export const typescript = (): typeof TypeScript & Internals => library('./typescript.cjs');
 
 export type LibName = 'esnext' | 'iterator' | 'dom';
 
