@@ -1,7 +1,8 @@
 // The entry point of the parent process. The command, run() and collect() all load the parent bundle through it.
 import { BREAKS_RUNNER, flagsOf } from '../support/node-flags.js';
 import type * as ParentBundle from './parent-bundle.js';
-import { importAhead, loadBundle } from './script.js';
+import { importAhead } from './import-ahead.js';
+import { loadBundle } from './script.js';
 
 /** Under such a flag even the bundle may fail to load, with an error that does not name it. */
 const refused = flagsOf(process).find(({ name }) => BREAKS_RUNNER.test(name));

@@ -8,10 +8,6 @@ const { Script } = process.getBuiltinModule('node:vm');
 
 const CHECKSUM_BYTES = 4;
 
-interface Yarn {
-  resolveToUnqualified(request: string, issuer: string): string;
-}
-
 export interface Bundle<Exports> {
   exports: Exports;
   /** Saves V8's code cache for the bundle. Does nothing if the bundle was started from a valid cache. */
@@ -20,40 +16,6 @@ export interface Bundle<Exports> {
 
 /** This lives outside the bundles, because an import() in a cached script has no base URL to resolve against. */
 export const importNatively = (url: string): Promise<unknown> => import(url);
-
-/**
- * Before Node 22, require() of an ES module passes by the hooks that read Yarn's zip files. It does find a module that
- * has been imported before, so under Yarn Plug'n'Play the ES modules that a bundle names are imported first.
- */
-export async function importAhead(name: 'parent' | 'worker'): Promise<void> {
-  if (!process.versions.pnp || 'registerHooks' in process.getBuiltinModule('node:module')) return;
-  const require = process.getBuiltinModule('node:module').createRequire(import.meta.url);
-  const { dependencies } = require('../package.json') as { dependencies: object };
-  // The parent loads what a worker does too, for a config and for collect().
-  const source = [...new Set([name, 'worker'])]
-    .map((one) => readFileSync(new URL(`${one}-bundle.js`, import.meta.url), 'utf8').replaceAll('\\\n', ''))
-    .join();
-  const specifiers = new Set(name === 'parent' ? ['./index.js', './expect.js', './mock.js'] : []);
-  for (const [, specifier, dependency] of source.matchAll(
-    /(?:require|library)\d*\(\s*"(((?:@[\w-]+\/)?[\w-]+)[\w/.-]*)"/g,
-  )) {
-    if (!(dependency! in dependencies)) continue;
-    const manifest = (require('pnpapi') as Yarn).resolveToUnqualified(
-      `${dependency}/package.json`,
-      process.getBuiltinModule('node:url').fileURLToPath(import.meta.url),
-    );
-    if ((require(manifest) as { type?: string }).type === 'module') specifiers.add(specifier!);
-  }
-  // One by one, and the packages first, since our own modules may require them.
-  const { NO_COLOR } = process.env;
-  for (const specifier of [...specifiers].reverse()) {
-    // These decide on colours as they load, and a failure's message has to be plain text.
-    if (specifier.startsWith('@vitest/')) process.env.NO_COLOR = '1';
-    await import(specifier);
-    if (NO_COLOR === undefined) delete process.env.NO_COLOR;
-    else process.env.NO_COLOR = NO_COLOR;
-  }
-}
 
 /** Guesses where the code cache is, since the config has not been read yet. A wrong guess costs only time. */
 function findCache(name: string): Buffer | undefined {

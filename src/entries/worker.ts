@@ -1,6 +1,7 @@
 // What tinypool starts in each worker.
 import type { Envelope, TaskResult } from '../protocol.js';
-import { importAhead, loadBundle } from './script.js';
+import { importAhead } from './import-ahead.js';
+import { loadBundle } from './script.js';
 import type * as WorkerBundle from './worker-bundle.js';
 
 await importAhead('worker');

@@ -6,7 +6,7 @@ export const OPTIONS_VARIABLE = 'STORE_RUN_NODE_OPTIONS';
 
 /** The packages that hook a compiler into Node, and `store-run/register`. We compile the code ourselves, so their hooks are not needed. */
 export const COMPILER_PACKAGE =
-  /(?:^|node_modules[\\/])(?:tsx|ts-node|@swc-node[\\/]register|@swc[\\/]register|@babel[\\/]register|esbuild-register)(?:[\\/]|$)|[\\/]dist[\\/]installation\.cjs/m;
+  /(?:^|node_modules[\\/])(?:tsx|ts-node|@swc-node[\\/]register|@swc[\\/]register|@babel[\\/]register|esbuild-register|store-run\/register)(?:[\\/]|$)|[\\/]dist[\\/]installation\.cjs/m;
 
 export type AnyFunction = (...args: never[]) => unknown;
 

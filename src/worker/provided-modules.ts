@@ -7,6 +7,7 @@ import { compatInstaller } from './file/compat-installer.js';
 
 /** We have compiled the code already. These would take seconds for each file, and put wrong lines in stacks. */
 const COMPILER_HOOKS = [
+  'store-run/register',
   'ts-node/register',
   'ts-node/register/transpile-only',
   'ts-node/esm',

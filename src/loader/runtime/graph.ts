@@ -3,6 +3,7 @@ import { readFileSync } from 'node:fs';
 import { dirname } from 'node:path';
 import { withOriginalMethods } from '../../support/originals.js';
 import { isInPackage, projectPath } from '../../support/paths.js';
+import { COMPILER_PACKAGE } from '../../support/preloaded.js';
 import type { Code } from '../code/code-store.js';
 import type { FileSettings } from '../config/file-settings.js';
 import type { RequestKind, Resolution } from '../resolve/resolver.js';
@@ -148,6 +149,14 @@ export class ModuleGraph implements Evaluation {
     return this.interception?.isActive && !this.#options.provided.has(specifier)
       ? this.interception.resolve(specifier, origin, kind)
       : this.resolveWithoutHooks(specifier, origin, kind);
+  }
+
+  /** Like `resolve`, but gives the real file of a compiler that we stand in for, which a subprocess may need. */
+  locate(specifier: string, origin: Origin, kind: RequestKind): Resolution {
+    const { codes, provided } = this.#options;
+    const isStandIn = provided.has(specifier) && COMPILER_PACKAGE.test(specifier);
+    const real = isStandIn ? codes.resolver.resolve(specifier, dirname(origin.file), kind, origin.settings) : undefined;
+    return real?.id ? real : this.resolve(specifier, origin, kind);
   }
 
   resolveWithoutHooks(specifier: string, { file, settings, code }: Origin, kind: RequestKind): Resolution {

@@ -59,7 +59,7 @@ export class ModuleApi {
 
   #resolveToUrl(specifier: string): string {
     this.#graph.noticeWrites();
-    const resolution = this.#graph.resolve(specifier, this.#origin, 'import');
+    const resolution = this.#graph.locate(specifier, this.#origin, 'import');
     const namesFolder = specifier.endsWith('/') || /(?:^|\/)\.\.?$/.test(specifier);
     if (resolution.id && !namesFolder) {
       return resolution.file ? pathToFileURL(resolution.file).href + (resolution.query ?? '') : resolution.id;

@@ -3,6 +3,7 @@ import Module from 'node:module';
 import { basename, isAbsolute } from 'node:path';
 import { readText } from '../../support/files.js';
 import { nativeRequire } from '../../support/library.js';
+import { OWN_FOLDER, isFile, isInPackage } from '../../support/paths.js';
 import { COMPILER_PACKAGE, preloaded } from '../../support/preloaded.js';
 import { parseJson } from '../config/json-file.js';
 import type { RequestKind, Resolution } from '../resolve/resolver.js';
@@ -23,6 +24,11 @@ function endingOf(file: string): string {
   for (let at = name.indexOf('.', 1); at > 0; at = name.indexOf('.', at + 1))
     if (extensions[name.slice(at)]) return name.slice(at);
   return '.js';
+}
+
+function maySetScriptHandler(file: string): boolean {
+  if (isInPackage(file) || file.startsWith(OWN_FOLDER) || basename(file).startsWith('.pnp.') || !isFile(file)) return false;
+  return /extensions\[['"]\.[cm]?[jt]sx?['"]\]\s*=[^=]|\baddHook\(/.test(readText(file));
 }
 
 export class RequireHooks {
@@ -63,12 +69,17 @@ export class RequireHooks {
     const hasCompiler =
       state && (state.hasCompiler || Object.keys(nativeRequire.cache).some((file) => COMPILER_PACKAGE.test(file)));
     this.#ownHandlers = Object.create(null) as NodeJS.Require['extensions'];
-    for (const [ending, native] of Object.entries(extensions)) {
+    // Compilers hide some of their handlers from enumeration.
+    for (const ending of Object.getOwnPropertyNames(extensions)) {
+      const native = extensions[ending];
       // The handler of a preload stays in front, unless it is a compiler's.
       if (state && native !== state.originals[ending] && !(hasCompiler && CODE.test(ending))) continue;
       extensions[ending] = (module, file): unknown => (this.ownHandlerFor(module) ?? native!)(module, file);
       this.#ownHandlers[ending] = extensions[ending];
     }
+    // A chain of handlers cannot be taken apart, so one for scripts is lost with the compiler's.
+    const lost = hasCompiler && Object.keys(nativeRequire.cache).find(maySetScriptHandler);
+    if (lost) this.#graph.noteUnfollowed(`Beside a preloaded compiler, the require hook of ${basename(lost)}`);
   }
 
   /** To be called once `Module.prototype.require` leads here, so that a later patch of it can be told. */
@@ -94,6 +105,7 @@ export class RequireHooks {
   hasPatchedHandler(): boolean {
     if (!this.#ownHandlers) return false;
     for (const ending in extensions) if (extensions[ending] !== this.#ownHandlers[ending]) return true;
+    for (const ending in this.#ownHandlers) if (extensions[ending] !== this.#ownHandlers[ending]) return true;
     return false;
   }
 

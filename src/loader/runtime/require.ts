@@ -91,7 +91,7 @@ export class RequireFactory {
       record: undefined,
       file: join(folder, 'index.js'),
     })) ?? [origin];
-    const resolutions = origins.map((from) => this.#graph.resolve(specifier, from, 'require'));
+    const resolutions = origins.map((from) => this.#graph.locate(specifier, from, 'require'));
     const found = resolutions.find(({ id }) => id !== undefined);
     if (found) return found.file ?? nativeRequire.resolve(specifier);
     throw this.#graph.notFoundError(specifier, origin, 'require', resolutions[0] ?? { missed: [] });
