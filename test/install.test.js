@@ -79,17 +79,41 @@ async function assertInstalls(source) {
   }
 }
 
+/** Yarn keeps packages in zip files, which Node 20 cannot require() an ES module from. */
+async function assertRunsUnderYarn(tarball) {
+  const tools = project({ 'package.json': {} });
+  await succeed(tools.root, 'npm', 'install', ...QUICK, '@yarnpkg/cli-dist@4.18.1');
+  const registry = (await succeed(tools.root, 'npm', 'config', 'get', 'registry')).trim();
+  const user = project({
+    'package.json': { devDependencies: { 'store-run': `file:${tarball}`, ms: '2.1.3' } },
+    'yarn.lock': '',
+    '.yarnrc.yml': {
+      npmRegistryServer: registry,
+      unsafeHttpWhitelist: [new URL(registry).hostname],
+      globalFolder: tools.path('global'),
+      enableTelemetry: false,
+      enableImmutableInstalls: false,
+      enableScripts: false,
+    },
+    'testing/a.ts': `
+      import { Store, expect } from 'store-run';
+      import ms from 'ms';
+      Store('finds a dependency', () => expect(ms('1s')).toBe(1000));
+      Store('finds no other package', () => expect(() => require('acorn')).toThrow(/acorn/));`,
+  });
+  const yarn = tools.path('node_modules/@yarnpkg/cli-dist/bin/yarn.js');
+  await succeed(user.root, 'node', yarn, 'install');
+  assert.match(await succeed(user.root, 'node', yarn, 'store-run'), /\b2 passed, 0 failed/);
+}
+
 describe('in an empty folder, for ES modules and for CommonJS', { concurrency: true }, () => {
-  test('the tarball of npm pack installs and runs', async () => {
+  test('the tarball of npm pack installs and runs, also under Yarn PnP', async () => {
     const copy = copyOfCheckout();
     symlinkSync(join(CHECKOUT, 'node_modules'), join(copy, 'node_modules'), 'junction');
     await succeed(copy, 'npm', 'pack', ...QUICK);
-    await assertInstalls(
-      join(
-        copy,
-        readdirSync(copy).find((name) => name.endsWith('.tgz')),
-      ),
-    );
+    const name = readdirSync(copy).find((one) => one.endsWith('.tgz'));
+    await assertInstalls(join(copy, name));
+    await assertRunsUnderYarn(join(copy, name));
   });
 
   test('a git URL builds, installs and runs', async () => {

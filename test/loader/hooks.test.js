@@ -44,6 +44,22 @@ const FILES = {
       module._compile = (source, ...rest) => compile.call(module, source.replace("= 'other'", "= 'changed'"), ...rest);
       original(module, file);
     };`,
+  'hooks/compile.cjs': `
+    const { prototype } = require('node:module');
+    const original = prototype._compile;
+    prototype._compile = function (source, ...rest) {
+      return original.call(this, source.replace("= 'real'", "= 'compiled'"), ...rest);
+    };`,
+  'hooks/context.mjs': `
+    import { register } from 'node:module';
+    register('data:text/javascript,' + encodeURIComponent(\`
+      export const resolve = (specifier, context, next) => next(specifier, { conditions: [...context.conditions, 'dev'] });
+      export const load = (url, { importAttributes: { type } }, next) =>
+        type ? { format: 'module', source: 'export default ' + JSON.stringify(type), shortCircuit: true } : next(url);\`));`,
+  'lib/attributes.mjs': "export { default } from './note.note' with { type: 'static' };",
+  'node_modules/builds/package.json': { exports: { dev: './dev.js', default: './index.js' } },
+  'node_modules/builds/dev.js': "module.exports = 'dev';",
+  'node_modules/builds/index.js': "module.exports = 'usual';",
   'hooks/async.mjs': `
     let word = 'no data';
     export const initialize = (data) => void (word = data ?? word);
@@ -69,7 +85,8 @@ const FILES = {
 const LOOK = `[
   ...['./lib/uses-real.js', './lib/other.js', '@lib/other'].map((name) => attempt(() => require(name))),
   '.note' in require.extensions && require('./lib/note'),
-  ...(await Promise.all(['./lib/real.mjs', 'made:up'].map((name) => import(name).then((all) => all.default, () => 'fails')))),
+  ...(await Promise.all(['./lib/real.mjs', 'made:up', 'builds', './lib/attributes.mjs'].map((name) => import(name).then((all) => all.default, () => 'fails')))),
+  await import('./lib/note.note?x', { with: { type: 'dynamic' } }).then((all) => all.default, () => 'fails'),
 ]`;
 
 const probe = (body) => `
@@ -100,7 +117,7 @@ async function addProbes(user, bodies, flags = []) {
 describe('loader hooks', { concurrency: 2 }, () => {
   test('a hook that a test sets acts as in Node, and is gone in the next file', async () => {
     const user = project(FILES);
-    const hooks = ['resolve.cjs', 'extensions.cjs', 'register.mjs', ...(HAS_SYNC_HOOKS ? ['sync.cjs'] : [])];
+    const hooks = ['resolve.cjs', 'extensions.cjs', 'compile.cjs', 'register.mjs', 'context.mjs', ...(HAS_SYNC_HOOKS ? ['sync.cjs'] : [])];
     const bodies = Object.fromEntries(
       hooks.map((hook, index) => [`p${index}`, `await import('./hooks/${hook}'); return ${LOOK};`]),
     );

@@ -76,6 +76,10 @@ export class ModuleGraph implements Evaluation {
     return this.#options.root;
   }
 
+  get conditions(): string[] {
+    return this.#options.codes.resolveOptions.conditions;
+  }
+
   reset(): void {
     for (const file of this.#hookedFiles) this.#options.codes.forget(file);
     this.#hookedFiles.clear();

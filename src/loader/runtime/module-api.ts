@@ -75,8 +75,8 @@ export class ModuleApi {
     return isReal ? withNodeRules(this.#origin) : this.#origin;
   }
 
-  async import(specifier: unknown): Promise<Namespace> {
-    const origin = this.#dynamicOrigin();
+  async import(specifier: unknown, importOptions?: Origin['importOptions']): Promise<Namespace> {
+    const origin = importOptions ? { ...this.#dynamicOrigin(), importOptions } : this.#dynamicOrigin();
     return viewFor(origin.settings, await this.#graph.import(String(specifier), origin));
   }
 

@@ -9,6 +9,7 @@ import { parseJson } from '../config/json-file.js';
 import type { RequestKind, Resolution } from '../resolve/resolver.js';
 import { ForeignModule } from './foreign-module.js';
 import type { ModuleGraph } from './graph.js';
+import { attributesOf, withConditions, type HookContext } from './hook-context.js';
 import { HookThread, type HookName, type NextHook } from './hook-thread.js';
 import type { ModuleRecord, Origin } from './record.js';
 import { WasmModule } from './wasm-module.js';
@@ -44,10 +45,6 @@ function resolutionOf(url: string, missed: string[]): Resolution {
   return { id: file + (query ?? ''), file, query, missed };
 }
 
-function conditionsOf(kind: RequestKind): string[] {
-  return ['node', kind, 'module-sync', 'node-addons'];
-}
-
 export class ModuleHooks {
   readonly #graph: ModuleGraph;
   #ofProcess: Hooks[] = [];
@@ -56,8 +53,8 @@ export class ModuleHooks {
   /** Registered for the process, and started at their first use. */
   #pending: Registration[] = [];
   #thread: HookThread | undefined;
-  /** The format that a resolve hook has given for a URL. */
-  readonly #formats = new Map<string, unknown>();
+  /** What the resolve hooks pass on to the load hooks, by URL. */
+  readonly #resolved = new Map<string, HookContext>();
 
   constructor(graph: ModuleGraph) {
     this.#graph = graph;
@@ -85,7 +82,7 @@ export class ModuleHooks {
 
   reset(): void {
     this.#hooks = this.#ofProcess;
-    this.#formats.clear();
+    this.#resolved.clear();
   }
 
   registerHooks({ resolve, load }: Hooks): Hooks & { deregister(): void } {
@@ -144,22 +141,27 @@ export class ModuleHooks {
     const id = origin.record?.id ?? origin.file;
     const parentURL = id.startsWith(origin.file) ? pathToFileURL(origin.file).href + id.slice(origin.file.length) : id;
     let missed: string[] = [];
-    const last: NextHook = (next, context) => {
-      const parent = (context as { parentURL?: string }).parentURL ?? parentURL;
+    const conditions = [kind, ...this.#graph.conditions];
+    const last: NextHook = (next, context: HookContext) => {
+      const wanted = [...(context.conditions ?? conditions)];
+      if (conditions.some((one) => !wanted.includes(one)))
+        this.#graph.noteUnfollowed('The removal of an export condition by a resolve hook');
+      const parent = context.parentURL ?? parentURL;
       const from = parent === parentURL ? origin : this.#graph.originOf(this.#fileOf(parent));
-      const resolution = resolveNext(next, from);
+      const resolution = resolveNext(next, withConditions(from, wanted.filter((one) => !conditions.includes(one))));
       ({ missed } = resolution);
       if (resolution.id) return { url: urlOf(resolution), format: this.#formatOf(resolution) };
       // Node passes a URL of any other scheme on to the load hooks.
       if (/^(?!file:|node:)[a-z][\w+.-]+:/i.test(next)) return { url: next };
       throw this.#graph.notFoundError(next, from, kind, resolution);
     };
-    const context = { conditions: conditionsOf(kind), importAttributes: {}, parentURL };
-    const { url, format } = this.#run('resolve', specifier, context, kind, last) as { url: unknown; format: unknown };
+    const context = { conditions: [...conditions], importAttributes: attributesOf(specifier, origin), parentURL };
+    const result = this.#run('resolve', specifier, context, kind, last) as HookContext & { url: unknown };
+    const { url, format, importAttributes = context.importAttributes } = result;
     if (typeof url !== 'string' || !URL.canParse(url))
       throw codedError('ERR_INVALID_RETURN_PROPERTY_VALUE', `A "resolve" hook returned no URL for '${specifier}'.`);
     const resolution = resolutionOf(url, missed);
-    this.#formats.set(urlOf(resolution), format);
+    this.#resolved.set(urlOf(resolution), { format, importAttributes });
     return resolution;
   }
 
@@ -185,8 +187,7 @@ export class ModuleHooks {
       if (next === url) original = source;
       return { format, source: kind === 'require' ? source.toString() : source };
     };
-    const importAttributes = usual === 'json' && kind === 'import' ? { type: 'json' } : {};
-    const context = { conditions: conditionsOf(kind), format: this.#formats.get(url), importAttributes };
+    const context = { conditions: [kind, ...this.#graph.conditions], importAttributes: {}, ...this.#resolved.get(url) };
     const { format, source } = this.#run('load', url, context, kind, last) as Loaded;
     if (source === null || source === undefined) return undefined;
     const bytes = Buffer.from(source as Uint8Array);

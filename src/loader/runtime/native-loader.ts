@@ -40,6 +40,8 @@ function routeModuleMethods(graph: ModuleGraph, codes: CodeStore, requires: Requ
   prototype._compile = function (...args): unknown {
     if (!isUserModule(this)) return apply(_compile, this, args);
     const [source = '', file = '', format] = args;
+    const runner = requires.hooks.runnerOf(this);
+    if (runner) return runner(source);
     const run = format?.startsWith('module') ? undefined : compileAsCommonJs(source, file);
     if (!run) {
       graph.noteNativeState();

@@ -17,6 +17,8 @@ export interface Origin {
   code?: Code;
   /** Whether to load the real module even if it is mocked. What that module imports may still be mocked. */
   bypassesMocks?: boolean;
+  /** The second argument of an `import()`. */
+  importOptions?: { with?: object; assert?: object };
 }
 
 export function originOfCode(record: ModuleRecord, code: Code): Origin {

@@ -13,7 +13,13 @@ import type { ModuleGraph } from './graph.js';
 import type { ModuleRecord, Origin } from './record.js';
 
 type Handler = (module: NodeJS.Module, file: string) => unknown;
+type Run = (source: string) => void;
 
+const internals = Module as unknown as {
+  wrap(source: string): string;
+  prototype: Record<'require' | 'load' | '_compile', unknown>;
+};
+const PLAIN_WRAPPER = internals.wrap('');
 const { extensions } = nativeRequire;
 const CODE = /\.[cm]?[jt]sx?$/;
 const COMPILED = /\.(?:[cm]?tsx?|jsx|mjs)$/;
@@ -41,12 +47,12 @@ export class RequireHooks {
   readonly #ownLoad: RequireHooks['statics']['_load'];
   #ownHandlers: NodeJS.Require['extensions'] | undefined;
   /** The modules that were given to a patched `require.extensions` handler, which may pass them on to our handler. */
-  readonly #handedOut = new WeakSet<NodeJS.Module>();
+  readonly #handedOut = new WeakMap<NodeJS.Module, Run>();
   /** The modules that call their handler themselves. */
   readonly #handled = new WeakSet<ModuleRecord>();
   /** How many require() calls are under way. */
   #depth = 0;
-  #prototypeRequire: unknown;
+  #ownMethods: typeof internals.prototype | undefined;
 
   constructor(graph: ModuleGraph, root: string) {
     this.#graph = graph;
@@ -82,14 +88,24 @@ export class RequireHooks {
     if (lost) this.#graph.noteUnfollowed(`Beside a preloaded compiler, the require hook of ${basename(lost)}`);
   }
 
-  /** To be called once `Module.prototype.require` leads here, so that a later patch of it can be told. */
+  /** To be called once the methods of `Module.prototype` lead here, so that a later patch of one can be told. */
   watchPrototype(): void {
-    this.#prototypeRequire = Module.prototype.require;
+    const { require, load, _compile } = internals.prototype;
+    this.#ownMethods = { require, load, _compile };
+  }
+
+  #isMethodPatched(name: keyof typeof internals.prototype): boolean {
+    return this.#ownMethods !== undefined && internals.prototype[name] !== this.#ownMethods[name];
+  }
+
+  /** What runs the source of a module that we have given to a patch. */
+  runnerOf(module: NodeJS.Module): Run | undefined {
+    return this.#handedOut.get(module);
   }
 
   /** Whether require() has to go through `Module.prototype.require`. */
   get isPrototypePatched(): boolean {
-    return this.#prototypeRequire !== undefined && Module.prototype.require !== this.#prototypeRequire;
+    return this.#isMethodPatched('require');
   }
 
   /** What stands in for Node's handlers, if the module is one that we have given to a patched handler. */
@@ -115,9 +131,15 @@ export class RequireHooks {
     importer: ModuleRecord | undefined,
     kind: RequestKind,
   ): ModuleRecord | undefined {
-    if (!file || query || !this.hasPatchedHandler()) return undefined;
+    if (!file || query || !this.#ownHandlers) return undefined;
+    if (this.#isMethodPatched('load')) this.#graph.noteUnfollowed('A patch of Module.prototype.load');
+    if (this.#graph.hasNativeState && internals.wrap('') !== PLAIN_WRAPPER)
+      this.#graph.noteUnfollowed('A patch of Module.wrap');
+    const patchesCompile = this.#isMethodPatched('_compile') && CODE.test(file);
+    if (!patchesCompile && !this.hasPatchedHandler()) return undefined;
     const ending = endingOf(file);
-    if (extensions[ending] === this.#ownHandlers![ending] || file.endsWith('.node')) return undefined;
+    const patchesHandler = extensions[ending] !== this.#ownHandlers[ending];
+    if (!(patchesHandler || patchesCompile) || file.endsWith('.node')) return undefined;
     if (!CODE.test(file)) {
       // Styles, images and the like are not for a patch of the handler of scripts.
       if (ending === '.js') return undefined;
@@ -126,12 +148,14 @@ export class RequireHooks {
       this.#graph.originOf(file).settings.compile.isModule ||
       /^(?:import|export)\s/m.test(readText(file))
     ) {
-      if (kind === 'require' && this.#depth === 0 && file.endsWith(ending)) this.#warnOfImport(ending);
+      if (patchesCompile && kind === 'require')
+        this.#graph.noteUnfollowed('For TypeScript and ES modules, a patch of Module.prototype._compile');
+      if (patchesHandler && kind === 'require' && this.#depth === 0 && file.endsWith(ending)) this.#warnOfImport(ending);
       return undefined;
     }
     this.#graph.dependOn(file);
     const record: ForeignModule = new ForeignModule(id!, importer, ({ module }) =>
-      this.#handle(module, file, (source) => this.#runSource(record, file, source)),
+      this.#handle(module, file, (source) => this.#runSource(record, file, source), patchesCompile),
     );
     this.#handled.add(record);
     return record;
@@ -145,8 +169,10 @@ export class RequireHooks {
     return [...this.#graph.records.keys()].some((file) => COMPILER_PACKAGE.test(file));
   }
 
-  #handle(module: NodeJS.Module, file: string, _compile: (source: string) => void): void {
-    this.#handedOut.add(module);
+  #handle(module: NodeJS.Module, file: string, run: Run, patchesCompile = false): void {
+    this.#handedOut.set(module, run);
+    // The patch ends in our own method, which asks `runnerOf`.
+    const _compile = patchesCompile ? internals.prototype._compile : run;
     Object.assign(module, { require: this.moduleRequire, _compile });
     extensions[endingOf(file)]!(module, file);
   }

@@ -68,6 +68,8 @@ function findInPackages(specifier: string, folder: string, { settings, resolver 
 function noteManifests(specifier: string, folder: string, files: Consultation): void {
   const name = /^(?:@[^/]+\/)?[^/]+/.exec(specifier)?.[0] ?? specifier;
   for (const above of foldersUpward(folder)) {
+    // Under Yarn Plug'n'Play the old version of a package stays where it was, and only this file tells of the new one.
+    if (process.versions.pnp) files.note(join(above, '.pnp.cjs'));
     const manifest = join(above, name.startsWith('#') ? '' : join('node_modules', name), 'package.json');
     if (files.read(manifest) !== undefined) return;
   }
