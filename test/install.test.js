@@ -87,6 +87,7 @@ async function assertRunsUnderYarn(tarball) {
   const user = project({
     'package.json': { devDependencies: { 'store-run': `file:${tarball}`, ms: '2.1.3' } },
     'yarn.lock': '',
+    'cli.ts': "import ms from 'ms'; console.log(ms(1000 as number));",
     '.yarnrc.yml': {
       npmRegistryServer: registry,
       unsafeHttpWhitelist: [new URL(registry).hostname],
@@ -97,13 +98,15 @@ async function assertRunsUnderYarn(tarball) {
     },
     'testing/a.ts': `
       import { Store, expect } from 'store-run';
+      import { execFileSync } from 'node:child_process';
       import ms from 'ms';
+      Store('starts TypeScript', { timeout: 60_000 }, () => expect(String(execFileSync(process.execPath, ['cli.ts']))).toBe('1s\\n'));
       Store('finds a dependency', () => expect(ms('1s')).toBe(1000));
       Store('finds no other package', () => expect(() => require('acorn')).toThrow(/acorn/));`,
   });
   const yarn = tools.path('node_modules/@yarnpkg/cli-dist/bin/yarn.js');
   await succeed(user.root, 'node', yarn, 'install');
-  assert.match(await succeed(user.root, 'node', yarn, 'store-run'), /\b2 passed, 0 failed/);
+  assert.match(await succeed(user.root, 'node', yarn, 'store-run'), /\b3 passed, 0 failed/);
 }
 
 describe('in an empty folder, for ES modules and for CommonJS', { concurrency: true }, () => {

@@ -38,4 +38,3 @@ export async function importAhead(name: 'parent' | 'worker'): Promise<void> {
     else process.env.NO_COLOR = NO_COLOR;
   }
 }
-

@@ -24,6 +24,7 @@ const FILES = {
   'lib/real.mjs': "export default 'real';",
   'lib/other.mjs': "export default 'other';",
   'lib/note.note': 'plain words',
+  'lib/a.kind': 'not code',
   'lib/base.mjs': 'export const base = () => 41;',
   'lib/next.wasm': WASM,
   'node_modules/es/package.json': { type: 'module', main: 'index.js' },
@@ -56,7 +57,7 @@ const FILES = {
       export const resolve = (specifier, context, next) => next(specifier, { conditions: [...context.conditions, 'dev'] });
       export const load = (url, { importAttributes: { type } }, next) =>
         type ? { format: 'module', source: 'export default ' + JSON.stringify(type), shortCircuit: true } : next(url);\`));`,
-  'lib/attributes.mjs': "export { default } from './note.note' with { type: 'static' };",
+  'lib/attributes.mjs': "export { default } from './a.kind' with { type: 'static' };",
   'node_modules/builds/package.json': { exports: { dev: './dev.js', default: './index.js' } },
   'node_modules/builds/dev.js': "module.exports = 'dev';",
   'node_modules/builds/index.js': "module.exports = 'usual';",
@@ -86,7 +87,7 @@ const LOOK = `[
   ...['./lib/uses-real.js', './lib/other.js', '@lib/other'].map((name) => attempt(() => require(name))),
   '.note' in require.extensions && require('./lib/note'),
   ...(await Promise.all(['./lib/real.mjs', 'made:up', 'builds', './lib/attributes.mjs'].map((name) => import(name).then((all) => all.default, () => 'fails')))),
-  await import('./lib/note.note?x', { with: { type: 'dynamic' } }).then((all) => all.default, () => 'fails'),
+  await import('./lib/a.kind?x', { with: { type: 'dynamic' } }).then((all) => all.default, () => 'fails'),
 ]`;
 
 const probe = (body) => `
@@ -117,7 +118,14 @@ async function addProbes(user, bodies, flags = []) {
 describe('loader hooks', { concurrency: 2 }, () => {
   test('a hook that a test sets acts as in Node, and is gone in the next file', async () => {
     const user = project(FILES);
-    const hooks = ['resolve.cjs', 'extensions.cjs', 'compile.cjs', 'register.mjs', 'context.mjs', ...(HAS_SYNC_HOOKS ? ['sync.cjs'] : [])];
+    const hooks = [
+      'resolve.cjs',
+      'extensions.cjs',
+      'compile.cjs',
+      'register.mjs',
+      'context.mjs',
+      ...(HAS_SYNC_HOOKS ? ['sync.cjs'] : []),
+    ];
     const bodies = Object.fromEntries(
       hooks.map((hook, index) => [`p${index}`, `await import('./hooks/${hook}'); return ${LOOK};`]),
     );

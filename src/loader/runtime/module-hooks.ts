@@ -148,7 +148,13 @@ export class ModuleHooks {
         this.#graph.noteUnfollowed('The removal of an export condition by a resolve hook');
       const parent = context.parentURL ?? parentURL;
       const from = parent === parentURL ? origin : this.#graph.originOf(this.#fileOf(parent));
-      const resolution = resolveNext(next, withConditions(from, wanted.filter((one) => !conditions.includes(one))));
+      const resolution = resolveNext(
+        next,
+        withConditions(
+          from,
+          wanted.filter((one) => !conditions.includes(one)),
+        ),
+      );
       ({ missed } = resolution);
       if (resolution.id) return { url: urlOf(resolution), format: this.#formatOf(resolution) };
       // Node passes a URL of any other scheme on to the load hooks.

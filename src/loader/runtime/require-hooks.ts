@@ -19,7 +19,7 @@ const internals = Module as unknown as {
   wrap(source: string): string;
   prototype: Record<'require' | 'load' | '_compile', unknown>;
 };
-const PLAIN_WRAPPER = internals.wrap('');
+const [PLAIN_WRAP, PLAIN_WRAPPER] = [internals.wrap, internals.wrap('')];
 const { extensions } = nativeRequire;
 const CODE = /\.[cm]?[jt]sx?$/;
 const COMPILED = /\.(?:[cm]?tsx?|jsx|mjs)$/;
@@ -33,7 +33,8 @@ function endingOf(file: string): string {
 }
 
 function maySetScriptHandler(file: string): boolean {
-  if (isInPackage(file) || file.startsWith(OWN_FOLDER) || basename(file).startsWith('.pnp.') || !isFile(file)) return false;
+  if (isInPackage(file) || file.startsWith(OWN_FOLDER) || basename(file).startsWith('.pnp.') || !isFile(file))
+    return false;
   return /extensions\[['"]\.[cm]?[jt]sx?['"]\]\s*=[^=]|\baddHook\(/.test(readText(file));
 }
 
@@ -133,7 +134,7 @@ export class RequireHooks {
   ): ModuleRecord | undefined {
     if (!file || query || !this.#ownHandlers) return undefined;
     if (this.#isMethodPatched('load')) this.#graph.noteUnfollowed('A patch of Module.prototype.load');
-    if (this.#graph.hasNativeState && internals.wrap('') !== PLAIN_WRAPPER)
+    if (this.#graph.hasNativeState && (internals.wrap !== PLAIN_WRAP || internals.wrap('') !== PLAIN_WRAPPER))
       this.#graph.noteUnfollowed('A patch of Module.wrap');
     const patchesCompile = this.#isMethodPatched('_compile') && CODE.test(file);
     if (!patchesCompile && !this.hasPatchedHandler()) return undefined;
@@ -150,7 +151,8 @@ export class RequireHooks {
     ) {
       if (patchesCompile && kind === 'require')
         this.#graph.noteUnfollowed('For TypeScript and ES modules, a patch of Module.prototype._compile');
-      if (patchesHandler && kind === 'require' && this.#depth === 0 && file.endsWith(ending)) this.#warnOfImport(ending);
+      if (patchesHandler && kind === 'require' && this.#depth === 0 && file.endsWith(ending))
+        this.#warnOfImport(ending);
       return undefined;
     }
     this.#graph.dependOn(file);
