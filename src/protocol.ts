@@ -12,6 +12,8 @@ export interface Filter {
   /** The file or folder that it names, if there is one. '' is the root. */
   path?: string;
   line?: number;
+  /** No test has that name, so it takes the files whose path holds the text. */
+  isPartOfPath?: boolean;
 }
 
 export interface Selection {
@@ -198,8 +200,16 @@ export interface FileOutcome {
 
 // From the runner to the reporters
 
+/** What a `globalSetup` module, or its teardown, has just printed. */
+export interface GlobalOutput {
+  file: string;
+  stream: 'stdout' | 'stderr';
+  text: string;
+}
+
 export type ReporterEvent =
   | { type: 'run-started'; root: string; files: string[]; seed?: number }
+  | ({ type: 'global-output' } & GlobalOutput)
   | { type: 'file-started'; file: string; worker: number }
   /** Comes when the test's file ends, because until then an error that the test left behind can still fail it. */
   | { type: 'test-finished'; test: TestResult }

@@ -94,6 +94,8 @@ export interface FileResult {
   stdout: string;
   stderr: string;
   spans: Span[];
+  /** It is no test file, but a `globalSetup` module that printed something or failed. */
+  isGlobalSetup?: boolean;
 }
 
 /** Worth knowing, and no reason to fail. */

@@ -1,14 +1,13 @@
 import { toList } from '../config/options.js';
-import { createPlan } from '../plan/create-plan.js';
 import type { ListedTest } from '../report.js';
 import { toJson } from '../reporters/formats/json.js';
 import { coloursFor, type Colours } from '../reporters/text/colours.js';
 import { formatError } from '../reporters/text/ending.js';
 import { standardOutput } from '../reporters/text/output.js';
 import { indent, plainLine, plainText, withoutCommands } from '../reporters/text/plain.js';
-import { Run } from '../runner/run.js';
 import { plural } from '../support/values.js';
 import type { CommandContext } from './context.js';
+import { prepareRun } from './prepare-run.js';
 
 function formatTest(test: ListedTest, { bold, cyan, dim, yellow }: Colours): string {
   const labelled = (label: string, values: string[]): string[] =>
@@ -29,8 +28,9 @@ function formatTest(test: ListedTest, { bold, cyan, dim, yellow }: Colours): str
 }
 
 export async function listCommand({ project, pool, signals }: CommandContext): Promise<number> {
-  const run = new Run(await createPlan(project), pool);
-  signals.onInterrupt((interruption) => run.interrupt(interruption));
+  const { run } = await prepareRun(project, pool, (started) =>
+    signals.onInterrupt((interruption) => started.interrupt(interruption)),
+  );
   const listing = await run.listTests();
   const { tests, errors } = listing;
   const output = standardOutput();

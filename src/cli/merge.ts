@@ -28,8 +28,15 @@ function replay({ files, tests, errors, seed }: Report, root: string, emit: Repo
   for (const test of tests) getOrCreate(events, test.file, () => []).push({ type: 'test-finished', test });
   for (const error of errors.filter(({ kind }) => kind !== 'coverage'))
     getOrCreate(events, error.file, () => []).push({ type: 'error', error });
-  emit({ type: 'run-started', root, files: files.map(({ file }) => file), seed });
+  emit({
+    type: 'run-started',
+    root,
+    files: files.filter(({ isGlobalSetup }) => !isGlobalSetup).map(({ file }) => file),
+    seed,
+  });
   for (const result of files) {
+    for (const stream of result.isGlobalSetup ? (['stdout', 'stderr'] as const) : [])
+      if (result[stream]) emit({ type: 'global-output', file: result.file, stream, text: result[stream] });
     emit({ type: 'file-started', file: result.file, worker: result.spans[0]?.worker ?? 1 });
     events.get(result.file)?.forEach((event) => emit(event));
     events.delete(result.file);

@@ -2,12 +2,12 @@
 import type { Project } from '../config/project.js';
 import { withCoverageIfAsked } from '../coverage/if-asked.js';
 import { recordRun } from '../history/record-run.js';
-import { createPlan } from '../plan/create-plan.js';
 import { usesHistory, type RunPlan } from '../plan/plan.js';
 import type { Report } from '../report.js';
 import type { Reporters } from '../reporters/reporters.js';
 import type { Pool } from '../runner/pool/pool.js';
-import { Run } from '../runner/run.js';
+import type { Run } from '../runner/run.js';
+import { prepareRun } from './prepare-run.js';
 
 function withShard(report: Report, { shard, project }: RunPlan, run: Run): Report {
   if (!shard) return report;
@@ -22,9 +22,7 @@ export async function runPipeline(
   reporters: Reporters,
   onStart?: (run: Run) => void,
 ): Promise<Report> {
-  const plan = await createPlan(project);
-  const run = new Run(plan, pool, reporters.emit);
-  onStart?.(run);
+  const { plan, run } = await prepareRun(project, pool, onStart, reporters.emit);
   const ofTests = withShard(await run.runTests(), plan, run);
   // The workers take a moment to exit, and the steps below can run meanwhile.
   pool.retireIdle();

@@ -8,6 +8,8 @@ import { nodeSourcesOf } from './node-settings.js';
 import { checkOptions, type CoverageOptions, type RunOptions } from './options.js';
 
 export interface Project {
+  /** The filters that stand for a part of a path, once a listing has shown that they name no test. */
+  pathWords?: string[];
   root: string;
   options: RunOptions;
   /** The options that do not come from the config. */

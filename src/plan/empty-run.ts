@@ -23,8 +23,8 @@ export function unmatchedFilters({ settings }: RunPlan, states: FileMatches[]): 
 }
 
 export function explainUnmatched(filters: Filter[], { settings }: RunPlan, states: FileMatches[]): Warning[] {
-  return filters.map(({ text, path }) => {
-    if (path !== undefined) return filterWarning(text);
+  return filters.map(({ text, path, isPartOfPath }) => {
+    if (path !== undefined || isPartOfPath) return filterWarning(text);
     if (isFile(text)) return filterWarning(text, NOT_INCLUDED);
     const [prefix, name] = /^(.*::)?(.*)$/s.exec(text)!.slice(1) as [string | undefined, string];
     const names = [...states.flatMap(({ unselected }) => unselected), ...(prefix ? [] : settings.testFiles)];
@@ -44,7 +44,7 @@ export function whyEmpty(plan: RunPlan, unmatched: Warning[]): string {
   }
   const advice = 'Run "store-run list" to see the tests.';
   if (unmatched.length > 0) {
-    return `${unmatched.map(({ message }) => message).join('\n')}\nA filter is a path, path:line, id, suite, or exact name or alias; --grep takes a part of a name. ${advice}`;
+    return `${unmatched.map(({ message }) => message).join('\n')}\nA filter is a path or a part of one, path:line, id, suite, or exact name or alias; --grep takes a part of a name. ${advice}`;
   }
   const narrowing = [
     options.grep !== undefined && `--grep ${String(options.grep)}`,

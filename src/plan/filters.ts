@@ -2,7 +2,7 @@
 import { realpathSync } from 'node:fs';
 import { resolve } from 'node:path';
 import type { Filter } from '../protocol.js';
-import { isUnder, projectPath, statOf } from '../support/paths.js';
+import { isUnder, pathHolds, projectPath, statOf } from '../support/paths.js';
 
 /** A path counts from the working folder, or else from the root. */
 function testPath(text: string, root: string, files: string[]): string | undefined {
@@ -12,7 +12,8 @@ function testPath(text: string, root: string, files: string[]): string | undefin
     .find((path) => files.some((file) => isUnder(file, path)));
 }
 
-export function readFilter(text: string, root: string, files: string[]): Filter {
+export function readFilter(text: string, root: string, files: string[], pathWords: string[] = []): Filter {
+  if (pathWords.includes(text)) return { text, isPartOfPath: true };
   const path = testPath(text, root, files);
   if (path !== undefined) return { text, path };
   const [, file, line] = /^(.+?):(\d+)(?::\d+)?$/.exec(text) ?? [];
@@ -20,14 +21,22 @@ export function readFilter(text: string, root: string, files: string[]): Filter 
   return linePath === undefined ? { text } : { text, path: linePath, line: Number(line) };
 }
 
+/** The filters that are no path, and yet a part of one. Only the tests can tell whether they are names. */
+export function wordsInPaths(filters: Filter[], files: string[]): string[] {
+  return filters
+    .filter(({ text, path }) => path === undefined && files.some((file) => pathHolds(file, text)))
+    .map(({ text }) => text);
+}
+
 /** A name may be in any file, whereas a path or an id tells which file to load. */
 export function filesToLoad(filters: Filter[], files: string[]): string[] {
   if (filters.length === 0) return files;
   const known = new Set(files);
   const wanted = new Set<string>();
-  for (const { text, path } of filters) {
+  for (const { text, path, isPartOfPath } of filters) {
     const fileOfId = text.split('::')[0]!;
     if (path !== undefined) for (const file of files.filter((one) => isUnder(one, path))) wanted.add(file);
+    else if (isPartOfPath) for (const file of files.filter((one) => pathHolds(one, text))) wanted.add(file);
     else if (known.has(fileOfId)) wanted.add(fileOfId);
     else return files;
   }

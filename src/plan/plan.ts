@@ -73,7 +73,7 @@ export function planRun(project: Project): RunPlan {
   const tags = options.tag === undefined ? undefined : parseTagExpression(options.tag);
   const compat = options.compat ? compatSettingsOf(root) : undefined;
   const { files: testFiles, realPaths } = discover(project, [...setup, ...globalSetup], compat);
-  const filters = toList(options.filters).map((text) => readFilter(text, root, testFiles));
+  const filters = toList(options.filters).map((text) => readFilter(text, root, testFiles, project.pathWords));
   const pattern = options.grep === undefined ? undefined : new RegExp(options.grep);
   const seed = options.seed ?? (options.shuffle ? Math.floor(Math.random() * 1_000_000) : undefined);
   const settings: RunSettings = {

@@ -68,6 +68,12 @@ export async function openReporters(project: Project, isCommand: boolean): Promi
         }),
       );
       for (const end of ends) if (end.status === 'rejected') throw end.reason;
+      for (const { name, file, isDefaultFile } of requests) {
+        if (isDefaultFile)
+          standardOutput(hasDocumentOnStdout(requests) ? 'stderr' : 'stdout').write(
+            `The ${name} report is in ${file}\n`,
+          );
+      }
     },
   };
 }

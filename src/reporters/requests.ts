@@ -13,6 +13,7 @@ const FOR_PEOPLE = ['terminal', 'verbose', 'dot'] as const;
 const DOCUMENTS = ['json', 'junit', 'tap', 'ctrf', 'html'] as const;
 const NAMES = [...FOR_PEOPLE, ...DOCUMENTS, 'github'] as const;
 const STDOUT = ['-', '/dev/stdout', '/dev/fd/1'];
+const HTML_FILE = 'store-run-report.html';
 
 export type BuiltInName = (typeof NAMES)[number];
 
@@ -20,6 +21,8 @@ export interface Request {
   name: string;
   /** Absolute. Missing for stdout. */
   file?: string;
+  /** We chose the file, so the user has to be told of it. */
+  isDefaultFile?: boolean;
 }
 
 const isAmong = (names: readonly string[], { name }: Request): boolean => names.includes(name);
@@ -55,6 +58,10 @@ export function readRequests({ root, options }: Project, isCommand: boolean): Re
   const specs = new Set([...toList(options.reporter), ...(options.json ? ['json'] : [])]);
   if (isCommand && XML_OUTPUT_FILE && options.shard?.startsWith('auto')) specs.add(`junit=${XML_OUTPUT_FILE}`);
   const requests = [...specs].map((spec) => readRequest(spec, root));
+  // Nobody can read a page in a terminal. A pipe or a redirection still gets it, unless another reporter writes there.
+  const page = requests[[...specs].indexOf('html')];
+  if (page && (process.stdout.isTTY || requests.some((other) => clash(page, other))))
+    Object.assign(page, { file: resolve(root, HTML_FILE), isDefaultFile: true });
   for (const request of requests) {
     const rival = requests.find((other) => clash(request, other));
     if (!rival) continue;

@@ -1,7 +1,7 @@
 // Keeps a worker for the `globalSetup` modules from before the first test until after the last.
 import { launchOf } from '../config/launch.js';
 import { unionOf, type Dependencies } from '../history/dependencies.js';
-import type { RunSettings, Task } from '../protocol.js';
+import type { GlobalOutput, RunSettings, Task } from '../protocol.js';
 import { blame } from './blame.js';
 import { FileState } from './file-state.js';
 import type { Pool } from './pool/pool.js';
@@ -16,6 +16,8 @@ export class GlobalSetup {
   #env: RunSettings['env'] | undefined;
   #worker: WorkerProcess | undefined;
   #supervisor: Supervisor | undefined;
+  readonly #unshown: GlobalOutput[] = [];
+  #show = (output: GlobalOutput): void => void this.#unshown.push(output);
 
   constructor(pool: Pool, settings: RunSettings) {
     this.#pool = pool;
@@ -44,6 +46,12 @@ export class GlobalSetup {
     return (this.#env = env);
   }
 
+  /** Passes on what the modules have printed so far, and from now on what they print. */
+  showOutput(show: (output: GlobalOutput) => void): void {
+    this.#show = show;
+    for (const output of this.#unshown.splice(0)) show(output);
+  }
+
   stop(graceMs: number): void {
     this.#supervisor?.limit(graceMs);
   }
@@ -67,6 +75,7 @@ export class GlobalSetup {
     this.#supervisor = new Supervisor(this.#worker, task, this.#settings, (event) => {
       if (event.type === 'env') env = event.env;
       else state.apply(event);
+      if (event.type === 'output') this.#show({ file: state.file, stream: event.stream, text: event.text });
     });
     const end = await this.#supervisor.ended;
     if ('loss' in end) await blame(state, end.loss, this.#settings);

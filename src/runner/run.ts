@@ -40,13 +40,19 @@ export class Run {
   #interruption: Interruption | undefined;
   #flagWarnings: Warning[] = [];
 
-  /** If the caller passes a `globalSetup`, it is not torn down, so that later runs can use it. */
-  constructor(plan: RunPlan, pool: Pool, emit: (event: ReporterEvent) => void = () => {}, globalSetup?: GlobalSetup) {
+  /** With `keepsSetup`, the `globalSetup` is not torn down, so that later runs can use it. */
+  constructor(
+    plan: RunPlan,
+    pool: Pool,
+    emit: (event: ReporterEvent) => void = () => {},
+    globalSetup?: GlobalSetup,
+    keepsSetup = globalSetup !== undefined,
+  ) {
     this.#plan = plan;
     this.#pool = pool;
     this.#emit = emit;
     this.globalSetup = globalSetup ?? new GlobalSetup(pool, plan.settings);
-    this.#keepsSetup = globalSetup !== undefined;
+    this.#keepsSetup = keepsSetup;
     const budget = new ReportBudget();
     this.states = plan.files.map((file) => new FileState(file, plan.settings, budget));
   }
@@ -70,6 +76,7 @@ export class Run {
   async runTests(): Promise<Report> {
     const { root, seed } = this.#plan.settings;
     this.#emit({ type: 'run-started', root, files: this.#plan.files, seed });
+    this.globalSetup.showOutput((output) => this.#emit({ type: 'global-output', ...output }));
     await this.#schedule('run');
     const conclusion = this.#conclude(this.states.some(({ tests }) => tests.size > 0));
     await this.#saveSnapshots(conclusion);
@@ -87,8 +94,8 @@ export class Run {
 
   async #schedule(kind: 'run' | 'list'): Promise<void> {
     const { settings, workers, files, globalSetup, project } = this.#plan;
-    if (files.length === 0) return;
     try {
+      if (files.length === 0 || this.#interruption) return;
       const env = await this.globalSetup.setUp(globalSetup);
       if (!env || this.#interruption) return;
       this.#flagWarnings = unfollowedFlags({ ...settings, env });
@@ -114,7 +121,7 @@ export class Run {
     } finally {
       for (const state of this.#keepsSetup && this.globalSetup.isActive ? [] : await this.globalSetup.tearDown()) {
         const { result, errors } = state.outcome();
-        if (errors.length > 0 || result.stdout || result.stderr) this.#endFile(state);
+        if (errors.length > 0 || result.stdout || result.stderr) this.#endFile(state, true);
       }
     }
   }
@@ -140,8 +147,9 @@ export class Run {
     }
   }
 
-  #endFile(state: FileState): void {
+  #endFile(state: FileState, isGlobalSetup = false): void {
     const outcome = state.outcome();
+    if (isGlobalSetup) outcome.result.isGlobalSetup = true;
     this.outcomes.set(state.file, outcome);
     for (const test of outcome.tests) this.#emit({ type: 'test-finished', test });
     for (const error of outcome.errors) this.#emit({ type: 'error', error });

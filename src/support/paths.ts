@@ -88,3 +88,8 @@ export function cacheFolderOf(root: string): string {
 export function rootOfCacheFolder(cacheFolder: string): string {
   return dirname(dirname(dirname(cacheFolder)));
 }
+
+/** Whether a path from the root holds the text that a user typed, in any case and with either kind of slash. */
+export function pathHolds(file: string, text: string): boolean {
+  return file.toLowerCase().includes(text.replaceAll('\\', '/').toLowerCase());
+}

@@ -16,6 +16,10 @@ export function summarize(tests: TestResult[], errors: RunError[]): Pick<Report,
   return { success: summary.failed + summary.notRun + summary.errors === 0, summary };
 }
 
+export function countTestFiles({ files }: Report): number {
+  return files.filter(({ isGlobalSetup }) => !isGlobalSetup).length;
+}
+
 export function runError(kind: RunError['kind'], message: string): RunError {
   return { kind, name: 'Error', message, stack: '' };
 }

@@ -80,7 +80,7 @@ export class Watch {
 
   quit(interruption: Interruption, error?: unknown): void {
     this.#end ??= { error };
-    this.#rerun?.run.interrupt({ ...interruption, collectMs: 0 });
+    (this.#rerun?.run ?? this.#project.listing)?.interrupt({ ...interruption, collectMs: 0 });
     this.#wake();
   }
 

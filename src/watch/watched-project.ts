@@ -5,7 +5,9 @@ import { loadProject, rootOf } from '../config/project.js';
 import { lockfilesOf, touchedBy, type Change } from '../history/dependencies.js';
 import { planRun, type RunPlan } from '../plan/plan.js';
 import { GlobalSetup } from '../runner/global-setup.js';
+import { withPathWords } from '../runner/path-words.js';
 import type { Pool } from '../runner/pool/pool.js';
+import type { Run } from '../runner/run.js';
 import { CONFIG_FILES, isFile, listingOf } from '../support/paths.js';
 import { UsageError } from '../support/usage-error.js';
 
@@ -18,6 +20,8 @@ export class WatchedProject {
   readonly #given: RunOptions;
   readonly #pool: Pool;
   #globalSetup: GlobalSetup | undefined;
+  /** The run that finds out what a filter means, while it is going. */
+  listing: Run | undefined;
 
   constructor(given: RunOptions, pool: Pool) {
     this.#given = given;
@@ -66,10 +70,14 @@ export class WatchedProject {
       const project = await loadProject(this.#given);
       this.root = project.root;
       for (const source of project.configSources) this.sources.add(source);
-      return (this.plan = planRun(project));
+      const plan = planRun(project);
+      this.plan = await withPathWords(plan, this.#pool, this.globalSetupFor(plan), (run) => (this.listing = run));
+      return this.plan;
     } catch (error) {
       for (const source of (error as { sources?: string[] }).sources ?? []) this.sources.add(source);
       throw error;
+    } finally {
+      this.listing = undefined;
     }
   }
 

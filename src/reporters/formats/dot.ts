@@ -3,6 +3,7 @@ import type { Project } from '../../config/project.js';
 import type { Reporter } from '../../protocol.js';
 import { coloursFor } from '../text/colours.js';
 import { formatEnding } from '../text/ending.js';
+import { formatGlobalOutput } from '../text/global-output.js';
 import type { Output } from '../text/output.js';
 import { withoutCommands } from '../text/plain.js';
 
@@ -18,7 +19,10 @@ export function createDotReporter(output: Output, project: Project): Reporter {
     onEvent(event) {
       if (event.type === 'test-finished') put(marks[event.test.status]);
       else if (event.type === 'error') put(red('E'));
-      else if (event.type === 'run-finished')
+      else if (event.type === 'global-output') {
+        output.write(`${count > 0 ? '\n' : ''}${withoutCommands(formatGlobalOutput(event, colours))}`);
+        count = 0;
+      } else if (event.type === 'run-finished')
         output.write(`\n${withoutCommands(formatEnding(event.report, project, colours))}`);
     },
   };

@@ -7,6 +7,7 @@ import type { Reporter } from '../../protocol.js';
 import type { Failure, FileResult, Problem, Report } from '../../report.js';
 import { percentOf } from '../../support/coverage-metrics.js';
 import { OWN_FOLDER } from '../../support/paths.js';
+import { countTestFiles } from '../../support/summary.js';
 import { plural } from '../../support/values.js';
 import type { Block, PageData, Row } from '../html-page/data.js';
 import { casesOf, detailsOf, type Case } from '../text/cases.js';
@@ -74,7 +75,7 @@ function dataOf(report: Report, root: string): PageData {
   const byFile = new Map(files.map((result) => [result.file, result]));
   const failedFiles = new Set(cases.flatMap(({ file, failure }) => (failure ? [file] : [])));
   const facts = [
-    `${plural(files.length, 'file')} in ${formatMs(durationMs)}`,
+    `${plural(countTestFiles(report), 'file')} in ${formatMs(durationMs)}`,
     `started ${startedAt.slice(0, 19).replace('T', ' ')} UTC`,
     seed !== undefined && `seed ${seed}`,
     shard && `shard ${shard.index}/${shard.total}`,

@@ -4,6 +4,7 @@ import type { Reporter } from '../../protocol.js';
 import type { FileResult, TestResult } from '../../report.js';
 import { coloursFor } from '../text/colours.js';
 import { formatEnding } from '../text/ending.js';
+import { formatGlobalOutput } from '../text/global-output.js';
 import { fileLine, testLine } from '../text/lines.js';
 import type { Output } from '../text/output.js';
 import { indent, withoutCommands } from '../text/plain.js';
@@ -19,6 +20,15 @@ function create(output: Output, project: Project, isVerbose: boolean): Reporter 
   let showsEveryTest = false;
   let tests: TestResult[] = [];
   let errorCount = 0;
+  let testsRun = 0;
+  /** The first test that ran, and its file. */
+  let first: { test: TestResult; file?: FileResult } | undefined;
+
+  /** Someone who runs a single test wants to see what it prints. A failure shows that anyway. */
+  const outputOfOnlyTest = (): string[] =>
+    !isVerbose && testsRun === 1 && first?.file && first.test.status === 'passed'
+      ? [...formatOutput(first.file, colours, Infinity, ' of the file'), ...formatOutput(first.test, colours)]
+      : [];
 
   return {
     onEvent(event) {
@@ -28,9 +38,13 @@ function create(output: Output, project: Project, isVerbose: boolean): Reporter 
         if (event.seed !== undefined) print(colours.dim(`Shuffled with --seed ${event.seed}\n`));
       } else if (event.type === 'test-finished') {
         tests.push(event.test);
+        if (['passed', 'failed'].includes(event.test.status) && testsRun++ === 0) first = { test: event.test };
+      } else if (event.type === 'global-output') {
+        print(formatGlobalOutput(event, colours));
       } else if (event.type === 'error') {
         if (event.error.file !== undefined) errorCount++;
       } else if (event.type === 'file-finished') {
+        if (first?.test.file === event.file.file) first.file = event.file;
         const shown = tests.filter(({ status }) => showsEveryTest || status === 'failed');
         const lines = [
           fileLine(event.file, tests, errorCount, colours),
@@ -40,6 +54,7 @@ function create(output: Output, project: Project, isVerbose: boolean): Reporter 
         if (tests.length + errorCount > 0) print(`${lines.join('\n')}\n`);
         [tests, errorCount] = [[], 0];
       } else if (event.type === 'run-finished') {
+        for (const block of outputOfOnlyTest()) print(`${indent(block, '    ')}\n`);
         print(formatEnding(event.report, project, colours));
       }
     },

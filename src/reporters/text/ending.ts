@@ -1,6 +1,7 @@
 // How the reporters for people end: warnings, then failures and errors in full, then the totals.
 import type { Project } from '../../config/project.js';
 import type { Report, RunError, TestResult } from '../../report.js';
+import { countTestFiles } from '../../support/summary.js';
 import { plural } from '../../support/values.js';
 import type { Colours } from './colours.js';
 import { commandFor } from './command.js';
@@ -80,7 +81,7 @@ export function formatEnding(report: Report, project: Project, colours: Colours)
       .filter(({ status }) => status === 'failed')
       .map((test) => formatFailedTest(test, outputOf(test.file), project, colours)),
     ...report.errors.map((error) => formatError(error, outputOf(error.file), project.root, colours)),
-    `${dim(`${plural(report.files.length, 'file')} in ${formatMs(report.durationMs)}${shard}${seed}`)}\n${formatTotals(report, colours)}`,
+    `${dim(`${plural(countTestFiles(report), 'file')} in ${formatMs(report.durationMs)}${shard}${seed}`)}\n${formatTotals(report, colours)}`,
   ];
   return `\n${blocks.join('\n\n')}\n`;
 }

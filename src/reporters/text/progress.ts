@@ -32,7 +32,7 @@ export class Progress {
       this.#running.set(event.file, performance.now());
     } else if (event.type === 'test-finished' && (event.test.status === 'passed' || event.test.status === 'failed')) {
       this.#counts[event.test.status]++;
-    } else if (event.type === 'file-finished') {
+    } else if (event.type === 'file-finished' && !event.file.isGlobalSetup) {
       this.#running.delete(event.file.file);
       this.#counts.done++;
     } else if (event.type === 'run-finished' || event.type === 'run-replaced') {

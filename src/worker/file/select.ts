@@ -1,7 +1,7 @@
 // Decides which of a file's tests the filters, --grep and --tag ask for.
 import type { Filter, Selection, TagExpression } from '../../protocol.js';
 import type { TestIdentity } from '../../report.js';
-import { isUnder } from '../../support/paths.js';
+import { isUnder, pathHolds } from '../../support/paths.js';
 import { linesAround } from './source-outline.js';
 
 export interface Candidate {
@@ -37,11 +37,12 @@ function atLine<Test extends Candidate>(tests: Test[], line: number, source: str
 }
 
 function matchesOf<Test extends Candidate>(
-  { text, path, line }: Filter,
+  { text, path, line, isPartOfPath }: Filter,
   tests: Test[],
   file: string,
   source: string,
 ): Test[] {
+  if (isPartOfPath) return pathHolds(file, text) ? tests : [];
   if (path === undefined || !isUnder(file, path)) return tests.filter((test) => isNamedBy(text, test));
   return line === undefined ? tests : atLine(tests, line, source);
 }

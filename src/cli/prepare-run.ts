@@ -1,0 +1,29 @@
+// Makes the plan of a command, and the run that carries it out.
+import type { Project } from '../config/project.js';
+import { narrowPlan } from '../plan/create-plan.js';
+import { planRun, type RunPlan } from '../plan/plan.js';
+import type { ReporterEvent } from '../protocol.js';
+import { GlobalSetup } from '../runner/global-setup.js';
+import { withPathWords } from '../runner/path-words.js';
+import type { Pool } from '../runner/pool/pool.js';
+import { Run } from '../runner/run.js';
+
+/** `onStart` is told of each run that an interruption has to stop, since a filter may need a listing first. */
+export async function prepareRun(
+  project: Project,
+  pool: Pool,
+  onStart?: (run: Run) => void,
+  emit?: (event: ReporterEvent) => void,
+): Promise<{ plan: RunPlan; run: Run }> {
+  const whole = planRun(project);
+  const globalSetup = new GlobalSetup(pool, whole.settings);
+  try {
+    const plan = await narrowPlan(await withPathWords(whole, pool, globalSetup, onStart));
+    const run = new Run(plan, pool, emit, globalSetup.isActive ? globalSetup : undefined, false);
+    onStart?.(run);
+    return { plan, run };
+  } catch (error) {
+    if (globalSetup.isActive) await globalSetup.tearDown();
+    throw error;
+  }
+}

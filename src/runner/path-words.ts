@@ -1,0 +1,38 @@
+// Decides which filters stand for a part of a path. That is so only where no test has that exact name.
+import { join } from 'node:path';
+import { wordsInPaths } from '../plan/filters.js';
+import { planRun, type RunPlan } from '../plan/plan.js';
+import { readText } from '../support/files.js';
+import type { FileState } from './file-state.js';
+import type { GlobalSetup } from './global-setup.js';
+import type { Pool } from './pool/pool.js';
+import { Run } from './run.js';
+
+/** A file that did not load may have the test. If it spells the name, it has to stay in the run and show its error. */
+function mayName(word: string, { file, isCollected, matchedFilters }: FileState, root: string): boolean {
+  if (isCollected) return matchedFilters.includes(word);
+  try {
+    const source = readText(join(root, file));
+    return ['"', "'", '`'].some((quote) => source.includes(quote + word + quote));
+  } catch {
+    return false;
+  }
+}
+
+/** Lists the whole suite if it has to, so that every shard comes to the same answer. `globalSetup` is left running. */
+export async function withPathWords(
+  plan: RunPlan,
+  pool: Pool,
+  globalSetup: GlobalSetup,
+  onStart?: (run: Run) => void,
+): Promise<RunPlan> {
+  const { settings, project } = plan;
+  const words = project.pathWords ? [] : wordsInPaths(settings.selection.filters, settings.testFiles);
+  if (words.length === 0) return plan;
+  const selection = { filters: words.map((text) => ({ text })) };
+  const listing = new Run({ ...plan, settings: { ...settings, selection } }, pool, undefined, globalSetup);
+  onStart?.(listing);
+  await listing.listTests();
+  const pathWords = words.filter((word) => !listing.states.some((state) => mayName(word, state, settings.root)));
+  return planRun({ ...project, pathWords });
+}
