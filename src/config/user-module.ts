@@ -39,12 +39,12 @@ export async function importUserModule(
   // What the module prints goes to stderr, because a report may be written to stdout.
   process.stdout.write = process.stderr.write.bind(process.stderr);
   try {
-    return { exports: await unlessStuck(loader.import(specifier)), sources: [...loader.graph.used] };
+    return { exports: await unlessStuck(loader.import(specifier)), sources: [...loader.graph.used.paths] };
   } catch (error) {
     const { location, frame } = traceOf(root, error instanceof Error ? (error.stack ?? '') : '');
     const place = location ? `\n\n${location.file}:${location.line}:${location.column}\n${frame ?? ''}` : '';
     const failure = new ModuleError(`${projectPath(root, specifier)} failed to load: ${messageOf(error)}${place}`);
-    throw Object.assign(failure, { sources: [...loader.graph.used] });
+    throw Object.assign(failure, { sources: [...loader.graph.used.paths] });
   } finally {
     Error.prepareStackTrace = prepareStackTrace;
     process.stdout.write = write;

@@ -111,7 +111,7 @@ export class WorkerState implements WorkerServices {
     this.host.loader.codes.noticeWrites(true);
     this.host.loader.codes.followConditionsOf(realPathIn(this.settings, file));
     this.inputs.startFile();
-    for (const path of this.host.loader.graph.keptPaths) this.inputs.note(path);
+    for (const path of this.host.loader.graph.used.kept) this.inputs.note(path);
     return (this.host.entry = realPathIn(this.settings, file));
   }
 

@@ -215,4 +215,20 @@ describe('loader hooks', { concurrency: 2 }, () => {
     assert.match(tests.waits.failure.message, /never settled/);
     assert.match(report.warnings.map(({ message }) => message).join(), /Module\._findPath is not followed/);
   });
+
+  test("a package's require hook that is lost beside a preloaded compiler is named", async () => {
+    const hook = `
+      const before = require.extensions['.js'];
+      require.extensions['.js'] = (module, file) => before(module, file);`;
+    const user = project({
+      'node_modules/ts-node/register.js': "require('part');",
+      'node_modules/part/index.js': hook,
+      'node_modules/tracer/index.js': hook,
+      'testing/a.ts': "import { Store } from 'store-run'; Store('runs', () => {});",
+    });
+    const warningsWith = async (NODE_OPTIONS) => (await user.report([], { env: { NODE_OPTIONS } })).report.warnings;
+    assert.deepEqual(await warningsWith('-r ts-node/register'), []);
+    const [{ message }] = await warningsWith('-r ts-node/register -r tracer');
+    assert.match(message, /the require hook of node_modules\/tracer\/index\.js/);
+  });
 });

@@ -1,75 +1,40 @@
 // The modules of one test file: finds, links and evaluates them, each once, until the next reset.
-import { readFileSync } from 'node:fs';
 import { dirname } from 'node:path';
 import { withOriginalMethods } from '../../support/originals.js';
-import { isInPackage, projectPath } from '../../support/paths.js';
 import { COMPILER_PACKAGE } from '../../support/preloaded.js';
-import type { Code } from '../code/code-store.js';
-import type { FileSettings } from '../config/file-settings.js';
 import type { RequestKind, Resolution } from '../resolve/resolver.js';
-import { consultedPaths } from '../typescript/consulted.js';
 import { EsModule } from './es-module.js';
 import { evaluate, waitsForAwait, type Evaluation } from './evaluate.js';
 import { ForeignModule } from './foreign-module.js';
+import type { GraphOptions } from './graph-options.js';
 import { importsByRequire, mayInstallHook, type Interception } from './interception.js';
 import { asyncRequireError, checkImports, importedAt, notFoundError } from './link-errors.js';
 import { Mocks } from './mocks.js';
+import { ModuleFactory } from './module-factory.js';
 import { originOfCode, type ModuleRecord, type Origin } from './record.js';
-import { uncompiledModule, type UncompiledOptions } from './uncompiled.js';
+import { UsedPaths } from './used-paths.js';
 import { WasmModule } from './wasm-module.js';
-
-export interface GraphOptions extends UncompiledOptions {
-  root: string;
-  /** Builds the values of PARAMETERS for a module. */
-  parametersFor(record: ModuleRecord, code: Code): unknown[];
-  /** Lets an import of a name that is not exported be undefined, as it is under Vitest and Jest. */
-  allowsMissingExports?: boolean;
-  /**
-   * Also runs the modules that only declare things and are never read, because coverage and a debugger would show the
-   * difference.
-   */
-  runsEveryModule?: boolean;
-  /** Reads a file of the project that a running test requires. */
-  readRequired?(file: string): string;
-  /** Told once of each path of the project that is read or looked for. */
-  onUse?(path: string): void;
-  /** Told when modules have been found and are about to run, except for a require() while a file loads. */
-  onLinked?(): void;
-  onExecuted?(record: ModuleRecord): void;
-  onReset(): void;
-  /** Told of a compiler option that has no effect here, once after each reset. */
-  onUnfollowedOption?(message: string): void;
-  /** Told when code is left to Node's own loader, so that we cannot know what it loads. */
-  onUnseen?(): void;
-  /** Told of a loader hook that has no effect here. */
-  onUnfollowed?(hook: string): void;
-}
 
 export class ModuleGraph implements Evaluation {
   records = new Map<string, ModuleRecord>();
   readonly mocks = new Mocks();
-  /** The files of the project that were read or looked for. */
-  used = new Set<string>();
-  /** The paths in `used` that the modules kept across resets depend on. */
-  keptPaths: string[] = [];
+  readonly used: UsedPaths;
+  readonly factory: ModuleFactory;
   /** The module whose body is running right now. */
   executing: ModuleRecord | undefined;
   /** Set once tests run, since they may write a module and then import it. */
   checksFiles = false;
   interception: Interception | undefined;
-  /** The files that were compiled from a hook's source, which must not serve a later test file. */
-  readonly #hookedFiles = new Set<string>();
   readonly #options: GraphOptions;
   /** Modules that outlive a reset. */
   readonly #kept = new Map<string, ModuleRecord>();
-  readonly #usedSettings = new Set<FileSettings>();
   #pendingInstantiations: unknown[] = [];
-  /** The addons and `data:` modules, which Node loads only once. */
-  #nativeIds: string[] = [];
   #hasUsedNativeLoader = false;
 
   constructor(options: GraphOptions) {
     this.#options = options;
+    this.used = new UsedPaths(options);
+    this.factory = new ModuleFactory(options, this.used);
   }
 
   get root(): string {
@@ -81,19 +46,17 @@ export class ModuleGraph implements Evaluation {
   }
 
   reset(): void {
-    for (const file of this.#hookedFiles) this.#options.codes.forget(file);
-    this.#hookedFiles.clear();
+    this.factory.reset();
     this.records = new Map(this.#kept);
-    this.used = new Set();
+    this.used.reset();
     this.checksFiles = false;
-    this.#usedSettings.clear();
     this.mocks.clear();
     this.#options.onReset();
   }
 
   /** Whether Node holds state of the loaded code that a reset does not clear. */
   get hasNativeState(): boolean {
-    return this.#hasUsedNativeLoader || this.#nativeIds.some((id) => !this.#kept.has(id));
+    return this.#hasUsedNativeLoader || this.factory.nativeIds.some((id) => !this.#kept.has(id));
   }
 
   /** Whether imports are as forgiving as under Vitest and Jest. */
@@ -114,11 +77,6 @@ export class ModuleGraph implements Evaluation {
     this.#options.onUnfollowed?.(hook);
   }
 
-  /** Records a file that is loaded without a place in the graph. */
-  dependOn(file: string): void {
-    if (!isInPackage(file)) this.#use(file);
-  }
-
   /** Makes the next import of each module evaluate it again. Call the returned function to undo that. */
   forgetModules(keepsMocks = false): () => void {
     const { records } = this;
@@ -130,13 +88,9 @@ export class ModuleGraph implements Evaluation {
   /** Keeps the modules loaded so far, and all that they go on to load. */
   keepAll(): void {
     for (const [id, record] of this.records) this.#kept.set(id, record);
-    this.keptPaths = [...this.used];
+    this.used.keep();
     this.interception?.keep();
     this.#hasUsedNativeLoader = false;
-  }
-
-  #use(path: string): void {
-    if (this.used.size < this.used.add(path).size) this.#options.onUse?.(path);
   }
 
   /** Looks for files that were written since the last look. While a file loads, other workers are not asked. */
@@ -180,7 +134,7 @@ export class ModuleGraph implements Evaluation {
       if (settings.compile.isInPackage && resolution.file) codes.noteUsedByPackage(resolution.file);
     }
     const { missed } = resolution;
-    for (let index = 0; index < missed.length; index++) this.#use(missed[index]!);
+    for (let index = 0; index < missed.length; index++) this.used.add(missed[index]!);
     return resolution;
   }
 
@@ -246,7 +200,7 @@ export class ModuleGraph implements Evaluation {
     const hooked = this.#options.provided.has(id)
       ? undefined
       : this.interception?.create(resolution, origin.record, loadKind);
-    const record = hooked ?? this.#create(id, resolution, origin.record, kind);
+    const record = hooked ?? this.factory.create(id, resolution, origin.record, kind, this.checksFiles);
     created.push(record);
     this.records.set(id, record);
     if (origin.record && this.#kept.get(origin.record.id) === origin.record) this.#kept.set(id, record);
@@ -259,69 +213,6 @@ export class ModuleGraph implements Evaluation {
     if (!(record instanceof WasmModule)) return;
     const origin = { ...this.originOf(record.file), record };
     record.dependencies = record.specifiers.map((specifier) => this.#request(specifier, origin, 'import', created));
-  }
-
-  /** Makes a module of the source that a hook has given for a file. Its imports are not linked yet. */
-  moduleOfSource(
-    id: string,
-    importer: ModuleRecord | undefined,
-    file: string,
-    source: string,
-    isCommonJs: boolean,
-    module?: NodeJS.Module,
-  ): ModuleRecord {
-    const { codes } = this.#options;
-    this.dependOn(file);
-    this.#hookedFiles.add(file);
-    codes.forget(file);
-    const code = isCommonJs ? codes.commonJsCodeOf(file, source) : codes.codeOf(file, true, () => source);
-    const { shape } = code.compiled;
-    return shape ? new EsModule(id, importer, code, shape) : this.#commonJsModule(id, importer, code, module);
-  }
-
-  #create(id: string, resolution: Resolution, importer: ModuleRecord | undefined, kind: RequestKind): ModuleRecord {
-    const { file, query } = resolution;
-    const { codes, readRequired } = this.#options;
-    if (file !== undefined && this.#hookedFiles.delete(file)) codes.forget(file);
-    const known = file === undefined || query !== undefined ? undefined : codes.peek(file);
-    if (file !== undefined && !(known?.settings.compile.isInPackage ?? isInPackage(file))) this.#use(file);
-    const uncompiled = known ? undefined : uncompiledModule(id, resolution, importer, kind, this.#options);
-    if (uncompiled) {
-      if (id.startsWith('data:')) this.#options.onUnseen?.();
-      if (id.startsWith('data:') || file?.endsWith('.node')) this.#nativeIds.push(id);
-      return uncompiled;
-    }
-
-    if (file!.endsWith('.wasm')) return new WasmModule(id, importer, file!, readFileSync(file!));
-
-    const code = codes.codeOf(
-      file!,
-      this.checksFiles,
-      kind === 'require' && this.checksFiles ? readRequired : undefined,
-    );
-    this.#noteSettings(code.settings);
-    const { shape, consulted } = code.compiled;
-    if (consulted) for (const path of consultedPaths(code.file, consulted)) this.dependOn(path);
-    return shape ? new EsModule(id, importer, code, shape) : this.#commonJsModule(id, importer, code);
-  }
-
-  #commonJsModule(id: string, importer: ModuleRecord | undefined, code: Code, module?: NodeJS.Module): ForeignModule {
-    const { parametersFor } = this.#options;
-    return new ForeignModule(
-      id,
-      importer,
-      (record) => void code.run.apply(record.exports, parametersFor(record, code)),
-      false,
-      module,
-    );
-  }
-
-  #noteSettings(settings: FileSettings): void {
-    if (settings.compile.isInPackage || this.#usedSettings.has(settings)) return;
-    this.#usedSettings.add(settings);
-    for (const source of settings.sources) this.#use(source);
-    for (const { file, text } of settings.unfollowed)
-      this.#options.onUnfollowedOption?.(`${projectPath(this.#options.root, file)} ${text}`);
   }
 
   #linkImports(record: EsModule, created: ModuleRecord[]): void {

@@ -188,7 +188,7 @@ export class ModuleHooks {
       const format = (context as Loaded).format ?? this.#formatOf(target);
       if (!target.file && /^(?:node|data):/.test(next)) return { format, source: null };
       if (!target.file) throw codedError('ERR_UNSUPPORTED_ESM_URL_SCHEME', `No hook loads '${next}'.`);
-      this.#graph.dependOn(target.file);
+      this.#graph.used.addFile(target.file);
       const source = readFileSync(target.file);
       if (next === url) original = source;
       return { format, source: kind === 'require' ? source.toString() : source };
@@ -207,6 +207,6 @@ export class ModuleHooks {
       return new ForeignModule(id, importer, ({ module }) => void (module.exports = parseJson(file, text)));
     if (format && !/^(?:module|commonjs)(?:-typescript)?$/.test(format))
       throw codedError('ERR_UNKNOWN_MODULE_FORMAT', `A "load" hook gave the unknown format "${format}" for ${url}.`);
-    return this.#graph.moduleOfSource(id, importer, file, text, format === 'commonjs');
+    return this.#graph.factory.fromSource(id, importer, file, text, format === 'commonjs');
   }
 }

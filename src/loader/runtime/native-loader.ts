@@ -34,7 +34,7 @@ function routeModuleMethods(graph: ModuleGraph, codes: CodeStore, requires: Requ
     return apply(isUserModule(this) ? requires.hooks.moduleRequire : require, this, args);
   };
   prototype.load = function (...args): unknown {
-    if (isUserModule(this)) graph.dependOn(args[0]!);
+    if (isUserModule(this)) graph.used.addFile(args[0]!);
     return apply(load, this, args);
   };
   prototype._compile = function (...args): unknown {

@@ -3,13 +3,14 @@ import Module from 'node:module';
 import { basename, isAbsolute } from 'node:path';
 import { readText } from '../../support/files.js';
 import { nativeRequire } from '../../support/library.js';
-import { OWN_FOLDER, isFile, isInPackage } from '../../support/paths.js';
+import { projectPath } from '../../support/paths.js';
 import { COMPILER_PACKAGE, preloaded } from '../../support/preloaded.js';
 import { parseJson } from '../config/json-file.js';
 import type { RequestKind, Resolution } from '../resolve/resolver.js';
 import { EsModule } from './es-module.js';
 import { ForeignModule } from './foreign-module.js';
 import type { ModuleGraph } from './graph.js';
+import { findPreloadedScriptHook } from './preloaded-hooks.js';
 import type { ModuleRecord, Origin } from './record.js';
 
 type Handler = (module: NodeJS.Module, file: string) => unknown;
@@ -30,12 +31,6 @@ function endingOf(file: string): string {
   for (let at = name.indexOf('.', 1); at > 0; at = name.indexOf('.', at + 1))
     if (extensions[name.slice(at)]) return name.slice(at);
   return '.js';
-}
-
-function maySetScriptHandler(file: string): boolean {
-  if (isInPackage(file) || file.startsWith(OWN_FOLDER) || basename(file).startsWith('.pnp.') || !isFile(file))
-    return false;
-  return /extensions\[['"]\.[cm]?[jt]sx?['"]\]\s*=[^=]|\baddHook\(/.test(readText(file));
 }
 
 export class RequireHooks {
@@ -85,8 +80,9 @@ export class RequireHooks {
       this.#ownHandlers[ending] = extensions[ending];
     }
     // A chain of handlers cannot be taken apart, so one for scripts is lost with the compiler's.
-    const lost = hasCompiler && Object.keys(nativeRequire.cache).find(maySetScriptHandler);
-    if (lost) this.#graph.noteUnfollowed(`Beside a preloaded compiler, the require hook of ${basename(lost)}`);
+    const lost = hasCompiler && findPreloadedScriptHook();
+    if (lost)
+      this.#graph.noteUnfollowed(`Beside a preloaded compiler, the require hook of ${projectPath(this.#root, lost)}`);
   }
 
   /** To be called once the methods of `Module.prototype` lead here, so that a later patch of one can be told. */
@@ -155,7 +151,7 @@ export class RequireHooks {
         this.#warnOfImport(ending);
       return undefined;
     }
-    this.#graph.dependOn(file);
+    this.#graph.used.addFile(file);
     const record: ForeignModule = new ForeignModule(id!, importer, ({ module }) =>
       this.#handle(module, file, (source) => this.#runSource(record, file, source), patchesCompile),
     );
@@ -182,7 +178,7 @@ export class RequireHooks {
   /** Runs what a handler has made of a file. */
   #runSource({ id, importer, module }: ModuleRecord, file: string, source: string): void {
     const isCommonJs = !CODE.test(file) && !/^(?:import|export)\s/m.test(source);
-    const made = this.#graph.moduleOfSource(id, importer, file, source, isCommonJs, module);
+    const made = this.#graph.factory.fromSource(id, importer, file, source, isCommonJs, module);
     if (made instanceof EsModule) {
       this.#graph.linkImportsOf(made);
       this.#run(made, module);

@@ -1,0 +1,31 @@
+// What a module graph is given, and what it tells its owner.
+import type { Code } from '../code/code-store.js';
+import type { ModuleRecord } from './record.js';
+import type { UncompiledOptions } from './uncompiled.js';
+
+export interface GraphOptions extends UncompiledOptions {
+  root: string;
+  /** Builds the values of PARAMETERS for a module. */
+  parametersFor(record: ModuleRecord, code: Code): unknown[];
+  /** Lets an import of a name that is not exported be undefined, as it is under Vitest and Jest. */
+  allowsMissingExports?: boolean;
+  /**
+   * Also runs the modules that only declare things and are never read, because coverage and a debugger would show the
+   * difference.
+   */
+  runsEveryModule?: boolean;
+  /** Reads a file of the project that a running test requires. */
+  readRequired?(file: string): string;
+  /** Told once of each path of the project that is read or looked for. */
+  onUse?(path: string): void;
+  /** Told when modules have been found and are about to run, except for a require() while a file loads. */
+  onLinked?(): void;
+  onExecuted?(record: ModuleRecord): void;
+  onReset(): void;
+  /** Told of a compiler option that has no effect here, once after each reset. */
+  onUnfollowedOption?(message: string): void;
+  /** Told when code is left to Node's own loader, so that we cannot know what it loads. */
+  onUnseen?(): void;
+  /** Told of a loader hook that has no effect here. */
+  onUnfollowed?(hook: string): void;
+}

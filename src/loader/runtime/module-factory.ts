@@ -1,0 +1,90 @@
+// Makes the right kind of module record for a file that has been found.
+import { readFileSync } from 'node:fs';
+import { isInPackage } from '../../support/paths.js';
+import type { Code } from '../code/code-store.js';
+import type { RequestKind, Resolution } from '../resolve/resolver.js';
+import { consultedPaths } from '../typescript/consulted.js';
+import { EsModule } from './es-module.js';
+import { ForeignModule } from './foreign-module.js';
+import type { GraphOptions } from './graph-options.js';
+import type { ModuleRecord } from './record.js';
+import { uncompiledModule } from './uncompiled.js';
+import type { UsedPaths } from './used-paths.js';
+import { WasmModule } from './wasm-module.js';
+
+export class ModuleFactory {
+  /** The addons and `data:` modules, which Node loads only once. */
+  readonly nativeIds: string[] = [];
+  /** The files that were compiled from a hook's source, which must not serve a later test file. */
+  readonly #hookedFiles = new Set<string>();
+  readonly #options: GraphOptions;
+  readonly #used: UsedPaths;
+
+  constructor(options: GraphOptions, used: UsedPaths) {
+    this.#options = options;
+    this.#used = used;
+  }
+
+  reset(): void {
+    for (const file of this.#hookedFiles) this.#options.codes.forget(file);
+    this.#hookedFiles.clear();
+  }
+
+  /** Makes a module of the source that a hook has given for a file. Its imports are not linked yet. */
+  fromSource(
+    id: string,
+    importer: ModuleRecord | undefined,
+    file: string,
+    source: string,
+    isCommonJs: boolean,
+    module?: NodeJS.Module,
+  ): ModuleRecord {
+    const { codes } = this.#options;
+    this.#used.addFile(file);
+    this.#hookedFiles.add(file);
+    codes.forget(file);
+    const code = isCommonJs ? codes.commonJsCodeOf(file, source) : codes.codeOf(file, true, () => source);
+    const { shape } = code.compiled;
+    return shape ? new EsModule(id, importer, code, shape) : this.#commonJsModule(id, importer, code, module);
+  }
+
+  /** `checksFiles` is set once tests run, since they may write a module and then import it. */
+  create(
+    id: string,
+    resolution: Resolution,
+    importer: ModuleRecord | undefined,
+    kind: RequestKind,
+    checksFiles: boolean,
+  ): ModuleRecord {
+    const { file, query } = resolution;
+    const { codes, readRequired } = this.#options;
+    if (file !== undefined && this.#hookedFiles.delete(file)) codes.forget(file);
+    const known = file === undefined || query !== undefined ? undefined : codes.peek(file);
+    if (file !== undefined && !(known?.settings.compile.isInPackage ?? isInPackage(file))) this.#used.add(file);
+    const uncompiled = known ? undefined : uncompiledModule(id, resolution, importer, kind, this.#options);
+    if (uncompiled) {
+      if (id.startsWith('data:')) this.#options.onUnseen?.();
+      if (id.startsWith('data:') || file?.endsWith('.node')) this.nativeIds.push(id);
+      return uncompiled;
+    }
+
+    if (file!.endsWith('.wasm')) return new WasmModule(id, importer, file!, readFileSync(file!));
+
+    const code = codes.codeOf(file!, checksFiles, kind === 'require' && checksFiles ? readRequired : undefined);
+    this.#used.addSettings(code.settings);
+    const { shape, consulted } = code.compiled;
+    if (consulted) for (const path of consultedPaths(code.file, consulted)) this.#used.addFile(path);
+    return shape ? new EsModule(id, importer, code, shape) : this.#commonJsModule(id, importer, code);
+  }
+
+  #commonJsModule(id: string, importer: ModuleRecord | undefined, code: Code, module?: NodeJS.Module): ForeignModule {
+    const { parametersFor } = this.#options;
+    return new ForeignModule(
+      id,
+      importer,
+      (record) => void code.run.apply(record.exports, parametersFor(record, code)),
+      false,
+      module,
+    );
+  }
+}

@@ -1,0 +1,43 @@
+// The paths of the project that loading a test file's modules has read or looked for.
+import { isInPackage, projectPath } from '../../support/paths.js';
+import type { FileSettings } from '../config/file-settings.js';
+import type { GraphOptions } from './graph-options.js';
+
+export class UsedPaths {
+  paths = new Set<string>();
+  /** The paths that the modules kept across resets depend on. */
+  kept: string[] = [];
+  readonly #settings = new Set<FileSettings>();
+  readonly #options: GraphOptions;
+
+  constructor(options: GraphOptions) {
+    this.#options = options;
+  }
+
+  reset(): void {
+    this.paths = new Set();
+    this.#settings.clear();
+  }
+
+  keep(): void {
+    this.kept = [...this.paths];
+  }
+
+  add(path: string): void {
+    if (this.paths.size < this.paths.add(path).size) this.#options.onUse?.(path);
+  }
+
+  /** Adds a file unless it is part of an installed package. */
+  addFile(file: string): void {
+    if (!isInPackage(file)) this.add(file);
+  }
+
+  /** Adds the files that the settings were read from, and tells of the options in them that have no effect. */
+  addSettings(settings: FileSettings): void {
+    if (settings.compile.isInPackage || this.#settings.has(settings)) return;
+    this.#settings.add(settings);
+    for (const source of settings.sources) this.add(source);
+    for (const { file, text } of settings.unfollowed)
+      this.#options.onUnfollowedOption?.(`${projectPath(this.#options.root, file)} ${text}`);
+  }
+}
