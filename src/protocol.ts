@@ -63,6 +63,8 @@ export interface RunSettings {
   timeout: number;
   retries: number;
   repeat: number;
+  /** How many concurrent tests of a file may run at once. */
+  maxConcurrency: number;
   bail: boolean;
   split: boolean;
   seed?: number;
@@ -87,6 +89,8 @@ export interface FileTask {
   file: string;
   /** The tests that are left to run, by id, with the outcomes of their attempts so far. Missing at first. */
   remaining?: [id: string, outcomes: Outcome[]][];
+  /** Concurrent tests that must not overlap with others, because a worker was lost while they did. */
+  alone?: string[];
   /** Workers that share a file each claim a test by creating a file whose path starts with this. */
   claimPrefix?: string;
   /** The run is ending, and only needs to know which tests did not run. */
@@ -126,6 +130,8 @@ export interface Activity {
   limitMs: number;
   /** The tests that fail with it. */
   tests: string[];
+  /** The tests overlap, so it is not known which of them would be to blame. */
+  isOverlap?: boolean;
 }
 
 export interface PlannedTest extends TestIdentity {

@@ -59,6 +59,8 @@ export interface Config {
   timeout?: number;
   retries?: number;
   repeat?: number;
+  /** How many `concurrent` tests of a file may run at once. 5 unless given. */
+  maxConcurrency?: number;
   bail?: boolean;
   shuffle?: boolean;
   seed?: number;
@@ -216,6 +218,7 @@ export const OPTIONS: Record<keyof RunOptions, OptionSpec> = {
   timeout: wholeNumber(0, 'MS', 'Limit for each test and hook (default: 5000; 0 for none)'),
   retries: wholeNumber(0, 'N', 'Try a failed test again, up to N times'),
   repeat: wholeNumber(1, 'N', 'Run each test N times'),
+  maxConcurrency: wholeNumber(1, 'N', 'Concurrent tests of a file that may run at once (default: 5)'),
   bail: toggle('Stop at the first failure'),
   shuffle: toggle('Run files and tests in random order'),
   seed: wholeNumber(0, 'N', 'Shuffle as an earlier run did'),

@@ -89,6 +89,7 @@ export function planRun(project: Project): RunPlan {
     timeout: options.timeout ?? 5000,
     retries: options.retries ?? 0,
     repeat: options.repeat ?? 1,
+    maxConcurrency: options.maxConcurrency ?? 5,
     bail: options.bail ?? false,
     split: options.split ?? false,
     seed,

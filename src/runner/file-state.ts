@@ -37,6 +37,8 @@ export class FileState {
   /** Errors are keyed by their text, because several workers that run the file may report the same one. */
   readonly #errors = new Map<string, RunError>();
   readonly #warnings = new Map<string, Warning>();
+  /** The workers that were lost while tests overlapped. */
+  readonly #overlapLosses: { suspects: TestState[]; failure: Failure }[] = [];
 
   constructor(file: string, settings: RunSettings, budget = new ReportBudget()) {
     this.#budget = budget;
@@ -48,8 +50,9 @@ export class FileState {
     return [...this.tests.values()].filter((test) => test.isPending);
   }
 
-  get attemptCount(): number {
-    return [...this.tests.values()].reduce((sum, { outcomes }) => sum + outcomes.length, 0);
+  /** Grows with each attempt, and with each test that is set to run alone. */
+  get progress(): number {
+    return [...this.tests.values()].reduce((sum, test) => sum + test.outcomes.length + Number(test.runsAlone), 0);
   }
 
   isMarkedFails(id: string): boolean {
@@ -159,7 +162,7 @@ export class FileState {
   applyLoss({ activity, elapsedMs, stdout, stderr }: WorkerLoss, failure: Failure | undefined): void {
     const { phase = 'import', tests: ids = [] } = activity ?? {};
     const tests = ids.flatMap((id) => this.tests.get(id) ?? []);
-    const output = this.#outputOf(phase === 'test' ? ids[0] : undefined);
+    const output = this.#outputOf(phase === 'test' && !activity?.isOverlap ? ids[0] : undefined);
     output.write('stdout', stdout);
     output.write('stderr', stderr);
     if (!this.isCollected) this.dependencies.isUnknown = true;
@@ -168,7 +171,9 @@ export class FileState {
       const message = `The coverage lacks what ${this.file} ran in the worker that it lost.`;
       this.#warnings.set(message, { kind: 'coverage', file: this.file, message });
     }
-    if (phase === 'test' && tests[0]?.isPending) {
+    if (activity?.isOverlap) {
+      this.#runAgainAlone(tests, failure);
+    } else if (phase === 'test' && tests[0]?.isPending) {
       this.apply({ type: 'failure', test: ids[0]!, failure });
       this.apply({ type: 'attempt', test: ids[0]!, outcome: 'failed', durationMs: elapsedMs });
     } else if (tests.some(({ isPending }) => isPending)) {
@@ -179,7 +184,35 @@ export class FileState {
     }
   }
 
+  #runAgainAlone(suspects: TestState[], failure: Failure): void {
+    this.#overlapLosses.push({ suspects, failure });
+    for (const test of suspects.filter(({ isPending }) => isPending)) {
+      test.runsAlone = true;
+      // A failure that the test has already had stands, whoever ended the worker.
+      if (test.isAttemptFailing)
+        this.apply({ type: 'attempt', test: test.planned.id, outcome: 'failed', durationMs: 0 });
+      else test.discardAttempt();
+    }
+  }
+
+  /** A crash or hang that happens only while tests overlap must not leave the run green. */
+  #reportUnexplainedLosses(): void {
+    const losses = this.#overlapLosses.splice(0);
+    if (losses.length === 0 || [...this.tests.values()].some((test) => test.hasHungOrCrashed)) return;
+    for (const { suspects, failure } of losses) {
+      if (suspects.some((test) => test.isPending || test.hasFailed)) continue;
+      const names = suspects.map(({ planned }) => `"${planned.name}"`).join(', ');
+      const what =
+        failure.kind === 'timeout' ? 'A concurrent test blocked the event loop past its timeout.' : failure.message;
+      const message =
+        `${what} It did not happen again when the tests ran one at a time: ${names}. ` +
+        'Look for state that they share, or for work that an earlier test left running.';
+      this.addError('unhandled', { ...failure, message });
+    }
+  }
+
   outcome(): FileOutcome {
+    this.#reportUnexplainedLosses();
     const { file, spans } = this;
     const durationMs = roundMs(spans.reduce((sum, span) => sum + span.durationMs, 0));
     return {

@@ -103,7 +103,8 @@ export class Scheduler {
     if (role === 'first') return { kind: 'run', file, claimPrefix: (item.claimPrefix = this.#newClaimPrefix()) };
     const tests = role === 'helper' ? this.#unclaimed(state) : state.pending;
     const remaining: FileTask['remaining'] = tests.map(({ planned, outcomes }) => [planned.id, outcomes]);
-    return tests.length > 0 ? { kind: 'run', file, remaining, claimPrefix: item.claimPrefix } : undefined;
+    const alone = tests.filter(({ runsAlone }) => runsAlone).map(({ planned }) => planned.id);
+    return tests.length > 0 ? { kind: 'run', file, remaining, alone, claimPrefix: item.claimPrefix } : undefined;
   }
 
   #newClaimPrefix(): string | undefined {
@@ -163,7 +164,7 @@ export class Scheduler {
       onFileStarted(item.state, index + 1);
     };
 
-    const attemptsBefore = first.state.attemptCount;
+    const progressBefore = first.state.progress;
     const worker = pool.acquire(launch, workers);
     const wasUsed = worker.isUsed;
     const withBatch = batch.length > 0 ? { ...task, batch: batch.map((one) => this.#taskOf(one) as FileTask) } : task;
@@ -181,7 +182,7 @@ export class Scheduler {
     // A worker that died before it began was broken by an earlier file, not by this one.
     const mustRepeat = 'loss' in end && !end.loss.activity && wasUsed;
     if ('loss' in end && !mustRepeat) await blame(state, end.loss, settings);
-    if (role === 'rest' && !mustRepeat && !this.#isStopped && state.attemptCount === attemptsBefore)
+    if (role === 'rest' && !mustRepeat && !this.#isStopped && state.progress === progressBefore)
       this.#failPendingTests(state);
     endSpan(performance.now() - startedAt - startMs);
     if (settings.bail && state.hasFailure && !this.#isStopped) this.stop(BAIL_GRACE_MS, Infinity);

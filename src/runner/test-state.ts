@@ -29,7 +29,11 @@ const MAX_FAILURES = 20;
 export class TestState extends CapturedOutput {
   readonly planned: PlannedTest;
   readonly outcomes: Outcome[] = [];
+  /** A worker was lost while the test overlapped with others. */
+  runsAlone = false;
   #verdict: Verdict | undefined;
+  /** How much output the attempts that have ended wrote. */
+  #endedOutput: [stdout: number, stderr: number] = [0, 0];
   #durationMs = 0;
   #skipReason: string | undefined;
   /**
@@ -54,6 +58,23 @@ export class TestState extends CapturedOutput {
     return this.#verdict?.status === 'failed' || this.#late.length > 0;
   }
 
+  get isAttemptFailing(): boolean {
+    return this.#current.length > 0;
+  }
+
+  /** Whether it has hung or crashed in any attempt, or after one. */
+  get hasHungOrCrashed(): boolean {
+    return [...this.#failed, ...this.#late]
+      .flatMap((failure) => [failure, ...(failure.also ?? [])])
+      .some(({ kind }) => kind === 'timeout' || kind === 'crash');
+  }
+
+  /** Forgets the attempt in progress, which is going to be made again. */
+  discardAttempt(): void {
+    this.stdout = this.stdout.slice(0, this.#endedOutput[0]);
+    this.stderr = this.stderr.slice(0, this.#endedOutput[1]);
+  }
+
   addFailure(failure: Failure, isLate = false): void {
     const failures = isLate ? this.#late : this.#current;
     if (failures.length < MAX_FAILURES) failures.push(failure);
@@ -63,6 +84,7 @@ export class TestState extends CapturedOutput {
     const failures = this.#current.splice(0);
     if (!this.isPending) return;
     this.outcomes.push(outcome);
+    this.#endedOutput = [this.stdout.length, this.stderr.length];
     this.#durationMs += durationMs;
     this.#skipReason = skipReason;
     if (failures.length > 0) this.#failed.push(combined(failures));

@@ -20,6 +20,7 @@ const RULES: Record<keyof SuiteOptions, Rule> = {
   only: flag,
   todo: flag,
   fails: flag,
+  concurrent: flag,
   abstract: flag,
   split: flag,
 };

@@ -86,6 +86,8 @@ export type Registration = { -readonly [Key in keyof Entry]: Entry[Key] } & {
     title?: string;
     /** Its place in the order of running, where that is not the order of declaration. */
     turn?: number;
+    /** A concurrent test overlaps only with those that have the same value here. */
+    overlapsWithin?: object;
   };
 };
 

@@ -10,6 +10,8 @@ export interface TestSession {
   /** Whether the test is marked `fails`. */
   readonly expectsFailure: boolean;
   readonly hasFailed: boolean;
+  /** Whether the test is marked `concurrent`, even if it happens to run alone. */
+  readonly isConcurrent: boolean;
   /** The function of its entry. */
   readonly handle: object;
   /** Runs when the body has returned, as a part of it. */

@@ -22,6 +22,8 @@ export interface TestOptions {
   todo?: boolean;
   /** The test passes while it throws, and fails once it stops. */
   fails?: boolean;
+  /** The test may overlap with the concurrent tests next to it in its file, up to `maxConcurrency` at once. */
+  concurrent?: boolean;
 }
 
 export interface SuiteOptions extends TestOptions {

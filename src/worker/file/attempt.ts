@@ -58,6 +58,10 @@ export class Attempt extends Owner implements TestSession {
     return this.failures.length > 0;
   }
 
+  get isConcurrent(): boolean {
+    return this.#test.entry.options.concurrent === true;
+  }
+
   get handle(): object {
     return this.#test.entry.fn;
   }

@@ -60,7 +60,8 @@ export class FileRun implements FileSession {
   }
 
   afterCaller(restore: () => unknown): void {
-    const attempt = this.#tests?.isFileFixture(ownerOfCaller()) ? undefined : this.#tests?.attempt;
+    const inProgress = this.#steps.isOverlapping ? this.currentTest() : this.#tests?.attempt;
+    const attempt = this.#tests?.isFileFixture(ownerOfCaller()) ? undefined : inProgress;
     if (attempt) attempt.afterTest(restore);
     else this.afterFile(restore);
   }

@@ -1,10 +1,12 @@
-// Runs a file's tests in order, inside the beforeAll and afterAll hooks of their scopes.
+// Runs a file's tests in order, or several at once if they are concurrent, inside the beforeAll and afterAll hooks of their scopes.
 import { closeSync, openSync } from 'node:fs';
 import type { FileTask, Outcome, RunSettings } from '../../protocol.js';
 import type { Failure } from '../../report.js';
 import { DETAILS, type Hook, type Scope } from '../../store/registration.js';
 import { Skip } from '../../store/session.js';
+import { getOrCreate } from '../../support/maps.js';
 import { withRealFiles } from '../../support/originals.js';
+import { RealPromise } from '../../support/real.js';
 import { shuffled } from '../../support/shuffle.js';
 import { verdictOf } from '../../support/verdict.js';
 import { queueEvent } from '../reporting/journal.js';
@@ -12,35 +14,45 @@ import type { OutputCapture } from '../reporting/output-capture.js';
 import { Owner } from '../reporting/owner.js';
 import { Attempt, hookLabel } from './attempt.js';
 import { FixtureScope } from './fixtures.js';
+import type { Overlap } from './overlap.js';
 import type { Step, Steps } from './steps.js';
-import type { Test } from './test-plan.js';
+import { groupTests, type Test } from './test-plan.js';
 
 /** Why the tests of a scope cannot run. */
 type Blocker = { failure: Failure } | { skipReason: string | undefined };
 
 export class TestRun {
-  /** The attempt in progress. */
+  /** The attempt in progress. There is none while tests overlap. */
   attempt: Attempt | undefined;
   readonly #settings: RunSettings;
   readonly #steps: Steps;
   readonly #capture: OutputCapture;
   readonly #fileOwner = new Owner();
   readonly #fileFixtures = new FixtureScope(this.#fileOwner);
-  readonly #openScopes = new Map<Scope, Blocker | undefined>();
+  readonly #openScopes = new Map<Scope, Promise<Blocker | undefined>>();
+  /** Why the file's fixtures are to be aborted, once no test needs them any more. */
+  #abortReason: Error | undefined;
 
   constructor(settings: RunSettings, steps: Steps, capture: OutputCapture) {
     this.#settings = settings;
     this.#steps = steps;
     this.#capture = capture;
     this.#fileOwner.isOpen = false;
-    steps.onAbandon = (reason): void => void (steps.isEnding && this.#fileOwner.abort(reason));
+    steps.onAbandon = (reason): void => {
+      if (steps.isEnding) this.#abortReason ??= reason;
+      if (steps.isStopped || !steps.isOverlapping) this.#abortFixtures();
+    };
+  }
+
+  #abortFixtures(): void {
+    if (this.#abortReason) this.#fileOwner.abort(this.#abortReason);
   }
 
   isFileFixture(owner: Owner | undefined): boolean {
     return owner === this.#fileOwner;
   }
 
-  async run(planned: Test[], { remaining, claimPrefix }: FileTask): Promise<void> {
+  async run(planned: Test[], { remaining, alone, claimPrefix }: FileTask): Promise<void> {
     const { seed, bail, oneTestPerWorker } = this.#settings;
     const histories = remaining && new Map(remaining);
     let tests = planned.filter(({ identity }) => !identity.mark && (!histories || histories.has(identity.id)));
@@ -51,14 +63,26 @@ export class TestRun {
     const lastUsers = new Map<Scope, Test>();
     for (const test of tests) for (const scope of test.scopes) lastUsers.set(scope, test);
 
-    for (const test of tests) {
-      if (this.#steps.isEnding) break;
-      if (!test.identity.isSplit || !claimPrefix || claim(claimPrefix + test.index)) {
+    let isDone = false;
+    const runEach = async (queue: Test[], overlap?: Overlap): Promise<void> => {
+      for (let test; !isDone && !this.#steps.isEnding && (test = queue.shift());) {
+        const { id, isSplit } = test.identity;
+        if (isSplit && claimPrefix && !claim(claimPrefix + test.index)) continue;
+        overlap?.addTest(id);
         const blocker = await this.#openScopesOf(test, tests);
-        const hasFailed = await this.#runTest(test, histories?.get(test.identity.id) ?? [], blocker);
-        if ((hasFailed && bail) || (oneTestPerWorker && !blocker)) break;
+        const hasFailed = await this.#runTest(test, histories?.get(id) ?? [], blocker);
+        overlap?.removeTest(id);
+        if ((hasFailed && bail) || (oneTestPerWorker && !blocker)) isDone = true;
       }
-      for (const scope of test.scopes.toReversed()) if (lastUsers.get(scope) === test) await this.#close(scope);
+    };
+    for (const group of groupTests(tests, this.#settings, new Set(alone))) {
+      const queue = [...group];
+      if (group.length === 1) await runEach(queue);
+      else await this.#runInLanes(group.length, (overlap) => runEach(queue, overlap));
+      if (isDone || this.#steps.isEnding) break;
+      // An afterAll hook waits for the whole group, so it takes nothing away from a test that is still running.
+      for (const test of group)
+        for (const scope of test.scopes.toReversed()) if (lastUsers.get(scope) === test) await this.#close(scope);
     }
     for (const scope of [...this.#openScopes.keys()].toReversed()) await this.#close(scope);
     for (let cleanup; (cleanup = this.#fileFixtures.cleanups.pop());) {
@@ -68,6 +92,12 @@ export class TestRun {
       );
     }
     this.#fileFixtures.isClosed = true;
+  }
+
+  async #runInLanes(testCount: number, runLane: (overlap: Overlap) => Promise<void>): Promise<void> {
+    const length = Math.min(testCount, this.#settings.maxConcurrency);
+    await this.#steps.overlapping((overlap) => RealPromise.all(Array.from({ length }, () => runLane(overlap))));
+    this.#abortFixtures();
   }
 
   /** Runs a test with its retries, and returns whether it failed in the end. */
@@ -82,8 +112,7 @@ export class TestRun {
     }
     while (!this.#steps.isEnding) {
       const attempt = new Attempt(test, this.#steps, this.#fileFixtures, this.#settings.root);
-      this.attempt = attempt;
-      this.#capture.test = id;
+      if (!this.#steps.isOverlapping) [this.attempt, this.#capture.test] = [attempt, id];
       const outcome = await attempt.run();
       this.#capture.drain();
       this.#capture.test = this.attempt = undefined;
@@ -114,8 +143,7 @@ export class TestRun {
 
   async #openScopesOf(test: Test, tests: Test[]): Promise<Blocker | undefined> {
     for (const scope of test.scopes) {
-      if (!this.#openScopes.has(scope)) this.#openScopes.set(scope, await this.#open(scope, tests));
-      const blocker = this.#openScopes.get(scope);
+      const blocker = await getOrCreate(this.#openScopes, scope, () => this.#open(scope, tests));
       if (blocker) return blocker;
     }
     return undefined;

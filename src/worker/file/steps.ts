@@ -1,5 +1,5 @@
-// Runs one piece of the user's code at a time: announces it, limits its time, and handles its uncaught errors and calls
-// of process.exit.
+// Runs each piece of the user's code as a step: announces it, limits its time, and handles its uncaught errors and calls
+// of process.exit. An owner has one step in progress at most. Several owners have one only while tests overlap.
 import type { Activity, RunSettings } from '../../protocol.js';
 import type { Failure, RunError } from '../../report.js';
 import { Skip } from '../../store/session.js';
@@ -11,6 +11,7 @@ import type { Handles } from '../isolation/handles.js';
 import { describeThrown } from '../reporting/describe-thrown.js';
 import { writeEvent } from '../reporting/journal.js';
 import { asyncWork, ownerOfCaller, runAs, type Owner } from '../reporting/owner.js';
+import { Overlap, type Clock } from './overlap.js';
 import { watchForStall } from './stall.js';
 
 /** An import may take this many times as long as a test. */
@@ -34,10 +35,8 @@ export type StepEnd = { how: 'returned' } | { how: 'threw'; thrown: unknown } | 
 const RETURNED: StepEnd = { how: 'returned' };
 const CUT: StepEnd = { how: 'cut' };
 
-interface Running {
+interface Running extends Clock {
   step: Step;
-  owner: Owner;
-  startedAt: number;
   /** Stops the timer of its limit, or the watch that takes the timer's place. */
   unwatch?: () => void;
   end?: (end: StepEnd) => void;
@@ -57,7 +56,10 @@ export class Steps {
   readonly #settings: RunSettings;
   readonly #file: string;
   readonly #reported = new WeakSet<object>();
-  #running: Running | undefined;
+  readonly #running = new Map<Owner, Running>();
+  /** The owners whose code has tainted the worker. */
+  readonly #tainters = new WeakSet<Owner>();
+  #overlap: Overlap | undefined;
   #lastYieldAt = now();
 
   constructor(settings: RunSettings, file: string, handles: Handles) {
@@ -70,6 +72,30 @@ export class Steps {
     return this.isTainted || this.isStopped;
   }
 
+  /** Lets the steps that `run` starts overlap. */
+  async overlapping(run: (overlap: Overlap) => Promise<unknown>): Promise<void> {
+    const overlap = (this.#overlap = new Overlap(this.#running, !this.#settings.isDebugging));
+    try {
+      await run(overlap);
+    } finally {
+      overlap.end();
+      this.#overlap = undefined;
+    }
+  }
+
+  get isOverlapping(): boolean {
+    return this.#overlap !== undefined;
+  }
+
+  /** The step that the calling code works for. Unless tests overlap, that is the one in progress. */
+  #stepOfCaller(): Running | undefined {
+    return this.#overlap ? this.#running.get(ownerOfCaller()!) : this.#running.values().next().value;
+  }
+
+  #elapsedMs(running: Running): number {
+    return this.#overlap?.elapsedMs(running) ?? now() - running.startedAt;
+  }
+
   /** Whether it is time to yield to the event loop. A request to stop can only arrive through it. */
   shouldYield(): boolean {
     const isDue = now() - this.#lastYieldAt > YIELD_INTERVAL_MS;
@@ -78,21 +104,26 @@ export class Steps {
   }
 
   announce(activity: Activity): void {
+    if (this.#overlap) return this.#overlap.announce();
     const { phase, label, tests } = activity;
     writeEvent({ type: 'activity', phase, label, tests, limitMs: this.#limitOf(activity) });
   }
 
-  #limitOf({ limitMs }: Activity): number {
+  #limitOf({ limitMs }: Activity, owner?: Owner): number {
     if (this.#settings.isDebugging) return 0;
     const limit = limitMs > MAX_TIMER_MS ? 0 : limitMs;
-    return this.isEnding ? Math.min(limit || GRACE_MS, GRACE_MS) : limit;
+    // The tests that run beside the one at fault keep their full time.
+    const isBystander = this.#overlap && !this.isStopped && !this.#tainters.has(owner!);
+    return this.isEnding && !isBystander ? Math.min(limit || GRACE_MS, GRACE_MS) : limit;
   }
 
   run(wanted: Step, owner: Owner, body: () => unknown): StepEnd | Promise<StepEnd> {
-    const step = { ...wanted, limitMs: this.#limitOf(wanted) };
-    this.announce(step);
+    const step = { ...wanted, limitMs: this.#limitOf(wanted, owner) };
+    this.#overlap?.enter(owner);
     const running: Running = { step, owner, startedAt: now() };
-    this.#running = running;
+    this.#running.set(owner, running);
+    this.announce(step);
+    running.startedAt = now();
     const workBefore = asyncWork.count;
     let result: unknown;
     try {
@@ -102,6 +133,8 @@ export class Steps {
     } catch (thrown) {
       owner.hasStartedWork = true;
       return this.#finish(running, { how: 'threw', thrown });
+    } finally {
+      this.#overlap?.leave();
     }
     return new RealPromise((resolve) => {
       running.end = (end): void => {
@@ -124,12 +157,12 @@ export class Steps {
     return end.how === 'returned';
   }
 
-  /** Gives the step in progress another limit, counted from now. */
+  /** Gives the caller's step another limit, counted from now. */
   setLimit(limitMs: number): void {
-    const running = this.#running;
+    const running = this.#stepOfCaller();
     if (!running) return;
-    running.step.limitMs = this.#limitOf({ ...running.step, limitMs });
-    running.startedAt = now();
+    running.step.limitMs = this.#limitOf({ ...running.step, limitMs }, running.owner);
+    running.startedAt += this.#elapsedMs(running);
     this.announce(running.step);
     if (running.end) this.#startTimer(running);
   }
@@ -138,7 +171,7 @@ export class Steps {
     running.unwatch?.();
     const { label, limitMs } = running.step;
     const giveUp = (message?: string): void => {
-      this.isTainted = true;
+      this.#taint(running.owner);
       this.#timeOut(running, message);
       running.end?.(CUT);
     };
@@ -146,9 +179,17 @@ export class Steps {
       const message = `${label} can never end: it has nothing left to wait for, such as a timer, a socket or a process.`;
       running.unwatch = watchForStall(this.#handles, () => giveUp(message));
     } else {
-      const timer = setTimeout(giveUp, Math.max(1, limitMs - (now() - running.startedAt)));
+      // Another test may have blocked the thread meanwhile, and that time does not count.
+      const onTime = (): void =>
+        this.#overlap && this.#elapsedMs(running) < limitMs ? this.#startTimer(running) : giveUp();
+      const timer = setTimeout(onTime, Math.max(1, limitMs - this.#elapsedMs(running)));
       running.unwatch = (): void => clearTimeout(timer);
     }
+  }
+
+  #taint(owner: Owner | undefined): void {
+    this.isTainted = true;
+    if (owner) this.#tainters.add(owner);
   }
 
   #timeOut({ step, owner }: Running, message = `${step.label} timed out after ${step.limitMs} ms.`): void {
@@ -164,12 +205,13 @@ export class Steps {
 
   #finish(running: Running, end: StepEnd): StepEnd {
     running.unwatch?.();
-    this.#running = undefined;
+    const elapsedMs = this.#elapsedMs(running);
+    this.#running.delete(running.owner);
     if (running.isCut || end.how === 'cut' || (end.how === 'threw' && this.#reported.has(end.thrown as object)))
       return CUT;
     // Code that blocks past its limit keeps the timer from firing.
     const { limitMs } = running.step;
-    if (limitMs === 0 || now() - running.startedAt <= limitMs) return end;
+    if (limitMs === 0 || elapsedMs <= limitMs) return end;
     const failure = end.how === 'threw' ? this.describe(end.thrown, running.step.position) : undefined;
     // An assertion comes first, because the time may have gone into the wording of its message.
     if (failure?.kind === 'assertion') running.owner.fail(failure);
@@ -179,20 +221,21 @@ export class Steps {
   }
 
   #cut(owner: Owner): void {
-    const running = this.#running;
-    if (running?.owner !== owner) return;
+    const running = this.#running.get(owner);
+    if (!running) return;
     running.isCut = true;
     running.end?.(CUT);
   }
 
-  /** Gives up the step in progress, unless it is a clean-up. */
+  /** Gives up the steps in progress, except for clean-ups. */
   stop(): void {
-    const running = this.#running;
     if (this.isStopped) return;
     this.isStopped = true;
-    if (!running || running.step.phase === 'after-all') return;
-    this.#abandon(running.owner, Object.assign(new Error('The run was interrupted.'), { name: 'AbortError' }));
-    if (!running.owner.isCleaningUp) this.#cut(running.owner);
+    for (const { step, owner } of this.#running.values()) {
+      if (step.phase === 'after-all') continue;
+      this.#abandon(owner, Object.assign(new Error('The run was interrupted.'), { name: 'AbortError' }));
+      if (!owner.isCleaningUp) this.#cut(owner);
+    }
   }
 
   describe(thrown: unknown, fallback?: Position): Failure {
@@ -202,8 +245,11 @@ export class Steps {
     const failure = describeThrown(this.#settings.root, thrown, fallback);
     const tookMs = now() - startedAt;
     writeEvent({ type: 'allowance', ms: tookMs - DESCRIBE_LIMIT_MS });
-    if (this.#running) this.#running.startedAt += tookMs;
-    if (this.#running?.end) this.#startTimer(this.#running);
+    this.#overlap?.skip(tookMs);
+    for (const running of this.#running.values()) {
+      running.startedAt += tookMs;
+      if (running.end) this.#startTimer(running);
+    }
     return failure;
   }
 
@@ -228,8 +274,8 @@ export class Steps {
   /** A call of process.exit. It counts whether or not the caller catches `error`. */
   onExit(error: Error): void {
     this.#reported.add(error);
-    this.isTainted = true;
-    const owner = ownerOfCaller() ?? this.#running?.owner;
+    const owner = ownerOfCaller() ?? this.#stepOfCaller()?.owner;
+    this.#taint(owner);
     const failure: Failure = { ...this.describe(error, owner?.position), kind: 'crash' };
     if (!owner || (owner.test === undefined && !owner.isOpen)) return this.reportError('unhandled', failure);
     if (!owner.failures.some(({ kind }) => kind === 'crash')) owner.fail(failure);

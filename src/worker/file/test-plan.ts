@@ -154,3 +154,19 @@ export function planFile(settings: RunSettings, file: string, source: string): P
     errors,
   };
 }
+
+/** Divides tests into groups that run one after the other. The tests of one group overlap. */
+export function groupTests(tests: Test[], settings: RunSettings, alone: ReadonlySet<string>): Test[][] {
+  const allowsOverlap = settings.maxConcurrency > 1 && !settings.oneTestPerWorker;
+  const mayOverlap = ({ entry, identity }: Test): boolean =>
+    allowsOverlap && entry.options.concurrent === true && !alone.has(identity.id);
+  const groups: Test[][] = [];
+  let last: Test | undefined;
+  for (const test of tests) {
+    const isNeighbour = last?.entry[DETAILS].overlapsWithin === test.entry[DETAILS].overlapsWithin;
+    if (last && isNeighbour && mayOverlap(last) && mayOverlap(test)) groups.at(-1)!.push(test);
+    else groups.push([test]);
+    last = test;
+  }
+  return groups;
+}

@@ -2,25 +2,23 @@
 
 /** The channel to the runner would keep the loop alive, so it is unreferenced while somebody waits. */
 const { channel } = process;
-let waiting: (() => void) | undefined;
+const waiting = new Set<() => void>();
 
 /** Calls back once, when nothing is left that would keep a process alive. The result cancels that. */
 export function whenLoopIsEmpty(callback: () => void): () => void {
-  waiting = callback;
+  waiting.add(callback);
   channel?.unref();
   return () => {
-    if (waiting !== callback) return;
-    waiting = undefined;
-    channel?.ref();
+    if (waiting.delete(callback) && waiting.size === 0) channel?.ref();
   };
 }
 
 /** To be called in place of the listeners of `beforeExit`. Tells whether anybody was waiting. */
 export function onLoopEmpty(): boolean {
-  const callback = waiting;
-  if (!callback) return false;
-  waiting = undefined;
+  if (waiting.size === 0) return false;
+  const callbacks = [...waiting];
+  waiting.clear();
   channel?.ref();
-  callback();
+  for (const callback of callbacks) callback();
   return true;
 }
