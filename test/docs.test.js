@@ -8,7 +8,7 @@ import { CHECKOUT, project } from './support/project.js';
 
 const PAGES = ['README.md', ...readdirSync(join(CHECKOUT, 'docs')).map((name) => `docs/${name}`)];
 const RECIPES = 'docs/recipes.md';
-const PACKAGES = ['@electric-sql/pglite'];
+const PACKAGES = ['@electric-sql/pglite', 'reflect-metadata'];
 const ANY_TEST =
   "import { Store } from 'store-run'; import { one } from '../src/one.js'; Store('any', () => void one());";
 const textOf = (page) => readFileSync(join(CHECKOUT, page), 'utf8');
