@@ -188,7 +188,31 @@ const WRONG_STATEMENTS = [
 
 const wrong = [...WRONG_MEMBERS.map((member, index) => `class Wrong${index} { ${member} }`), ...WRONG_STATEMENTS];
 const source = [PRELUDE, RIGHT, ...wrong.map((line) => `// @ts-expect-error\n${line}`)].join('\n');
-const user = project({ 'use.mts': source, 'use.cts': source, 'use.ts': source }).link('store-run', '@types/node');
+const MISSPELT = [
+  ...['Store', 'Store.skip', 'createStore()', 'Store.each([1])', 'Store.only.each([[1]])'].flatMap((store) => [
+    `${store}('name', { timout: 5 }, () => {});`,
+    `{ class A { @(${store}('name', { timout: 5 })) m() {} } }`,
+  ]),
+  '{ class A { @Store({ timout: 5 }) m() {} } }',
+  "{ @Store('name', { tags: [], timout: 5 }) class A {} }",
+  '{ @Store({ timout: 5 }) class A {} }',
+  ...['beforeEach', 'afterAll'].flatMap((hook) => [
+    `Store.${hook}(() => {}, { timout: 5 });`,
+    `Store.${hook}({ timout: 5 }, () => {});`,
+    `Store.${hook}('title', () => {}, { timout: 5 });`,
+    `{ class A { @Store.${hook}({ timout: 5 }) static m() {} } }`,
+  ]),
+  "fixture('db', () => 1, { timout: 5 });",
+  'expect.poll(() => 1, { timout: 5 });',
+  'mock.timers.enable({ timout: 5 });',
+  'defineConfig({ timout: 5 });',
+  'run({ timout: 5 });',
+  "it('name', { timout: 5 }, () => {});",
+  "it('name', () => {}, { timout: 5 });",
+  "describe('name', { timout: 5 }, () => {});",
+];
+const misspelt = [PRELUDE, "import { describe, it } from 'store-run/compat';", ...MISSPELT].join('\n');
+const user = project({ 'misspelt.mts': misspelt, 'use.mts': source, 'use.cts': source, 'use.ts': source }).link('store-run', '@types/node');
 
 const SETUPS = {
   'NodeNext, from ES modules and CommonJS': [{ module: 'NodeNext' }, 'use.mts', 'use.cts'],
@@ -223,7 +247,7 @@ function problemsOf(settings, names) {
   ]);
   return [...errors, ...program.getOptionsDiagnostics(), ...found].map(({ file, start, messageText }) => {
     const code = file?.text.slice(start).split('\n', 2).join(' ');
-    return `${ts.flattenDiagnosticMessageText(messageText, ' ').slice(0, 300)} At ${file?.fileName}: ${code}`;
+    return `${ts.flattenDiagnosticMessageText(messageText, ' ').slice(0, 900)} At ${file?.fileName}: ${code}`;
   });
 }
 
@@ -235,3 +259,9 @@ for (const experimentalDecorators of [false, true]) {
     });
   }
 }
+
+test('tsc names a misspelt option, wherever options are taken', () => {
+  const problems = problemsOf({ module: 'NodeNext' }, ['misspelt.mts']);
+  assert.deepEqual(problems.filter((problem) => !problem.includes("'timout' does not exist")), []);
+  assert.equal(problems.length, MISSPELT.length);
+});

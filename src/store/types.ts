@@ -124,7 +124,17 @@ export interface TestDecorator<Fn extends AnyFunction, IsStatic extends boolean 
   <Target extends Fn>(fn: Target, context?: undefined): Target;
 }
 
-export interface Registrar<Fn extends AnyFunction> extends TestDecorator<Fn>, SuiteDecorator {
+/**
+ * When no overload fits, tsc reports only the last one that takes as many arguments, and inherited ones come last.
+ * These accept nothing new. They are there so that the error names a misspelt option.
+ */
+interface LastOverloads<Fn extends AnyFunction> {
+  (options: SuiteOptions): unknown;
+  (name: string, optionsOrFn: SuiteOptions | Fn): unknown;
+  (name: string, options: TestOptions | undefined, fn: Fn): unknown;
+}
+
+export interface Registrar<Fn extends AnyFunction> extends TestDecorator<Fn>, SuiteDecorator, LastOverloads<Fn> {
   <Target extends Fn>(name: string, fn: Target): Target;
   <Target extends Fn>(name: string, options: TestOptions | undefined, fn: Target): Target;
   (name?: string, options?: TestOptions): TestDecorator<Fn> & SuiteDecorator;
@@ -177,10 +187,17 @@ export type TestFunction = (context: TestContext) => unknown;
 /** The time limit of a hook in milliseconds, alone or as an option. */
 export type HookOptions = number | { timeout?: number };
 
+/** See `LastOverloads`. */
+interface LastHookOverloads<Fn extends AnyFunction> {
+  (options: HookOptions): unknown;
+  (first: HookOptions | string | Fn, second: number | { timeout?: number; kind?: never } | Fn): unknown;
+  (title: string, fn: Fn, options: HookOptions): unknown;
+}
+
 export interface HookRegistrar<Fn extends AnyFunction, IsStatic extends boolean = boolean> extends TestDecorator<
   Fn,
   IsStatic
-> {
+>, LastHookOverloads<Fn> {
   <Target extends Fn>(fn: Target, options: number | { timeout?: number; kind?: never }): Target;
   <Target extends Fn>(optionsOrTitle: HookOptions | string, fn: Target): Target;
   <Target extends Fn>(title: string, fn: Target, options: HookOptions): Target;

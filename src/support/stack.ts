@@ -8,6 +8,9 @@ import { isInPackage, pathOfFrame, projectPath, statOf } from './paths.js';
 const FRAME = /^\s+at /;
 const ASSERTION_LIBRARY = /[\\/]node_modules[\\/](?:@vitest[\\/][\w-]+|chai|@sinonjs[\\/]fake-timers)[\\/]/;
 const FRAME_WIDTH = 160;
+const LAZY_STACK_DEPTH = 40;
+const NativeError = Error;
+const { set } = Reflect;
 
 export function positionOfFrame(frame: string): Position | undefined {
   // A path may hold brackets itself, so it is found by how it starts.
@@ -19,6 +22,24 @@ export function positionOfFrame(frame: string): Position | undefined {
   } catch {
     return undefined; // A message that only looks like a frame.
   }
+}
+
+/** Takes the caller's stack. V8 turns it into text only when it is read, which is most of the cost. */
+export function lazyStack(): () => string {
+  const { stackTraceLimit } = NativeError;
+  // A test may have frozen Error, and then an assignment would throw.
+  set(NativeError, 'stackTraceLimit', LAZY_STACK_DEPTH);
+  const holder = new NativeError();
+  set(NativeError, 'stackTraceLimit', stackTraceLimit);
+  return () => (typeof holder.stack === 'string' ? holder.stack : '');
+}
+
+/** The places of a stack that are in the project's own code, innermost first. */
+export function userFramesOf(stack: string): Position[] {
+  return stack
+    .split('\n')
+    .flatMap((line) => positionOfFrame(line) ?? [])
+    .filter(({ file }) => !isOwnFile(file) && !isInPackage(file));
 }
 
 let lastRead: { key: string; lines: string[] } | undefined;

@@ -3,6 +3,7 @@ import type { Code } from '../code/code-store.js';
 import type { ImportRequest, ModuleShape } from '../compile/compiled.js';
 import { originalPosition } from '../compile/source-map.js';
 import type { Dialect } from '../config/file-settings.js';
+import { noteEarlyRead } from './early-reads.js';
 import { listExports, tableOf } from './export-table.js';
 import { ForeignModule, viewFor } from './foreign-module.js';
 import { forwardsOf, type Exporter, type Forward } from './forwarding.js';
@@ -194,12 +195,20 @@ export class EsModule extends ModuleRecord implements Exporter {
   }
 
   #readLocal(index: number): unknown {
-    if (this.isComplete || this.code.settings.compile.dialect === 'node') return this.#read(index);
+    if (this.isComplete) return this.#read(index);
+    const { name } = this.shape.locals[index]!;
     try {
-      return this.#read(index);
-    } catch {
-      return undefined; // Not initialised yet, which is no error in tsc's CommonJS or under Vite.
+      const value = this.#read(index);
+      if (value !== undefined) return value;
+    } catch (error) {
+      // It is not initialised yet, which is no error in tsc's CommonJS or under Vite.
+      if (this.code.settings.compile.dialect === 'node') {
+        noteEarlyRead(this, name, error);
+        throw error;
+      }
     }
+    noteEarlyRead(this, name);
+    return undefined;
   }
 
   #defineLocal(name: string, index: number): void {

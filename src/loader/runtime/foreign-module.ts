@@ -1,6 +1,7 @@
 // A module that is not an ES module of ours: CommonJS, JSON, a built-in, an addon, a mock.
 import { isObject } from '../../support/values.js';
 import type { Dialect, FileSettings } from '../config/file-settings.js';
+import { notePartialExports } from './early-reads.js';
 import { createModuleObject } from './module-object.js';
 import { ModuleRecord, createNamespace, type Namespace } from './record.js';
 
@@ -74,6 +75,10 @@ export class ForeignModule extends ModuleRecord {
     if (running) return running.then(() => this.#finish());
     this.#finish();
     return undefined;
+  }
+
+  override expose(): void {
+    if (this.status === 'evaluating' && !this.isComplete) notePartialExports(this);
   }
 
   #finish(): void {

@@ -3,6 +3,7 @@ import { dirname } from 'node:path';
 import { withOriginalMethods } from '../../support/originals.js';
 import { COMPILER_PACKAGE } from '../../support/preloaded.js';
 import type { RequestKind, Resolution } from '../resolve/resolver.js';
+import { earlyReads, noteThrown } from './early-reads.js';
 import { EsModule } from './es-module.js';
 import { evaluate, waitsForAwait, type Evaluation } from './evaluate.js';
 import { ForeignModule } from './foreign-module.js';
@@ -51,6 +52,7 @@ export class ModuleGraph implements Evaluation {
     this.used.reset();
     this.checksFiles = false;
     this.mocks.clear();
+    earlyReads.list = [];
     this.#options.onReset();
   }
 
@@ -327,11 +329,14 @@ export class ModuleGraph implements Evaluation {
   execute(record: ModuleRecord): Promise<unknown> | undefined {
     if (record instanceof EsModule && !this.#options.allowsMissingExports) checkImports(record);
     const outer = this.executing;
-    this.executing = record;
+    this.executing = earlyReads.running = record;
     try {
       return record.execute();
+    } catch (error) {
+      noteThrown(error);
+      throw error;
     } finally {
-      this.executing = outer;
+      this.executing = earlyReads.running = outer;
     }
   }
 

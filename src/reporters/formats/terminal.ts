@@ -7,7 +7,7 @@ import { formatEnding } from '../text/ending.js';
 import { formatGlobalOutput } from '../text/global-output.js';
 import { fileLine, testLine } from '../text/lines.js';
 import type { Output } from '../text/output.js';
-import { indent, withoutCommands } from '../text/plain.js';
+import { indent, titleOf, withoutCommands } from '../text/plain.js';
 import { formatOutput } from '../text/problem.js';
 import { Progress } from '../text/progress.js';
 
@@ -27,7 +27,7 @@ function create(output: Output, project: Project, isVerbose: boolean): Reporter 
   /** Someone who runs a single test wants to see what it prints. A failure shows that anyway. */
   const outputOfOnlyTest = (): string[] =>
     !isVerbose && testsRun === 1 && first?.file && first.test.status === 'passed'
-      ? [...formatOutput(first.file, colours, Infinity, ' of the file'), ...formatOutput(first.test, colours)]
+      ? [...formatOutput(first.file, colours, Infinity, ' of the file'), ...formatOutput(first.test, colours, Infinity, ` of ${titleOf(first.test)}`)]
       : [];
 
   return {
@@ -54,7 +54,7 @@ function create(output: Output, project: Project, isVerbose: boolean): Reporter 
         if (tests.length + errorCount > 0) print(`${lines.join('\n')}\n`);
         [tests, errorCount] = [[], 0];
       } else if (event.type === 'run-finished') {
-        for (const block of outputOfOnlyTest()) print(`${indent(block, '    ')}\n`);
+        for (const block of outputOfOnlyTest()) print(`\n${block}\n`);
         print(formatEnding(event.report, project, colours));
       }
     },

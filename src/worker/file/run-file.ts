@@ -8,6 +8,7 @@ import { emptyState } from '../../store/registration.js';
 import { session, type FileSession, type Modules, type TestSession } from '../../store/session.js';
 import { tests as registry } from '../../store/store.js';
 import { problemAt } from '../../support/stack.js';
+import { describeLeaks } from '../isolation/origins.js';
 import { queueEvent } from '../reporting/journal.js';
 import { Owner, ownerOfCaller } from '../reporting/owner.js';
 import { Attempt } from './attempt.js';
@@ -202,9 +203,9 @@ export class FileRun implements FileSession {
     const steps = this.#steps;
     const isRestored = await this.#finishLateWork();
     this.#warnOfExitCode();
-    const { leaks, isClean } = isolation.restore();
+    const { leaks, opened, isClean } = isolation.restore();
     if (leaks.length > 0 && !steps.isEnding) {
-      const message = `${this.name} leaked ${leaks.join(', ')}. Close what a test opens, in a hook or with cleanup().`;
+      const message = describeLeaks(this.settings.root, this.name, leaks, opened);
       queueEvent({ type: 'warning', warning: { kind: 'leak', file: this.name, message } });
     }
     capture.endFile();

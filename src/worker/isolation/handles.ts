@@ -6,6 +6,7 @@ import { plural } from '../../support/values.js';
 import { asyncWork } from '../reporting/owner.js';
 import { whenLoopIsEmpty } from './event-loop.js';
 import { Jobs } from './jobs.js';
+import { Origins, type Leak, type Origin } from './origins.js';
 
 /** Work that is about to finish may still throw, so it is waited for. */
 const TIMER_WAIT_MS = 500;
@@ -48,11 +49,14 @@ interface Handle {
 interface Tracked {
   kind: string;
   handle: Handle;
+  origin: Origin;
 }
 
 export interface Leftovers {
   /** Describes what would have kept the process alive, such as "2 timers". */
   leaks: string[];
+  /** Who opened the timers and handles among them. */
+  opened: Leak[];
   /** Whether nothing is left that could reach the next file. */
   isClean: boolean;
 }
@@ -86,7 +90,10 @@ function isReferenced({ handle }: Tracked): boolean {
 
 export class Handles {
   readonly #jobs = new Jobs();
+  readonly #origins = new Origins();
+  #isSettling = false;
   #timers: Timer[] = [];
+  #timerOrigins = new Map<Timer, Origin>();
   #immediates: (NodeJS.Immediate & { _destroyed: boolean })[] = [];
   #handles: Tracked[] = [];
   #sweepAt = SWEEP_SIZE;
@@ -99,18 +106,27 @@ export class Handles {
       init: (_id, type, _trigger, resource) => {
         asyncWork.count++;
         if (type === 'PROMISE' || type === 'TickObject') return;
-        if (type === 'Timeout') this.#timers.push(resource as Timer);
+        if (type === 'Timeout') this.#addTimer(resource as Timer);
         else if (type === 'Immediate') this.#immediates.push(resource as never);
-        else if (type in HANDLES) this.#handles.push({ kind: HANDLES[type]!, handle: resource });
+        else if (type in HANDLES) this.#handles.push({ kind: HANDLES[type]!, handle: resource, origin: this.#origins.here(true) });
         else this.#jobs.add(type, resource);
         if (this.#timers.length + this.#immediates.length > this.#sweepAt) this.#sweep();
       },
     }).enable();
   }
 
+  #addTimer(timer: Timer): void {
+    this.#timers.push(timer);
+    // A short timer is waited for. It can only leak as one of a chain, which then goes on after the last test.
+    if (timer._repeat !== null || timer._idleTimeout > TIMER_WAIT_MS || this.#isSettling)
+      this.#timerOrigins.set(timer, this.#origins.here(true));
+  }
+
   /** Stops tracking what is open now, so that no file is blamed for it. */
   accept(): void {
     this.#timers = [];
+    this.#timerOrigins = new Map();
+    this.#origins.reset();
     this.#immediates = [];
     this.#handles = [];
     this.#jobs.accept();
@@ -118,6 +134,7 @@ export class Handles {
 
   #sweep(): void {
     this.#timers = this.#timers.filter((timer) => !timer._destroyed && !belongsToNode(timer));
+    for (const timer of this.#timerOrigins.keys()) if (timer._destroyed) this.#timerOrigins.delete(timer);
     this.#immediates = this.#immediates.filter((immediate) => !immediate._destroyed);
     this.#sweepAt = SWEEP_SIZE + 2 * (this.#timers.length + this.#immediates.length);
   }
@@ -137,7 +154,9 @@ export class Handles {
 
   /** Waits a little for work that is about to end, and closes the connections that are only kept for reuse. */
   async settle(): Promise<void> {
+    this.#isSettling = true;
     await this.waitForWork();
+    this.#isSettling = false;
     // A request that is still under way is a leak to report, and would fail if its pool were closed.
     if (this.#openHandles().some(isReferenced)) return;
     this.#closePools();
@@ -191,10 +210,17 @@ export class Handles {
   release(): Leftovers {
     this.#sweep();
     const open = this.#openHandles();
+    const timers = this.#timers
+      .filter((timer) => timer.hasRef())
+      .map((timer) => ({ kind: timer._repeat === null ? 'timer' : 'interval', origin: this.#timerOrigins.get(timer) }));
+    const handles = open
+      .filter((one) => isReferenced(one) || one.kind === HANDLES.FILEHANDLE)
+      .map(({ kind, handle, origin }) => ({ kind, origin: this.#origins.ofServer(handle) ?? origin }));
+    const opened = [...timers, ...handles].flatMap(({ kind, origin }) => (origin ? [{ kind, ...origin }] : []));
     const kinds = [
-      ...this.#timers.filter((timer) => timer.hasRef()).map((timer) => (timer._repeat === null ? 'timer' : 'interval')),
+      ...timers.map(({ kind }) => kind),
       ...this.#immediates.filter((immediate) => immediate.hasRef()).map(() => 'immediate'),
-      ...open.filter((one) => isReferenced(one) || one.kind === HANDLES.FILEHANDLE).map(({ kind }) => kind),
+      ...handles.map(({ kind }) => kind),
       ...activeResources()
         .filter(isRequest)
         .map(() => 'request'),
@@ -207,6 +233,6 @@ export class Handles {
       plural(kinds.filter((other) => other === kind).length, kind).replace(/sss$/, 'sses'),
     );
     leaks.push(...jobs);
-    return { leaks, isClean: open.length === 0 && leaks.length === 0 };
+    return { leaks, opened, isClean: open.length === 0 && leaks.length === 0 };
   }
 }

@@ -136,13 +136,13 @@ export class Isolation {
   restore(): Restoration {
     try {
       this.#restoreObjects();
-      const { leaks, isClean } = this.handles.release();
+      const { leaks, opened, isClean } = this.handles.release();
       this.#hidden.undo();
       this.#restoreProcess();
       const reason = this.#hidden.reason ?? (isClean ? this.#otherReason() : 'it left work running');
-      return { leaks, isClean: reason === undefined, reason };
+      return { leaks, opened, isClean: reason === undefined, reason };
     } catch {
-      return { leaks: [], isClean: false, reason: this.#hidden.reason ?? 'it broke a built-in that restoring needs' };
+      return { leaks: [], opened: [], isClean: false, reason: this.#hidden.reason ?? 'it broke a built-in that restoring needs' };
     }
   }
 }

@@ -1,5 +1,6 @@
 // Turns whatever was thrown into one readable failure. Nothing about the value can be trusted, not even its getters.
 import { inspect, types } from 'node:util';
+import { cycleHint } from '../../loader/runtime/cycle-hint.js';
 import type { Failure } from '../../report.js';
 import type { Position } from '../../support/call-sites.js';
 import { brief, firstDifference } from '../../support/first-difference.js';
@@ -124,6 +125,9 @@ function describe(root: string, thrown: unknown, fallback: Position | undefined,
     ...traceOf(root, stack, fallback),
     ...(isAssertion || (field('expected') !== undefined && field('actual') !== undefined) ? comparisonOf(field) : {}),
   };
+
+  const hint = tryOrUndefined(() => cycleHint(root, thrown, failure));
+  if (hint) failure.message += `\n\n${hint}`;
 
   const chain = [...outer, thrown];
   const inner = (value: unknown): Failure => describe(root, value, undefined, chain);

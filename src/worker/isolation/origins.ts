@@ -1,0 +1,70 @@
+// Remembers who opened each timer and handle, so that the warning of a leak can name the test and the line.
+import { subscribe } from 'node:diagnostics_channel';
+import type { Position } from '../../support/call-sites.js';
+import { projectPath } from '../../support/paths.js';
+import { lazyStack, userFramesOf } from '../../support/stack.js';
+import { ownerOfCaller, type Owner } from '../reporting/owner.js';
+
+/** A stack costs some microseconds, so a test that opens thousands of things gets one for the first ones only. */
+const STACKS_PER_OWNER = 200;
+const MAX_LINES = 10;
+
+export interface Origin {
+  owner: Owner | undefined;
+  stack?: () => string;
+}
+
+export interface Leak extends Origin {
+  kind: string;
+}
+
+interface Server {
+  _handle?: object | null;
+}
+
+export class Origins {
+  #stackCounts = new WeakMap<object, number>();
+  #servers: [WeakRef<Server>, Origin][] = [];
+
+  constructor() {
+    // With a host name, a server gets its handle only after a look-up, when the caller is no longer on the stack.
+    subscribe('tracing:net.server.listen:asyncStart', (message) => {
+      this.#servers.push([new WeakRef((message as { server: Server }).server), this.here(true)]);
+    });
+  }
+
+  here(wantsStack: boolean): Origin {
+    const owner = ownerOfCaller();
+    const count = wantsStack ? (this.#stackCounts.get(owner ?? this) ?? 0) : Infinity;
+    if (count >= STACKS_PER_OWNER) return { owner };
+    this.#stackCounts.set(owner ?? this, count + 1);
+    return { owner, stack: lazyStack() };
+  }
+
+  ofServer(handle: object): Origin | undefined {
+    return this.#servers.findLast(([server]) => server.deref()?._handle === handle)?.[1];
+  }
+
+  reset(): void {
+    this.#stackCounts = new WeakMap();
+    this.#servers = [];
+  }
+}
+
+function describeOrigin({ owner, stack }: Origin, root: string): string {
+  const show = ({ file, line }: Position): string => `${projectPath(root, file)}:${line}`;
+  const [place] = stack ? userFramesOf(stack()) : [];
+  const at = place ? ` at ${show(place)}` : '';
+  // Where the line is not the test's own, the place of the test helps to find the call.
+  const ownerAt = owner?.position && owner.position.file !== place?.file ? ` (${show(owner.position)})` : '';
+  if (owner?.test === undefined) return `${at} outside a test${ownerAt}`;
+  return `${at} by the test "${owner.test.slice(owner.test.indexOf('::') + 2).replaceAll('::', ' › ')}"${ownerAt}`;
+}
+
+/** `counts` are such as "2 timers". */
+export function describeLeaks(root: string, file: string, counts: string[], leaks: Leak[]): string {
+  const lines = [...new Set(leaks.map((leak) => `  ${leak.kind} opened${describeOrigin(leak, root)}`))];
+  if (lines.length > MAX_LINES) lines.splice(MAX_LINES, Infinity, `  and ${lines.length - MAX_LINES} more`);
+  const heading = `${file} leaked ${counts.join(', ')}. Close what a test opens, in a hook or with cleanup().`;
+  return [heading, ...lines].join('\n');
+}
