@@ -212,7 +212,10 @@ const MISSPELT = [
   "describe('name', { timout: 5 }, () => {});",
 ];
 const misspelt = [PRELUDE, "import { describe, it } from 'store-run/compat';", ...MISSPELT].join('\n');
-const user = project({ 'misspelt.mts': misspelt, 'use.mts': source, 'use.cts': source, 'use.ts': source }).link('store-run', '@types/node');
+const user = project({ 'misspelt.mts': misspelt, 'use.mts': source, 'use.cts': source, 'use.ts': source }).link(
+  'store-run',
+  '@types/node',
+);
 
 const SETUPS = {
   'NodeNext, from ES modules and CommonJS': [{ module: 'NodeNext' }, 'use.mts', 'use.cts'],
@@ -262,6 +265,9 @@ for (const experimentalDecorators of [false, true]) {
 
 test('tsc names a misspelt option, wherever options are taken', () => {
   const problems = problemsOf({ module: 'NodeNext' }, ['misspelt.mts']);
-  assert.deepEqual(problems.filter((problem) => !problem.includes("'timout' does not exist")), []);
+  assert.deepEqual(
+    problems.filter((problem) => !problem.includes("'timout' does not exist")),
+    [],
+  );
   assert.equal(problems.length, MISSPELT.length);
 });

@@ -135,6 +135,8 @@ interface LastOverloads<Fn extends AnyFunction> {
 }
 
 export interface Registrar<Fn extends AnyFunction> extends TestDecorator<Fn>, SuiteDecorator, LastOverloads<Fn> {
+  /** Fits no call. tsc gives a wrong call the result of the first overload, and a decorator there spares more errors. */
+  (name: never, options: never): TestDecorator<Fn> & SuiteDecorator;
   <Target extends Fn>(name: string, fn: Target): Target;
   <Target extends Fn>(name: string, options: TestOptions | undefined, fn: Target): Target;
   (name?: string, options?: TestOptions): TestDecorator<Fn> & SuiteDecorator;
@@ -144,6 +146,8 @@ export interface Registrar<Fn extends AnyFunction> extends TestDecorator<Fn>, Su
 }
 
 export interface RowRegistrar<Fn extends AnyFunction> {
+  /** See `Registrar`. */
+  (name: never, options: never): TestDecorator<Fn>;
   <Target extends Fn>(name: string, fn: Target): Target;
   <Target extends Fn>(name: string, options: TestOptions | undefined, fn: Target): Target;
   (name?: string, options?: TestOptions): TestDecorator<Fn>;
@@ -194,10 +198,10 @@ interface LastHookOverloads<Fn extends AnyFunction> {
   (title: string, fn: Fn, options: HookOptions): unknown;
 }
 
-export interface HookRegistrar<Fn extends AnyFunction, IsStatic extends boolean = boolean> extends TestDecorator<
-  Fn,
-  IsStatic
->, LastHookOverloads<Fn> {
+export interface HookRegistrar<Fn extends AnyFunction, IsStatic extends boolean = boolean>
+  extends TestDecorator<Fn, IsStatic>, LastHookOverloads<Fn> {
+  /** See `Registrar`. */
+  (options: never): TestDecorator<Fn, IsStatic>;
   <Target extends Fn>(fn: Target, options: number | { timeout?: number; kind?: never }): Target;
   <Target extends Fn>(optionsOrTitle: HookOptions | string, fn: Target): Target;
   <Target extends Fn>(title: string, fn: Target, options: HookOptions): Target;

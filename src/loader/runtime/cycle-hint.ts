@@ -56,7 +56,8 @@ function cycleOf(reader: ModuleRecord, from: ModuleRecord): ModuleRecord[] | und
 function emptyBindings({ from, partial }: EarlyRead, { file, line, column }: Position): [string, string?][] {
   const lines = linesOf(file).slice(0, line);
   const after = lines.at(-1)?.slice(column - 1) ?? '';
-  const [, pattern, whole] = BINDING.exec([...lines.slice(-40, -1), lines.at(-1)?.slice(0, column - 1)].join('\n')) ?? [];
+  const [, pattern, whole] =
+    BINDING.exec([...lines.slice(-40, -1), lines.at(-1)?.slice(0, column - 1)].join('\n')) ?? [];
   const member = /^require\([^)]*\)\.([\w$]+)/.exec(after)?.[1];
   if (pattern === undefined && member === undefined)
     return whole && (!from!.isComplete || from!.exports !== partial!.exports) ? [[whole]] : [];

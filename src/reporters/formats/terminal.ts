@@ -27,7 +27,10 @@ function create(output: Output, project: Project, isVerbose: boolean): Reporter 
   /** Someone who runs a single test wants to see what it prints. A failure shows that anyway. */
   const outputOfOnlyTest = (): string[] =>
     !isVerbose && testsRun === 1 && first?.file && first.test.status === 'passed'
-      ? [...formatOutput(first.file, colours, Infinity, ' of the file'), ...formatOutput(first.test, colours, Infinity, ` of ${titleOf(first.test)}`)]
+      ? [
+          ...formatOutput(first.file, colours, Infinity, ' of the file'),
+          ...formatOutput(first.test, colours, Infinity, ` of ${titleOf(first.test)}`),
+        ]
       : [];
 
   return {

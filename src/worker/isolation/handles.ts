@@ -108,7 +108,8 @@ export class Handles {
         if (type === 'PROMISE' || type === 'TickObject') return;
         if (type === 'Timeout') this.#addTimer(resource as Timer);
         else if (type === 'Immediate') this.#immediates.push(resource as never);
-        else if (type in HANDLES) this.#handles.push({ kind: HANDLES[type]!, handle: resource, origin: this.#origins.here(true) });
+        else if (type in HANDLES)
+          this.#handles.push({ kind: HANDLES[type]!, handle: resource, origin: this.#origins.here(true) });
         else this.#jobs.add(type, resource);
         if (this.#timers.length + this.#immediates.length > this.#sweepAt) this.#sweep();
       },

@@ -142,7 +142,12 @@ export class Isolation {
       const reason = this.#hidden.reason ?? (isClean ? this.#otherReason() : 'it left work running');
       return { leaks, opened, isClean: reason === undefined, reason };
     } catch {
-      return { leaks: [], opened: [], isClean: false, reason: this.#hidden.reason ?? 'it broke a built-in that restoring needs' };
+      return {
+        leaks: [],
+        opened: [],
+        isClean: false,
+        reason: this.#hidden.reason ?? 'it broke a built-in that restoring needs',
+      };
     }
   }
 }
