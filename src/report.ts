@@ -24,6 +24,10 @@ export interface Problem {
   actual?: string;
   /** Lines that start with "- " are expected, and those with "+ " were received. */
   diff?: string;
+  /** The condition of a failed `assert` and the values of its parts, when `message` is the user's own. */
+  explanation?: string;
+  /** The error's own properties, such as `status` and `code`, each as one short line. */
+  properties?: Record<string, string>;
   /** The innermost place in the user's own code, and the lines around it. */
   location?: Location;
   frame?: string;

@@ -36,11 +36,14 @@ export class ModuleHost implements Host {
   assertOpen: Host['assertOpen'];
   modulesToMock: Host['modulesToMock'];
   readonly #root: string;
+  #firstEntry: string | undefined;
 
   constructor(options: LoaderOptions) {
     this.#root = options.root;
     this.loader = new Loader({
       ...options,
+      explainsAsserts: (file) => this.testFiles.has(file),
+      stopsIn: (file) => options.inlineMaps === true && file === (this.#firstEntry ??= this.entry),
       onExecuted: (record) => this.#adoptOrphans(record),
       classObserver: {
         whileDecorating: (declared, apply) => this.#whileDecorating(declared as AnyClass, apply),

@@ -1,6 +1,6 @@
 // Assertions that take their time: sees that each is awaited, and builds `soft` and `poll`.
 import { habits, session } from '../store/session.js';
-import { isThenable } from '../support/values.js';
+import { isObject, isThenable } from '../support/values.js';
 import { chai } from './library.js';
 import { retryUntilItPasses, type RetryOptions } from './retry.js';
 
@@ -78,11 +78,27 @@ export function soften(assertion: Chai.Assertion): Chai.Assertion {
   });
 }
 
+/** Adds the frames of `origin` that the error lacks. */
+function withCallers(error: unknown, origin: Error): unknown {
+  if (!isObject(error) || typeof error.stack !== 'string') return error;
+  const own = error.stack.split('\n');
+  const callers = String(origin.stack).split('\n').slice(1).filter((line) => !own.includes(line));
+  Reflect.set(error, 'stack', [...own, ...callers].join('\n'));
+  return error;
+}
+
 export function poll(read: () => unknown, options: RetryOptions & { message?: string } = {}): Chai.Assertion {
   return intercept(chai.expect(undefined), (call) => {
+    // A later try starts from a timer, so its stack has no trace of the test.
+    const origin = new Error();
     const trying = retryUntilItPasses(async () => call(chai.expect(await read(), options.message)), options);
     return mustBeAwaited(
-      trying.then(() => {}),
+      trying.then(
+() => {},
+(error: unknown) => {
+throw withCallers(error, origin);
+},
+),
       'poll',
     );
   });

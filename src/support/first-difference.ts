@@ -14,9 +14,9 @@ interface Pair {
 }
 
 /** A value on one short line, however large it is. */
-export function brief(value: unknown): string {
+export function brief(value: unknown, depth = 1): string {
   if (value === MISSING) return '(nothing)';
-  const options = { depth: 1, maxArrayLength: 10, maxStringLength: 100, breakLength: Infinity, compact: true };
+  const options = { depth, maxArrayLength: 10, maxStringLength: 100, breakLength: Infinity, compact: true };
   const text = inspect(value, options);
   return (text.length > 300 ? `${text.slice(0, 300)}…` : text).replaceAll('\n', ' ');
 }

@@ -68,6 +68,8 @@ export class ReportBudget {
   problem<Kind extends Problem & Pick<Failure, 'also'>>(problem: Kind): Kind {
     if (this.#take('problems', JSON.stringify(problem))) return problem;
     const { expected: _e, actual: _a, diff: _d, frame: _f, cause: _c, errors: _m, also: _o, ...rest } = problem;
+    delete rest.explanation;
+    delete rest.properties;
     const message = `${cut(problem.message, SHORT_LENGTH)} [details left out: the run has reached its limit]`;
     return { ...rest, name: cut(problem.name, SHORT_LENGTH), message, stack: '' } as Kind;
   }

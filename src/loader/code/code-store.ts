@@ -1,22 +1,23 @@
 // Compiles each file to a function once, and keeps it for as long as the file stays the same.
 import { basename, dirname, sep } from 'node:path';
-import { pathToFileURL } from 'node:url';
 import { compileFunction, constants, type Module } from 'node:vm';
 import type { Position } from '../../support/call-sites.js';
 import { readText } from '../../support/files.js';
 import { withOriginalMethods, withOriginals } from '../../support/originals.js';
 import { isInPackage } from '../../support/paths.js';
 import { errorAt } from '../../support/source-error.js';
+import { MAY_ASSERT } from '../compile/assert-calls.js';
 import { compile, lower } from '../compile/compile.js';
 import { PARAMETERS, type Compiled } from '../compile/compiled.js';
 import { MAY_HOIST } from '../compile/hoist.js';
-import { fullMappings, originalPosition } from '../compile/source-map.js';
+import { originalPosition } from '../compile/source-map.js';
 import { SettingsReader, type FileSettings } from '../config/file-settings.js';
 import { resolveOptionsOfProcess, type ResolveOptions } from '../resolve/options.js';
 import { Resolver, type RequestKind, type Resolution } from '../resolve/resolver.js';
 import { Consultation, FileView } from '../typescript/consulted.js';
 import type { TypeLookup } from '../typescript/find-types.js';
 import { typeOptionsKey } from '../typescript/type-options.js';
+import { mapComment, scopeOfImports, withFirstStop } from './debugging.js';
 import { DiskCache } from './disk-cache.js';
 
 /** Stands for a write whose path is not known, such as one by another process. */
@@ -41,8 +42,12 @@ export interface CodeOptions {
   cacheFolder?: string;
   /** What is left out follows the flags and variables of this process. */
   resolve?: Partial<ResolveOptions>;
-  /** Whether to append source maps, for a debugger. */
+  /** Whether to append source maps and offer imported names, for a debugger. */
   inlineMaps?: boolean;
+  /** Whether a debugger is to stop at the start of this file. It is asked when the file is compiled. */
+  stopsIn?(file: string): boolean;
+  /** Whether a failed `assert(condition)` in this file is to show the parts of its condition. */
+  explainsAsserts?(file: string): boolean;
   /** Returns the paths that were written since the last call, by this process or another. */
   takeWrites?(): string[];
 }
@@ -79,17 +84,21 @@ export class CodeStore {
   readonly #codes = new Map<string, Code>();
   readonly #disk: DiskCache | undefined;
   readonly #inlineMaps: boolean;
+  readonly #stopsIn: CodeOptions['stopsIn'];
+  readonly #explainsAsserts: CodeOptions['explainsAsserts'];
   #generation = 0;
   /** The generation in which packages may last have changed. */
   #packageGeneration = 0;
 
-  constructor({ cacheFolder, inlineMaps = false, takeWrites, resolve }: CodeOptions) {
+  constructor({ cacheFolder, inlineMaps = false, stopsIn, explainsAsserts, takeWrites, resolve }: CodeOptions) {
     this.resolveOptions = { ...resolveOptionsOfProcess(), ...resolve };
     this.resolver = this.#newResolver();
     this.packageResolver = this.#newResolver();
     this.#takeWrites = takeWrites;
     this.#disk = cacheFolder ? new DiskCache(cacheFolder) : undefined;
     this.#inlineMaps = inlineMaps;
+    this.#stopsIn = stopsIn;
+    this.#explainsAsserts = explainsAsserts;
   }
 
   /** Files may have changed: look at each of the project's again before its next use. */
@@ -148,10 +157,11 @@ export class CodeStore {
   }
 
   /** Compiles JavaScript as the body of a CommonJS module. */
-  functionOfText(file: string, code: string, parameters = PARAMETERS): Code['run'] {
+  functionOfText(file: string, code: string, parameters = PARAMETERS, scope?: object): Code['run'] {
     const { evalImport } = this;
     return compileFunction(code, parameters, {
       filename: file,
+      contextExtensions: scope ? [scope] : [],
       importModuleDynamically: evalImport
         ? (specifier) => evalImport(specifier, file)
         : USE_MAIN_CONTEXT_DEFAULT_LOADER,
@@ -209,7 +219,10 @@ export class CodeStore {
   }
 
   #build(file: string, source: string, settings: FileSettings): Pick<Code, 'compiled' | 'run'> {
+    const explainsAsserts = this.#explainsAsserts?.(file) === true && MAY_ASSERT.test(source);
+    const stops = this.#stopsIn?.(file) === true;
     if (
+ !explainsAsserts && !stops &&
       !settings.isTypeScript &&
       !settings.compile.isModule &&
       !mayImport(source) &&
@@ -221,10 +234,14 @@ export class CodeStore {
         // Not plain CommonJS. The compiler finds out what it is, or what is wrong with it.
       }
     }
-    const key = keyOf(settings);
+    const key = keyOf(settings) + (explainsAsserts ? 'asserts' : '');
     const stored = this.#disk?.read(file, source, key);
     const cached = this.#files.isUnchanged(file, stored?.consulted) ? stored : undefined;
-    const compiled = cached ?? withOriginals(() => compile(file, source, this.#lookupFor(settings)));
+    const compiled = cached ?? withOriginals(() => compile(file, source, this.#lookupFor(settings), explainsAsserts));
+    if (stops) {
+      const stopped = withFirstStop(compiled);
+      return { compiled: stopped, run: this.#functionOf(file, source, stopped) };
+    }
     if (!cached || !compiled.shape?.isInert) {
       const run = this.#functionOf(file, source, compiled);
       if (!cached) this.#disk?.write(file, source, key, compiled);
@@ -237,11 +254,8 @@ export class CodeStore {
 
   #functionOf(file: string, source: string, compiled: Compiled): Code['run'] {
     try {
-      const run = this.functionOfText(
-        file,
-        compiled.code + this.#mapComment(file, source, compiled),
-        compiled.shape ? [] : PARAMETERS,
-      );
+      if (this.#inlineMaps) return this.#functionToDebug(file, source, compiled);
+      const run = this.functionOfText(file, compiled.code, compiled.shape ? [] : PARAMETERS);
       // Creating a generator function is slow, so it is created once and reused for every test file.
       return compiled.shape ? (run() as Code['run']) : run;
     } catch (error) {
@@ -251,16 +265,14 @@ export class CodeStore {
     }
   }
 
-  #mapComment(file: string, source: string, compiled: Compiled): string {
-    if (!this.#inlineMaps || compiled.mappings === undefined) return '';
-    const map = {
-      version: 3,
-      sources: [pathToFileURL(file).href],
-      sourcesContent: [source],
-      names: [],
-      mappings: fullMappings(compiled),
+  #functionToDebug(file: string, source: string, compiled: Compiled): Code['run'] {
+    const code = compiled.code + mapComment(file, source, compiled);
+    if (!compiled.shape) return this.functionOfText(file, code);
+    let runtime: unknown;
+    const run = this.functionOfText(file, code, [], scopeOfImports(compiled, () => runtime))() as Code['run'];
+    return (...parameters) => {
+      runtime = parameters.at(-1);
+      return run(...parameters);
     };
-    // The marker is written in two pieces, so that no tool takes it for this file's own source map.
-    return `\n//# source${'MappingURL'}=data:application/json;base64,${Buffer.from(JSON.stringify(map)).toString('base64')}`;
   }
 }

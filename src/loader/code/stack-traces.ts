@@ -5,6 +5,9 @@ import { fileURLToPath, pathToFileURL } from 'node:url';
 import type { Position } from '../../support/call-sites.js';
 import { getOrCreate } from '../../support/maps.js';
 import type { Code, CodeStore } from './code-store.js';
+import { MAY_BE_GENERATED, withWrittenNames } from './written-names.js';
+
+const MAX_QUOTING_MESSAGE = 2000;
 
 const ownMaps = new WeakMap<Code, { map: SourceMap; base: URL } | null>();
 
@@ -41,10 +44,25 @@ export function sourcePosition(codes: CodeStore, running: Position): Position {
 function describeSite(codes: CodeStore, site: NodeJS.CallSite): string {
   const text = String(site);
   const file = site.getFileName();
-  if (!file || !codes.peek(file)) return text;
+  const code = file && codes.peek(file);
+  if (!code) return text;
   const [line, column] = [site.getLineNumber() ?? 1, site.getColumnNumber() ?? 1];
   const source = sourcePosition(codes, { file, line, column });
-  return text.replace(`${file}:${line}:${column}`, () => `${source.file}:${source.line}:${source.column}`);
+  const at = text.lastIndexOf(`${file}:${line}:${column}`);
+  if (at < 0) return text;
+  const [name, place] = [text.slice(0, at), `${source.file}:${source.line}:${source.column}`];
+  if (!name) return place;
+  const written = MAY_BE_GENERATED.test(name) ? withWrittenNames(name, code.compiled, code.source) : name;
+  return written === '<anonymous> (' ? place : `${written}${place}${name.endsWith('(') ? ')' : ''}`;
+}
+
+/** V8 quotes the code that runs. This is the first moment at which we see such an error. */
+function restoreMessage(codes: CodeStore, error: Error, sites: NodeJS.CallSite[]): void {
+  const { message } = error;
+  if (typeof message !== 'string' || !/^(?:Type|Reference)Error$/.test(error.name)) return;
+  if (message.length > MAX_QUOTING_MESSAGE || !MAY_BE_GENERATED.test(message)) return;
+  const code = sites.map((site) => codes.peek(site.getFileName() ?? '')).find(Boolean);
+  if (code) Reflect.set(error, 'message', withWrittenNames(message, code.compiled, code.source));
 }
 
 /** Node puts the code in the heading of its own errors only, which it marks with a private symbol. */
@@ -59,6 +77,7 @@ export function mapStackTraces(codes: CodeStore): void {
   Error.prepareStackTrace = (error, sites): string => {
     let heading = 'Error';
     try {
+      restoreMessage(codes, error, sites);
       const { name, message, code } = error as NodeJS.ErrnoException;
       heading = typeof code === 'string' && isNodeError(error) ? `${name} [${code}]: ${message}` : toString.call(error);
     } catch {

@@ -94,21 +94,23 @@ export function lower(file: string, source: string, lookup: TypeLookup): Compile
   return lowerAndParse(file, source, lookup).lowered;
 }
 
-function compileFully(file: string, source: string, lookup: TypeLookup): Compiled {
+function compileFully(file: string, source: string, lookup: TypeLookup, explainsAsserts: boolean): Compiled {
   const { lowered, program } = lowerAndParse(file, source, lookup);
-  const rewritten = rewriteModule(program, lowered.code, lookup.settings.compile, true);
+  const test = explainsAsserts ? { source, lowered } : undefined;
+  const rewritten = rewriteModule(program, lowered.code, lookup.settings.compile, true, test);
   return { ...lowered, ...rewritten, consulted: lookup.files.resultFor(file) };
 }
 
-function compileAny(file: string, source: string, lookup: TypeLookup): Compiled {
+function compileAny(file: string, source: string, lookup: TypeLookup, explainsAsserts: boolean): Compiled {
   const options = lookup.settings.compile;
-  if (/ts|jsx/.test(options.extension)) return compileFully(file, source, lookup);
+  if (/ts|jsx/.test(options.extension)) return compileFully(file, source, lookup, explainsAsserts);
+  const test = explainsAsserts ? { source } : undefined;
   const script = options.isModule ? undefined : tryToParse(source, 'script');
-  if (script) return rewriteScript(script, source, options);
+  if (script) return rewriteScript(script, source, options, test);
   const module = tryToParse(source, 'module');
-  return module ? rewriteModule(module, source, options, false) : compileFully(file, source, lookup);
+  return module ? rewriteModule(module, source, options, false, test) : compileFully(file, source, lookup, explainsAsserts);
 }
 
-export function compile(file: string, source: string, lookup: TypeLookup): Compiled {
-  return namingOverflow(file, () => compileAny(file, source, lookup));
+export function compile(file: string, source: string, lookup: TypeLookup, explainsAsserts = false): Compiled {
+  return namingOverflow(file, () => compileAny(file, source, lookup, explainsAsserts));
 }

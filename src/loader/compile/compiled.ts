@@ -55,6 +55,21 @@ export interface DecoratorSite {
 /** At this line (from 0) and column, text of `length` grew by `growth`. */
 export type Shift = [line: number, column: number, length: number, growth: number];
 
+/** The text of a part of a condition, and how deep it lies among those that are shown. It is not shown at -1. */
+export type AssertPart = [label: string, depth: number];
+
+/** A call of `assert` in a test file. The value of each part is in a variable: `prefix`, then the part's index. */
+export interface AssertSite {
+  text: string;
+  prefix: string;
+  parts: AssertPart[];
+  /** The parts that are an equality and its sides. */
+  comparisons: [result: number, left: number, right: number][];
+}
+
+/** `variable` holds the namespace of the request. `imported` is null for the namespace itself. */
+export type ImportedName = [local: string, request: number, variable: string, imported: string | null];
+
 export interface Compiled {
   /** A function body that takes PARAMETERS. For an ES module it returns a generator function that takes them. */
   code: string;
@@ -65,6 +80,8 @@ export interface Compiled {
   mappings?: string;
   codeShifts?: Shift[];
   bareDecorators?: DecoratorSite[];
+  /** A list of ImportedName, as JSON. It is seldom needed, and text is the quickest to read from the cache. */
+  importedNames?: string;
   /** The other files whose declarations the code depends on. */
   consulted?: Consulted;
 }

@@ -35,7 +35,7 @@ export function declaredNames(node: AnyNode | null | undefined): string[] {
   return node?.type === 'FunctionDeclaration' || node?.type === 'ClassDeclaration' ? boundNames(node.id) : [];
 }
 
-function forEachChild(node: AnyNode, visit: (child: AnyNode) => void): void {
+export function forEachChild(node: AnyNode, visit: (child: AnyNode) => void): void {
   for (const key in node) {
     const value = node[key as keyof AnyNode] as unknown;
     if (typeof value !== 'object' || value === null) continue;

@@ -3,16 +3,17 @@
 import type { AnyNode, Program } from 'acorn';
 import { LineIndex } from '../../support/line-index.js';
 import type { CompileOptions } from '../config/file-settings.js';
-import { PARAMETERS, RUNTIME, type Compiled, type ImportRequest } from './compiled.js';
+import { PARAMETERS, RUNTIME, type Compiled, type ImportedName, type ImportRequest } from './compiled.js';
 import { Edits, columnAfterEdits } from './edits.js';
 import { GLOBAL_MOCKERS, MOCKER_MODULES, hoistMocks, type Hoisting } from './hoist.js';
 import { onlyDeclares } from './inert.js';
 import { readModuleSyntax, type ModuleSyntax } from './module-syntax.js';
 import { declaredNames, findUsage, type Usage } from './references.js';
+import { rewriteAsserts, type Written } from './rewrite-asserts.js';
 
 const COMMONJS_NAMES = ['require', 'module', 'exports', '__filename', '__dirname'];
 
-/** Named after the module, as it shows in messages such as "_cart_0.total is not a function". */
+/** Named after the module, as it shows in a debugger. `code/written-names.ts` knows this form. */
 function variableFor(specifier: string, index: number): string {
   return `_${/([\w$-]*)(?:\.\w+)?$/.exec(specifier)![1]!.replaceAll('-', '_')}$${index}`;
 }
@@ -103,13 +104,17 @@ function mockerNamed({ bindings, statements }: ModuleSyntax, name: string): stri
   return GLOBAL_MOCKERS.includes(name) ? name : undefined;
 }
 
+/** `test` is given for a test file, whose assertions are rewritten too. */
 export function rewriteModule(
   program: Program,
   code: string,
   options: CompileOptions,
   isTranspiled: boolean,
+  test?: Written,
 ): Compiled {
   const edits = new Edits(code);
+  const runtime = edits.freeName(RUNTIME);
+  const finishAsserts = test && rewriteAsserts(program, code, test, edits, runtime);
   const syntax = readModuleSyntax(program, code, edits, isTranspiled);
   const { statements, forwards, stars } = syntax;
   const exported = syntax.exported.toSorted((one, other) => (one.name < other.name ? -1 : 1));
@@ -119,7 +124,9 @@ export function rewriteModule(
   const usage = findUsage(program, new Set([...syntax.bindings.keys(), ...commonJsNames]));
   const variables = statements.map(({ specifier }, index) => edits.freeName(variableFor(specifier, index)));
   rewriteReferences(syntax, usage, variables, edits);
-  const runtime = edits.freeName(RUNTIME);
+  const importedNames = JSON.stringify(
+    [...syntax.bindings].map(([local, { request, imported }]): ImportedName => [local, request, variables[request]!, imported]),
+  );
   const ignoringDefault = findIgnoringDefault(syntax, usage);
 
   const uses = (name: string): boolean =>
@@ -132,6 +139,7 @@ export function rewriteModule(
   const hoisting =
     options.isInPackage || isScript ? undefined : hoistMocks(program, edits, (name) => mockerNamed(syntax, name), true);
   rewriteImportKeywords(usage, edits, runtime, hoisting);
+  finishAsserts?.();
   if (isScript) {
     statements.forEach(({ node, specifier }, index) =>
       edits.replace(
@@ -144,7 +152,7 @@ export function rewriteModule(
       `"use strict";${runtime === RUNTIME ? '' : `const ${runtime}=${RUNTIME};`}${helpers}return function(){`,
     );
     const { text, shifts } = edits.apply();
-    return { code: `${text}\n}.call(exports)`, codeShifts: shifts };
+    return { code: `${text}\n}.call(exports)`, codeShifts: shifts, importedNames };
   }
 
   const isAsync = usage.hasTopLevelAwait || hoisting?.isAsync === true;
@@ -213,6 +221,7 @@ export function rewriteModule(
   return {
     code: `${text}\n}`,
     codeShifts: shifts,
+    importedNames,
     shape: {
       requests,
       locals: exported.map((local) => ({ ...local, isLive: usage.assignedInFunctions.has(local.variable) })),
@@ -229,9 +238,10 @@ export function rewriteModule(
   };
 }
 
-/** CommonJS runs unchanged, except that `import()` is redirected to our loader and mock calls are hoisted. */
-export function rewriteScript(program: Program, code: string, options: CompileOptions): Compiled {
+/** CommonJS runs unchanged, except that `import()` is redirected to our loader and mock calls and assertions are rewritten. */
+export function rewriteScript(program: Program, code: string, options: CompileOptions, test?: Written): Compiled {
   const edits = new Edits(code);
+  const finishAsserts = test && rewriteAsserts(program, code, test, edits, RUNTIME);
   // Hoisted calls run before the file has assigned `vi`, `jest` or `mock`, so each call requires its own.
   const ownMocker = (name: string): string =>
     name === 'mock' ? "const {mock}=require('store-run');" : `const {${name}}=require('store-run/compat');`;
@@ -242,6 +252,7 @@ export function rewriteScript(program: Program, code: string, options: CompileOp
   const isStrict = program.body.some((node) => node.type === 'ExpressionStatement' && node.directive === 'use strict');
   if (hoisting) edits.prepend(`${isStrict ? '"use strict";' : ''}${hoisting.calls}`);
   rewriteImportKeywords(findUsage(program, new Set()), edits, RUNTIME);
+  finishAsserts?.();
   const { text, shifts } = edits.apply();
   return { code: text, codeShifts: shifts };
 }

@@ -36,8 +36,8 @@ export function originalPosition(compiled: Compiled, position: Position): Positi
   return { file: position.file, line: line + 1, column: column + 1 };
 }
 
-/** One standard source map over all the steps of compiling, for tools that read such maps. */
-export function fullMappings(compiled: Compiled): string {
+/** One standard source map over all the steps of compiling, for tools that read such maps. With `mapsPrefix`, the code before the first statement counts as the start of the file. */
+export function fullMappings(compiled: Compiled, mapsPrefix = false): string {
   const { codeShifts = [], sourceShifts = [] } = compiled;
   const lines = linesOf(compiled).map((segments, line) =>
     segments.map(([column, , sourceLine = 0, sourceColumn = 0]): SourceMapSegment => {
@@ -49,5 +49,6 @@ export function fullMappings(compiled: Compiled): string {
       ];
     }),
   );
+  if (mapsPrefix && lines[0]?.[0]?.[0] !== 0) (lines[0] ??= []).unshift([0, 0, 0, 0]);
   return codec().encode(lines);
 }

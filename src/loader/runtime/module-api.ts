@@ -1,6 +1,7 @@
 // What compiled code reaches as RUNTIME: import(), import.meta and the rest of what its syntax was rewritten to.
 import { dirname } from 'node:path';
 import { pathToFileURL } from 'node:url';
+import { explainAssert } from '../code/explain-assert.js';
 import { followsNode } from '../config/defaults.js';
 import { definedEnv, definedMeta } from './defines.js';
 import type { EsModule } from './es-module.js';
@@ -38,6 +39,10 @@ export class ModuleApi {
 
   get decorate(): typeof decorateFunction {
     return decorateFunction;
+  }
+
+  get explain(): typeof explainAssert {
+    return explainAssert;
   }
 
   get meta(): object {
@@ -102,6 +107,12 @@ export class ModuleApi {
   /** The namespace is wrapped in an array, because it may export a `then` that `await` would call. */
   async lateAsync(index: number): Promise<[Namespace]> {
     return [this.#view(index, await this.#graph.evaluate(this.#graph.linkLate(this.#origin, index)))];
+  }
+
+  /** For a debugger, which may ask before the import has been linked. */
+  peek(index: number): Namespace | undefined {
+    const imported = this.#origin.record!.dependencies[index];
+    return imported && this.#view(index, imported);
   }
 
   /** Evaluates a deferred import. */

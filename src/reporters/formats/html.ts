@@ -15,6 +15,7 @@ import { NO_COLOURS } from '../text/colours.js';
 import { formatTotals } from '../text/ending.js';
 import type { Output } from '../text/output.js';
 import { formatMs, plainLine, plainText, titleOf } from '../text/plain.js';
+import { withMarks } from '../text/difference-marks.js';
 import { framesOf, messageLines } from '../text/problem.js';
 import { finalReporter } from './final.js';
 import { toJson } from './json.js';
@@ -36,7 +37,7 @@ function problemBlocks(problem: Problem & Pick<Failure, 'also'>, root: string): 
     (inner: Failure): Block => ({ kind: 'text', label, text: detailsOf(inner, root) });
   return [
     { kind: 'message', text: `${name}: ${messageLines(problem).join('\n').trimEnd()}` },
-    { kind: 'diff', text: diff },
+    { kind: 'diff', text: withMarks(diff) },
     { kind: 'frame', label: location && `${location.file}:${location.line}:${location.column}`, text: frame },
     { kind: 'text', label: 'Stack', text: framesOf(problem, root).join('\n') },
     ...errors.map(nested('Member')),

@@ -1,7 +1,7 @@
 // TAP version 14: a point for each test, and a YAML block for each failure.
 import type { Project } from '../../config/project.js';
 import type { Reporter } from '../../protocol.js';
-import { casesOf, fullNameOf, reasonOf, type Case } from '../text/cases.js';
+import { casesOf, detailsOf, fullNameOf, reasonOf, type Case } from '../text/cases.js';
 import type { Output } from '../text/output.js';
 import { plainLine, plainText } from '../text/plain.js';
 import { framesOf } from '../text/problem.js';
@@ -19,9 +19,11 @@ function escaped(text: string): string {
 /** Each value is JSON on one line. That is YAML too, and no text in it can end the block. */
 function diagnostics({ failure, stdout, stderr }: Case, root: string): string[] {
   if (!failure) return [];
-  const { message, kind, name, location, expected, actual, diff } = failure;
+  const { message, kind, name, location, expected, actual, diff, explanation, properties } = failure;
   const stack = framesOf(failure, root).join('\n');
-  const facts = { message, severity: 'fail', kind, name, at: location, expected, actual, diff, stack, stdout, stderr };
+  const [cause, errors] = [failure.cause && detailsOf(failure.cause, root), failure.errors?.map((one) => detailsOf(one, root)).join('\n\n')];
+  const details = { expected, actual, diff, explanation, properties, cause, errors };
+  const facts = { message, severity: 'fail', kind, name, at: location, ...details, stack, stdout, stderr };
   const lines = Object.entries(facts).flatMap(([key, value]) => {
     if (value === undefined || (value === '' && key !== 'message')) return [];
     const json = toJson(typeof value === 'string' ? plainText(value) : value, 0).trimEnd();

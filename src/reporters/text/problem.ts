@@ -2,13 +2,14 @@
 import { sep } from 'node:path';
 import type { Failure, Problem } from '../../report.js';
 import type { Colours } from './colours.js';
+import { withMarks } from './difference-marks.js';
 import { indent, plainLine, plainText } from './plain.js';
 
 const MAX_FRAMES = 10;
 
 function colourDiff(diff: string, { green, red, dim }: Colours): string {
-  return plainText(diff).replace(/^.+$/gm, (line) =>
-    line.startsWith('-') ? green(line) : line.startsWith('+') ? red(line) : dim(line),
+  return withMarks(plainText(diff)).replace(/^.+$/gm, (line) =>
+    line.startsWith('-') ? green(line) : line.startsWith('+') ? red(line) : /^\s+\^(?: character \d+)?$/.test(line) ? red(line) : dim(line),
   );
 }
 
@@ -26,11 +27,18 @@ export function framesOf({ stack }: Problem, root: string): string[] {
   return frames.map((line) => plainLine(line.trim().replace(root + sep, '')));
 }
 
-/** node:assert puts a diff of its own in the message, with the signs the other way round. That is left out. */
-export function messageLines({ message, diff }: Problem): string[] {
+/**
+ * The message, and the facts that go with it. node:assert puts a diff of its own in the message, with the signs the
+ * other way round. That is left out.
+ */
+export function messageLines({ message, diff, explanation, properties = {} }: Problem): string[] {
   const lines = plainText(message).trimEnd().split('\n');
   const ownDiff = diff === undefined ? -1 : lines.findIndex((line) => line.startsWith('+ actual - expected'));
-  return ownDiff > 0 ? lines.slice(0, ownDiff) : lines;
+  return [
+    ...(ownDiff > 0 ? lines.slice(0, ownDiff) : lines),
+    ...(explanation ? plainText(explanation).split('\n') : []),
+    ...Object.entries(properties).map(([name, value]) => `  ${plainLine(`${name}: ${value}`)}`),
+  ];
 }
 
 export function formatProblem(

@@ -70,7 +70,7 @@ export class WorkerProcess {
       cwd: launch.cwd,
       env: { ...launch.env, [WORKER_FOLDER_VARIABLE]: folder, [WORKER_ID_VARIABLE]: String(id) },
       execArgv: [
-        isDebugging ? '--inspect-brk' : '--trace-sigint',
+        isDebugging ? '--inspect-wait' : '--trace-sigint',
         `--v8-pool-size=${HELPER_THREADS}`,
         ...launch.execArgv,
         '--experimental-vm-modules',

@@ -3,6 +3,7 @@ import { inspect, types } from 'node:util';
 import { cycleHint } from '../../loader/runtime/cycle-hint.js';
 import type { Failure } from '../../report.js';
 import type { Position } from '../../support/call-sites.js';
+import { explanationOf } from '../../support/explanation.js';
 import { brief, firstDifference } from '../../support/first-difference.js';
 import { library } from '../../support/library.js';
 import { withOriginals } from '../../support/originals.js';
@@ -10,6 +11,7 @@ import { now } from '../../support/real.js';
 import { traceOf } from '../../support/stack.js';
 import { fitsInLines, within } from '../../support/value-size.js';
 import { isObject } from '../../support/values.js';
+import { namesToShow, ownProperties } from './own-properties.js';
 
 const TEXT_LIMIT = 100_000;
 const MAX_DEPTH = 8;
@@ -18,6 +20,8 @@ const MAX_MEMBERS = 20;
 const MAX_DIFF_LINES = 50_000;
 /** Values up to this size always get a full diff. */
 const SMALL_LINES = 500;
+/** Two strings of an `assert(a === b)` that are shorter than this are plain to see in its message. */
+const LONG_STRING = 20;
 const RENDER_MS = 500;
 const SEARCH_MS = 2000;
 /** After this long, the causes and members of an error get no more values and diffs. */
@@ -85,14 +89,37 @@ function diffOf(expected: unknown, actual: unknown): string | undefined {
   return within(SEARCH_MS, () => firstDifference(expected, actual)) ?? (text && truncated(text));
 }
 
-function comparisonOf(field: (name: string) => unknown): Pick<Failure, 'expected' | 'actual' | 'diff'> {
+type Comparison = Pick<Failure, 'expected' | 'actual' | 'diff'>;
+
+const asText = (value: unknown): string => (typeof value === 'string' ? truncated(value) : show(value));
+
+/** Node's error says only that `false` is not `true`. The two sides of the condition tell more. */
+function comparisonOfSides({ expected, actual }: { expected: unknown; actual: unknown }): Comparison {
+  const sides = [expected, actual];
+  const needsDiff = sides.every((side) => typeof side === 'string')
+    ? sides.some((side) => side.length >= LONG_STRING || side.includes('\n'))
+    : sides.every(isObject);
+  return { expected: asText(expected), actual: asText(actual), diff: needsDiff ? diffOf(expected, actual) : undefined };
+}
+
+function comparisonOf(field: (name: string) => unknown): Comparison {
   const [expected, actual] = [field('expected'), field('actual')];
   const hasNothing = expected === undefined && actual === undefined;
   if (hasNothing || field('showDiff') === false || now() - startedAt > DETAILS_MS) return {};
   // Of node:assert's operators, only those of equality have two values that should have been the same.
   const isComparison = field('code') !== 'ERR_ASSERTION' || /^(?!not)\w*equal$|^==$/i.test(String(field('operator')));
-  const text = (value: unknown): string => (typeof value === 'string' ? truncated(value) : show(value));
-  return { expected: text(expected), actual: text(actual), diff: isComparison ? diffOf(expected, actual) : undefined };
+  return { expected: asText(expected), actual: asText(actual), diff: isComparison ? diffOf(expected, actual) : undefined };
+}
+
+/** A getter or a custom `inspect` may take any time, so only plain values go without a limit. */
+function propertiesOf(error: object, isAssertion: boolean, taken: string[]): Failure['properties'] {
+  const read = (): Failure['properties'] => withOriginals(() => ownProperties(error, isAssertion, taken));
+  const isPlain = namesToShow(error, isAssertion, taken).every((name) => {
+    const property = Object.getOwnPropertyDescriptor(error, name)!;
+    return !property.get && isSimple(property.value);
+  });
+  if (isPlain) return read();
+  return now() - startedAt > DETAILS_MS ? undefined : within(RENDER_MS, read);
 }
 
 function describe(root: string, thrown: unknown, fallback: Position | undefined, outer: unknown[]): Failure {
@@ -107,9 +134,11 @@ function describe(root: string, thrown: unknown, fallback: Position | undefined,
     return { kind: 'error', name: 'Thrown', message, ...traceOf(root, message, fallback) };
   }
 
+  // The first read of a stack also puts the user's names into the message.
+  const ownStack = text('stack');
   const name = truncated(text('name') ?? 'Error');
   const message = truncated(text('message') ?? show(field('message')));
-  const fullStack = text('stack') ?? `${name}: ${message}`;
+  const fullStack = ownStack ?? `${name}: ${message}`;
   const stack =
     fullStack.length > TEXT_LIMIT
       ? `${name}: ${message}${/(?:\n {4}at .*)*$/.exec(fullStack.slice(-20_000))![0]}`
@@ -118,13 +147,20 @@ function describe(root: string, thrown: unknown, fallback: Position | undefined,
     /Assert/.test(name) ||
     field('code') === 'ERR_ASSERTION' ||
     ['matcherResult', '__vitest_error_context__'].some((mark) => field(mark) !== undefined);
+  const hasSides = isAssertion || (field('expected') !== undefined && field('actual') !== undefined);
+  const explanation = tryOrUndefined(() => explanationOf(thrown));
   const failure: Failure = {
     kind: isAssertion ? 'assertion' : 'error',
     name,
     message,
     ...traceOf(root, stack, fallback),
-    ...(isAssertion || (field('expected') !== undefined && field('actual') !== undefined) ? comparisonOf(field) : {}),
+    ...(explanation ? explanation.sides && comparisonOfSides(explanation.sides) : hasSides && comparisonOf(field)),
   };
+  if (explanation?.text) failure.explanation = truncated(explanation.text);
+  const taken = [...(hasSides ? ['expected', 'actual'] : []), ...(Array.isArray(field('errors')) ? ['errors'] : [])];
+  if (name === 'SuppressedError') taken.push('error', 'suppressed');
+  const properties = tryOrUndefined(() => propertiesOf(thrown, isAssertion, taken));
+  if (properties) failure.properties = properties;
 
   const hint = tryOrUndefined(() => cycleHint(root, thrown, failure));
   if (hint) failure.message += `\n\n${hint}`;
