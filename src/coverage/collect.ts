@@ -73,7 +73,9 @@ export async function collectCoverage(
   for (const script of counts) getOrCreate(byPath, script.path, () => []).push(script);
   const included = findFiles(root, globs.include ?? [], [], { keepsHelpers: true }).files.filter(isWanted);
 
-  const codes = new CodeStore({ cacheFolder });
+  // A built test file may hold covered code, so it is compiled here as the worker compiled it.
+  const testFiles = new Set(plan.settings.testFiles);
+  const codes = new CodeStore({ cacheFolder, explainsAsserts: (path) => testFiles.has(projectPath(root, path)) });
   const data = new Map<string, FileCoverageData>();
   const warnings: Warning[] = [];
   // Files that ran come first. One may be tsc's output for a source that would otherwise count as never loaded.

@@ -82,7 +82,10 @@ export function soften(assertion: Chai.Assertion): Chai.Assertion {
 function withCallers(error: unknown, origin: Error): unknown {
   if (!isObject(error) || typeof error.stack !== 'string') return error;
   const own = error.stack.split('\n');
-  const callers = String(origin.stack).split('\n').slice(1).filter((line) => !own.includes(line));
+  const callers = String(origin.stack)
+    .split('\n')
+    .slice(1)
+    .filter((line) => !own.includes(line));
   Reflect.set(error, 'stack', [...own, ...callers].join('\n'));
   return error;
 }
@@ -94,11 +97,11 @@ export function poll(read: () => unknown, options: RetryOptions & { message?: st
     const trying = retryUntilItPasses(async () => call(chai.expect(await read(), options.message)), options);
     return mustBeAwaited(
       trying.then(
-() => {},
-(error: unknown) => {
-throw withCallers(error, origin);
-},
-),
+        () => {},
+        (error: unknown) => {
+          throw withCallers(error, origin);
+        },
+      ),
       'poll',
     );
   });

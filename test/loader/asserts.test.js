@@ -7,12 +7,19 @@ const COUNT = Number(process.env.ASSERT_CASES ?? 120);
 /** Conditions in which every step leaves a trace in `log`. */
 function conditions(seed) {
   const pick = (items) => items[Math.floor(((seed = (seed * 48271) % 2147483647) / 2147483647) * items.length)];
-  const leaves = `0|1|''|null|undefined|n|n++|(n += 2)|box|box.zero|box.none|box.self|this|arguments.length|typeof undeclared
-    |(() => {}).name|(class {}).name|delete box.gone|box.nope()|box.none?.a.b|box.self?.is()|(box?.is)()|new.target`.split(/\s*\|/);
-  const forms = `(@ && @);(@ || @);(@ ?? @);@ === @;(@ == @);(@ < @);(@ + @);(!@);(@ ? @ : @);(@, @);note(@);note(@, ...[@]);box.is(@)
+  const leaves =
+    `0|1|''|null|undefined|n|n++|(n += 2)|box|box.zero|box.none|box.self|this|arguments.length|typeof undeclared
+    |(() => {}).name|(class {}).name|delete box.gone|box.nope()|box.none?.a.b|box.self?.is()|(box?.is)()|new.target`.split(
+      /\s*\|/,
+    );
+  const forms =
+    `(@ && @);(@ || @);(@ ?? @);@ === @;(@ == @);(@ < @);(@ + @);(!@);(@ ? @ : @);(@, @);note(@);note(@, ...[@]);box.is(@)
     ;box.self.is(@);box.none?.is(@);box.none?.(@);box.is?.(@);(@)?.self.zero;(@).zero;box[@];box?.[@]?.is(@);(await @);(yield @);[@, , @]
-    ;\`\${@}\`;box.is\`\${@}\`;new Box(@).made;({ n, a: @ }).a;('zero' in Object(@));(n = @);(\n@\n);(() => n) === @;eval('n')`.split(/\s*;/);
-  const build = (depth) => (depth === 0 ? pick(leaves) : pick(forms).replaceAll('@', () => build(pick([0, depth - 1, depth - 1]))));
+    ;\`\${@}\`;box.is\`\${@}\`;new Box(@).made;({ n, a: @ }).a;('zero' in Object(@));(n = @);(\n@\n);(() => n) === @;eval('n')`.split(
+      /\s*;/,
+    );
+  const build = (depth) =>
+    depth === 0 ? pick(leaves) : pick(forms).replaceAll('@', () => build(pick([0, depth - 1, depth - 1])));
   return Array.from({ length: COUNT }, () => build(3));
 }
 
@@ -101,7 +108,14 @@ test('failures explain themselves, in the names that the user wrote', async () =
       import { mock } from 'store-run';
       mock.module((import.meta as any).nope(), () => ({}));`,
   });
-  const { tests, report } = await app.report(['--reporter', 'junit=j.xml', '--reporter', 'tap=t.tap', '--reporter', 'html=h.html']);
+  const { tests, report } = await app.report([
+    '--reporter',
+    'junit=j.xml',
+    '--reporter',
+    'tap=t.tap',
+    '--reporter',
+    'html=h.html',
+  ]);
   const failure = (name) => tests[name].failure;
   assert.deepEqual(failure('parts').message.split('\n'), [
     'yes(list.at(0)! + 1 === (list as any).none?.x || !list.length) failed',
@@ -127,7 +141,10 @@ test('failures explain themselves, in the names that the user wrote', async () =
   assert.doesNotMatch(JSON.stringify(report), /\$\$|\$\d/);
 
   const { properties, cause, errors } = failure('properties');
-  assert.deepEqual([properties.status, cause.properties, errors[0].properties], ['422', { code: "'CAUSE'" }, { code: "'MEMBER'" }]);
+  assert.deepEqual(
+    [properties.status, cause.properties, errors[0].properties],
+    ['422', { code: "'CAUSE'" }, { code: "'MEMBER'" }],
+  );
   assert.ok(properties.body.length < 400);
   for (const name of ['j.xml', 't.tap', 'h.html']) assert.match(app.read(name), /status\W+422[^]*code: \S*CAUSE/, name);
   assert.match(app.read('j.xml'), /^\+ The quick brown fox jumps over the lazy dog\n {30}\^$/m);

@@ -24,16 +24,21 @@ test('--inspect-brk first stops in the test file, where imported names can be re
   let id = 0;
   const send = (method, params) => socket.send(JSON.stringify({ id: ++id, method, params }));
   const [urls, stops, values] = [new Map(), [], []];
-  socket.on('error', () => {}).on('message', (data) => {
-    const { method, params, result } = JSON.parse(data);
-    if (method === 'Debugger.scriptParsed') urls.set(params.scriptId, params.url);
-    if (result?.result) values.push(result.result.value ?? result.result.description);
-    if (method !== 'Debugger.paused') return;
-    const [{ callFrameId, location }] = params.callFrames;
-    stops.push(urls.get(location.scriptId).split('/').at(-1));
-    send('Debugger.evaluateOnCallFrame', { callFrameId, expression: '[seven, amount, all.count, typeof bump].join()' });
-    send('Debugger.resume');
-  });
+  socket
+    .on('error', () => {})
+    .on('message', (data) => {
+      const { method, params, result } = JSON.parse(data);
+      if (method === 'Debugger.scriptParsed') urls.set(params.scriptId, params.url);
+      if (result?.result) values.push(result.result.value ?? result.result.description);
+      if (method !== 'Debugger.paused') return;
+      const [{ callFrameId, location }] = params.callFrames;
+      stops.push(urls.get(location.scriptId).split('/').at(-1));
+      send('Debugger.evaluateOnCallFrame', {
+        callFrameId,
+        expression: '[seven, amount, all.count, typeof bump].join()',
+      });
+      send('Debugger.resume');
+    });
   send('Debugger.enable');
   send('Runtime.runIfWaitingForDebugger');
   assert.equal((await ended).code, 0);

@@ -17,7 +17,7 @@ import { Resolver, type RequestKind, type Resolution } from '../resolve/resolver
 import { Consultation, FileView } from '../typescript/consulted.js';
 import type { TypeLookup } from '../typescript/find-types.js';
 import { typeOptionsKey } from '../typescript/type-options.js';
-import { mapComment, scopeOfImports, withFirstStop } from './debugging.js';
+import { mapComment, scopeOfImports, withFirstStop, withoutQuotedNames } from './debugging.js';
 import { DiskCache } from './disk-cache.js';
 
 /** Stands for a write whose path is not known, such as one by another process. */
@@ -222,7 +222,8 @@ export class CodeStore {
     const explainsAsserts = this.#explainsAsserts?.(file) === true && MAY_ASSERT.test(source);
     const stops = this.#stopsIn?.(file) === true;
     if (
- !explainsAsserts && !stops &&
+      !explainsAsserts &&
+      !stops &&
       !settings.isTypeScript &&
       !settings.compile.isModule &&
       !mayImport(source) &&
@@ -269,7 +270,12 @@ export class CodeStore {
     const code = compiled.code + mapComment(file, source, compiled);
     if (!compiled.shape) return this.functionOfText(file, code);
     let runtime: unknown;
-    const run = this.functionOfText(file, code, [], scopeOfImports(compiled, () => runtime))() as Code['run'];
+    const run = this.functionOfText(
+      file,
+      withoutQuotedNames(code),
+      [],
+      scopeOfImports(compiled, () => runtime),
+    )() as Code['run'];
     return (...parameters) => {
       runtime = parameters.at(-1);
       return run(...parameters);

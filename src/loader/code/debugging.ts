@@ -1,6 +1,7 @@
 // What a debugger needs of compiled code: a source map, a first stop, and the imported names.
 import { pathToFileURL } from 'node:url';
 import type { Compiled } from '../compile/compiled.js';
+import { QUOTED_NAMES } from '../compile/imported-names.js';
 import { fullMappings } from '../compile/source-map.js';
 import { importedNames } from './written-names.js';
 
@@ -35,6 +36,11 @@ export function mapComment(file: string, source: string, compiled: Compiled): st
   return `\n//# source${'MappingURL'}=data:application/json;base64,${Buffer.from(JSON.stringify(map)).toString('base64')}`;
 }
 
+/** The variables that only lend their names to messages would hide the scope of imports. Every offset stays the same. */
+export function withoutQuotedNames(code: string): string {
+  return code.replace(QUOTED_NAMES, (declaration) => ' '.repeat(declaration.length));
+}
+
 /** Compiled code reads an import from its namespace. This scope, put around the code, has it under its own name too. */
 export function scopeOfImports(compiled: Compiled, runtime: () => unknown): object {
   const scope = Object.create(null) as object;
@@ -43,7 +49,7 @@ export function scopeOfImports(compiled: Compiled, runtime: () => unknown): obje
       const namespace = (runtime() as Imports | undefined)?.peek(request);
       return imported === null ? namespace : namespace?.[imported];
     };
-    Object.defineProperty(scope, local, { get, enumerable: true });
+    Object.defineProperty(scope, local, { get, set: () => {}, enumerable: true });
   }
   return scope;
 }

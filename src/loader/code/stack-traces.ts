@@ -56,7 +56,7 @@ function describeSite(codes: CodeStore, site: NodeJS.CallSite): string {
   return written === '<anonymous> (' ? place : `${written}${place}${name.endsWith('(') ? ')' : ''}`;
 }
 
-/** V8 quotes the code that runs. This is the first moment at which we see such an error. */
+/** V8 quotes the code that runs. Where the compiler could not keep the user's names, this is the first chance to restore them. */
 function restoreMessage(codes: CodeStore, error: Error, sites: NodeJS.CallSite[]): void {
   const { message } = error;
   if (typeof message !== 'string' || !/^(?:Type|Reference)Error$/.test(error.name)) return;

@@ -23,12 +23,15 @@ export function importedNames(compiled: Compiled): ImportedName[] {
 export function withWrittenNames(text: string, compiled: Compiled, source: string): string {
   const localOf = (variable: string, imported: string | null): string | undefined =>
     importedNames(compiled).find((one) => one[2] === variable && one[3] === imported)?.[0];
-  let result = text.replace(IMPORT, (whole, opening = '', variable: string, name?: string, key?: string, closing = '') => {
-    const local = localOf(variable, name ?? key ?? null);
-    if (local) return opening && closing ? local : opening + local + closing;
-    const namespace = localOf(variable, null);
-    return namespace ? whole.replace(variable, () => namespace) : whole;
-  });
+  let result = text.replace(
+    IMPORT,
+    (whole, opening = '', variable: string, name?: string, key?: string, closing = '') => {
+      const local = localOf(variable, name ?? key ?? null);
+      if (local) return opening && closing ? local : opening + local + closing;
+      const namespace = localOf(variable, null);
+      return namespace ? whole.replace(variable, () => namespace) : whole;
+    },
+  );
   for (const [generated, written] of OTHERS)
     result = result.replace(generated, (name) => (source.includes(name) ? name : written));
   return result;

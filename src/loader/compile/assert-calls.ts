@@ -69,10 +69,10 @@ export function findAssertCalls(program: Program): Map<AnyNode, CallExpression[]
       const [condition] = node.arguments;
 
       if (condition && condition.type !== 'SpreadElement') {
- getOrCreate(calls, holder, () => []).push(node);
- // The parts of the condition are recorded for this call, so only a function in there can hold another.
- holder = undefined;
-}
+        getOrCreate(calls, holder, () => []).push(node);
+        // The parts of the condition are recorded for this call, so only a function in there can hold another.
+        holder = undefined;
+      }
     }
     forEachChild(node, (child) => visit(child, holder));
   }

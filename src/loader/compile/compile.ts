@@ -108,7 +108,9 @@ function compileAny(file: string, source: string, lookup: TypeLookup, explainsAs
   const script = options.isModule ? undefined : tryToParse(source, 'script');
   if (script) return rewriteScript(script, source, options, test);
   const module = tryToParse(source, 'module');
-  return module ? rewriteModule(module, source, options, false, test) : compileFully(file, source, lookup, explainsAsserts);
+  return module
+    ? rewriteModule(module, source, options, false, test)
+    : compileFully(file, source, lookup, explainsAsserts);
 }
 
 export function compile(file: string, source: string, lookup: TypeLookup, explainsAsserts = false): Compiled {

@@ -157,7 +157,12 @@ class AssertRewriter {
       if (isKept) {
         // The comma keeps an anonymous function from being named after the variable.
         const opening = /Function|Class|Sequence/.test(node.type) ? '(0,' : '(';
-        this.wraps.push({ start: node.start, end: node.end, before: `(${prefix}${parts.length}=${opening}`, after: '))' });
+        this.wraps.push({
+          start: node.start,
+          end: node.end,
+          before: `(${prefix}${parts.length}=${opening}`,
+          after: '))',
+        });
         indexes.set(node, parts.length);
         parts.push([shortened(label, MAX_LABEL), isShown ? depth : -1]);
       }
@@ -189,7 +194,13 @@ class AssertRewriter {
  * Edits at one offset apply in the order that they were made, and ours must lie closest to the code that they wrap.
  * So call this before all other edits, and the function that it returns after them.
  */
-export function rewriteAsserts(program: Program, code: string, written: Written, edits: Edits, runtime: string): () => void {
+export function rewriteAsserts(
+  program: Program,
+  code: string,
+  written: Written,
+  edits: Edits,
+  runtime: string,
+): () => void {
   const rewriter = new AssertRewriter(code, written, edits.freeName('$$part'));
   for (const [holder, calls] of findAssertCalls(program)) rewriter.rewrite(holder, calls, runtime);
   const outerFirst = rewriter.wraps.toSorted((one, other) => one.start - other.start || other.end - one.end);

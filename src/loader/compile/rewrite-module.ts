@@ -6,6 +6,7 @@ import type { CompileOptions } from '../config/file-settings.js';
 import { PARAMETERS, RUNTIME, type Compiled, type ImportedName, type ImportRequest } from './compiled.js';
 import { Edits, columnAfterEdits } from './edits.js';
 import { GLOBAL_MOCKERS, MOCKER_MODULES, hoistMocks, type Hoisting } from './hoist.js';
+import { rewriteReferences } from './imported-names.js';
 import { onlyDeclares } from './inert.js';
 import { readModuleSyntax, type ModuleSyntax } from './module-syntax.js';
 import { declaredNames, findUsage, type Usage } from './references.js';
@@ -16,28 +17,6 @@ const COMMONJS_NAMES = ['require', 'module', 'exports', '__filename', '__dirname
 /** Named after the module, as it shows in a debugger. `code/written-names.ts` knows this form. */
 function variableFor(specifier: string, index: number): string {
   return `_${/([\w$-]*)(?:\.\w+)?$/.exec(specifier)![1]!.replaceAll('-', '_')}$${index}`;
-}
-
-function isCalled(node: AnyNode, parent: AnyNode): boolean {
-  return (
-    (parent.type === 'CallExpression' && parent.callee === node) ||
-    (parent.type === 'TaggedTemplateExpression' && parent.tag === node)
-  );
-}
-
-function rewriteReferences(syntax: ModuleSyntax, usage: Usage, variables: string[], edits: Edits): void {
-  for (const { node, parent, isShorthand } of usage.references) {
-    const binding = syntax.bindings.get(node.name);
-    if (!binding) continue;
-    const { request, imported } = binding;
-    const property =
-      imported === null ? '' : /^[a-z_$][\w$]*$/i.test(imported) ? `.${imported}` : `[${JSON.stringify(imported)}]`;
-    let text = variables[request] + property;
-    if (isShorthand) text = `${node.name === '__proto__' ? '["__proto__"]' : node.name}:${text}`;
-    else if (property && isCalled(node, parent))
-      text = `${usage.statementStarts.has(node.start) ? ';' : ''}(0,${text})`;
-    edits.replace(node.start, node.end, text);
-  }
 }
 
 function rewriteImportKeywords(usage: Usage, edits: Edits, runtime: string, hoisting?: Hoisting): void {
@@ -123,9 +102,14 @@ export function rewriteModule(
   const commonJsNames = COMMONJS_NAMES.filter((name) => !declared.includes(name) && !syntax.bindings.has(name));
   const usage = findUsage(program, new Set([...syntax.bindings.keys(), ...commonJsNames]));
   const variables = statements.map(({ specifier }, index) => edits.freeName(variableFor(specifier, index)));
-  rewriteReferences(syntax, usage, variables, edits);
+  const quoted = rewriteReferences(syntax, usage, variables, edits, options.isInPackage ? undefined : code);
   const importedNames = JSON.stringify(
-    [...syntax.bindings].map(([local, { request, imported }]): ImportedName => [local, request, variables[request]!, imported]),
+    [...syntax.bindings].map(([local, { request, imported }]): ImportedName => [
+      local,
+      request,
+      variables[request]!,
+      imported,
+    ]),
   );
   const ignoringDefault = findIgnoringDefault(syntax, usage);
 
@@ -149,7 +133,7 @@ export function rewriteModule(
       ),
     );
     edits.prepend(
-      `"use strict";${runtime === RUNTIME ? '' : `const ${runtime}=${RUNTIME};`}${helpers}return function(){`,
+      `"use strict";${quoted}${runtime === RUNTIME ? '' : `const ${runtime}=${RUNTIME};`}${helpers}return function(){`,
     );
     const { text, shifts } = edits.apply();
     return { code: `${text}\n}.call(exports)`, codeShifts: shifts, importedNames };
@@ -191,7 +175,7 @@ export function rewriteModule(
   const alias = parameters.at(-1) === runtime ? '' : `const ${runtime}=${parameters.at(-1)};`;
   const cases = exported.map(({ variable }, index) => `case ${index}:return ${variable};`).join('');
   edits.prepend(
-    `"use strict";return ${isAsync ? 'async ' : ''}function*(${parameters}){${alias}${helpers}${bound.length > 0 ? `let ${bound.map((request) => variables[request])};` : ''}` +
+    `"use strict";return ${isAsync ? 'async ' : ''}function*(${parameters}){${quoted}${alias}${helpers}${bound.length > 0 ? `let ${bound.map((request) => variables[request])};` : ''}` +
       `${runtime}.link(m=>{${bind}},${runtime}=>{switch(${runtime}){${cases}}});${syntax.prelude}yield;${firstSteps}`,
   );
 

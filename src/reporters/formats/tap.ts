@@ -21,7 +21,10 @@ function diagnostics({ failure, stdout, stderr }: Case, root: string): string[] 
   if (!failure) return [];
   const { message, kind, name, location, expected, actual, diff, explanation, properties } = failure;
   const stack = framesOf(failure, root).join('\n');
-  const [cause, errors] = [failure.cause && detailsOf(failure.cause, root), failure.errors?.map((one) => detailsOf(one, root)).join('\n\n')];
+  const [cause, errors] = [
+    failure.cause && detailsOf(failure.cause, root),
+    failure.errors?.map((one) => detailsOf(one, root)).join('\n\n'),
+  ];
   const details = { expected, actual, diff, explanation, properties, cause, errors };
   const facts = { message, severity: 'fail', kind, name, at: location, ...details, stack, stdout, stderr };
   const lines = Object.entries(facts).flatMap(([key, value]) => {

@@ -9,7 +9,13 @@ const MAX_FRAMES = 10;
 
 function colourDiff(diff: string, { green, red, dim }: Colours): string {
   return withMarks(plainText(diff)).replace(/^.+$/gm, (line) =>
-    line.startsWith('-') ? green(line) : line.startsWith('+') ? red(line) : /^\s+\^(?: character \d+)?$/.test(line) ? red(line) : dim(line),
+    line.startsWith('-')
+      ? green(line)
+      : line.startsWith('+')
+        ? red(line)
+        : /^\s+\^(?: character \d+)?$/.test(line)
+          ? red(line)
+          : dim(line),
   );
 }
 

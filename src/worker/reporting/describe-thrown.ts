@@ -108,7 +108,11 @@ function comparisonOf(field: (name: string) => unknown): Comparison {
   if (hasNothing || field('showDiff') === false || now() - startedAt > DETAILS_MS) return {};
   // Of node:assert's operators, only those of equality have two values that should have been the same.
   const isComparison = field('code') !== 'ERR_ASSERTION' || /^(?!not)\w*equal$|^==$/i.test(String(field('operator')));
-  return { expected: asText(expected), actual: asText(actual), diff: isComparison ? diffOf(expected, actual) : undefined };
+  return {
+    expected: asText(expected),
+    actual: asText(actual),
+    diff: isComparison ? diffOf(expected, actual) : undefined,
+  };
 }
 
 /** A getter or a custom `inspect` may take any time, so only plain values go without a limit. */

@@ -7,7 +7,8 @@ const MAX_NAME_LENGTH = 100;
 /** A failure has fields of its own for these. */
 const SHOWN_ELSEWHERE = ['name', 'message', 'stack', 'cause'];
 /** What assertion libraries keep on their errors. */
-const OF_ASSERTIONS = /^(?:generatedMessage|operator|showDiff|diff|diffOptions|matcherResult|actual|expected|__vitest\w+)$/;
+const OF_ASSERTIONS =
+  /^(?:generatedMessage|operator|showDiff|diff|diffOptions|matcherResult|actual|expected|__vitest\w+)$/;
 
 function shown(error: object, name: string): string | undefined {
   try {
@@ -28,7 +29,11 @@ export function namesToShow(error: object, isAssertion: boolean, taken: string[]
 }
 
 /** Each value is on one short line. */
-export function ownProperties(error: object, isAssertion: boolean, taken: string[]): Record<string, string> | undefined {
+export function ownProperties(
+  error: object,
+  isAssertion: boolean,
+  taken: string[],
+): Record<string, string> | undefined {
   const names = namesToShow(error, isAssertion, taken);
   const entries = names.slice(0, MAX_PROPERTIES).flatMap((name) => {
     const text = shown(error, name);
