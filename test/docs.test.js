@@ -4,7 +4,7 @@ import assert from 'node:assert/strict';
 import { existsSync, readFileSync, readdirSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { describe, test } from 'node:test';
-import { CHECKOUT, project } from './support/project.js';
+import { CHECKOUT, project, start, waitFor } from './support/project.js';
 
 const PAGES = ['README.md', ...readdirSync(join(CHECKOUT, 'docs')).map((name) => `docs/${name}`)];
 const RECIPES = 'docs/recipes.md';
@@ -79,6 +79,29 @@ async function assertPasses({ page, text, files }) {
   }
 }
 
+/** Follows the recipe's steps in `node inspect`. */
+async function assertDebugs({ text, files }, t) {
+  const run = project(files).start(commandsOf(text)[0], { env: { NODE_OPTIONS: '--inspect-port=0' } });
+  t.after(() => run.child.kill());
+  const address = await waitFor(() => /ws:\/\/(127\.0\.0\.1:\d+)\//.exec(run.output.stderr)?.[1]);
+  const { child, output } = start(process.execPath, ['inspect', address]);
+  t.after(() => child.kill());
+  const steps = [
+    [/in \S*total\.ts:[^]*debug> $/, 'cont'],
+    [/^> *\d+ +debugger;[^]*debug> $/m, 'exec total'],
+    [/\b7\n/, 'cont'],
+  ];
+  for (const [prompt, command] of steps) {
+    await waitFor(
+      () => prompt.test(output.stdout),
+      () => `${prompt} in ${output.stdout}`,
+    );
+    output.stdout = '';
+    child.stdin.write(`${command}\n`);
+  }
+  assert.equal((await run.ended).code, 0);
+}
+
 async function assertPrints({ files }, shown) {
   const { stdout } = await project(files).run();
   assert.equal(withoutChance(`$ npx store-run\n${stdout}`), withoutChance(shown));
@@ -102,6 +125,8 @@ describe('the docs', { concurrency: 2 }, () => {
   for (const sample of SAMPLES) {
     const shown = blocksOf(sample.text).find(({ code }) => code.startsWith('$ npx store-run\n'));
     if (shown) test(`the code of ${sample.name} prints what it shows`, () => assertPrints(sample, shown.code));
+    else if (sample.page === RECIPES && sample.text.includes('--inspect-brk'))
+      test(`the steps of ${sample.name} work`, (t) => assertDebugs(sample, t));
     else test(`the code of ${sample.name} runs`, () => assertPasses(sample));
   }
 
