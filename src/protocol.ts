@@ -9,6 +9,8 @@ export type TagExpression =
 export interface Filter {
   /** As it was typed. It may be an id, a suite, a name or an alias. */
   text: string;
+  /** The project that it starts with, as in `[api] cart`. */
+  project?: string;
   /** The file or folder that it names, if there is one. '' is the root. */
   path?: string;
   line?: number;
@@ -21,7 +23,7 @@ export interface Selection {
   filters: Filter[];
   grep?: [source: string, flags: string];
   tags?: TagExpression;
-  /** Narrows the files that it names to these ids, unless one of them is gone: it may have been renamed. */
+  /** Narrows the files that it names, by `fileKey`, to these ids, unless one of them is gone: it may have been renamed. */
   idsByFile?: Record<string, string[]>;
 }
 
@@ -43,14 +45,33 @@ export interface Alias {
   root: string;
 }
 
-/** What holds for a whole run. A worker gets it with its first task of the run. */
-export interface RunSettings {
+/** What is the same for every project of a run. */
+export interface CommonSettings {
+  /** The top root. The paths in ids and reports start here. */
   root: string;
-  /** All discovered files, selected or not. */
+  selection: Selection;
+  repeat: number;
+  bail: boolean;
+  seed?: number;
+  cacheFolder?: string;
+  coverage: boolean;
+  /** Whether snapshots that differ are written anew. */
+  update: boolean;
+  isCi: boolean;
+  /** A debugger may hold a test for as long as it likes. */
+  isDebugging: boolean;
+}
+
+/** What holds for one project in one run. A worker gets it with its first task of the run. */
+export interface RunSettings extends CommonSettings {
+  /** The name of the project, in a run with projects. */
+  project?: string;
+  /** The working folder, from which `setup` and `shared` are resolved. */
+  projectRoot: string;
+  /** All discovered files of the project, selected or not. */
   testFiles: string[];
   /** Of those among them that are reached through a symbolic link. */
   realPaths: Record<string, string>;
-  selection: Selection;
   /** The variables that a worker is started with. */
   env: Record<string, string | undefined>;
   /** The config's flags for Node. Those of the runner's own process come before them. */
@@ -62,23 +83,13 @@ export interface RunSettings {
   shared: string[];
   timeout: number;
   retries: number;
-  repeat: number;
   /** How many concurrent tests of a file may run at once. */
   maxConcurrency: number;
-  bail: boolean;
   split: boolean;
-  seed?: number;
   oneTestPerWorker: boolean;
-  cacheFolder?: string;
-  coverage: boolean;
-  /** Whether snapshots that differ are written anew. */
-  update: boolean;
   compat?: CompatSettings;
   /** The package that gives each file a DOM. */
   environment?: string;
-  isCi: boolean;
-  /** A debugger may hold a test for as long as it likes. */
-  isDebugging: boolean;
 }
 
 /** `blocked`: a beforeAll hook or the import failed, which no retry of the test can mend. */
@@ -216,7 +227,7 @@ export interface GlobalOutput {
 export type ReporterEvent =
   | { type: 'run-started'; root: string; files: string[]; seed?: number }
   | ({ type: 'global-output' } & GlobalOutput)
-  | { type: 'file-started'; file: string; worker: number }
+  | { type: 'file-started'; file: string; project?: string; worker: number }
   /** Comes when the test's file ends, because until then an error that the test left behind can still fail it. */
   | { type: 'test-finished'; test: TestResult }
   | { type: 'error'; error: RunError }

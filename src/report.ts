@@ -56,10 +56,13 @@ export interface RunError extends Problem {
     | 'coverage'
     | 'snapshot';
   file?: string;
+  project?: string;
 }
 
 export interface TestIdentity {
   id: string;
+  /** In a run with projects, the name of the test's project. Its id then starts with `[name] `. */
+  project?: string;
   name: string;
   suite: string[];
   file: string;
@@ -93,6 +96,8 @@ export interface Span {
 
 export interface FileResult {
   file: string;
+  /** A file that runs in two projects has a result for each. */
+  project?: string;
   durationMs: number;
   /** What the file wrote outside its tests, as at import. */
   stdout: string;
@@ -106,6 +111,7 @@ export interface FileResult {
 export interface Warning {
   kind: 'leak' | 'filter' | 'snapshot' | 'config' | 'coverage' | 'registration';
   file?: string;
+  project?: string;
   message: string;
 }
 

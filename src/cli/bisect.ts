@@ -5,6 +5,7 @@ import { commandFor } from '../reporters/text/command.js';
 import { standardOutput } from '../reporters/text/output.js';
 import { plainLine } from '../reporters/text/plain.js';
 import { Run } from '../runner/run.js';
+import { fileKey } from '../support/file-key.js';
 import { shuffled } from '../support/shuffle.js';
 import { didYouMean } from '../support/suggest.js';
 import { UsageError } from '../support/usage-error.js';
@@ -12,7 +13,7 @@ import { plural } from '../support/values.js';
 import type { CommandContext } from './context.js';
 import { minimize } from './minimize.js';
 
-type Test = Pick<TestResult, 'id' | 'file' | 'suite' | 'name'>;
+type Test = Pick<TestResult, 'id' | 'project' | 'file' | 'suite' | 'name'>;
 
 class Interrupted extends Error {}
 
@@ -30,7 +31,7 @@ async function withRun<Result>(
 
 function narrowed(plan: RunPlan, tests: Test[]): RunPlan {
   const idsByFile: Record<string, string[]> = {};
-  for (const { file, id } of tests) (idsByFile[file] ??= []).push(id);
+  for (const test of tests) (idsByFile[fileKey(test)] ??= []).push(test.id);
   return {
     ...plan,
     files: Object.keys(idsByFile),
@@ -46,8 +47,10 @@ async function bisect(context: CommandContext, key: string, filters: string[]): 
   const plan = planFor(filters.length > 0 ? [...filters, key] : []);
   const { seed } = plan.settings;
   const { tests: listed } = await withRun(context, plan, (run) => run.listTests());
-  const ordered =
+  const inFiles =
     seed === undefined ? listed : shuffled(listed, seed, ({ file, suite, name }) => [file, ...suite, name]);
+  const ranks = new Map(plan.files.map((file, index) => [file, index]));
+  const ordered = inFiles.toSorted((one, other) => ranks.get(fileKey(one))! - ranks.get(fileKey(other))!);
 
   const exact = listed.filter(({ id }) => id === key);
   const matches = exact.length > 0 ? exact : (await withRun(context, planFor([key]), (run) => run.listTests())).tests;
@@ -85,7 +88,7 @@ async function bisect(context: CommandContext, key: string, filters: string[]): 
   }
   const earlier = ordered.slice(0, ordered.indexOf(target)).filter(({ mark }) => !mark);
   // Files share only what is outside the process, so the cause is most likely in the test's own file.
-  const neighbours = earlier.filter(({ file }) => file === target.file);
+  const neighbours = earlier.filter((test) => fileKey(test) === fileKey(target));
   const suspects = (await failsAfter(neighbours))
     ? neighbours
     : earlier.length > neighbours.length && (await failsAfter(earlier)) && earlier;

@@ -5,6 +5,7 @@ import type { Report } from '../report.js';
 import { openReporters, type Reporters } from '../reporters/reporters.js';
 import { mergeReports } from '../shards/merge.js';
 import { readReport } from '../shards/read-report.js';
+import { fileKey } from '../support/file-key.js';
 import { library } from '../support/library.js';
 import { getOrCreate } from '../support/maps.js';
 import { statOf } from '../support/paths.js';
@@ -16,6 +17,7 @@ import type { CommandContext } from './context.js';
 const SELECTING_FLAGS = {
   grep: '--grep',
   tag: '--tag',
+  project: '--project',
   shard: '--shard',
   changed: '--changed',
   since: '--since',
@@ -24,10 +26,10 @@ const SELECTING_FLAGS = {
 
 /** Sends the events that a run with this report would have sent. */
 function replay({ files, tests, errors, seed }: Report, root: string, emit: Reporters['emit']): void {
-  const events = new Map<string | undefined, Parameters<typeof emit>[0][]>();
-  for (const test of tests) getOrCreate(events, test.file, () => []).push({ type: 'test-finished', test });
+  const events = new Map<string, Parameters<typeof emit>[0][]>();
+  for (const test of tests) getOrCreate(events, fileKey(test), () => []).push({ type: 'test-finished', test });
   for (const error of errors.filter(({ kind }) => kind !== 'coverage'))
-    getOrCreate(events, error.file, () => []).push({ type: 'error', error });
+    getOrCreate(events, fileKey(error), () => []).push({ type: 'error', error });
   emit({
     type: 'run-started',
     root,
@@ -37,9 +39,10 @@ function replay({ files, tests, errors, seed }: Report, root: string, emit: Repo
   for (const result of files) {
     for (const stream of result.isGlobalSetup ? (['stdout', 'stderr'] as const) : [])
       if (result[stream]) emit({ type: 'global-output', file: result.file, stream, text: result[stream] });
-    emit({ type: 'file-started', file: result.file, worker: result.spans[0]?.worker ?? 1 });
-    events.get(result.file)?.forEach((event) => emit(event));
-    events.delete(result.file);
+    const { file, project, spans } = result;
+    emit({ type: 'file-started', file, worker: spans[0]?.worker ?? 1, ...(project !== undefined && { project }) });
+    events.get(fileKey(result))?.forEach((event) => emit(event));
+    events.delete(fileKey(result));
     emit({ type: 'file-finished', file: result });
   }
   for (const event of [...events.values()].flat()) emit(event);

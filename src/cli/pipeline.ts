@@ -2,7 +2,7 @@
 import type { Project } from '../config/project.js';
 import { withCoverageIfAsked } from '../coverage/if-asked.js';
 import { recordRun } from '../history/record-run.js';
-import { usesHistory, type RunPlan } from '../plan/plan.js';
+import { allSettingsOf, usesHistory, type RunPlan } from '../plan/plan.js';
 import type { Report } from '../report.js';
 import type { Reporters } from '../reporters/reporters.js';
 import type { Pool } from '../runner/pool/pool.js';
@@ -26,7 +26,7 @@ export async function runPipeline(
   const ofTests = withShard(await run.runTests(), plan, run);
   // The workers take a moment to exit, and the steps below can run meanwhile.
   pool.retireIdle();
-  recordRun(plan.settings, run);
+  recordRun(allSettingsOf(plan), run);
   const report = await withCoverageIfAsked(ofTests, plan, run.outcomes.values());
   await reporters.finish(report);
   return report;

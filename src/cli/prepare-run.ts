@@ -3,7 +3,7 @@ import type { Project } from '../config/project.js';
 import { narrowPlan } from '../plan/create-plan.js';
 import { planRun, type RunPlan } from '../plan/plan.js';
 import type { ReporterEvent } from '../protocol.js';
-import { GlobalSetup } from '../runner/global-setup.js';
+import { GlobalSetups } from '../runner/global-setups.js';
 import { withPathWords } from '../runner/path-words.js';
 import type { Pool } from '../runner/pool/pool.js';
 import { Run } from '../runner/run.js';
@@ -16,14 +16,15 @@ export async function prepareRun(
   emit?: (event: ReporterEvent) => void,
 ): Promise<{ plan: RunPlan; run: Run }> {
   const whole = planRun(project);
-  const globalSetup = new GlobalSetup(pool, whole.settings);
+  const globalSetups = new GlobalSetups(pool);
   try {
-    const plan = await narrowPlan(await withPathWords(whole, pool, globalSetup, onStart));
-    const run = new Run(plan, pool, emit, globalSetup.isActive ? globalSetup : undefined, false);
+    const plan = await narrowPlan(await withPathWords(whole, pool, globalSetups, onStart));
+    const run = new Run(plan, pool, emit, globalSetups, false);
     onStart?.(run);
     return { plan, run };
   } catch (error) {
-    if (globalSetup.isActive) await globalSetup.tearDown();
+    globalSetups.forgetEnded();
+    await globalSetups.tearDown();
     throw error;
   }
 }

@@ -62,6 +62,6 @@ export function installGlobals({ settings }: FileSession): void {
     Object.defineProperty(globalThis, name, { value, writable: true, configurable: true });
   const { variables, mocksPackagesFromRoot } = projectHabits(settings);
   for (const [name, value] of Object.entries(variables)) process.env[name] ??= value;
-  if (mocksPackagesFromRoot && statOf(`${settings.root}/__mocks__`))
-    ownModule<typeof import('./utilities.js')>('compat-utilities').mockPackagesFromRoot(settings.root);
+  if (mocksPackagesFromRoot && statOf(`${settings.projectRoot}/__mocks__`))
+    ownModule<typeof import('./utilities.js')>('compat-utilities').mockPackagesFromRoot(settings.projectRoot);
 }

@@ -17,7 +17,11 @@ const automocks = perFile(() => new Map<string, unknown>());
 
 /** The module in `__mocks__`: beside a file of the project, and in the root for a package or a built-in. */
 function manualMockOf(specifier: string, file: string | undefined): string | undefined {
-  const inRoot = join(fileSession('Mocking a module').settings.root, '__mocks__', specifier.replace(/^node:/, ''));
+  const inRoot = join(
+    fileSession('Mocking a module').settings.projectRoot,
+    '__mocks__',
+    specifier.replace(/^node:/, ''),
+  );
   const beside = file && !isInPackage(file) ? [join(dirname(file), '__mocks__', basename(file, extname(file)))] : [];
   const bases = [...beside, ...(specifier.startsWith('.') ? [] : [inRoot, join(inRoot, 'index')])];
   return bases.flatMap((base) => ['', ...ENDINGS].map((ending) => base + ending)).find(isFile);

@@ -61,14 +61,14 @@ function withAbsolutePath({ name, value, words }: NodeFlag): string[] {
 }
 
 export function launchOf(
-  settings: Pick<RunSettings, 'root' | 'env' | 'nodeOptions'>,
+  settings: Pick<RunSettings, 'projectRoot' | 'env' | 'nodeOptions'>,
   isDebugging: boolean = false,
 ): LaunchSpec {
   const env = { ...settings.env };
   for (const name of [WORKER_FOLDER_VARIABLE, WORKER_ID_VARIABLE]) delete env[name];
   // The config's paths are from the root. If it may have any, the worker starts there, and the shell's are spelled out.
   const isConfigured = settings.nodeOptions.length > 0 || Object.keys(shell).some((name) => env[name] !== shell[name]);
-  const cwd = isConfigured ? settings.root : process.cwd();
+  const cwd = isConfigured ? settings.projectRoot : process.cwd();
   const hasMoved = cwd !== process.cwd();
   const forWorkers = (words: string[], isFromShell: boolean): string[] =>
     parseNodeFlags(words)
@@ -95,5 +95,5 @@ export function missesEdits(launch: LaunchSpec): boolean {
 
 /** The launch of a project whose config sets no flag and no variable. */
 export function usualLaunch(): LaunchSpec {
-  return launchOf({ root: process.cwd(), env: { NODE_ENV: 'test', ...process.env }, nodeOptions: [] });
+  return launchOf({ projectRoot: process.cwd(), env: { NODE_ENV: 'test', ...process.env }, nodeOptions: [] });
 }

@@ -7,11 +7,12 @@ import type { AliasEntry, RunOptions } from './options.js';
 
 const DOTTED_NAME = /^[\p{ID_Start}$_][\p{ID_Continue}$]*(?:\.[\p{ID_Continue}$]+)*$/u;
 
-export function aliasesOf(root: string, { alias = [] }: RunOptions): Alias[] {
-  const entries: readonly AliasEntry[] = Array.isArray(alias)
-    ? alias
-    : Object.entries(alias).map(([find, replacement]) => ({ find, replacement }));
-  return entries.map(({ find, replacement }): Alias => {
+export function aliasEntriesOf({ alias = [] }: RunOptions): readonly AliasEntry[] {
+  return Array.isArray(alias) ? alias : Object.entries(alias).map(([find, replacement]) => ({ find, replacement }));
+}
+
+export function aliasesOf(root: string, options: RunOptions): Alias[] {
+  return aliasEntriesOf(options).map(({ find, replacement }): Alias => {
     if (typeof find !== 'string') return { find: [find.source, find.flags], replacement, root };
     if (!find.endsWith('/') || !replacement.endsWith('/')) return { find, replacement, root };
     return { find: find.slice(0, -1), replacement: replacement.slice(0, -1), root };

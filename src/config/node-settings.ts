@@ -21,7 +21,7 @@ import { toList, type RunOptions } from './options.js';
 export type NodeSettings = Pick<RunSettings, 'env' | 'nodeOptions'>;
 
 /** An item is one word, unless it plainly holds several, as `--import tsx` does. */
-function configuredFlags({ nodeOptions }: RunOptions): NodeFlag[] {
+export function configuredFlags({ nodeOptions }: RunOptions): NodeFlag[] {
   const holdsSeveral = /^ |^-[^=]* | -/;
   return parseNodeFlags(
     toList(nodeOptions).flatMap((item) => (holdsSeveral.test(item) ? splitNodeOptions(item) : item)),
@@ -113,7 +113,7 @@ export function nodeSettingsOf(root: string, options: RunOptions): NodeSettings 
   checkFlags(flags);
   const nodeOptions = flags.flatMap(({ name, value }) => (value === undefined ? name : `${name}=${value}`));
   const settings = { env: environmentOf(root, options), nodeOptions };
-  const { env, cwd } = launchOf({ root, ...settings });
+  const { env, cwd } = launchOf({ projectRoot: root, ...settings });
   if (env.NODE_OPTIONS && !isShellValue('NODE_OPTIONS', settings.env.NODE_OPTIONS))
     assertAccepted([], env.NODE_OPTIONS, 'the NODE_OPTIONS that the config sets');
   for (const { name, value } of flags) {

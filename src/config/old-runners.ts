@@ -113,7 +113,7 @@ export function patternsFor({ runner }: CompatSettings): string[] {
   ];
 }
 
-export function unreadConfigs(root: string): Warning[] {
+export function unreadConfigs(root: string, project?: string): Warning[] {
   const { scripts } = manifestIn(root) as { scripts?: Record<string, string> };
   const flags = /\bmocha\b([^&|;]*)/.exec(scripts?.test ?? '')?.[1]?.trim();
   const inScript = flags
@@ -131,6 +131,9 @@ export function unreadConfigs(root: string): Warning[] {
     );
     const advice =
       pairs.length > 0 ? `In store-run.config.ts, these correspond: ${pairs.join('; ')}.` : USUAL_COUNTERPARTS;
-    return { kind: 'config', message: `store-run does not read ${name}. ${advice}` };
+    return {
+      kind: 'config',
+      message: `store-run does not read ${name}${project === undefined ? '' : ` in the project "${project}"`}. ${advice}`,
+    };
   });
 }

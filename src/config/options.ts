@@ -29,6 +29,10 @@ export interface AliasEntry {
 }
 
 export interface Config {
+  /** Folders or globs of folders, each with its own config, and inline projects, which start from the keys here. */
+  projects?: readonly (string | ProjectConfig)[];
+  /** Only the projects with these names. */
+  project?: OneOrMore;
   /** Globs of the test files, from the root. */
   include?: OneOrMore;
   exclude?: OneOrMore;
@@ -88,6 +92,18 @@ export interface Config {
   noCache?: boolean;
   inspectBrk?: boolean;
   root?: string;
+}
+
+/** The keys that hold for a whole run. Each project has its own value of every other key. */
+export const RUN_KEYS = [
+  ...(['projects', 'project', 'filters', 'grep', 'tag', 'changed', 'since', 'lastFailed', 'shard', 'timings'] as const),
+  ...(['workers', 'repeat', 'bail', 'shuffle', 'seed', 'watch', 'update', 'allowEmpty', 'inspectBrk'] as const),
+  ...(['reporter', 'json', 'coverage', 'cache', 'noCache', 'config'] as const),
+] satisfies (keyof RunOptions)[];
+
+export interface ProjectConfig extends Omit<Config, (typeof RUN_KEYS)[number]> {
+  /** It may be left out if `root` is given. The name is then the one in that folder's package.json. */
+  name?: string;
 }
 
 export interface RunOptions extends Config {
@@ -205,6 +221,7 @@ export const OPTIONS: Record<keyof RunOptions, OptionSpec> = {
     short: 't',
   },
   tag: text('EXPR', "Only tests with these tags, as in 'db and not slow'"),
+  project: list('NAME', 'Only the tests of this project; may be repeated'),
   watch: toggle('Keep running, and rerun what a save can affect', 'w'),
   changed: toggle('Only files that uncommitted changes can affect'),
   since: text('REF', 'Only files that the changes since this git ref can affect'),
@@ -247,6 +264,14 @@ export const OPTIONS: Record<keyof RunOptions, OptionSpec> = {
   config: text('FILE', 'The config file'),
   cache: toggle(),
   environment: choice(['node', 'jsdom', 'happy-dom']),
+  projects: {
+    kind: 'list',
+    expected: "an array of folders and inline projects, such as ['packages/*', { name: 'web' }]",
+    accepts: (value) =>
+      Array.isArray(value) &&
+      value.length > 0 &&
+      value.every((one) => (typeof one === 'string' ? one : isOptions(one))),
+  },
   include: list(),
   exclude: list(),
   setup: list(),
@@ -290,9 +315,16 @@ function checkKeys(values: object, specs: Record<string, OptionSpec>, source: st
   }
 }
 
-export function checkOptions(options: unknown, source: string, forbidden: string[] = []): RunOptions {
+/** `extra` are keys that the caller checks itself. They are only suggested here. */
+export function checkOptions(
+  options: unknown,
+  source: string,
+  forbidden: string[] = [],
+  extra: string[] = [],
+): RunOptions {
   if (!isOptions(options)) throw new UsageError(`${source} must give an object of options, not ${inspect(options)}.`);
-  checkKeys(options, Object.fromEntries(Object.entries(OPTIONS).filter(([key]) => !forbidden.includes(key))), source);
+  const specs = Object.entries(OPTIONS).filter(([key]) => !forbidden.includes(key));
+  checkKeys(options, Object.fromEntries([...extra.map((key) => [key, text('', '')]), ...specs]), source);
   return Object.fromEntries(Object.entries(options).filter(([, value]) => value !== undefined));
 }
 

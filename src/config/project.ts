@@ -1,28 +1,30 @@
 // Finds the root and the config, and lays the given options over it.
 import { realpathSync } from 'node:fs';
-import { dirname, join, resolve } from 'node:path';
-import { readJsonObject } from '../loader/config/json-file.js';
-import { CONFIG_FILES, findRoot, isFile, projectPath, statOf } from '../support/paths.js';
-import { UsageError, messageOf } from '../support/usage-error.js';
+import { resolve } from 'node:path';
+import type { Warning } from '../report.js';
+import { findRoot, isFile } from '../support/paths.js';
+import { didYouMean } from '../support/suggest.js';
+import { UsageError } from '../support/usage-error.js';
 import { nodeSourcesOf } from './node-settings.js';
-import { checkOptions, type CoverageOptions, type RunOptions } from './options.js';
+import { toList, type CoverageOptions, type RunOptions } from './options.js';
+import { configFileIn, readConfig, realFolder, type FolderConfig } from './read-config.js';
+import type { ResolvedProject } from './resolved-project.js';
 
+/** What the command was started in: the top root, with the options of the whole run. */
 export interface Project {
-  /** The filters that stand for a part of a path, once a listing has shown that they name no test. */
-  pathWords?: string[];
   root: string;
   options: RunOptions;
   /** The options that do not come from the config. */
   given: RunOptions;
-  /** The files that the config was read from, with its env files and preloads. */
+  /** The files that the top config was read from, with its env files and preloads. */
   configSources: string[];
-}
-
-const NOT_IN_A_CONFIG = ['config', 'filters'];
-
-function realFolder(path: string, name: string): string {
-  if (statOf(path)?.isDirectory()) return realpathSync.native(path);
-  throw new UsageError(`${name} names ${path}, which is not a folder.`);
+  /** Every project, also those that --project leaves out. Without the key `projects` there is one, with no name. */
+  projects: ResolvedProject[];
+  /** The folders that the patterns in `projects` matched. */
+  folders: string[];
+  warnings: Warning[];
+  /** The filters that stand for a part of a path, once a listing has shown that they name no test. */
+  pathWords?: string[];
 }
 
 export function rootOf(given: RunOptions): string {
@@ -30,29 +32,23 @@ export function rootOf(given: RunOptions): string {
   return realpathSync.native(findRoot(process.cwd()));
 }
 
-function readManifestConfig(root: string): { config: unknown; sources: string[] } {
-  const file = join(root, 'package.json');
-  try {
-    return { config: (isFile(file) ? readJsonObject(file)['store-run'] : undefined) ?? {}, sources: [file] };
-  } catch (error) {
-    throw new UsageError(messageOf(error));
-  }
+/** The one place where the list of projects is made. */
+async function projectsOf(
+  top: FolderConfig,
+  options: RunOptions,
+  given: RunOptions,
+): Promise<Pick<Project, 'projects' | 'folders' | 'warnings'>> {
+  if (options.projects) return (await import('./resolve-projects.js')).resolveProjects(top, options, given);
+  return { projects: [{ root: top.root, options, configSources: [], warnings: [] }], folders: [], warnings: [] };
 }
 
 export async function loadProject(given: RunOptions): Promise<Project> {
-  let root = rootOf(given);
-  const file =
-    given.config === undefined ? CONFIG_FILES.map((name) => join(root, name)).find(isFile) : resolve(given.config);
+  const start = rootOf(given);
+  const file = given.config === undefined ? configFileIn(start) : resolve(given.config);
   if (file && !isFile(file)) throw new UsageError(`--config names ${file}, which is not a file.`);
 
-  const { config, sources } = file
-    ? await (await import('./config-file.js')).readConfigFile(root, file, given)
-    : readManifestConfig(root);
-  const source = file ? projectPath(root, file) : 'the "store-run" key of package.json';
-  const configured = checkOptions(config, source, NOT_IN_A_CONFIG);
-  if (configured.root !== undefined && given.root === undefined) {
-    root = realFolder(resolve(file ? dirname(file) : root, configured.root), `"root" in ${source}`);
-  }
+  const top = await readConfig(start, start, file, given);
+  const { root, options: configured, sources } = top;
   // Reporters on the command line take the place of the configured ones, whichever way each is named.
   if (given.reporter !== undefined) delete configured.json;
   const options = { ...configured, ...given };
@@ -61,7 +57,21 @@ export async function loadProject(given: RunOptions): Promise<Project> {
     const [base, own] = [configured.coverage, given.coverage].map((one) => (typeof one === 'object' ? one : {}));
     options.coverage = { ...base, enabled: given.coverage !== false, ...own };
   }
-  return { root, options, given, configSources: [...sources, ...nodeSourcesOf(root, options)] };
+  const configSources = [...sources, ...nodeSourcesOf(root, options)];
+  return { root, options, given, configSources, ...(await projectsOf(top, options, given)) };
+}
+
+/** The projects that --project asks for. */
+export function selectedProjects({ root, options, projects }: Project): ResolvedProject[] {
+  const wanted = toList(options.project);
+  const names = projects.flatMap(({ name }) => name ?? []);
+  const unknown = wanted.find((name) => !names.includes(name));
+  if (unknown === undefined) return projects.filter(({ name }) => wanted.length === 0 || wanted.includes(name!));
+  if (names.length === 0)
+    throw new UsageError(`--project names "${unknown}", but the config of ${root} has no "projects".`);
+  throw new UsageError(
+    `--project names "${unknown}", which is not a project.${didYouMean(unknown, names)} The projects are ${names.join(', ')}.`,
+  );
 }
 
 export function coverageOptionsOf({ options: { coverage } }: Project): CoverageOptions {

@@ -7,7 +7,8 @@ import { toList, type CoverageOptions } from '../config/options.js';
 import { SCRIPT_PATTERN } from '../config/patterns.js';
 import { CodeStore } from '../loader/code/code-store.js';
 import { findFiles, withContents } from '../plan/discover.js';
-import type { RunPlan } from '../plan/plan.js';
+import { filesOfOtherProjects, type RunPlan } from '../plan/plan.js';
+import { setupPathsOf } from '../plan/project-plan.js';
 import type { ScriptCounts } from '../protocol.js';
 import type { Warning } from '../report.js';
 import { library } from '../support/library.js';
@@ -41,17 +42,27 @@ function globsOf(root: string, options: CoverageOptions): { include?: string[]; 
   };
 }
 
+/** What is left out at the top root is also left out at the root of each project. */
+function excludedInProjects({ project }: RunPlan): string[] {
+  const folders = project.projects.map(({ root }) => projectPath(project.root, root)).filter(Boolean);
+  const escape = (path: string): string => library<typeof import('fast-glob')>('fast-glob').posix.escapePath(path);
+  return withContents(
+    folders.flatMap((folder) => ['testing', ...CONFIG_FILES].map((name) => `${escape(folder)}/${name}`)),
+  );
+}
+
 function filterOf(
-  { settings, globalSetup }: RunPlan,
+  plan: RunPlan,
   { include, exclude }: ReturnType<typeof globsOf>,
   folder: string,
 ): (file: string) => boolean {
-  const { root, testFiles, setup } = settings;
+  const { root, projects } = plan.project;
   const own = new Set([
-    ...testFiles,
-    ...[...setup, ...globalSetup].map((module) => projectPath(root, join(root, module))),
+    ...plan.projects.flatMap(({ settings }) => settings.testFiles),
+    ...filesOfOtherProjects(plan),
+    ...projects.flatMap(setupPathsOf).map((path) => projectPath(root, path)),
   ]);
-  const isExcluded = picomatch(exclude, { dot: true });
+  const isExcluded = picomatch([...exclude, ...excludedInProjects(plan)], { dot: true });
   const isIncluded = include ? picomatch(include) : (file: string) => !file.startsWith('../');
   const isScript = picomatch(SCRIPT_PATTERN.slice('**/'.length), { basename: true, dot: true });
   const reports = `${projectPath(root, folder)}/`;

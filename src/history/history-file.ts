@@ -7,6 +7,18 @@ import { writeAtomically } from '../support/files.js';
 /** Raise this number when the layout of any history file changes. */
 const FORMAT = 1;
 
+/** Each project has a history of its own, since a run of some projects must not drop that of the others. */
+export function historyFolderOf({
+  cacheFolder,
+  project,
+}: {
+  cacheFolder?: string;
+  project?: string;
+}): string | undefined {
+  if (!cacheFolder || project === undefined) return cacheFolder;
+  return join(cacheFolder, 'projects', `${project.replace(/\W/g, '_').slice(0, 40)}-${crc32(project).toString(16)}`);
+}
+
 function headerOf(json: string): string {
   return `${FORMAT}:${crc32(json)}`;
 }

@@ -7,7 +7,7 @@ import { checksumOf } from '../support/files.js';
 import { flagsOf, preservesSymlinks, valuesOf } from '../support/node-flags.js';
 import { folderBehind, statOf } from '../support/paths.js';
 import type { Dependencies } from './dependencies.js';
-import { readHistory, writeHistory } from './history-file.js';
+import { historyFolderOf, readHistory, writeHistory } from './history-file.js';
 import { namesNow } from './past-discovery.js';
 
 /** The indexes of a test file's dependencies in the table of paths, and a checksum of their content. */
@@ -47,7 +47,7 @@ export class PastDependencies {
     this.#settings = settings;
     this.#settingsChecksum = checksumOfSettings(settings);
     this.#prefix = settings.root + sep;
-    const stored = readHistory<[PathEntry[], [string, DependencyList[]][]]>(settings.cacheFolder, FILE_NAME);
+    const stored = readHistory<[PathEntry[], [string, DependencyList[]][]]>(historyFolderOf(settings), FILE_NAME);
     const [entries = [], lists] = stored && stored[0].length < MAX_PATHS ? stored : [];
     this.#entries = entries;
     this.#lists = new Map(lists);
@@ -121,9 +121,9 @@ export class PastDependencies {
   }
 
   save(): void {
-    const { cacheFolder, testFiles } = this.#settings;
+    const { testFiles } = this.#settings;
     if (!this.#isDirty) return;
     const lists = testFiles.flatMap((file) => (this.#lists.has(file) ? [[file, this.#lists.get(file)]] : []));
-    writeHistory(cacheFolder, FILE_NAME, [this.#entries, lists]);
+    writeHistory(historyFolderOf(this.#settings), FILE_NAME, [this.#entries, lists]);
   }
 }

@@ -1,6 +1,7 @@
 // How long each file took when it last ran, and which of its tests have yet to pass.
 import type { FileOutcome, RunSettings } from '../protocol.js';
-import { readHistory, writeHistory } from './history-file.js';
+import { fileKey } from '../support/file-key.js';
+import { historyFolderOf, readHistory, writeHistory } from './history-file.js';
 
 export interface PastResult {
   durationMs: number;
@@ -12,8 +13,9 @@ const FILE_NAME = 'results';
 /** Files that take longer than this run first. The order of quicker files hardly changes the time of a run. */
 const SLOW_MS = 200;
 
-export function readPastResults({ cacheFolder }: RunSettings): Map<string, PastResult> {
-  return new Map(readHistory<[string, PastResult][]>(cacheFolder, FILE_NAME));
+/** By `fileKey`. */
+export function readPastResults(settings: RunSettings): Map<string, PastResult> {
+  return new Map(readHistory<[string, PastResult][]>(historyFolderOf(settings), FILE_NAME));
 }
 
 export function failuresOf({ tests, errors }: FileOutcome): PastResult['failed'] {
@@ -32,9 +34,13 @@ function updated(past: PastResult | undefined, outcome: FileOutcome): PastResult
 
 export function recordResults(settings: RunSettings, outcomes: Map<string, FileOutcome>): void {
   const past = readPastResults(settings);
-  for (const [file, outcome] of outcomes) past.set(file, updated(past.get(file), outcome));
-  const results = settings.testFiles.flatMap((file) => (past.has(file) ? [[file, past.get(file)]] : []));
-  writeHistory(settings.cacheFolder, FILE_NAME, results);
+  const results = settings.testFiles.flatMap((file) => {
+    const key = fileKey({ project: settings.project, file });
+    const outcome = outcomes.get(key);
+    const result = outcome ? updated(past.get(key), outcome) : past.get(key);
+    return result ? [[key, result]] : [];
+  });
+  writeHistory(historyFolderOf(settings), FILE_NAME, results);
 }
 
 /** The files that were slow when they last ran, the slowest first. */

@@ -6,6 +6,8 @@ import { recordResults } from './past-results.js';
 
 interface FileInputs {
   file: string;
+  key: string;
+  project: string | undefined;
   dependencies: Dependencies;
   /** The paths that it wrote. */
   written: Set<string>;
@@ -17,20 +19,21 @@ export interface FinishedRun {
   startDate: Date;
   outcomes: Map<string, FileOutcome>;
   states: FileInputs[];
-  globalSetup: { dependencies: Dependencies; states: FileInputs[] };
+  globalSetups: { dependenciesOf(project: string | undefined): Dependencies; states: FileInputs[] };
 }
 
-export function recordRun(settings: RunSettings, { outcomes, states, globalSetup, startDate }: FinishedRun): void {
-  if (!settings.cacheFolder || outcomes.size === 0) return;
+function recordProject(settings: RunSettings, run: FinishedRun, written: Set<string>): void {
+  const { outcomes, globalSetups, startDate } = run;
+  const states = run.states.filter(({ project }) => project === settings.project);
+  if (!settings.cacheFolder || !states.some(({ key }) => outcomes.has(key))) return;
   recordResults(settings, outcomes);
 
   const past = new PastDependencies(settings);
-  const common = globalSetup.dependencies;
-  const written = new Set([...states, ...globalSetup.states].flatMap((state) => [...state.written]));
+  const common = globalSetups.dependenciesOf(settings.project);
   const isTrusted = (path: string, changedAt: number): boolean =>
     changedAt < startDate.getTime() + 1 || written.has(path);
-  for (const { file, dependencies, isCollected } of states) {
-    const outcome = outcomes.get(file);
+  for (const { file, key, dependencies, isCollected } of states) {
+    const outcome = outcomes.get(key);
     // The tests that did not run might have read more.
     if (!outcome?.isWhole || outcome.tests.some(({ status }) => status === 'not-run')) continue;
     const { paths } = common.paths.size > 0 ? unionOf(dependencies, common) : dependencies;
@@ -38,4 +41,9 @@ export function recordRun(settings: RunSettings, { outcomes, states, globalSetup
     past.add(file, { paths, isUnknown: dependencies.isUnknown || !isCollected }, isTrusted);
   }
   past.save();
+}
+
+export function recordRun(projects: RunSettings[], run: FinishedRun): void {
+  const written = new Set([...run.states, ...run.globalSetups.states].flatMap((state) => [...state.written]));
+  for (const settings of projects) recordProject(settings, run, written);
 }

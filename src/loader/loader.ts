@@ -18,6 +18,8 @@ import { RequireFactory } from './runtime/require.js';
 const CALLER_DEPTH = 8;
 
 export interface LoaderOptions extends CodeOptions, Omit<GraphOptions, 'codes' | 'parametersFor' | 'onReset'> {
+  /** Where `import` resolves from, if not from the root. */
+  projectRoot?: string;
   classObserver?: ClassObserver;
 }
 
@@ -30,7 +32,7 @@ export class Loader {
 
   constructor(options: LoaderOptions) {
     const provided = new Map(options.provided);
-    this.#root = options.root;
+    this.#root = options.projectRoot ?? options.root;
     this.codes = new CodeStore(options);
     this.graph = new ModuleGraph({
       ...options,
@@ -42,10 +44,10 @@ export class Loader {
       },
       parametersFor: (record, code) => this.#parametersFor(record, code),
     });
-    this.#requires = new RequireFactory(this.graph, options.root, () => options.onBuiltin?.(Module, 'node:module'));
+    this.#requires = new RequireFactory(this.graph, this.#root, () => options.onBuiltin?.(Module, 'node:module'));
     this.#helper = createHelpers(options.classObserver);
     provided.set('node:module', () => this.moduleBuiltin);
-    if (process.versions.pnp) provided.set('pnpapi', () => plugAndPlayOf(options.root));
+    if (process.versions.pnp) provided.set('pnpapi', () => plugAndPlayOf(this.#root));
   }
 
   /** `node:module` as the loaded code sees it. */

@@ -2,11 +2,13 @@
 import { join } from 'node:path';
 import type { Filter } from '../protocol.js';
 import type { Warning } from '../report.js';
+import { projectPrefix } from '../support/file-key.js';
 import { isFile, statOf } from '../support/paths.js';
 import { didYouMean } from '../support/suggest.js';
 import { filterWarning } from '../support/summary.js';
 import { plural } from '../support/values.js';
-import { includeOf, type RunPlan } from './plan.js';
+import type { RunPlan } from './plan.js';
+import { includeOf, type ProjectPlan } from './project-plan.js';
 
 /** What a worker found when it applied the filters to a file. */
 interface FileMatches {
@@ -22,25 +24,34 @@ export function unmatchedFilters({ settings }: RunPlan, states: FileMatches[]): 
   return settings.selection.filters.filter(({ text }) => !matched.has(text));
 }
 
-export function explainUnmatched(filters: Filter[], { settings }: RunPlan, states: FileMatches[]): Warning[] {
+export function explainUnmatched(filters: Filter[], { testFiles }: RunPlan, states: FileMatches[]): Warning[] {
   return filters.map(({ text, path, isPartOfPath }) => {
     if (path !== undefined || isPartOfPath) return filterWarning(text);
     if (isFile(text)) return filterWarning(text, NOT_INCLUDED);
     const [prefix, name] = /^(.*::)?(.*)$/s.exec(text)!.slice(1) as [string | undefined, string];
-    const names = [...states.flatMap(({ unselected }) => unselected), ...(prefix ? [] : settings.testFiles)];
+    const names = [...states.flatMap(({ unselected }) => unselected), ...(prefix ? [] : testFiles.keys())];
     return filterWarning(text, didYouMean(name, names));
   });
 }
 
+export function whyNoFiles({ config: { root, options }, settings }: ProjectPlan): string {
+  if (options.include === undefined && !options.compat && !statOf(join(root, 'testing')))
+    return `there is no testing/ folder in ${root}. Create it and put a test file in it, or set "include" in the config. For tests written for Vitest, Jest or Mocha, add --compat.`;
+  const globs = includeOf(options, settings.compat).filter((glob) => !glob.startsWith('!'));
+  return `no file in ${root} matches ${globs.join(' or ')}. Names that start with "_" or "." are left out.`;
+}
+
+function workspaceAdvice({ root, options }: RunPlan['project']): string {
+  const isWorkspace =
+    !options.projects && (isFile(join(root, 'pnpm-workspace.yaml')) || statOf(join(root, 'packages')));
+  return isWorkspace ? ` To run the packages of a workspace, set "projects" in the config, as in ['packages/*'].` : '';
+}
+
 export function whyEmpty(plan: RunPlan, unmatched: Warning[]): string {
-  const { root, options } = plan.project;
-  if (plan.settings.testFiles.length === 0 && !plan.settings.selection.filters.some(({ text }) => isFile(text))) {
-    if (options.include === undefined && !options.compat && !statOf(join(root, 'testing'))) {
-      return `No tests found: there is no testing/ folder in ${root}. Create it and put a test file in it, or set "include" in the config. For tests written for Vitest, Jest or Mocha, add --compat.`;
-    }
-    return `No tests found: no file in ${root} matches ${includeOf(options, plan.settings.compat)
-      .filter((glob) => !glob.startsWith('!'))
-      .join(' or ')}. Names that start with "_" or "." are left out.`;
+  const { options } = plan.project;
+  if (plan.testFiles.size === 0 && !plan.settings.selection.filters.some(({ text }) => isFile(text))) {
+    const reasons = plan.projects.map((one) => projectPrefix(one.config.name) + whyNoFiles(one));
+    return `No tests found:${reasons.length > 1 ? '\n' : ' '}${reasons.join('\n')}${workspaceAdvice(plan.project)}`;
   }
   const advice = 'Run "store-run list" to see the tests.';
   if (unmatched.length > 0) {

@@ -4,11 +4,11 @@ import { join, sep } from 'node:path';
 import { lockfilesOf, touchedBy } from '../history/dependencies.js';
 import { changesInGit } from '../history/git.js';
 import { PastDependencies } from '../history/past-dependencies.js';
-import { readPastResults } from '../history/past-results.js';
 import { statOf } from '../support/paths.js';
-import type { RunPlan } from './plan.js';
+import { filesOfProject, pastResultsOf, settingsOf, type RunPlan } from './plan.js';
 
-function affectedFiles({ project, settings, files }: RunPlan): string[] {
+function affectedFiles(plan: RunPlan): string[] {
+  const { project, files, testFiles } = plan;
   const changes = changesInGit(project.root, project.options.since);
   const present = changes.map(({ path }) => path).filter(statOf);
   // Dependencies are recorded by real path, so we cannot tell which files used a link that has changed.
@@ -19,12 +19,17 @@ function affectedFiles({ project, settings, files }: RunPlan): string[] {
   const isNamed = touchedBy(changes);
   const isTouched = (paths: Set<string>): boolean =>
     isNamed(paths) || folders.some((folder) => [...paths].some((path) => path.startsWith(folder)));
-  if (isTouched(new Set([...project.configSources, ...lockfilesOf(project.root)]))) return files;
-  const past = new PastDependencies(settings);
-  return files.filter((file) => {
-    if (changes.length === 0) return !past.has(file);
-    const dependencies = past.currentOf(file);
-    return !dependencies || isTouched(dependencies.paths);
+  return plan.projects.flatMap((one) => {
+    const own = filesOfProject(plan, one);
+    const { root, configSources } = one.config;
+    if (isTouched(new Set([...project.configSources, ...configSources, ...lockfilesOf(root)]))) return own;
+    const past = new PastDependencies(settingsOf(plan, one));
+    return own.filter((key) => {
+      const { file } = testFiles.get(key)!;
+      if (changes.length === 0) return !past.has(file);
+      const dependencies = past.currentOf(file);
+      return !dependencies || isTouched(dependencies.paths);
+    });
   });
 }
 
@@ -33,7 +38,7 @@ export function narrowByHistory(plan: RunPlan): RunPlan {
   const usesGit = changed || since !== undefined;
   const wanted = new Set(usesGit ? affectedFiles(plan) : []);
   const idsByFile: Record<string, string[]> = {};
-  const past = readPastResults(plan.settings);
+  const past = pastResultsOf(plan);
   for (const file of lastFailed ? plan.files : []) {
     const { failed = 'all' } = past.get(file) ?? {};
     if (wanted.has(file) || failed.length === 0) continue;

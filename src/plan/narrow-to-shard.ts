@@ -5,6 +5,7 @@ import { join } from 'node:path';
 import { assignShards } from '../shards/assign.js';
 import { shardIdentity } from '../shards/identity.js';
 import { readReport } from '../shards/read-report.js';
+import { fileKey } from '../support/file-key.js';
 import { readText } from '../support/files.js';
 import { UsageError, messageOf } from '../support/usage-error.js';
 import type { RunPlan } from './plan.js';
@@ -12,11 +13,11 @@ import type { RunPlan } from './plan.js';
 function durationsIn(path: string): Map<string, number> {
   const { tests, files } = readReport(path);
   const durations = new Map<string, number>();
-  for (const { file, durationMs } of tests) durations.set(file, (durations.get(file) ?? 0) + durationMs);
+  for (const test of tests) durations.set(fileKey(test), (durations.get(fileKey(test)) ?? 0) + test.durationMs);
   // The duration of a file also includes the time to import it.
-  for (const { file, durationMs } of files) durations.set(file, Math.max(durations.get(file) ?? 0, durationMs));
+  for (const file of files) durations.set(fileKey(file), Math.max(durations.get(fileKey(file)) ?? 0, file.durationMs));
   // A file that was cut short, by --bail or a signal, says nothing of how long it takes.
-  for (const { file, status } of tests) if (status === 'not-run') durations.delete(file);
+  for (const test of tests) if (test.status === 'not-run') durations.delete(fileKey(test));
   return durations;
 }
 
@@ -26,17 +27,17 @@ function commitOf({ GITHUB_SHA, CI_COMMIT_SHA, CIRCLE_SHA1, BUILDKITE_COMMIT }: 
 }
 
 /** Shards belong together if they had the same commit and test files, dealt out alike, and the same filters. */
-function fingerprintOf({ settings, project }: RunPlan, assignment: Map<string, number>): string {
+function fingerprintOf({ settings, project, testFiles }: RunPlan, assignment: Map<string, number>): string {
   const { filters, grep, tags } = settings.selection;
   const { changed = false, lastFailed = false, since } = project.options;
   const facts = [grep, tags, changed, lastFailed, since, commitOf(process.env)];
   const hash = createHash('sha256').update(
     JSON.stringify([filters.map(({ text, path, line }) => [path ?? text, line]), facts]),
   );
-  for (const [file, index] of assignment) {
-    hash.update(`\0${file}\0${index}\0`);
+  for (const [key, index] of assignment) {
+    hash.update(`\0${key}\0${index}\0`);
     try {
-      hash.update(readText(join(settings.root, file)).replaceAll('\r', ''));
+      hash.update(readText(join(settings.root, testFiles.get(key)!.file)).replaceAll('\r', ''));
     } catch {
       // The shard that runs this file reports that it cannot be read.
     }

@@ -1,39 +1,40 @@
-// Works out from a project's options which files to load and how the workers are to run them.
+// Works out from the options which files of which projects to load, and in which order.
 import { availableParallelism } from 'node:os';
-import { join, resolve } from 'node:path';
-import { aliasesOf, definesOf } from '../config/module-settings.js';
-import { nodeSettingsOf } from '../config/node-settings.js';
-import { compatSettingsOf, patternsFor, runsFilesInTurn } from '../config/old-runners.js';
+import { join } from 'node:path';
+import { runsFilesInTurn } from '../config/old-runners.js';
 import { toList, type RunOptions } from '../config/options.js';
-import { DEFAULT_INCLUDE, withScripts } from '../config/patterns.js';
-import { coverageFolderOf, coverageOptionsOf, usesCache, type Project } from '../config/project.js';
-import { readPastResults, slowAmong } from '../history/past-results.js';
-import type { RunSettings } from '../protocol.js';
+import { coverageFolderOf, coverageOptionsOf, selectedProjects, usesCache, type Project } from '../config/project.js';
+import { readPastResults, slowAmong, type PastResult } from '../history/past-results.js';
+import type { CommonSettings, Filter, RunSettings } from '../protocol.js';
 import type { Shard } from '../report.js';
+import { fileKey } from '../support/file-key.js';
 import { assertWritable } from '../support/files.js';
-import { cacheFolderOf, isFile } from '../support/paths.js';
+import { cacheFolderOf } from '../support/paths.js';
 import { shuffled } from '../support/shuffle.js';
-import { UsageError, messageOf } from '../support/usage-error.js';
-import { findFiles, type Discovery } from './discover.js';
-import { filesToLoad, readFilter } from './filters.js';
+import { filesToLoad, readProjectFilter } from './filters.js';
+import { discover, planProject, type ProjectPlan } from './project-plan.js';
 import { parseTagExpression } from './tag-expression.js';
+
+export interface TestFile {
+  /** From the top root. */
+  file: string;
+  project: ProjectPlan;
+}
 
 export interface RunPlan {
   project: Project;
-  settings: RunSettings;
-  /** The files to load, in the order to start them in. */
+  settings: CommonSettings;
+  /** The selected projects. */
+  projects: ProjectPlan[];
+  /** All their files, selected or not, by `fileKey`. */
+  testFiles: Map<string, TestFile>;
+  /** The keys of the files to load, in the order to start them in. */
   files: string[];
   slowFiles: Set<string>;
   workers: number;
-  globalSetup: string[];
   /** Set when files were left out on purpose: what to say if no test is left, which is then no error. */
   emptyReason?: string;
   shard?: Shard;
-}
-
-export function includeOf({ include }: RunOptions, compat: RunSettings['compat']): string[] {
-  if (include !== undefined) return toList(include).map(withScripts);
-  return compat ? patternsFor(compat) : [DEFAULT_INCLUDE];
 }
 
 export function usesHistory({ changed, since, lastFailed }: RunOptions): boolean {
@@ -44,71 +45,79 @@ export function isCi(): boolean {
   return !['', '0', 'false'].includes(process.env.CI ?? '');
 }
 
-/** A module is a path from the root, with or without "./", or else a package. */
-function moduleSpecifiers({ root, options }: Project, key: 'setup' | 'globalSetup'): string[] {
-  return toList(options[key]).map((module) => {
-    const exists = ['', '.ts', '.js', '/index.ts'].some((ending) => isFile(resolve(root, module + ending)));
-    if (exists) return /^\.{1,2}\/|^\/|^\w:/.test(module) ? module : `./${module}`;
-    const mayBeCompiledName = isFile(resolve(root, module.replace(/js$/, 'ts')));
-    if (!module.startsWith('.') || mayBeCompiledName) return module;
-    throw new UsageError(`"${key}" in the config names ${module}, which is not a file in ${root}.`);
-  });
+/** What the workers of one project get. */
+export function settingsOf(plan: Pick<RunPlan, 'settings'>, project: ProjectPlan): RunSettings {
+  return { ...plan.settings, ...project.settings };
 }
 
-function discover({ root, options }: Project, modules: string[], compat: RunSettings['compat']): Discovery {
-  try {
-    const { files, realPaths } = findFiles(root, includeOf(options, compat), toList(options.exclude), {
-      cacheFolder: usesCache(options) ? cacheFolderOf(root) : undefined,
-    });
-    const paths = new Set(modules.map((module) => resolve(root, module)));
-    return { files: paths.size > 0 ? files.filter((file) => !paths.has(resolve(root, file))) : files, realPaths };
-  } catch (error) {
-    throw new UsageError(`Cannot look for test files: ${messageOf(error)}`);
-  }
+export function allSettingsOf(plan: Pick<RunPlan, 'settings' | 'projects'>): RunSettings[] {
+  return plan.projects.map((project) => settingsOf(plan, project));
+}
+
+/** The keys of a project's files among those that the plan loads. */
+export function filesOfProject({ files, testFiles }: RunPlan, project: ProjectPlan): string[] {
+  return files.filter((key) => testFiles.get(key)!.project === project);
+}
+
+/** The paths of the test files of the projects that --project leaves out. */
+export function filesOfOtherProjects({ project, projects, settings }: RunPlan): string[] {
+  const others = project.projects.filter((one) => !projects.some(({ config }) => config === one));
+  return others.flatMap((config) => discover(config, settings).files);
+}
+
+export function pastResultsOf(plan: Pick<RunPlan, 'settings' | 'projects'>): Map<string, PastResult> {
+  return new Map(allSettingsOf(plan).flatMap((settings) => [...readPastResults(settings)]));
+}
+
+/** How many workers may run a project's files at once. */
+export function workersFor({ options }: Project, { settings: { compat } }: ProjectPlan): number {
+  if (options.inspectBrk) return 1;
+  return options.workers ?? (compat && runsFilesInTurn(compat) ? 1 : availableParallelism());
+}
+
+function keysToLoad(filters: Filter[], projects: ProjectPlan[], paths: string[]): string[] {
+  return projects.flatMap(({ settings: { project, testFiles } }) => {
+    const own = filters.filter((filter) => (filter.project ?? project) === project);
+    if (own.length === 0 && filters.length > 0) return [];
+    const wanted = new Set(filesToLoad(own, paths));
+    return testFiles.filter((file) => wanted.has(file)).map((file) => fileKey({ project, file }));
+  });
 }
 
 export function planRun(project: Project): RunPlan {
   const { root, options } = project;
-  const [setup, globalSetup] = [moduleSpecifiers(project, 'setup'), moduleSpecifiers(project, 'globalSetup')];
   const tags = options.tag === undefined ? undefined : parseTagExpression(options.tag);
-  const compat = options.compat ? compatSettingsOf(root) : undefined;
-  const { files: testFiles, realPaths } = discover(project, [...setup, ...globalSetup], compat);
-  const filters = toList(options.filters).map((text) => readFilter(text, root, testFiles, project.pathWords));
+  const cacheFolder = usesCache(options) ? cacheFolderOf(root) : undefined;
+  const projects = selectedProjects(project).map((config) => planProject(config, { root, cacheFolder }));
+  const testFiles = new Map<string, TestFile>();
+  for (const one of projects) {
+    for (const file of one.settings.testFiles)
+      testFiles.set(fileKey({ project: one.config.name, file }), { file, project: one });
+  }
+  const paths = projects.flatMap((one) => one.settings.testFiles);
+  const names = project.projects.flatMap(({ name }) => name ?? []);
+  const filters = toList(options.filters).map((text) => readProjectFilter(text, root, paths, names, project.pathWords));
   const pattern = options.grep === undefined ? undefined : new RegExp(options.grep);
   const seed = options.seed ?? (options.shuffle ? Math.floor(Math.random() * 1_000_000) : undefined);
-  const settings: RunSettings = {
+  const settings: CommonSettings = {
     root,
-    testFiles,
-    realPaths,
     selection: { filters, tags, grep: pattern && [pattern.source, pattern.flags.replace(/[gy]/g, '')] },
-    ...nodeSettingsOf(root, options),
-    aliases: aliasesOf(root, options),
-    defines: definesOf(options),
-    setup,
-    shared: toList(options.shared),
-    timeout: options.timeout ?? 5000,
-    retries: options.retries ?? 0,
     repeat: options.repeat ?? 1,
-    maxConcurrency: options.maxConcurrency ?? 5,
     bail: options.bail ?? false,
-    split: options.split ?? false,
     seed,
-    oneTestPerWorker: options.isolate === 'test',
-    cacheFolder: usesCache(options) ? cacheFolderOf(root) : undefined,
+    cacheFolder,
     coverage: coverageOptionsOf(project).enabled === true,
     update: options.update ?? false,
-    compat,
-    environment: options.environment,
     isCi: isCi(),
     isDebugging: options.inspectBrk ?? false,
   };
   if (settings.coverage) assertWritable(join(coverageFolderOf(project), 'lcov.info'));
-  const usualWorkers = compat && runsFilesInTurn(compat) ? 1 : availableParallelism();
-  const workers = options.inspectBrk ? 1 : (options.workers ?? usualWorkers);
-  let files = filesToLoad(filters, testFiles);
+  const workers = Math.max(...projects.map((one) => workersFor(project, one)));
+  let files = keysToLoad(filters, projects, paths);
   const hasChoice = workers > 1 && files.length > workers;
-  const slowFiles = hasChoice ? slowAmong(files, readPastResults(settings)) : new Set<string>();
-  if (seed !== undefined) files = shuffled(files, seed, (file) => [file]);
-  else files = [...new Set([...slowFiles, ...files])];
-  return { project, settings, files, slowFiles, workers, globalSetup };
+  const slowFiles = hasChoice ? slowAmong(files, pastResultsOf({ settings, projects })) : new Set<string>();
+  // A project's files stay together, since a worker serves only one project.
+  const levelsOf = (key: string): string[] => [...toList(testFiles.get(key)!.project.config.name), key];
+  files = seed === undefined ? [...new Set([...slowFiles, ...files])] : shuffled(files, seed, levelsOf);
+  return { project, settings, projects, testFiles, files, slowFiles, workers };
 }

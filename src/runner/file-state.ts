@@ -4,6 +4,7 @@ import { noDependencies } from '../history/dependencies.js';
 import type { FileOutcome, RunSettings, ScriptCounts, SnapshotEvent, WorkerEvent } from '../protocol.js';
 import type { Failure, ListedTest, RunError, Span, Warning } from '../report.js';
 import type { Position } from '../support/call-sites.js';
+import { fileKey } from '../support/file-key.js';
 import { ReportBudget, cut } from '../support/report-budget.js';
 import type { Stream } from '../support/worker-files.js';
 import type { WorkerLoss } from './supervisor.js';
@@ -14,6 +15,8 @@ const MAX_REASON_LENGTH = 10_000;
 
 export class FileState {
   readonly file: string;
+  readonly project: string | undefined;
+  readonly key: string;
   readonly tests = new Map<string, TestState>();
   readonly spans: Span[] = [];
   readonly snapshots: SnapshotEvent[] = [];
@@ -43,6 +46,8 @@ export class FileState {
   constructor(file: string, settings: RunSettings, budget = new ReportBudget()) {
     this.#budget = budget;
     this.file = file;
+    this.project = settings.project;
+    this.key = fileKey(this);
     this.#settings = settings;
   }
 

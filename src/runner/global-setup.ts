@@ -1,7 +1,10 @@
 // Keeps a worker for the `globalSetup` modules from before the first test until after the last.
+import { isAbsolute, resolve } from 'node:path';
 import { launchOf } from '../config/launch.js';
 import { unionOf, type Dependencies } from '../history/dependencies.js';
 import type { GlobalOutput, RunSettings, Task } from '../protocol.js';
+import { isRelative } from '../support/node-flags.js';
+import { projectPath } from '../support/paths.js';
 import { blame } from './blame.js';
 import { FileState } from './file-state.js';
 import type { Pool } from './pool/pool.js';
@@ -10,16 +13,18 @@ import { Supervisor } from './supervisor.js';
 
 export class GlobalSetup {
   readonly states: FileState[] = [];
+  /** The specifier of the module that each state is for. */
+  readonly #modules = new Map<FileState, string>();
   readonly #pool: Pool;
   readonly #settings: RunSettings;
   /** The environment for the tests. It is set after a successful set-up, and cleared by the teardown. */
   #env: RunSettings['env'] | undefined;
   #worker: WorkerProcess | undefined;
   #supervisor: Supervisor | undefined;
-  readonly #unshown: GlobalOutput[] = [];
-  #show = (output: GlobalOutput): void => void this.#unshown.push(output);
+  readonly #show: (output: GlobalOutput) => void;
 
-  constructor(pool: Pool, settings: RunSettings) {
+  constructor(pool: Pool, settings: RunSettings, show: (output: GlobalOutput) => void) {
+    this.#show = show;
     this.#pool = pool;
     this.#settings = settings;
   }
@@ -34,22 +39,17 @@ export class GlobalSetup {
 
   /** Returns the environment for the tests, or undefined if a module failed. */
   async setUp(modules: string[]): Promise<RunSettings['env'] | undefined> {
-    if (this.#env) return this.#env;
+    if (this.#env || this.states.length > 0) return this.#env;
     let { env } = this.#settings;
     for (const file of modules) {
-      const state = new FileState(file, this.#settings);
+      const state = new FileState(this.#nameOf(file), this.#settings);
+      this.#modules.set(state, file);
       this.states.push(state);
       const changed = await this.#run({ kind: 'global-setup', file }, state);
       if (!changed || state.hasFailure) return undefined;
       env = changed;
     }
     return (this.#env = env);
-  }
-
-  /** Passes on what the modules have printed so far, and from now on what they print. */
-  showOutput(show: (output: GlobalOutput) => void): void {
-    this.#show = show;
-    for (const output of this.#unshown.splice(0)) show(output);
   }
 
   stop(graceMs: number): void {
@@ -59,7 +59,8 @@ export class GlobalSetup {
   async tearDown(): Promise<FileState[]> {
     this.#env = undefined;
     for (const state of this.states.toReversed()) {
-      if (!this.#worker?.hasExited) await this.#run({ kind: 'global-teardown', file: state.file }, state);
+      if (!this.#worker?.hasExited)
+        await this.#run({ kind: 'global-teardown', file: this.#modules.get(state)! }, state);
       else if (!state.hasFailure) {
         const message = `The process of ${state.file} ended before its teardown could run.`;
         state.addError('hook', { name: 'WorkerCrash', message, stack: '' });
@@ -67,6 +68,12 @@ export class GlobalSetup {
     }
     if (this.#worker) this.#pool.retire(this.#worker);
     return this.states;
+  }
+
+  #nameOf(module: string): string {
+    const { root, project, projectRoot } = this.#settings;
+    const isPath = isRelative(module) || isAbsolute(module);
+    return project !== undefined && isPath ? projectPath(root, resolve(projectRoot, module)) : module;
   }
 
   async #run(task: Task, state: FileState): Promise<RunSettings['env'] | undefined> {

@@ -4,7 +4,7 @@ import { wordsInPaths } from '../plan/filters.js';
 import { planRun, type RunPlan } from '../plan/plan.js';
 import { readText } from '../support/files.js';
 import type { FileState } from './file-state.js';
-import type { GlobalSetup } from './global-setup.js';
+import type { GlobalSetups } from './global-setups.js';
 import type { Pool } from './pool/pool.js';
 import { Run } from './run.js';
 
@@ -19,18 +19,19 @@ function mayName(word: string, { file, isCollected, matchedFilters }: FileState,
   }
 }
 
-/** Lists the whole suite if it has to, so that every shard comes to the same answer. `globalSetup` is left running. */
+/** Lists the whole suite if it has to, so that every shard comes to the same answer. `globalSetups` are left running. */
 export async function withPathWords(
   plan: RunPlan,
   pool: Pool,
-  globalSetup: GlobalSetup,
+  globalSetups: GlobalSetups,
   onStart?: (run: Run) => void,
 ): Promise<RunPlan> {
   const { settings, project } = plan;
-  const words = project.pathWords ? [] : wordsInPaths(settings.selection.filters, settings.testFiles);
+  const paths = plan.projects.flatMap((one) => one.settings.testFiles);
+  const words = project.pathWords ? [] : wordsInPaths(settings.selection.filters, paths);
   if (words.length === 0) return plan;
   const selection = { filters: words.map((text) => ({ text })) };
-  const listing = new Run({ ...plan, settings: { ...settings, selection } }, pool, undefined, globalSetup);
+  const listing = new Run({ ...plan, settings: { ...settings, selection } }, pool, undefined, globalSetups);
   onStart?.(listing);
   await listing.listTests();
   const pathWords = words.filter((word) => !listing.states.some((state) => mayName(word, state, settings.root)));

@@ -1,22 +1,22 @@
 // One run, from its plan to its report. It owns the run's state; reporters only hear of it.
-import { dirname, join } from 'node:path';
 import { launchOf, missesEdits } from '../config/launch.js';
-import { unreadConfigs } from '../config/old-runners.js';
 import { unfollowedFlags } from '../config/unfollowed-flags.js';
+import { configWarnings } from '../plan/config-warnings.js';
 import { explainUnmatched, unmatchedFilters, whyEmpty } from '../plan/empty-run.js';
-import type { RunPlan } from '../plan/plan.js';
+import { settingsOf, workersFor, type RunPlan } from '../plan/plan.js';
+import type { ProjectPlan } from '../plan/project-plan.js';
 import type { FileOutcome, Filter, ReporterEvent } from '../protocol.js';
 import type { Listing, Report, RunError, Warning } from '../report.js';
-import { SNAPSHOT_FOLDER } from '../snapshots/snapshot-file.js';
-import { realPathIn, statOf } from '../support/paths.js';
+import { fileKey } from '../support/file-key.js';
 import { ReportBudget } from '../support/report-budget.js';
 import { runError } from '../support/summary.js';
 import { plural } from '../support/values.js';
-import { buildReport, type Conclusion } from './build-report.js';
+import { buildReport, inProject, type Conclusion } from './build-report.js';
 import { FileState } from './file-state.js';
-import { GlobalSetup } from './global-setup.js';
+import { GlobalSetups } from './global-setups.js';
 import type { Pool } from './pool/pool.js';
-import { Scheduler } from './scheduler.js';
+import { mayHaveSnapshots, saveSnapshotsOf } from './save-snapshots.js';
+import { Scheduler, type ProjectSchedule } from './scheduler.js';
 import { roundMs } from './test-state.js';
 
 export interface Interruption {
@@ -27,9 +27,10 @@ export interface Interruption {
 }
 
 export class Run {
+  /** By `fileKey`. */
   readonly outcomes = new Map<string, FileOutcome>();
   readonly states: FileState[];
-  readonly globalSetup: GlobalSetup;
+  readonly globalSetups: GlobalSetups;
   readonly startDate = new Date();
   readonly #plan: RunPlan;
   readonly #pool: Pool;
@@ -38,23 +39,28 @@ export class Run {
   readonly #startedAt = performance.now();
   #scheduler: Scheduler | undefined;
   #interruption: Interruption | undefined;
-  #flagWarnings: Warning[] = [];
+  readonly #flagWarnings: Warning[] = [];
 
-  /** With `keepsSetup`, the `globalSetup` is not torn down, so that later runs can use it. */
+  /** With `keepsSetup`, the global set-ups are not torn down, so that later runs can use them. */
   constructor(
     plan: RunPlan,
     pool: Pool,
     emit: (event: ReporterEvent) => void = () => {},
-    globalSetup?: GlobalSetup,
-    keepsSetup = globalSetup !== undefined,
+    globalSetups?: GlobalSetups,
+    keepsSetup = globalSetups !== undefined,
   ) {
     this.#plan = plan;
     this.#pool = pool;
     this.#emit = emit;
-    this.globalSetup = globalSetup ?? new GlobalSetup(pool, plan.settings);
+    this.globalSetups = globalSetups ?? new GlobalSetups(pool);
+    this.globalSetups.forgetEnded();
     this.#keepsSetup = keepsSetup;
     const budget = new ReportBudget();
-    this.states = plan.files.map((file) => new FileState(file, plan.settings, budget));
+    const settings = new Map(plan.projects.map((project) => [project, settingsOf(plan, project)]));
+    this.states = plan.files.map((key) => {
+      const { file, project } = plan.testFiles.get(key)!;
+      return new FileState(file, settings.get(project)!, budget);
+    });
   }
 
   get #isAllCollected(): boolean {
@@ -69,14 +75,14 @@ export class Run {
   interrupt(interruption: Interruption): void {
     this.#interruption ??= interruption;
     if (this.#scheduler) this.#scheduler.stop(interruption.graceMs, interruption.collectMs);
-    else this.globalSetup.stop(interruption.graceMs);
+    else this.globalSetups.stop(interruption.graceMs);
   }
 
   /** Emits all events but the last, which is for the caller to send once the report is final. */
   async runTests(): Promise<Report> {
     const { root, seed } = this.#plan.settings;
-    this.#emit({ type: 'run-started', root, files: this.#plan.files, seed });
-    this.globalSetup.showOutput((output) => this.#emit({ type: 'global-output', ...output }));
+    this.#emit({ type: 'run-started', root, files: this.states.map(({ file }) => file), seed });
+    this.globalSetups.showOutput((output) => this.#emit({ type: 'global-output', ...output }));
     await this.#schedule('run');
     const conclusion = this.#conclude(this.states.some(({ tests }) => tests.size > 0));
     await this.#saveSnapshots(conclusion);
@@ -86,40 +92,58 @@ export class Run {
 
   async listTests(): Promise<Listing> {
     await this.#schedule('list');
-    const tests = this.states
-      .toSorted((one, other) => (one.file < other.file ? -1 : 1))
-      .flatMap(({ listed }) => listed);
+    const tests = this.states.toSorted((one, other) => (one.key < other.key ? -1 : 1)).flatMap(({ listed }) => listed);
     return { version: 1, tests, errors: buildReport(this.outcomes.values(), this.#conclude(tests.length > 0)).errors };
   }
 
+  /** Runs the project's global set-up. Returns undefined if that fails. */
+  async #prepare(project: ProjectPlan, kind: 'run' | 'list'): Promise<ProjectSchedule | undefined> {
+    const own = settingsOf(this.#plan, project);
+    const env = await this.globalSetups.setUp(own, project.globalSetup);
+    if (!env) return undefined;
+    const settings = { ...own, env };
+    this.#flagWarnings.push(...unfollowedFlags(settings));
+    return {
+      launch: launchOf(settings, settings.isDebugging),
+      settings,
+      workers: workersFor(this.#plan.project, project),
+      retiresWorkers: kind === 'run' && (project.config.options.isolate ?? 'file') !== 'file',
+    };
+  }
+
   async #schedule(kind: 'run' | 'list'): Promise<void> {
-    const { settings, workers, files, globalSetup, project } = this.#plan;
+    const { settings, workers, slowFiles } = this.#plan;
     try {
-      if (files.length === 0 || this.#interruption) return;
-      const env = await this.globalSetup.setUp(globalSetup);
-      if (!env || this.#interruption) return;
-      this.#flagWarnings = unfollowedFlags({ ...settings, env });
-      const launch = launchOf({ ...settings, env }, settings.isDebugging);
-      if (this.#keepsSetup && missesEdits(launch)) this.#pool.retireIdle();
-      if (settings.split) this.#pool.warmUp(workers, launch);
+      if (this.#interruption) return;
+      const projects = new Map<string | undefined, ProjectSchedule>();
+      for (const project of this.#plan.projects) {
+        if (!this.states.some((state) => state.project === project.config.name)) continue;
+        const prepared = await this.#prepare(project, kind);
+        if (this.#interruption || (!prepared && settings.bail)) return;
+        if (prepared) projects.set(project.config.name, prepared);
+      }
+      const [first, ...others] = projects.values();
+      if (!first) return;
+      if (this.#keepsSetup && [first, ...others].some(({ launch }) => missesEdits(launch))) this.#pool.retireIdle();
+      if (first.settings.split && others.length === 0) this.#pool.warmUp(first.workers, first.launch);
       this.#scheduler = new Scheduler(
         {
           pool: this.#pool,
-          launch,
-          settings: { ...settings, env },
-          workers,
-          retiresWorkers: kind === 'run' && (project.options.isolate ?? 'file') !== 'file',
+          projects,
+          workers: others.length === 0 ? first.workers : workers,
+          bail: settings.bail,
           kind,
           startedAt: this.#startedAt,
-          isSlow: (file) => this.#plan.slowFiles.has(file),
-          onFileStarted: ({ file }, worker) => this.#emit({ type: 'file-started', file, worker }),
+          isSlow: ({ key }) => slowFiles.has(key),
+          onFileStarted: ({ file, project }, worker) =>
+            this.#emit({ type: 'file-started', file, worker, ...(project !== undefined && { project }) }),
           onFileEnded: (state) => this.#endFile(state),
         },
-        this.states,
+        this.states.filter(({ project }) => projects.has(project)),
       );
       await this.#scheduler.run();
     } finally {
-      for (const state of this.#keepsSetup && this.globalSetup.isActive ? [] : await this.globalSetup.tearDown()) {
+      for (const state of await this.globalSetups.tearDown(this.#keepsSetup)) {
         const { result, errors } = state.outcome();
         if (errors.length > 0 || result.stdout || result.stderr) this.#endFile(state, true);
       }
@@ -127,30 +151,20 @@ export class Run {
   }
 
   async #saveSnapshots(conclusion: Conclusion): Promise<void> {
-    const { settings, files } = this.#plan;
-    const folders = new Set(files.map((file) => dirname(realPathIn(settings, file))));
-    const isInUse =
-      this.states.some(({ snapshots }) => snapshots.length > 0) ||
-      [...folders].some((folder) => statOf(join(folder, SNAPSHOT_FOLDER)));
-    if (!isInUse) return;
-    const ended = this.states.flatMap((state): [FileState, FileOutcome][] =>
-      this.outcomes.has(state.file) ? [[state, this.outcomes.get(state.file)!]] : [],
-    );
-    const isWholeSuite = ended.length === settings.testFiles.length && ended.every(([, { isWhole }]) => isWhole);
-    const { saveSnapshots } = await import('../snapshots/save.js');
-    const { errors, warnings } = saveSnapshots(ended, settings, this.startDate.getTime(), isWholeSuite);
-    for (const warning of warnings) (this.outcomes.get(warning.file!) ?? conclusion).warnings.push(warning);
+    if (!mayHaveSnapshots(this.#plan, this.states)) return;
+    const { errors, warnings } = await saveSnapshotsOf(this.#plan, this.states, this.outcomes, this.startDate);
+    for (const warning of warnings) (this.outcomes.get(fileKey(warning)) ?? conclusion).warnings.push(warning);
     for (const error of errors) {
-      const outcome = this.outcomes.get(error.file!);
+      const outcome = this.outcomes.get(fileKey(error));
       (outcome ?? conclusion).errors.push(error);
       if (outcome) this.#emit({ type: 'error', error });
     }
   }
 
   #endFile(state: FileState, isGlobalSetup = false): void {
-    const outcome = state.outcome();
+    const outcome = inProject(state.outcome(), state.project);
     if (isGlobalSetup) outcome.result.isGlobalSetup = true;
-    this.outcomes.set(state.file, outcome);
+    this.outcomes.set(state.key, outcome);
     for (const test of outcome.tests) this.#emit({ type: 'test-finished', test });
     for (const error of outcome.errors) this.#emit({ type: 'error', error });
     this.#emit({ type: 'file-finished', file: outcome.result });
@@ -173,8 +187,7 @@ export class Run {
     }
     const durationMs = roundMs(performance.now() - this.#startedAt);
     const { settings } = this.#plan;
-    warnings.push(...this.#flagWarnings);
-    if (settings.compat) warnings.push(...unreadConfigs(settings.root));
+    warnings.push(...this.#flagWarnings, ...configWarnings(this.#plan));
     return { startedAt: this.startDate.toISOString(), durationMs, seed: settings.seed, errors, warnings };
   }
 }

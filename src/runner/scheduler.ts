@@ -11,17 +11,26 @@ import type { Pool } from './pool/pool.js';
 import { Supervisor } from './supervisor.js';
 import { roundMs, type TestState } from './test-state.js';
 
-export interface Schedule {
-  pool: Pool;
+/** How the files of one project are run. */
+export interface ProjectSchedule {
   launch: LaunchSpec;
   settings: RunSettings;
+  /** How many of the workers it may have at once. */
   workers: number;
   /** Whether each task gets a process of its own. */
   retiresWorkers: boolean;
+}
+
+export interface Schedule {
+  pool: Pool;
+  /** By name. */
+  projects: Map<string | undefined, ProjectSchedule>;
+  workers: number;
+  bail: boolean;
   kind: 'run' | 'list';
   /** The time of `performance.now()` that spans count from. */
   startedAt: number;
-  isSlow(file: string): boolean;
+  isSlow(state: FileState): boolean;
   onFileStarted(state: FileState, worker: number): void;
   onFileEnded(state: FileState): void;
 }
@@ -44,6 +53,8 @@ export class Scheduler {
   readonly #queue: WorkItem[];
   /** One lane for each worker. Reports number the workers from 1, so lane 0 is worker 1. */
   readonly #lanes: ({ item: WorkItem; supervisor?: Supervisor } | undefined)[] = [];
+  /** The project that each lane served last. */
+  readonly #served: (string | undefined)[] = [];
   #claims: string | undefined;
   #claimCount = 0;
   /** Set once the run is stopping. For this long, files are still loaded to learn which tests did not run. */
@@ -77,13 +88,42 @@ export class Scheduler {
     for (const lane of this.#lanes) lane?.supervisor?.stop(graceMs);
   }
 
+  #projectOf({ project }: FileState): ProjectSchedule {
+    return this.#schedule.projects.get(project)!;
+  }
+
+  /**
+   * Gives the place in the queue of a lane's next item, or -1 if all have to wait. A change of project costs a new
+   * process, so a lane stays with its project, and then takes one that no other lane has.
+   */
+  #nextFor(lane: number): number {
+    if (this.#schedule.projects.size === 1) return 0;
+    const busy = (project: string | undefined): number =>
+      this.#lanes.filter((one) => one && one.item.state.project === project).length;
+    const hasRoom = ({ state }: WorkItem): boolean => busy(state.project) < this.#projectOf(state).workers;
+    const head = this.#queue[0]!;
+    if ((head.role !== 'first' || this.#schedule.isSlow(head.state)) && hasRoom(head)) return 0;
+    const preferences = [
+      (item: WorkItem): boolean => item.state.project === this.#served[lane] && hasRoom(item),
+      (item: WorkItem): boolean => busy(item.state.project) === 0,
+      hasRoom,
+    ];
+    for (const isWanted of preferences) {
+      const position = this.#queue.findIndex(isWanted);
+      if (position >= 0) return position;
+    }
+    return -1;
+  }
+
   #fillLanes(): void {
     for (let index = 0; index < this.#schedule.workers && this.#queue.length > 0;) {
       if (this.#lanes[index]) {
         index++;
         continue;
       }
-      const item = this.#queue.shift()!;
+      const position = this.#nextFor(index);
+      if (position < 0) break;
+      const item = this.#queue.splice(position, 1)[0]!;
       const task = this.#taskOf(item);
       if (task) this.#runItem(item, task, index).catch((error: unknown) => this.#end!.reject(error));
       else this.#afterItem(item);
@@ -100,15 +140,16 @@ export class Scheduler {
       return canWait ? { kind: 'run', file, isCollectOnly: true } : undefined;
     }
     if (this.#schedule.kind === 'list') return { kind: 'list', file };
-    if (role === 'first') return { kind: 'run', file, claimPrefix: (item.claimPrefix = this.#newClaimPrefix()) };
+    if (role === 'first') return { kind: 'run', file, claimPrefix: (item.claimPrefix = this.#newClaimPrefix(state)) };
     const tests = role === 'helper' ? this.#unclaimed(state) : state.pending;
     const remaining: FileTask['remaining'] = tests.map(({ planned, outcomes }) => [planned.id, outcomes]);
     const alone = tests.filter(({ runsAlone }) => runsAlone).map(({ planned }) => planned.id);
     return tests.length > 0 ? { kind: 'run', file, remaining, alone, claimPrefix: item.claimPrefix } : undefined;
   }
 
-  #newClaimPrefix(): string | undefined {
-    const { pool, workers, settings } = this.#schedule;
+  #newClaimPrefix(state: FileState): string | undefined {
+    const { pool } = this.#schedule;
+    const { workers, settings } = this.#projectOf(state);
     if (workers === 1 || settings.oneTestPerWorker) return undefined;
     return join((this.#claims ??= mkdtempSync(join(pool.folder, 'claims-'))), `${++this.#claimCount}-`);
   }
@@ -124,9 +165,9 @@ export class Scheduler {
 
   #onEvent({ state, claimPrefix }: WorkItem, event: WorkerEvent): void {
     state.apply(event);
-    if (this.#schedule.settings.bail && state.hasFailure && !this.#isStopped) this.stop(BAIL_GRACE_MS, Infinity);
+    if (this.#schedule.bail && state.hasFailure && !this.#isStopped) this.stop(BAIL_GRACE_MS, Infinity);
     if (event.type !== 'collected' || !claimPrefix) return;
-    const helpers = Math.min(this.#schedule.workers, this.#unclaimed(state).length) - 1;
+    const helpers = Math.min(this.#projectOf(state).workers, this.#unclaimed(state).length) - 1;
     for (let count = 0; count < helpers; count++) this.#queue.push({ state, role: 'helper', claimPrefix });
     if (helpers > 0) this.#fillLanes();
   }
@@ -135,18 +176,24 @@ export class Scheduler {
    * Takes more files to send along with this one. The batch is small enough to leave work for the other workers, and
    * has no file that is known to be slow.
    */
-  #takeBatch({ role }: WorkItem): WorkItem[] {
-    const { workers, settings, retiresWorkers, kind, isSlow } = this.#schedule;
+  #takeBatch({ role, state }: WorkItem): WorkItem[] {
+    const { workers, kind, isSlow } = this.#schedule;
+    const { settings, retiresWorkers } = this.#projectOf(state);
     if (role !== 'first' || kind !== 'run' || this.#isStopped || retiresWorkers || settings.bail || settings.split)
       return [];
     const most = Math.min(MAX_BATCH, Math.floor(this.#queue.length / (4 * workers)));
+    const isOwn = (item: WorkItem): boolean => item.state.project === state.project;
+    const fits = (item: WorkItem | undefined): boolean => item?.role === 'first' && isOwn(item) && !isSlow(item.state);
+    const start = Math.max(0, this.#queue.findIndex(isOwn));
     let count = 0;
-    while (count < most && this.#queue[count]!.role === 'first' && !isSlow(this.#queue[count]!.state.file)) count++;
-    return this.#queue.splice(0, count);
+    while (count < most && fits(this.#queue[start + count])) count++;
+    return this.#queue.splice(start, count);
   }
 
   async #runItem(first: WorkItem, task: Task, index: number): Promise<void> {
-    const { pool, launch, workers, settings, retiresWorkers, startedAt, onFileStarted } = this.#schedule;
+    const { pool, workers, startedAt, onFileStarted } = this.#schedule;
+    const { launch, settings, retiresWorkers } = this.#projectOf(first.state);
+    this.#served[index] = settings.project;
     const batch = this.#takeBatch(first);
     let item = first;
     let startMs = performance.now() - startedAt;
@@ -165,7 +212,7 @@ export class Scheduler {
     };
 
     const progressBefore = first.state.progress;
-    const worker = pool.acquire(launch, workers);
+    const worker = pool.acquire(launch, workers, settings.project);
     const wasUsed = worker.isUsed;
     const withBatch = batch.length > 0 ? { ...task, batch: batch.map((one) => this.#taskOf(one) as FileTask) } : task;
     const supervisor = new Supervisor(worker, withBatch, settings, onEvent);
@@ -200,7 +247,7 @@ export class Scheduler {
     for (const test of state.pending) {
       state.block([test], {
         kind: 'crash',
-        ...problemAt(this.#schedule.settings.root, 'Error', message, state.positionOf(test.planned.id)),
+        ...problemAt(this.#projectOf(state).settings.root, 'Error', message, state.positionOf(test.planned.id)),
       });
     }
   }

@@ -1,5 +1,6 @@
 // Joins the reports of shards into the one that a single run would have given.
 import type { FileResult, Report, RunError, Warning } from '../report.js';
+import { fileKey } from '../support/file-key.js';
 import { getOrCreate } from '../support/maps.js';
 import { filterWarning, runError, summarize } from '../support/summary.js';
 import { UsageError } from '../support/usage-error.js';
@@ -46,8 +47,8 @@ function checkShardSet(parts: Part[]): void {
 }
 
 /** In file order, with what belongs to no file last. */
-function byFile<Item extends { file?: string }>(items: Item[]): Item[] {
-  const keyOf = ({ file }: Item): string => file ?? '\uffff';
+function byFile<Item extends { file?: string; project?: string }>(items: Item[]): Item[] {
+  const keyOf = (item: Item): string => (item.file === undefined ? '\uffff' : fileKey(item));
   return items.toSorted((one, other) => Number(keyOf(one) > keyOf(other)) - Number(keyOf(one) < keyOf(other)));
 }
 
@@ -60,7 +61,7 @@ function deduplicate<Item extends { kind: string; file?: string; message: string
   for (const items of lists) {
     const counts = new Map<string, number>();
     for (const item of items) {
-      const key = JSON.stringify([item.kind, item.file, item.message]);
+      const key = JSON.stringify([item.kind, fileKey(item), item.message]);
       counts.set(key, (counts.get(key) ?? 0) + 1);
       getOrCreate(kept, key + counts.get(key), () => item);
     }
@@ -92,7 +93,7 @@ function filesOf(reports: Report[]): FileResult[] {
   for (const report of reports) {
     const offset = workersSoFar;
     for (const result of report.files) {
-      const file = getOrCreate(files, result.file, () => ({ ...result, spans: [] }));
+      const file = getOrCreate(files, fileKey(result), () => ({ ...result, spans: [] }));
       for (const stream of ['stdout', 'stderr'] as const)
         if (!file[stream].includes(result[stream])) file[stream] += result[stream];
       for (const span of result.spans) {

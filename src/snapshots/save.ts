@@ -2,7 +2,7 @@
 // that no source changes while a worker may still load it.
 import { readdirSync } from 'node:fs';
 import { dirname, join } from 'node:path';
-import type { FileOutcome, RunSettings, SnapshotEvent } from '../protocol.js';
+import type { CommonSettings, RunSettings, SnapshotEvent } from '../protocol.js';
 import type { RunError, Warning } from '../report.js';
 import { readText, rewriteText } from '../support/files.js';
 import { getOrCreate } from '../support/maps.js';
@@ -11,8 +11,16 @@ import { runError } from '../support/summary.js';
 import { messageOf } from '../support/usage-error.js';
 import { plural } from '../support/values.js';
 import { withInlineSnapshots, type InlineSnapshot } from './inline.js';
+import { joinUses } from './shared-file.js';
 import { snapshotPathOf } from './snapshot-file.js';
-import { removeSnapshotFile, updateSnapshotFile, type SnapshotUse } from './update-file.js';
+import { removeSnapshotFile, updateSnapshotFile, type FileEnd, type SnapshotUse } from './update-file.js';
+
+/** A test file, with one use for each project that ran it. */
+export interface EndedFile {
+  uses: SnapshotUse[];
+  outcome: FileEnd;
+  settings: RunSettings;
+}
 
 export interface Findings {
   errors: RunError[];
@@ -49,29 +57,35 @@ function orphansIn(folder: string): string[] {
 
 /** `isWholeSuite`: no file was left out, so that it is the time to look for `.snap` files without a test file. */
 export function saveSnapshots(
-  ended: [SnapshotUse, FileOutcome][],
-  settings: RunSettings,
+  ended: EndedFile[],
+  { root, update }: CommonSettings,
   startedAt: number,
   isWholeSuite: boolean,
 ): Findings {
-  const { root, update } = settings;
   const findings: Findings = { errors: [], warnings: [] };
-  const attempt = (path: string, act: () => string[], file = projectPath(root, path)): void => {
+  const attempt = (path: string, act: () => string[], use?: SnapshotUse): void => {
+    const owner = {
+      file: use?.file ?? projectPath(root, path),
+      ...(use?.project !== undefined && { project: use.project }),
+    };
     try {
-      for (const message of act()) findings.warnings.push({ kind: 'snapshot', file, message });
+      for (const message of act()) findings.warnings.push({ kind: 'snapshot', ...owner, message });
     } catch (error) {
       findings.errors.push({
         ...runError('snapshot', `Cannot update ${projectPath(root, path)}: ${messageOf(error)}`),
-        file,
+        ...owner,
       });
     }
   };
   const inline = new Map<string, InlineSnapshot[]>();
   const folders = new Set<string>();
-  for (const [state, outcome] of ended) {
-    const path = snapshotPathOf(realPathIn(settings, state.file));
+  for (const { uses, outcome, settings } of ended) {
+    const first = uses[0]!;
+    const path = snapshotPathOf(realPathIn(settings, first.file));
     folders.add(dirname(path));
-    attempt(path, () => updateSnapshotFile(path, state, outcome, settings), state.file);
+    let state: SnapshotUse | undefined;
+    attempt(path, () => updateSnapshotFile(path, (state = joinUses(uses, root)), outcome, settings), first);
+    if (!state) continue;
     for (const event of lastForEachPlace(state.snapshots)) {
       state.written.add(event.path);
       if (event.type === 'inline-snapshot') getOrCreate(inline, event.path, () => []).push(event);
@@ -79,7 +93,7 @@ export function saveSnapshots(
         attempt(
           event.path,
           () => (rewriteText(event.path, event.text), [`Wrote ${projectPath(root, event.path)}.`]),
-          state.file,
+          first,
         );
     }
   }

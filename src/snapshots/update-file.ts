@@ -11,11 +11,14 @@ import { formatSnapshotFile, readSnapshotFile } from './snapshot-file.js';
 /** What one test file did with its snapshots. */
 export interface SnapshotUse {
   file: string;
+  project?: string;
   snapshots: SnapshotEvent[];
   /** Each path that is written for the file is added here. */
   written: Set<string>;
   isMarkedFails(id: string): boolean;
 }
+
+export type FileEnd = Pick<FileOutcome, 'tests' | 'errors' | 'isWhole'>;
 
 const MAX_NAMED = 5;
 
@@ -33,7 +36,7 @@ function obsoleteKeys(
   keys: string[],
   used: Set<string>,
   state: SnapshotUse,
-  { tests, errors, isWhole }: FileOutcome,
+  { tests, errors, isWhole }: FileEnd,
 ): string[] {
   if (!isWhole || errors.length > 0) return [];
   const unfinished = tests.filter(({ id, status }) => status !== 'passed' || state.isMarkedFails(id)).flatMap(titlesOf);
@@ -55,7 +58,7 @@ export function removeSnapshotFile(path: string): void {
 export function updateSnapshotFile(
   path: string,
   state: SnapshotUse,
-  outcome: FileOutcome,
+  outcome: FileEnd,
   { root, update, compat }: RunSettings,
 ): string[] {
   const events = state.snapshots.filter((event) => event.type === 'snapshot');

@@ -2,13 +2,14 @@
 import { withCoverageIfAsked } from '../coverage/if-asked.js';
 import { recordRun } from '../history/record-run.js';
 import { whyEmpty } from '../plan/empty-run.js';
-import type { RunPlan } from '../plan/plan.js';
+import { allSettingsOf, type RunPlan } from '../plan/plan.js';
 import type { Report } from '../report.js';
 import type { Reporters } from '../reporters/reporters.js';
 import { buildReport } from '../runner/build-report.js';
-import type { GlobalSetup } from '../runner/global-setup.js';
+import type { GlobalSetups } from '../runner/global-setups.js';
 import type { Pool } from '../runner/pool/pool.js';
 import { Run, type Interruption } from '../runner/run.js';
+import { fileKey } from '../support/file-key.js';
 import { runError } from '../support/summary.js';
 import type { Suite } from './suite.js';
 
@@ -22,11 +23,11 @@ export class Rerun {
   /** The files that had ended before the run was replaced. */
   #ended: Set<string> | undefined;
 
-  constructor(plan: RunPlan, pool: Pool, reporters: Reporters, globalSetup: GlobalSetup) {
+  constructor(plan: RunPlan, pool: Pool, reporters: Reporters, globalSetups: GlobalSetups) {
     this.#plan = plan;
     this.#reporters = reporters;
     const emit: Reporters['emit'] = (event) => void (this.isReplaced || reporters.emit(event));
-    this.run = new Run({ ...plan, emptyReason: '' }, pool, emit, globalSetup);
+    this.run = new Run({ ...plan, emptyReason: '' }, pool, emit, globalSetups);
   }
 
   replace(): void {
@@ -43,15 +44,15 @@ export class Rerun {
     const own = await run.runTests();
     const isDone = (file: string): boolean => (this.#ended ?? run.outcomes).has(file);
     for (const state of run.states) {
-      if (isDone(state.file)) suite.record(state, run.outcomes.get(state.file)!, isNarrowed);
-      else suite.stale.add(state.file);
+      if (isDone(state.key)) suite.record(state, run.outcomes.get(state.key)!, isNarrowed);
+      else suite.stale.add(state.key);
     }
     if (this.isReplaced) return undefined;
 
     const ofSetup = [...run.outcomes].flatMap(([file, outcome]) => (suite.files.has(file) ? [] : [outcome]));
     const outcomes = [...suite.outcomes.values(), ...ofSetup];
-    const errors = own.errors.filter(({ file }) => !run.outcomes.has(file!));
-    const warnings = own.warnings.filter(({ kind, file }) => kind !== 'filter' && !run.outcomes.has(file!));
+    const errors = own.errors.filter((error) => !run.outcomes.has(fileKey(error)));
+    const warnings = own.warnings.filter((one) => one.kind !== 'filter' && !run.outcomes.has(fileKey(one)));
     const isEmpty = outcomes.every((outcome) => outcome.tests.length + outcome.errors.length === 0);
     if (isEmpty && suite.stale.size === 0 && !this.#plan.project.options.allowEmpty)
       errors.push(runError('no-tests', whyEmpty(this.#plan, [])));
@@ -63,6 +64,6 @@ export class Rerun {
   }
 
   recordHistory(): void {
-    if (!this.isReplaced) recordRun(this.#plan.settings, this.run);
+    if (!this.isReplaced) recordRun(allSettingsOf(this.#plan), this.run);
   }
 }

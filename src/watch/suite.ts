@@ -13,6 +13,7 @@ function merged(earlier: FileOutcome, later: FileOutcome): FileOutcome {
     : { ...later, tests: [...tests.values()], counts: earlier.counts };
 }
 
+/** A file is known by its `fileKey` here. */
 export class Suite {
   readonly outcomes = new Map<string, FileOutcome>();
   readonly dependencies = new Map<string, Dependencies>();
@@ -36,7 +37,7 @@ export class Suite {
   /** If `mayBeSave` is true, the changes also affect the files whose dependencies are unknown. */
   affectedBy(changes: Change[], mayBeSave: boolean, running: FileState[]): string[] {
     const isTouched = touchedBy(changes);
-    const live = new Map(running.map(({ file, dependencies }) => [file, dependencies]));
+    const live = new Map(running.map(({ key, dependencies }) => [key, dependencies]));
     // Any new file may fix a failed load, as when a linked package is built.
     const mayMendLoad = mayBeSave && changes.some(({ kind, path }) => kind === 'added' || path.endsWith('.json'));
     return [...this.files].filter((file) => {
@@ -48,7 +49,7 @@ export class Suite {
   }
 
   /** With `isNarrowed`, the run left out tests that are part of the suite. */
-  record({ file, dependencies }: FileState, outcome: FileOutcome, isNarrowed: boolean): void {
+  record({ key: file, dependencies }: FileState, outcome: FileOutcome, isNarrowed: boolean): void {
     const earlier = isNarrowed && !outcome.isWhole ? this.outcomes.get(file) : undefined;
     this.outcomes.set(file, earlier ? merged(earlier, outcome) : outcome);
     // A failed load stops before it reaches all of its dependencies, so the earlier ones are kept.

@@ -17,14 +17,15 @@ export class WatchFilters {
   path = '';
   name = '';
 
-  includes(file: string): boolean {
-    return file.includes(this.path) || patternOf(this.path).test(file);
+  /** `key` is the file's path with its project before it. */
+  includes(key: string, file: string): boolean {
+    return key.includes(this.path) || patternOf(this.path).test(file);
   }
 
   /** Narrows the plan to the stale files that match the path filter, and the failed tests in `failedFiles`. */
   apply(plan: RunPlan, suite: Suite, failedFiles: string[]): RunPlan {
     const selection = { ...plan.settings.selection, idsByFile: {} as Record<string, string[]> };
-    const wanted = new Set([...suite.stale].filter((file) => this.includes(file)));
+    const wanted = new Set([...suite.stale].filter((key) => this.includes(key, plan.testFiles.get(key)?.file ?? key)));
     for (const file of failedFiles.filter((one) => !wanted.has(one))) {
       const failed = suite.failuresOf(file);
       wanted.add(file);

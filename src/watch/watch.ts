@@ -4,7 +4,7 @@ import { coverageFolderOf } from '../config/project.js';
 import type { Change } from '../history/dependencies.js';
 import { PastDependencies } from '../history/past-dependencies.js';
 import { narrowByHistory } from '../plan/narrow-by-history.js';
-import { usesHistory, type RunPlan } from '../plan/plan.js';
+import { filesOfProject, settingsOf, usesHistory, type RunPlan } from '../plan/plan.js';
 import { openReporters } from '../reporters/reporters.js';
 import type { Pool } from '../runner/pool/pool.js';
 import type { Interruption } from '../runner/run.js';
@@ -160,7 +160,12 @@ export class Watch {
     const affected = suite.affectedBy(withChurnAsEdits, mayBeSave, this.#rerun?.run.states ?? []);
     if (affected.length > 0 || hasOtherFiles) this.#requestRun(reason, affected);
     // What a shared package uses counts for every file, and a worker would keep the old code.
-    if (affected.length === suite.files.size && plan.settings.shared.length > 0) project.plan = undefined;
+    const isAffected = new Set(affected);
+    const sharing = plan.projects
+      .filter(({ settings }) => settings.shared.length > 0)
+      .map((one) => filesOfProject(plan, one));
+    if (sharing.some((files) => files.length > 0 && files.every((file) => isAffected.has(file))))
+      project.plan = undefined;
   }
 
   async #watchRoot(): Promise<void> {
@@ -221,9 +226,10 @@ export class Watch {
 
   #leaveOutUnaffected(plan: RunPlan): void {
     const wanted = new Set(narrowByHistory(plan).files);
-    const past = new PastDependencies(plan.settings);
+    const pasts = new Map(plan.projects.map((project) => [project, new PastDependencies(settingsOf(plan, project))]));
     for (const file of plan.files.filter((one) => !wanted.has(one))) {
-      const dependencies = past.currentOf(file);
+      const { file: path, project } = plan.testFiles.get(file)!;
+      const dependencies = pasts.get(project)!.currentOf(path);
       this.#suite.stale.delete(file);
       if (dependencies) this.#suite.dependencies.set(file, dependencies);
     }
@@ -238,8 +244,8 @@ export class Watch {
       ...(whole.settings.coverage ? [coverageFolderOf(whole.project)] : []),
     ]);
     const plan = this.filters.apply(whole, suite, failedFiles);
-    const globalSetup = this.#project.globalSetupFor(plan);
-    const rerun = (this.#rerun = new Rerun(plan, this.#pool, reporters, globalSetup));
+    const { globalSetups } = this.#project;
+    const rerun = (this.#rerun = new Rerun(plan, this.#pool, reporters, globalSetups));
     const { states, outcomes, startDate } = rerun.run;
     for (const file of (this.#lastFiles = plan.files)) {
       suite.stale.delete(file);
@@ -247,7 +253,7 @@ export class Watch {
     }
     this.#screen.useStdout(!reporters.hasFormatOnStdout);
     this.#screen.showStart(reason);
-    this.#selfWrites.startRun(() => [...states, ...globalSetup.states]);
+    this.#selfWrites.startRun(() => [...states, ...globalSetups.states]);
     const report = await rerun
       .finish(suite, this.filters.name !== '' || failedFiles.length > 0)
       .finally(() => this.#selfWrites.endRun());

@@ -1,15 +1,26 @@
 // Holds the config, the plan and the global set-up between runs, and drops them when a change makes them out of date.
 import { dirname, join, resolve } from 'node:path';
+import { isDeepStrictEqual } from 'node:util';
 import type { RunOptions } from '../config/options.js';
-import { loadProject, rootOf } from '../config/project.js';
+import { findProjectFolders } from '../config/project-folders.js';
+import { loadProject, rootOf, type Project } from '../config/project.js';
 import { lockfilesOf, touchedBy, type Change } from '../history/dependencies.js';
 import { planRun, type RunPlan } from '../plan/plan.js';
-import { GlobalSetup } from '../runner/global-setup.js';
+import { GlobalSetups } from '../runner/global-setups.js';
 import { withPathWords } from '../runner/path-words.js';
 import type { Pool } from '../runner/pool/pool.js';
 import type { Run } from '../runner/run.js';
 import { CONFIG_FILES, isFile, listingOf } from '../support/paths.js';
 import { UsageError } from '../support/usage-error.js';
+
+/** Whether a folder that `projects` matches has come or gone. */
+function hasOtherFolders({ root, options, folders }: Project): boolean {
+  try {
+    return !isDeepStrictEqual(findProjectFolders(root, options), folders);
+  } catch {
+    return true; // Loading the config again meets the same error, and shows it.
+  }
+}
 
 export class WatchedProject {
   root: string;
@@ -19,13 +30,15 @@ export class WatchedProject {
   sources = new Set<string>();
   readonly #given: RunOptions;
   readonly #pool: Pool;
-  #globalSetup: GlobalSetup | undefined;
+  /** Each serves every run, until it is torn down or its worker ends. */
+  globalSetups: GlobalSetups;
   /** The run that finds out what a filter means, while it is going. */
   listing: Run | undefined;
 
   constructor(given: RunOptions, pool: Pool) {
     this.#given = given;
     this.#pool = pool;
+    this.globalSetups = new GlobalSetups(pool);
     this.root = rootOf(given);
   }
 
@@ -33,7 +46,12 @@ export class WatchedProject {
   invalidate(changes: Change[], mayBeSave: boolean): boolean {
     const isTouched = touchedBy(changes);
     if (!this.plan) return mayBeSave || isTouched(this.sources);
-    if (!isTouched(this.sources) && !isTouched(this.#globalSetup?.dependencies.paths ?? new Set())) return false;
+    const mayMoveFolders = changes.some(({ kind }) => kind !== 'edited');
+    const isOutdated =
+      isTouched(this.sources) ||
+      isTouched(this.globalSetups.paths) ||
+      (mayMoveFolders && hasOtherFolders(this.plan.project));
+    if (!isOutdated) return false;
     this.plan = undefined;
     return true;
   }
@@ -41,8 +59,10 @@ export class WatchedProject {
   /** What has to be watched besides the dependencies of test files. */
   paths(): string[] {
     // New test files may come where a link leads.
-    const linked = Object.values(this.plan?.settings.realPaths ?? {}).map((path) => listingOf(dirname(path)));
-    return [...[...this.sources].filter(isFile), ...(this.#globalSetup?.dependencies.paths ?? []), ...linked];
+    const linked = (this.plan?.projects ?? [])
+      .flatMap(({ settings }) => Object.values(settings.realPaths))
+      .map((path) => listingOf(dirname(path)));
+    return [...[...this.sources].filter(isFile), ...this.globalSetups.paths, ...linked];
   }
 
   /** Looks for test files again. */
@@ -69,9 +89,13 @@ export class WatchedProject {
     try {
       const project = await loadProject(this.#given);
       this.root = project.root;
-      for (const source of project.configSources) this.sources.add(source);
+      const ofProjects = project.projects.flatMap(({ root, configSources }) => [
+        ...configSources,
+        ...lockfilesOf(root),
+      ]);
+      for (const source of [...project.configSources, ...ofProjects]) this.sources.add(source);
       const plan = planRun(project);
-      this.plan = await withPathWords(plan, this.#pool, this.globalSetupFor(plan), (run) => (this.listing = run));
+      this.plan = await withPathWords(plan, this.#pool, this.globalSetups, (run) => (this.listing = run));
       return this.plan;
     } catch (error) {
       for (const source of (error as { sources?: string[] }).sources ?? []) this.sources.add(source);
@@ -81,16 +105,11 @@ export class WatchedProject {
     }
   }
 
-  /** Returns the same global set-up for every run, until it is torn down or its worker ends. */
-  globalSetupFor({ settings }: RunPlan): GlobalSetup {
-    if (!this.#globalSetup?.isActive) this.#globalSetup = new GlobalSetup(this.#pool, settings);
-    return this.#globalSetup;
-  }
-
-  /** Tears down the global set-up, and returns the messages of its errors. */
+  /** Tears down the global set-ups, and returns the messages of their errors. */
   async tearDown(): Promise<string[]> {
-    const states = this.#globalSetup?.isActive ? await this.#globalSetup.tearDown() : [];
-    this.#globalSetup = undefined;
+    this.globalSetups.forgetEnded();
+    const states = await this.globalSetups.tearDown();
+    this.globalSetups = new GlobalSetups(this.#pool);
     return states.flatMap((state) => state.outcome().errors.map(({ message }) => message));
   }
 }

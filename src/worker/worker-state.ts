@@ -58,6 +58,7 @@ export class WorkerState implements WorkerServices {
     this.settings = settings;
     this.host = new ModuleHost({
       root,
+      projectRoot: settings.projectRoot,
       cacheFolder,
       resolve: { aliases: settings.aliases },
       inlineMaps: isDebugging,
@@ -101,7 +102,7 @@ export class WorkerState implements WorkerServices {
   startRun(settings: RunSettings): void {
     this.settings = settings;
     if (settings.coverage) this.counter ??= new CoverageCounter();
-    process.chdir(settings.root);
+    process.chdir(settings.projectRoot);
     this.isolation.acceptProcessState();
     this.host.loader.codes.refresh();
     this.host.testFiles = new Map(settings.testFiles.map((file) => [realPathIn(settings, file), file]));
@@ -139,7 +140,7 @@ export class WorkerState implements WorkerServices {
   }
 
   #programSettings(): ProgramSettings {
-    const { root, cacheFolder, isDebugging, aliases, defines } = this.settings;
+    const { projectRoot: root, cacheFolder, isDebugging, aliases, defines } = this.settings;
     return { root, cacheFolder, inlineMaps: isDebugging, modules: { aliases, defines } };
   }
 

@@ -2,6 +2,7 @@
 import type { Project } from '../../config/project.js';
 import type { Reporter } from '../../protocol.js';
 import type { Problem, Report } from '../../report.js';
+import { fileKey } from '../../support/file-key.js';
 import { ownVersion } from '../../support/library.js';
 import { casesOf, detailsOf, fullNameOf, type Case } from '../text/cases.js';
 import type { Output } from '../text/output.js';
@@ -37,7 +38,7 @@ function testOf(one: Case, root: string): object {
     status: STATUSES[one.status],
     rawStatus: one.status,
     duration: Math.round(one.durationMs),
-    suite: [one.file, ...one.suite].map(plainText),
+    suite: [fileKey(one), ...one.suite].map(plainText),
     filePath: plainText(one.declaredIn ?? one.file),
     line: one.line,
     tags: one.tags.map(plainText),
@@ -52,7 +53,7 @@ function testOf(one: Case, root: string): object {
     ...problemOf(one.failure, root),
     stdout: linesOf(one.stdout),
     stderr: linesOf(one.stderr),
-    extra: { id: one.id, meta: one.meta },
+    extra: { id: one.id, project: one.project, meta: one.meta },
   };
 }
 

@@ -4,6 +4,7 @@ import { join } from 'node:path';
 import type { Project } from '../../config/project.js';
 import type { Reporter } from '../../protocol.js';
 import type { Report } from '../../report.js';
+import { fileKey } from '../../support/file-key.js';
 import { projectPath, statOf } from '../../support/paths.js';
 import { messageOf } from '../../support/usage-error.js';
 import { casesOf, detailsOf, fullNameOf, type Case } from '../text/cases.js';
@@ -32,7 +33,7 @@ function annotation(one: Case, root: string): string {
     file: place && projectPath(top, join(root, place.file)),
     line: place?.line,
     col: place?.column,
-    title: `${file} > ${fullNameOf(one)}`,
+    title: `${fileKey(one)} > ${fullNameOf(one)}`,
   };
   const pairs = Object.entries(properties).flatMap(([key, value]) =>
     value === undefined ? [] : [`${key}=${encoded(String(value), /[%\n:,]/g)}`],
@@ -47,7 +48,7 @@ function html(text: string): string {
 
 function summaryOf(report: Report, failed: Case[], totals: string, root: string): string {
   const details = failed.slice(0, MAX_FAILURES).map((one) => {
-    const title = html(`${plainLine(one.file)} > ${fullNameOf(one)}`.slice(0, 300));
+    const title = html(`${plainLine(fileKey(one))} > ${fullNameOf(one)}`.slice(0, 300));
     return `<details><summary>${title}</summary><pre>${html(detailsOf(one.failure!, root).slice(0, MAX_DETAILS))}</pre></details>`;
   });
   const shard = report.shard ? `, shard ${report.shard.index}/${report.shard.total}` : '';

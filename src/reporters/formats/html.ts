@@ -6,6 +6,7 @@ import type { Project } from '../../config/project.js';
 import type { Reporter } from '../../protocol.js';
 import type { Failure, FileResult, Problem, Report } from '../../report.js';
 import { percentOf } from '../../support/coverage-metrics.js';
+import { fileKey, projectPrefix } from '../../support/file-key.js';
 import { OWN_FOLDER } from '../../support/paths.js';
 import { countTestFiles } from '../../support/summary.js';
 import { plural } from '../../support/values.js';
@@ -60,7 +61,9 @@ function rowOf(one: Case, file: FileResult | undefined, root: string): Row {
   ];
   return {
     title: titleOf(one),
-    place: plainLine(one.isError ? one.file : `${one.declaredIn ?? one.file}:${one.line}`),
+    place: plainLine(
+      projectPrefix(one.project) + (one.isError ? one.file : `${one.declaredIn ?? one.file}:${one.line}`),
+    ),
     status: one.status,
     durationMs: one.durationMs,
     notes: [...(one.flaky ? ['flaky'] : []), ...(one.skipReason ? [one.skipReason] : []), ...one.tags].map(plainLine),
@@ -73,8 +76,8 @@ function rowOf(one: Case, file: FileResult | undefined, root: string): Row {
 function dataOf(report: Report, root: string): PageData {
   const { success, files, startedAt, durationMs, seed, shard, coverage } = report;
   const cases = casesOf(report);
-  const byFile = new Map(files.map((result) => [result.file, result]));
-  const failedFiles = new Set(cases.flatMap(({ file, failure }) => (failure ? [file] : [])));
+  const byFile = new Map(files.map((result) => [fileKey(result), result]));
+  const failedFiles = new Set(cases.flatMap((one) => (one.failure ? [fileKey(one)] : [])));
   const facts = [
     `${plural(countTestFiles(report), 'file')} in ${formatMs(durationMs)}`,
     `started ${startedAt.slice(0, 19).replace('T', ' ')} UTC`,
@@ -89,9 +92,13 @@ function dataOf(report: Report, root: string): PageData {
     warnings: report.warnings.map(({ message }) => plainText(message)),
     rows: cases
       .toSorted((one, other) => Number(!one.failure) - Number(!other.failure))
-      .map((one) => rowOf(one, byFile.get(one.file), root)),
-    spans: files.flatMap(({ file, spans }) =>
-      spans.map((span) => ({ ...span, file: plainLine(file), hasFailed: failedFiles.has(file) })),
+      .map((one) => rowOf(one, byFile.get(fileKey(one)), root)),
+    spans: files.flatMap((file) =>
+      file.spans.map((span) => ({
+        ...span,
+        file: plainLine(fileKey(file)),
+        hasFailed: failedFiles.has(fileKey(file)),
+      })),
     ),
   };
 }

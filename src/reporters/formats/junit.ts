@@ -2,6 +2,7 @@
 import type { Project } from '../../config/project.js';
 import type { Reporter } from '../../protocol.js';
 import type { Problem, Report } from '../../report.js';
+import { fileKey } from '../../support/file-key.js';
 import { getOrCreate } from '../../support/maps.js';
 import { casesOf, detailsOf, fullNameOf, reasonOf, type Case } from '../text/cases.js';
 import type { Output } from '../text/output.js';
@@ -59,7 +60,7 @@ function testCase(one: Case, root: string): string {
   ];
   return parentElement(
     'testcase',
-    { classname: one.file, name: fullNameOf(one), time: seconds(one.durationMs) },
+    { classname: fileKey(one), name: fullNameOf(one), time: seconds(one.durationMs) },
     children,
     2,
   );
@@ -73,21 +74,21 @@ function countsOf(cases: Case[]): { tests: number; failures: number; errors: num
 function formatJunit(report: Report, root: string): string {
   const all = casesOf(report);
   const byFile = new Map<string, Case[]>();
-  for (const one of all) getOrCreate(byFile, one.file, () => []).push(one);
-  const results = new Map(report.files.map((result) => [result.file, result]));
-  const suites = [...byFile].map(([file, cases]) => {
+  for (const one of all) getOrCreate(byFile, fileKey(one), () => []).push(one);
+  const results = new Map(report.files.map((result) => [fileKey(result), result]));
+  const suites = [...byFile].map(([key, cases]) => {
     const attributes = {
-      name: file,
-      file,
+      name: key,
+      file: cases[0]!.file,
       ...countsOf(cases),
       skipped: cases.filter(({ status }) => status !== 'passed' && status !== 'failed').length,
-      time: seconds(results.get(file)?.durationMs ?? 0),
+      time: seconds(results.get(key)?.durationMs ?? 0),
       timestamp: report.startedAt,
     };
     return parentElement(
       'testsuite',
       attributes,
-      [...cases.map((one) => testCase(one, root)), ...outputOf(results.get(file))],
+      [...cases.map((one) => testCase(one, root)), ...outputOf(results.get(key))],
       1,
     );
   });

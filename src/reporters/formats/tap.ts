@@ -1,6 +1,7 @@
 // TAP version 14: a point for each test, and a YAML block for each failure.
 import type { Project } from '../../config/project.js';
 import type { Reporter } from '../../protocol.js';
+import { fileKey } from '../../support/file-key.js';
 import { casesOf, detailsOf, fullNameOf, reasonOf, type Case } from '../text/cases.js';
 import type { Output } from '../text/output.js';
 import { plainLine, plainText } from '../text/plain.js';
@@ -38,7 +39,7 @@ function diagnostics({ failure, stdout, stderr }: Case, root: string): string[] 
 function point(one: Case, index: number, root: string): string[] {
   const hasVerdict = one.status === 'passed' || one.status === 'failed';
   const directive = hasVerdict ? '' : one.status === 'todo' ? ' # TODO' : ` # SKIP ${escaped(reasonOf(one))}`.trimEnd();
-  const description = escaped(`${plainLine(one.file)} > ${fullNameOf(one)}`);
+  const description = escaped(`${plainLine(fileKey(one))} > ${fullNameOf(one)}`);
   return [`${one.failure ? 'not ok' : 'ok'} ${index + 1} - ${description}${directive}`, ...diagnostics(one, root)];
 }
 

@@ -2,6 +2,7 @@
 import type { Project } from '../../config/project.js';
 import type { Reporter } from '../../protocol.js';
 import type { FileResult, TestResult } from '../../report.js';
+import { fileKey } from '../../support/file-key.js';
 import { coloursFor } from '../text/colours.js';
 import { formatEnding } from '../text/ending.js';
 import { formatGlobalOutput } from '../text/global-output.js';
@@ -47,7 +48,7 @@ function create(output: Output, project: Project, isVerbose: boolean): Reporter 
       } else if (event.type === 'error') {
         if (event.error.file !== undefined) errorCount++;
       } else if (event.type === 'file-finished') {
-        if (first?.test.file === event.file.file) first.file = event.file;
+        if (first && fileKey(first.test) === fileKey(event.file)) first.file = event.file;
         const shown = tests.filter(({ status }) => showsEveryTest || status === 'failed');
         const lines = [
           fileLine(event.file, tests, errorCount, colours),

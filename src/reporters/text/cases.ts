@@ -1,5 +1,6 @@
 // For formats that know only tests: an error outside a test becomes a test that failed, so that none goes unseen.
 import type { Failure, Problem, Report, RunError, TestResult } from '../../report.js';
+import { fileKey } from '../../support/file-key.js';
 import { createNumbering } from '../../support/numbering.js';
 import { NO_COLOURS } from './colours.js';
 import { plainLine } from './plain.js';
@@ -16,13 +17,16 @@ export function casesOf({ tests, errors }: Report): Case[] {
   const numbered = createNumbering();
   const ofErrors = errors.map((error): Case => {
     const file = error.file ?? NO_FILE;
-    const id = numbered(`${file}::${error.kind} error`);
+    const { project } = error;
+    const key = fileKey({ project, file });
+    const id = numbered(`${key}::${error.kind} error`);
     const line = error.location?.file === file ? error.location.line : 1;
     const blank = { suite: [], tags: [], meta: {}, durationMs: 0, attempts: 1, flaky: false, stdout: '', stderr: '' };
     return {
       ...blank,
       id,
-      name: id.slice(file.length + 2),
+      name: id.slice(key.length + 2),
+      project,
       file,
       line,
       status: 'failed',

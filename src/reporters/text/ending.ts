@@ -1,6 +1,7 @@
 // How the reporters for people end: warnings, then failures and errors in full, then the totals.
 import type { Project } from '../../config/project.js';
 import type { Report, RunError, TestResult } from '../../report.js';
+import { fileKey } from '../../support/file-key.js';
 import { countTestFiles } from '../../support/summary.js';
 import { plural } from '../../support/values.js';
 import type { Colours } from './colours.js';
@@ -27,7 +28,7 @@ const ERROR_TITLES: Record<RunError['kind'], string> = {
 function formatFailedTest(test: TestResult, fileOutput: string[], project: Project, colours: Colours): string {
   const { bold, dim, red, inverse } = colours;
   const attempts = test.attempts > 1 ? dim(` (${test.attempts} attempts)`) : '';
-  const heading = `${red(inverse(bold(' FAIL ')))} ${plainLine(test.file)} › ${bold(titleOf(test))}${attempts}`;
+  const heading = `${red(inverse(bold(' FAIL ')))} ${plainLine(fileKey(test))} › ${bold(titleOf(test))}${attempts}`;
   const blocks = [
     ...(test.failure ? [formatProblem(test.failure, project.root, colours)] : []),
     ...fileOutput,
@@ -41,7 +42,7 @@ export function formatError(error: RunError, fileOutput: string[], root: string,
   const label = colours.red(colours.inverse(colours.bold(' ERROR ')));
   if (error.file === undefined) return `${label} ${plainText(error.message)}`;
   const blocks = [formatProblem(error, root, colours), ...fileOutput];
-  return `${label} ${colours.bold(plainLine(error.file))} ${ERROR_TITLES[error.kind]}\n\n${indent(blocks.join('\n\n'), '  ')}`;
+  return `${label} ${colours.bold(plainLine(fileKey(error)))} ${ERROR_TITLES[error.kind]}\n\n${indent(blocks.join('\n\n'), '  ')}`;
 }
 
 export function formatTotals({ summary, success }: Pick<Report, 'summary' | 'success'>, colours: Colours): string {
@@ -54,9 +55,9 @@ export function formatTotals({ summary, success }: Pick<Report, 'summary' | 'suc
 
 export function formatEnding(report: Report, project: Project, colours: Colours): string {
   const { yellow, dim } = colours;
-  const unshown = new Map(report.files.map((file) => [file.file, file]));
+  const unshown = new Map(report.files.map((file) => [fileKey(file), file]));
   /** What a file wrote outside its tests is shown once, with the first thing that failed in it. */
-  const outputOf = (file = ''): string[] => {
+  const outputOf = (file: string): string[] => {
     const result = unshown.get(file);
     unshown.delete(file);
     return result ? formatOutput(result, colours, MAX_OUTPUT_LINES, ' of the file') : [];
@@ -79,8 +80,8 @@ export function formatEnding(report: Report, project: Project, colours: Colours)
     ...(notes.length > 0 ? [notes.join('\n')] : []),
     ...report.tests
       .filter(({ status }) => status === 'failed')
-      .map((test) => formatFailedTest(test, outputOf(test.file), project, colours)),
-    ...report.errors.map((error) => formatError(error, outputOf(error.file), project.root, colours)),
+      .map((test) => formatFailedTest(test, outputOf(fileKey(test)), project, colours)),
+    ...report.errors.map((error) => formatError(error, outputOf(fileKey(error)), project.root, colours)),
     `${dim(`${plural(countTestFiles(report), 'file')} in ${formatMs(report.durationMs)}${shard}${seed}`)}\n${formatTotals(report, colours)}`,
   ];
   return `\n${blocks.join('\n\n')}\n`;

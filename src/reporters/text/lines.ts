@@ -1,5 +1,6 @@
 // The line that stands for a test, and the one for a file.
 import type { FileResult, Status, TestResult } from '../../report.js';
+import { fileKey } from '../../support/file-key.js';
 import { plural } from '../../support/values.js';
 import type { Colours } from './colours.js';
 import { formatMs, plainLine, titleOf } from './plain.js';
@@ -18,7 +19,7 @@ export function testLine(test: TestResult, colours: Colours): string {
 }
 
 export function fileLine(
-  { file, durationMs }: FileResult,
+  { file, project, durationMs }: FileResult,
   tests: TestResult[],
   errorCount: number,
   colours: Colours,
@@ -34,5 +35,5 @@ export function fileLine(
     ...(errorCount > 0 ? [plural(errorCount, 'error')] : []),
     formatMs(durationMs),
   ];
-  return `${markOf(status, colours)} ${plainLine(file)} ${colours.dim(`(${notes.join(', ')})`)}`;
+  return `${markOf(status, colours)} ${plainLine(fileKey({ project, file }))} ${colours.dim(`(${notes.join(', ')})`)}`;
 }

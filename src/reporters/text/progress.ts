@@ -1,6 +1,7 @@
 // The lines at the foot of a terminal that show what is running, redrawn below all that is printed.
 // Off a terminal there are none, and it only gathers lines into fewer writes.
 import type { ReporterEvent } from '../../protocol.js';
+import { fileKey } from '../../support/file-key.js';
 import type { Colours } from './colours.js';
 import type { Output } from './output.js';
 import { formatMs, plainLine } from './plain.js';
@@ -29,11 +30,11 @@ export class Progress {
       this.#counts = { files: event.files.length, done: 0, passed: 0, failed: 0 };
       this.#timer = setInterval(() => this.#draw(this.#output.isLive ? this.#lines() : []), REDRAW_MS).unref();
     } else if (event.type === 'file-started') {
-      this.#running.set(event.file, performance.now());
+      this.#running.set(fileKey(event), performance.now());
     } else if (event.type === 'test-finished' && (event.test.status === 'passed' || event.test.status === 'failed')) {
       this.#counts[event.test.status]++;
     } else if (event.type === 'file-finished' && !event.file.isGlobalSetup) {
-      this.#running.delete(event.file.file);
+      this.#running.delete(fileKey(event.file));
       this.#counts.done++;
     } else if (event.type === 'run-finished' || event.type === 'run-replaced') {
       clearInterval(this.#timer);

@@ -59,10 +59,12 @@ export class Pool {
   }
 
   /** Gives a worker that was started as `launch` says. Its id is at most `limit`, if fewer than that many are busy. */
-  acquire(launch: LaunchSpec, limit: number): WorkerProcess {
+  acquire(launch: LaunchSpec, limit: number, project?: string): WorkerProcess {
     this.#latestLaunch = launch;
     this.#retireUseless(launch);
-    const index = this.#idle.findIndex((worker) => worker.id <= limit && isDeepStrictEqual(worker.launch, launch));
+    const index = this.#idle.findIndex(
+      (worker) => worker.id <= limit && worker.canServe(project) && isDeepStrictEqual(worker.launch, launch),
+    );
     if (index >= 0) return this.#idle.splice(index, 1)[0]!;
     // Workers of other launches stay for as long as there is room.
     const oldest = this.#freeId() > limit ? this.#idle.findLast(({ id }) => id <= limit) : undefined;

@@ -91,6 +91,11 @@ export class WorkerProcess {
     this.#reaper.add(leader);
   }
 
+  /** A worker keeps the loader of the first project that it serves, so it can serve no other. */
+  canServe(project: string | undefined): boolean {
+    return !this.#settings || this.#settings.project === project;
+  }
+
   run(task: Task, settings: RunSettings): Promise<TaskResult> {
     if (this.#offset > OUTPUT_LIMIT) ftruncateSync(this.#descriptors.journal, (this.#offset = 0));
     const envelope = { task, settings: settings === this.#settings ? undefined : settings };

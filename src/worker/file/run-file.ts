@@ -13,7 +13,7 @@ import { queueEvent } from '../reporting/journal.js';
 import { Owner, ownerOfCaller } from '../reporting/owner.js';
 import { Attempt } from './attempt.js';
 import { withCompatAdvice } from './compat-advice.js';
-import { compatInstaller } from './compat-installer.js';
+import { compatInstaller, mayWantDom } from './compat-installer.js';
 import { listTests } from './list.js';
 import { registrationWarnings } from './registration-warnings.js';
 import { TestRun } from './run-tests.js';
@@ -114,7 +114,7 @@ export class FileRun implements FileSession {
       applyDefines(settings.defines);
       await this.#loadShared();
       if (settings.compat) compatInstaller().installGlobals(this);
-      if (settings.compat || settings.environment) await compatInstaller().installRequestedDom(this);
+      if (mayWantDom(this)) await compatInstaller().installRequestedDom(this);
       for (const module of settings.setup) await host.loader.import(module);
       await host.loader.import(this.path);
       for (const finish of this.#finishes) await finish();

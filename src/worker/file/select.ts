@@ -1,6 +1,7 @@
 // Decides which of a file's tests the filters, --grep and --tag ask for.
-import type { Filter, Selection, TagExpression } from '../../protocol.js';
+import type { Filter, RunSettings, TagExpression } from '../../protocol.js';
 import type { TestIdentity } from '../../report.js';
+import { fileKey, projectPrefix } from '../../support/file-key.js';
 import { isUnder, pathHolds } from '../../support/paths.js';
 import { linesAround } from './source-outline.js';
 
@@ -18,8 +19,9 @@ function hasTags(expression: TagExpression, tags: string[]): boolean {
 }
 
 function isNamedBy(text: string, { identity, aliases }: Candidate): boolean {
-  const { id, name, suite, file } = identity;
-  if (text === id || text === name || suite.includes(text) || aliases.includes(text)) return true;
+  const { id, name, suite, file, project } = identity;
+  if (projectPrefix(project) + text === id || text === name || suite.includes(text) || aliases.includes(text))
+    return true;
   // The text may also be an id or the start of one, with or without the file.
   const path = `${[...suite, name].join('::')}::`;
   return path.startsWith(`${text}::`) || `${file}::${path}`.startsWith(`${text}::`);
@@ -37,12 +39,13 @@ function atLine<Test extends Candidate>(tests: Test[], line: number, source: str
 }
 
 function matchesOf<Test extends Candidate>(
-  { text, path, line, isPartOfPath }: Filter,
+  { text: typed, project, path, line, isPartOfPath }: Filter,
   tests: Test[],
   file: string,
   source: string,
 ): Test[] {
-  if (isPartOfPath) return pathHolds(file, text) ? tests : [];
+  if (isPartOfPath) return pathHolds(file, typed) ? tests : [];
+  const text = typed.slice(projectPrefix(project).length);
   if (path === undefined || !isUnder(file, path)) return tests.filter((test) => isNamedBy(text, test));
   return line === undefined ? tests : atLine(tests, line, source);
 }
@@ -50,15 +53,18 @@ function matchesOf<Test extends Candidate>(
 /** `source` is the absolute path of `file`. */
 export function select<Test extends Candidate>(
   tests: Test[],
-  { filters, grep, tags, idsByFile }: Selection,
+  { project, selection: { filters, grep, tags, idsByFile } }: RunSettings,
   file: string,
   source: string,
 ): { selected: Test[]; matchedFilters: string[] } {
-  const matches = filters.map((filter) => matchesOf(filter, tests, file, source));
+  const matches = filters.map((filter) =>
+    (filter.project ?? project) === project ? matchesOf(filter, tests, file, source) : [],
+  );
   const named = new Set(matches.flat());
   const pattern = grep && new RegExp(...grep);
-  const known = new Set(idsByFile?.[file] && tests.map(({ identity }) => identity.id));
-  const ids = idsByFile?.[file]?.every((id) => known.has(id)) && new Set(idsByFile[file]);
+  const wanted = idsByFile?.[fileKey({ project, file })];
+  const known = new Set(wanted && tests.map(({ identity }) => identity.id));
+  const ids = wanted?.every((id) => known.has(id)) && new Set(wanted);
   const selected = tests.filter((test) => {
     const { id, name, suite, tags: own } = test.identity;
     if ((filters.length > 0 && !named.has(test)) || (ids && !ids.has(id)) || (tags && !hasTags(tags, own)))

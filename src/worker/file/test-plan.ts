@@ -14,6 +14,7 @@ import {
 } from '../../store/registration.js';
 import { tests as registry } from '../../store/store.js';
 import type { SuiteOptions } from '../../store/types.js';
+import { projectPrefix } from '../../support/file-key.js';
 import { projectPath } from '../../support/paths.js';
 import { parse, stringify } from '../../support/real.js';
 import { boundedName } from '../../support/report-budget.js';
@@ -50,7 +51,8 @@ function toTest(entry: Registration, index: number, fileScope: Scope, settings: 
   // An inherited test that is written elsewhere is shown at the class that runs it.
   const position = place.position.file !== source && runsOn?.place ? runsOn.place.position : place.position;
   const identity: PlannedTest = {
-    id: boundedName(id),
+    id: projectPrefix(settings.project) + boundedName(id),
+    project: settings.project,
     name: boundedName(name),
     suite: entry.suite.map(boundedName),
     file,
@@ -118,7 +120,8 @@ export function planFile(settings: RunSettings, file: string, source: string): P
       // Both still run, and each gets its own result.
       const { id } = identity;
       let count = repeats.get(id) ?? 1;
-      while (byId.has(identity.id)) identity.id = idOf(file, identity.suite, `${identity.name} (${++count})`);
+      while (byId.has(identity.id))
+        identity.id = projectPrefix(settings.project) + idOf(file, identity.suite, `${identity.name} (${++count})`);
       repeats.set(id, count);
     }
     byId.set(identity.id, test);
@@ -134,7 +137,7 @@ export function planFile(settings: RunSettings, file: string, source: string): P
     }
   }
 
-  const { selected, matchedFilters } = select(all, settings.selection, file, source);
+  const { selected, matchedFilters } = select(all, settings, file, source);
   if (focused.some((test) => selected.includes(test))) {
     for (const { identity, entry } of selected) {
       if (!entry.options.only && !identity.mark)

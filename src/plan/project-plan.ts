@@ -1,0 +1,102 @@
+// Works out from one project's options which files it has and how the workers are to run them.
+import { join, resolve } from 'node:path';
+import { aliasesOf, definesOf } from '../config/module-settings.js';
+import { nodeSettingsOf } from '../config/node-settings.js';
+import { compatSettingsOf, patternsFor } from '../config/old-runners.js';
+import { toList, type RunOptions } from '../config/options.js';
+import { DEFAULT_INCLUDE, withScripts } from '../config/patterns.js';
+import type { ResolvedProject } from '../config/resolved-project.js';
+import { historyFolderOf } from '../history/history-file.js';
+import type { CommonSettings, RunSettings } from '../protocol.js';
+import { isFile, projectPath } from '../support/paths.js';
+import { UsageError, messageOf } from '../support/usage-error.js';
+import { findFiles, type Discovery } from './discover.js';
+
+export interface ProjectPlan {
+  config: ResolvedProject;
+  settings: Omit<RunSettings, keyof CommonSettings>;
+  globalSetup: string[];
+}
+
+type Place = Pick<CommonSettings, 'root' | 'cacheFolder'>;
+
+export function includeOf({ include }: RunOptions, compat: RunSettings['compat']): string[] {
+  if (include !== undefined) return toList(include).map(withScripts);
+  return compat ? patternsFor(compat) : [DEFAULT_INCLUDE];
+}
+
+function existsAsModule(path: string): boolean {
+  return ['', '.ts', '.js', '/index.ts'].some((ending) => isFile(path + ending));
+}
+
+/** A module is a path from the root, with or without "./", or else a package. */
+function moduleSpecifiers({ root, options }: ResolvedProject, key: 'setup' | 'globalSetup'): string[] {
+  return toList(options[key]).map((module) => {
+    if (existsAsModule(resolve(root, module))) return /^\.{1,2}\/|^\/|^\w:/.test(module) ? module : `./${module}`;
+    const mayBeCompiledName = isFile(resolve(root, module.replace(/js$/, 'ts')));
+    if (!module.startsWith('.') || mayBeCompiledName) return module;
+    throw new UsageError(`"${key}" in the config names ${module}, which is not a file in ${root}.`);
+  });
+}
+
+/** The absolute paths of a project's set-up modules. They are neither test files nor measured by coverage. */
+export function setupPathsOf({ root, options }: ResolvedProject): string[] {
+  return [...toList(options.setup), ...toList(options.globalSetup)].map((module) => resolve(root, module));
+}
+
+/** Gives paths from the top root. */
+export function discover(
+  config: ResolvedProject,
+  top: Place,
+  compat = config.options.compat ? compatSettingsOf(config.root) : undefined,
+): Discovery {
+  const { name, root, options } = config;
+  try {
+    const found = findFiles(root, includeOf(options, compat), toList(options.exclude), {
+      cacheFolder: historyFolderOf({ cacheFolder: top.cacheFolder, project: name }),
+    });
+    const paths = new Set(setupPathsOf(config));
+    const files = paths.size > 0 ? found.files.filter((file) => !paths.has(resolve(root, file))) : found.files;
+    if (root === top.root) return { files, realPaths: found.realPaths };
+    const fromTop = (file: string): string => projectPath(top.root, join(root, file));
+    const linked = Object.entries(found.realPaths).map(([file, real]) => [fromTop(file), real] as const);
+    return { files: files.map(fromTop), realPaths: Object.fromEntries(linked) };
+  } catch (error) {
+    throw new UsageError(`Cannot look for test files: ${messageOf(error)}`);
+  }
+}
+
+function planOf(config: ResolvedProject, top: Place): ProjectPlan {
+  const { name, root, options } = config;
+  const [setup, globalSetup] = [moduleSpecifiers(config, 'setup'), moduleSpecifiers(config, 'globalSetup')];
+  const compat = options.compat ? compatSettingsOf(root) : undefined;
+  const { files: testFiles, realPaths } = discover(config, top, compat);
+  const settings: ProjectPlan['settings'] = {
+    project: name,
+    projectRoot: root,
+    testFiles,
+    realPaths,
+    ...nodeSettingsOf(root, options),
+    aliases: aliasesOf(root, options),
+    defines: definesOf(options),
+    setup,
+    shared: toList(options.shared),
+    timeout: options.timeout ?? 5000,
+    retries: options.retries ?? 0,
+    maxConcurrency: options.maxConcurrency ?? 5,
+    split: options.split ?? false,
+    oneTestPerWorker: options.isolate === 'test',
+    compat,
+    environment: options.environment,
+  };
+  return { config, settings, globalSetup };
+}
+
+export function planProject(config: ResolvedProject, top: Place): ProjectPlan {
+  try {
+    return planOf(config, top);
+  } catch (error) {
+    if (config.name === undefined || !(error instanceof UsageError)) throw error;
+    throw new UsageError(`In the project "${config.name}": ${error.message}`);
+  }
+}

@@ -1,0 +1,69 @@
+// The global set-ups of a run's projects. Projects that would run the same modules in the same way share one.
+import { noDependencies, type Dependencies } from '../history/dependencies.js';
+import type { GlobalOutput, RunSettings } from '../protocol.js';
+import { getOrCreate } from '../support/maps.js';
+import type { FileState } from './file-state.js';
+import { GlobalSetup } from './global-setup.js';
+import type { Pool } from './pool/pool.js';
+
+export class GlobalSetups {
+  readonly #pool: Pool;
+  readonly #byRecipe = new Map<string, GlobalSetup>();
+  readonly #byProject = new Map<string | undefined, GlobalSetup>();
+  readonly #unshown: GlobalOutput[] = [];
+  #show = (output: GlobalOutput): void => void this.#unshown.push(output);
+
+  constructor(pool: Pool) {
+    this.#pool = pool;
+  }
+
+  get states(): FileState[] {
+    return [...this.#byRecipe.values()].flatMap(({ states }) => states);
+  }
+
+  /** The paths that any of them has used. */
+  get paths(): Set<string> {
+    return new Set([...this.#byProject.values()].flatMap(({ dependencies }) => [...dependencies.paths]));
+  }
+
+  dependenciesOf(project: string | undefined): Dependencies {
+    return this.#byProject.get(project)?.dependencies ?? noDependencies();
+  }
+
+  /** Returns the environment for the project's tests, or undefined if a module failed. */
+  async setUp(settings: RunSettings, modules: string[]): Promise<RunSettings['env'] | undefined> {
+    if (modules.length === 0) return settings.env;
+    const { project, projectRoot, env, nodeOptions, aliases, defines } = settings;
+    const recipe = JSON.stringify([modules, projectRoot, env, nodeOptions, aliases, defines]);
+    const setup = getOrCreate(
+      this.#byRecipe,
+      recipe,
+      () => new GlobalSetup(this.#pool, settings, (output) => this.#show(output)),
+    );
+    this.#byProject.set(project, setup);
+    return setup.setUp(modules);
+  }
+
+  /** Passes on what the modules have printed so far, and from now on what they print. */
+  showOutput(show: (output: GlobalOutput) => void): void {
+    this.#show = show;
+    for (const output of this.#unshown.splice(0)) show(output);
+  }
+
+  stop(graceMs: number): void {
+    for (const setup of this.#byRecipe.values()) setup.stop(graceMs);
+  }
+
+  /** Forgets those that failed or lost their process, so that the next run starts them again. */
+  forgetEnded(): void {
+    for (const [recipe, { isActive }] of this.#byRecipe) if (!isActive) this.#byRecipe.delete(recipe);
+  }
+
+  /** The last one goes first. With `keepsActive`, those that a later run can use are left as they are. */
+  async tearDown(keepsActive = false): Promise<FileState[]> {
+    const states: FileState[] = [];
+    for (const setup of [...this.#byRecipe.values()].toReversed())
+      if (!keepsActive || !setup.isActive) states.push(...(await setup.tearDown()));
+    return states;
+  }
+}

@@ -1,0 +1,44 @@
+// Hands a run's snapshots to the code that writes them. Projects that run the same file share its snapshots.
+import { dirname, join } from 'node:path';
+import { filesOfOtherProjects, settingsOf, type RunPlan } from '../plan/plan.js';
+import type { FileOutcome } from '../protocol.js';
+import type { EndedFile, Findings } from '../snapshots/save.js';
+import { SNAPSHOT_FOLDER } from '../snapshots/snapshot-file.js';
+import { getOrCreate } from '../support/maps.js';
+import { realPathIn, statOf } from '../support/paths.js';
+import type { FileState } from './file-state.js';
+
+export function mayHaveSnapshots({ settings: { root }, testFiles }: RunPlan, states: FileState[]): boolean {
+  if (states.some(({ snapshots }) => snapshots.length > 0)) return true;
+  const folderOf = ({ key, file }: FileState): string =>
+    dirname(realPathIn({ root, realPaths: testFiles.get(key)!.project.settings.realPaths }, file));
+  return [...new Set(states.map(folderOf))].some((folder) => statOf(join(folder, SNAPSHOT_FOLDER)));
+}
+
+export async function saveSnapshotsOf(
+  plan: RunPlan,
+  states: FileState[],
+  outcomes: Map<string, FileOutcome>,
+  startDate: Date,
+): Promise<Findings> {
+  const byFile = new Map<string, FileState[]>();
+  for (const state of states) if (outcomes.has(state.key)) getOrCreate(byFile, state.file, () => []).push(state);
+  const isWhole = (key: string): boolean => outcomes.get(key)?.isWhole === true;
+  // A project that has not run the whole file may use any of its snapshots.
+  const partial = [...plan.testFiles].flatMap(([key, { file }]) => (isWhole(key) ? [] : [file]));
+  const unfinished = new Set([...partial, ...filesOfOtherProjects(plan)]);
+  const ended = [...byFile].map(([file, uses]): EndedFile => {
+    const all = uses.map(({ key }) => outcomes.get(key)!);
+    return {
+      uses,
+      settings: settingsOf(plan, plan.testFiles.get(uses[0]!.key)!.project),
+      outcome: {
+        tests: all.flatMap(({ tests }) => tests),
+        errors: all.flatMap(({ errors }) => errors),
+        isWhole: !unfinished.has(file),
+      },
+    };
+  });
+  const { saveSnapshots } = await import('../snapshots/save.js');
+  return saveSnapshots(ended, plan.settings, startDate.getTime(), partial.length === 0);
+}
