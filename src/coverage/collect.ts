@@ -85,7 +85,7 @@ export async function collectCoverage(
   const included = findFiles(root, globs.include ?? [], [], { keepsHelpers: true }).files.filter(isWanted);
 
   // A built test file may hold covered code, so it is compiled here as the worker compiled it.
-  const testFiles = new Set(plan.settings.testFiles);
+  const testFiles = new Set(plan.projects.flatMap(({ settings }) => settings.testFiles));
   const codes = new CodeStore({ cacheFolder, explainsAsserts: (path) => testFiles.has(projectPath(root, path)) });
   const data = new Map<string, FileCoverageData>();
   const warnings: Warning[] = [];

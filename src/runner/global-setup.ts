@@ -81,6 +81,7 @@ export class GlobalSetup {
     this.#worker ??= this.#pool.acquireWithoutId(launchOf(this.#settings));
     this.#supervisor = new Supervisor(this.#worker, task, this.#settings, (event) => {
       if (event.type === 'env') env = event.env;
+      else if (event.type === 'error') state.addError(event.error.kind, { ...event.error, file: state.file });
       else state.apply(event);
       if (event.type === 'output') this.#show({ file: state.file, stream: event.stream, text: event.text });
     });
