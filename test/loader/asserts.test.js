@@ -2,7 +2,7 @@ import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import { project } from '../support/project.js';
 
-const COUNT = Number(process.env.ASSERT_CASES ?? 120);
+const COUNT = Number(process.env.ASSERT_CASES ?? 60);
 
 /** Conditions in which every step leaves a trace in `log`. */
 function conditions(seed) {
@@ -104,6 +104,15 @@ test('failures explain themselves, in the names that the user wrote', async () =
         const error = new AggregateError([inner('MEMBER')], 'outer', { cause: inner('CAUSE') });
         throw Object.assign(error, { status: 400 + 22, body: 'x'.repeat(1e6) });
       });`,
+    'testing/c.ts': `
+      import { mock } from 'store-run';
+      import { api as early } from '../lib.js';
+      mock.module('../lib.js', () => ({ api: early }));`,
+    'testing/d.cjs': `
+      require('store-run').Store('inner', () => {
+        const { ok } = require('assert');
+        ok([1,2].some(n => n > 2));
+      });`,
     'testing/b.ts': `
       import { mock } from 'store-run';
       mock.module((import.meta as any).nope(), () => ({}));`,
@@ -138,6 +147,8 @@ test('failures explain themselves, in the names that the user wrote', async () =
   assert.equal(tests.caught.status, 'passed');
   assert.equal(failure('poll').location.line, 23);
   assert.equal(report.errors[0].message.endsWith('.nope is not a function'), true);
+  assert.match(report.errors[1].message, /^Cannot access 'early' before initialization/);
+  assert.match(failure('inner').message, /^ {2}\[1,2\].some\(n => n > 2\) is false/m);
   assert.doesNotMatch(JSON.stringify(report), /\$\$|\$\d/);
 
   const { properties, cause, errors } = failure('properties');

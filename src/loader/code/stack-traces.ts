@@ -5,7 +5,7 @@ import { fileURLToPath, pathToFileURL } from 'node:url';
 import type { Position } from '../../support/call-sites.js';
 import { getOrCreate } from '../../support/maps.js';
 import type { Code, CodeStore } from './code-store.js';
-import { MAY_BE_GENERATED, withWrittenNames } from './written-names.js';
+import { MAY_BE_GENERATED, importAt, withWrittenNames } from './written-names.js';
 
 const MAX_QUOTING_MESSAGE = 2000;
 
@@ -56,10 +56,22 @@ function describeSite(codes: CodeStore, site: NodeJS.CallSite): string {
   return written === '<anonymous> (' ? place : `${written}${place}${name.endsWith('(') ? ')' : ''}`;
 }
 
-/** V8 quotes the code that runs. Where the compiler could not keep the user's names, this is the first chance to restore them. */
+function earlyImportIn(codes: CodeStore, message: string, site: NodeJS.CallSite | undefined): string | undefined {
+  const property = /^Cannot read properties of undefined \(reading '(.*)'\)$/.exec(message)?.[1];
+  const compiled = property && site && codes.peek(site.getFileName() ?? '')?.compiled;
+  if (!compiled || !compiled.shape?.requests.some(({ isLate, isDeferred }) => isLate || isDeferred)) return undefined;
+  return importAt(compiled, site.getLineNumber() ?? 1, site.getColumnNumber() ?? 1, property);
+}
+
+/** V8 quotes the code that runs. This restores the user's names where the compiler could not keep them. */
 function restoreMessage(codes: CodeStore, error: Error, sites: NodeJS.CallSite[]): void {
   const { message } = error;
   if (typeof message !== 'string' || !/^(?:Type|Reference)Error$/.test(error.name)) return;
+  const early = earlyImportIn(codes, message, sites[0]);
+  if (early) {
+    const hint = 'It is imported, and this code runs before that import, as a hoisted mock does.';
+    Reflect.set(error, 'message', `Cannot access '${early}' before initialization. ${hint}`);
+  }
   if (message.length > MAX_QUOTING_MESSAGE || !MAY_BE_GENERATED.test(message)) return;
   const code = sites.map((site) => codes.peek(site.getFileName() ?? '')).find(Boolean);
   if (code) Reflect.set(error, 'message', withWrittenNames(message, code.compiled, code.source));

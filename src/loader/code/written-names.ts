@@ -20,6 +20,17 @@ export function importedNames(compiled: Compiled): ImportedName[] {
   return getOrCreate(parsed, compiled, () => parse(compiled.importedNames ?? '[]') as ImportedName[]);
 }
 
+/**
+ * A hoisted mock runs before the imports are there. If it reads one, V8 speaks of a property of `undefined`.
+ * Gives the name of the import, if one is read at this place in the running code.
+ */
+export function importAt(compiled: Compiled, line: number, column: number, imported: string): string | undefined {
+  const before = compiled.code.split('\n', line)[line - 1]?.slice(0, column - 1) ?? '';
+  return importedNames(compiled).find(
+    ([, , variable, name]) => name === imported && before.endsWith(`${variable}.`),
+  )?.[0];
+}
+
 export function withWrittenNames(text: string, compiled: Compiled, source: string): string {
   const localOf = (variable: string, imported: string | null): string | undefined =>
     importedNames(compiled).find((one) => one[2] === variable && one[3] === imported)?.[0];

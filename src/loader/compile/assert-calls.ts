@@ -39,26 +39,35 @@ function namesInPattern(pattern: Pattern): string[] {
   );
 }
 
-function topLevelNames(program: Program): Set<string> {
+/** The names that these statements declare for it. `outer` are the uses of such names from further out. */
+function declaredIn(body: AnyNode[], outer: Set<AnyNode>): Set<string> {
   const names = new Set<string>();
-  for (const node of program.body) {
+  for (const node of body) {
     if (node.type !== 'ImportDeclaration' || !isAssertModule(node.source)) continue;
     for (const one of node.specifiers)
       if (one.type !== 'ImportSpecifier' || isMember(one.imported, false)) names.add(one.local.name);
   }
-  for (const node of program.body) {
-    for (const { id, init } of node.type === 'VariableDeclaration' ? node.declarations : [])
-      if (isAssert(init, ({ name }) => names.has(name))) for (const name of namesInPattern(id)) names.add(name);
+  for (const node of body) {
+    for (const { id, init } of node.type === 'VariableDeclaration' ? node.declarations : []) {
+      if (!isAssert(init, (use) => outer.has(use) || names.has(use.name))) continue;
+      for (const name of namesInPattern(id)) names.add(name);
+    }
   }
   return names;
 }
 
 /** The calls, by the statement or the arrow function without braces that holds them. */
 export function findAssertCalls(program: Program): Map<AnyNode, CallExpression[]> {
-  const unshadowed = new Set<AnyNode>(findUsage(program, topLevelNames(program)).references.map(({ node }) => node));
+  const unshadowed = new Set<AnyNode>();
   const calls = new Map<AnyNode, CallExpression[]>();
 
+  function enter(body: Program['body']): void {
+    const names = declaredIn(body, unshadowed);
+    if (names.size > 0) for (const { node } of findUsage({ ...program, body }, names).references) unshadowed.add(node);
+  }
+
   function visit(node: AnyNode, holder: AnyNode | undefined): void {
+    if (node.type === 'Program' || node.type === 'BlockStatement') enter(node.body);
     if (node.type === 'ArrowFunctionExpression') {
       for (const parameter of node.params) visit(parameter, undefined);
       return visit(node.body, node);
@@ -67,7 +76,6 @@ export function findAssertCalls(program: Program): Map<AnyNode, CallExpression[]
     else if (/^(?:Block|Function|Class)/.test(node.type)) holder = undefined;
     if (holder && node.type === 'CallExpression' && isAssert(node.callee, (name) => unshadowed.has(name))) {
       const [condition] = node.arguments;
-
       if (condition && condition.type !== 'SpreadElement') {
         getOrCreate(calls, holder, () => []).push(node);
         // The parts of the condition are recorded for this call, so only a function in there can hold another.

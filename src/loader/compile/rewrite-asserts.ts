@@ -33,6 +33,9 @@ interface Wrap {
 
 const shortened = (text: string, limit: number): string => (text.length > limit ? `${text.slice(0, limit)}…` : text);
 
+const onOneLine = (text: string): string =>
+  text.replace(/(?<=\()\s*\n\s*|,?\s*\n\s*(?=\))|\s*\n\s*(?=\??\.\w)/g, '').replace(/\s*\n\s*/g, ' ');
+
 function isConstant(node: AnyNode): boolean {
   if (node.type === 'UnaryExpression') return isConstant(node.argument);
   if (node.type === 'Identifier') return /^(?:undefined|NaN|Infinity)$/.test(node.name);
@@ -101,6 +104,17 @@ function callAt(source: string, start: number): string | undefined {
   return undefined;
 }
 
+/** The condition in the text of a call, unless it has syntax that only TypeScript knows. */
+function conditionIn(text: string): AnyNode | undefined {
+  try {
+    const options = { ecmaVersion: 'latest', allowAwaitOutsideFunction: true } as const;
+    const call = library<typeof import('acorn')>('acorn').parseExpressionAt(text, 0, options);
+    return call.type === 'CallExpression' ? call.arguments[0] : undefined;
+  } catch {
+    return undefined;
+  }
+}
+
 class AssertRewriter {
   readonly wraps: Wrap[] = [];
   readonly #code: string;
@@ -120,8 +134,11 @@ class AssertRewriter {
     this.wraps.push(whole);
     const sites = calls.map((call, index) => this.#record(call, `${this.#prefix}${index}_`));
     const variables = sites.map(({ prefix, parts }) => parts.map((_part, index) => prefix + index));
+    // A function's text may be run elsewhere, such as in a thread, where there is no runtime.
+    const guard = `typeof ${runtime}=='object'&&`;
     const explain = sites.map(
-      (site, index) => `${runtime}.explain(${error},${quote(JSON.stringify(site))},${unset},[${variables[index]}]);`,
+      (site, index) =>
+        `${guard}${runtime}.explain(${error},${quote(JSON.stringify(site))},${unset},[${variables[index]}]);`,
     );
     whole.before = `{let ${unset}={},${variables.flat().map((name) => `${name}=${unset}`)};try{`;
     whole.after = `}catch(${error}){${explain.join('')}throw ${error}}}`;
@@ -141,13 +158,15 @@ class AssertRewriter {
     const equalities = equalitiesIn(condition);
     const sides = new Set(equalities.flatMap(operandsOf).filter(({ type }) => !/Function|Class/.test(type)));
 
-    const visit = (node: AnyNode, depth: number): void => {
+    // `twin` is the same part in `text`, which has the user's own spacing.
+    const visit = (node: AnyNode, depth: number, twin: AnyNode | undefined): void => {
+      if (twin?.type !== node.type) twin = undefined;
       const isObvious =
         isConstant(node) ||
         COMPOSED.test(node.type) ||
         ('operator' in node && TEST_OPERATOR.test(node.operator) && !equalities.includes(node));
       const isKept = node === condition || sides.has(node) || (!isObvious && !mayShortCircuit(node));
-      const label = this.#code.slice(node.start, node.end).replace(/\s*\n\s*/g, ' ');
+      const label = onOneLine(twin ? text.slice(twin.start, twin.end) : this.#code.slice(node.start, node.end));
       // A word that the user did not write is the compiler's, such as the function that JSX calls.
       const isShown =
         isKept &&
@@ -166,14 +185,15 @@ class AssertRewriter {
         indexes.set(node, parts.length);
         parts.push([shortened(label, MAX_LABEL), isShown ? depth : -1]);
       }
-      for (const operand of operandsOf(node)) visit(operand, isShown ? depth + 1 : depth);
+      const twins = twin ? operandsOf(twin) : [];
+      operandsOf(node).forEach((operand, index) => visit(operand, isShown ? depth + 1 : depth, twins[index]));
     };
-    visit(condition, 0);
+    visit(condition, 0, this.#written.lowered && conditionIn(text));
 
     const comparisons = equalities
       .map((node) => [node, ...operandsOf(node)].map((one) => indexes.get(one)))
       .filter((found): found is AssertSite['comparisons'][number] => !found.includes(undefined));
-    return { text: shortened(text, MAX_TEXT), prefix, parts, comparisons };
+    return { text: shortened(/\/\/|`/.test(text) ? text : onOneLine(text), MAX_TEXT), prefix, parts, comparisons };
   }
 
   /** The call as it was written, with its types. */

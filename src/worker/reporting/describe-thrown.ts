@@ -108,10 +108,12 @@ function comparisonOf(field: (name: string) => unknown): Comparison {
   if (hasNothing || field('showDiff') === false || now() - startedAt > DETAILS_MS) return {};
   // Of node:assert's operators, only those of equality have two values that should have been the same.
   const isComparison = field('code') !== 'ERR_ASSERTION' || /^(?!not)\w*equal$|^==$/i.test(String(field('operator')));
+  // A diff of `true` and `false` says nothing about a condition.
+  const isCondition = field('code') === 'ERR_ASSERTION' && field('operator') === '==' && expected === true;
   return {
     expected: asText(expected),
     actual: asText(actual),
-    diff: isComparison ? diffOf(expected, actual) : undefined,
+    diff: isComparison && !isCondition ? diffOf(expected, actual) : undefined,
   };
 }
 
