@@ -18,6 +18,11 @@ const RIGHT = `
   declare module 'store-run' { interface Matchers<Result> { toBeOdd(): Result } }
   typeOf(expect(1).resolves.not.toBeOdd()).is<Promise<void>>();
   typeOf(mock.spyOn(Math, 'abs').mockReturnValue(1).mock.calls).is<[x: number][]>();
+  typeOf(mock.mocked(Math.abs).mock.calls).is<[x: number][]>();
+  mock.mocked(Math).abs.mockReturnValue(1);
+  mock.env({ PORT: '80', HOME: undefined });
+  // @ts-expect-error not text
+  mock.env({ PORT: 80 });
   // @ts-expect-error no such matcher
   expect(1).toBeEven();
   // @ts-expect-error not what it returns

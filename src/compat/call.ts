@@ -5,6 +5,7 @@ import type { AnyFunction, TestContext } from '../store/types.js';
 import { ownModule } from '../support/library.js';
 import { getOrCreate } from '../support/maps.js';
 import { isThenable } from '../support/values.js';
+import { bindExpect } from './bound-expect.js';
 import { oldHabits, unsupported, type SuiteNode, type TestNode } from './state.js';
 
 /** Mocha takes "2s" as well as 2000. */
@@ -63,7 +64,8 @@ export function contextOf(own: TestContext): Record<string, unknown> {
   const context = contexts.get(own) ?? {
     task: taskOf(test),
     get expect(): unknown {
-      return ownModule<typeof import('../expect/expect.js')>('expect').currentExpect();
+      const expect = ownModule<typeof import('../expect/expect.js')>('expect').currentExpect();
+      return test.isConcurrent ? bindExpect(expect, test) : expect;
     },
     get signal(): AbortSignal {
       return own.signal;

@@ -34,15 +34,14 @@ interface Row {
 type Declare = (declared: Declared, fn: AnyFunction | undefined, row: Row, chain: Chain) => object;
 
 const NO_ROW: Row = { args: [], getsContext: true };
-/** Tests of one file always run one after the other. */
 const MARKS: Record<string, TestOptions> = {
   skip: { skip: true },
   only: { only: true },
   todo: { todo: true },
   fails: { fails: true },
   failing: { fails: true },
-  concurrent: {},
-  sequential: {},
+  concurrent: { concurrent: true },
+  sequential: { concurrent: false },
 };
 const OPTION_NAMES: Record<string, keyof TestOptions> = {
   retry: 'retries',
@@ -79,6 +78,7 @@ function optionsOf(given: unknown): TestOptions {
   if (!isRecord(given)) return given === undefined ? {} : { timeout: millisecondsOf(given) };
   const options: TestOptions = {};
   for (const [key, value] of Object.entries(given)) {
+    if (key === 'concurrent' && value === false) options.concurrent = false;
     if (value === undefined || value === false) continue;
     if (Object.hasOwn(MARKS, key)) Object.assign(options, MARKS[key]);
     else if (!Object.hasOwn(OPTION_NAMES, key) || (key === 'retry' && typeof value !== 'number'))

@@ -9,7 +9,7 @@ import { contextOf, parametersOf } from './call.js';
 type Definitions = Record<string, unknown>;
 
 const converted = new WeakMap<Definitions, Map<string, Fixture<unknown>>>();
-/** Tests run one at a time. */
+/** The test that asks for a fixture. The set-up reads this before it first waits, so tests may overlap. */
 let current: TestContext;
 
 /** A function asks for fixtures by taking its parameter apart. */

@@ -10,8 +10,8 @@ import { oldHabits } from './state.js';
 import { currentTestdeck } from './testdeck.js';
 import type { Chain, HookApi, TestApi, Utilities } from './types.js';
 
-export type { Mock, Mock as MockInstance, Mock as MockedFunction } from '../expect/types.js';
-export type { CompatContext as TestContext, Mocked } from './types.js';
+export type { Mock, Mock as MockInstance, Mock as MockedFunction, Mocked } from '../expect/types.js';
+export type { CompatContext as TestContext } from './types.js';
 
 const utilities = (): ReturnType<typeof import('./utilities.js').currentUtilities> =>
   ownModule<typeof import('./utilities.js')>('compat-utilities').currentUtilities();

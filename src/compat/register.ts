@@ -24,7 +24,7 @@ function run(fn: AnyFunction, suite: SuiteNode, own: TestContext | undefined, no
 }
 
 function hooksOf(suite: SuiteNode, suiteTimeout: number | undefined, { defaults }: FileTree): Hook[] {
-  const { hookTimeout, hooksReturnCleanups, afterHooksRun } = oldHabits();
+  const { hookTimeout, hooksReturnCleanups, afterHooksRun, concurrentTestsRunEachHooks } = oldHabits();
   const usual =
     hookTimeout === 'twice-the-default'
       ? (defaults.hookTimeout ?? (session.file && session.file.settings.timeout * 2))
@@ -38,6 +38,7 @@ function hooksOf(suite: SuiteNode, suiteTimeout: number | undefined, { defaults 
       else undo = result as AnyFunction;
     };
     const call: Hook['call'] = (_self, [own]) => {
+      if (!concurrentTestsRunEachHooks && kind.endsWith('Each') && session.file?.currentTest()?.isConcurrent) return;
       const result = run(fn, suite, own as TestContext | undefined);
       return isThenable(result)
         ? result.then((value) => keep(value, own as TestContext))
@@ -99,6 +100,24 @@ function entryOf(
   return entry;
 }
 
+/** The suite within which the concurrent tests of `suite` overlap. */
+function overlapSuiteOf(suite: SuiteNode, scopes: Scope[]): SuiteNode {
+  if (oldHabits().concurrentTestsOverlap === 'in-file') {
+    // To start a test early would also run its beforeAll hooks early, before the tests of other suites.
+    const hasSetUp = scopes.some(({ hooks }) => hooks.some(({ kind }) => kind === 'beforeAll'));
+    return hasSetUp ? suite : fileTree().root;
+  }
+  const isConcurrent = (one?: SuiteNode): boolean => !!one && (one.options.concurrent ?? isConcurrent(one.parent));
+  return suite.parent && isConcurrent(suite) ? overlapSuiteOf(suite.parent, scopes) : suite;
+}
+
+/** Moves each concurrent test up to the first one that it overlaps with. */
+function gatherConcurrent(entries: Registration[]): Registration[] {
+  const groups = new Map<object, Registration[]>();
+  for (const entry of entries) getOrCreate(groups, entry[DETAILS].overlapsWithin ?? entry, () => []).push(entry);
+  return [...groups.values()].flat();
+}
+
 /** Gives the entries in the order that they run in, and adds them to the store in the order that they are written. */
 function registerSuite(
   suite: SuiteNode,
@@ -119,6 +138,7 @@ function registerSuite(
       const name = getOrCreate(numberings, [child.place.file, ...path].join('::'), createNumbering)(child.title);
       const entry = entryOf(child, suite, name, path, options, tree);
       entry[DETAILS].scopes = scopes;
+      if (options.concurrent) entry[DETAILS].overlapsWithin = overlapSuiteOf(suite, scopes);
       registry.entries.push(entry);
       ordered!.push(entry);
     }
@@ -133,7 +153,10 @@ export function registerTree(): void {
   for (const hook of hooksOf(tree.root, undefined, tree))
     registry.fileHooks.push({ ...hook, place: { ...hook.place, isFromHelper: true } });
   const entries = registerSuite(tree.root, [], [], {}, new Map());
-  if (oldHabits().nestedSuitesRun === 'after-tests') entries.forEach((entry, turn) => (entry[DETAILS].turn = turn));
+  const { nestedSuitesRun, concurrentTestsOverlap } = oldHabits();
+  const gathers = concurrentTestsOverlap !== 'if-adjacent' && entries.some(({ options }) => options.concurrent);
+  if (gathers || nestedSuitesRun === 'after-tests')
+    (gathers ? gatherConcurrent(entries) : entries).forEach((entry, turn) => (entry[DETAILS].turn = turn));
 }
 
 /** Calls the deferred bodies, each after the one before has ended. */

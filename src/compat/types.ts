@@ -1,6 +1,6 @@
 /* oxlint-disable no-explicit-any -- these stand for the loose types of three runners at once */
-import type { AsFunction, Expect, Mock, Mocker } from '../expect/types.js';
-import type { AnyClass, AnyFunction } from '../store/types.js';
+import type { Expect, Mock, Mocked, Mocker } from '../expect/types.js';
+import type { AnyFunction } from '../store/types.js';
 
 export interface CompatContext {
   readonly task: { readonly id: string; readonly name: string };
@@ -61,11 +61,6 @@ export interface HookApi {
   (fn: (this: Self, context: CompatContext & Done) => unknown, timeout?: number): void;
   (description: string, fn: (this: Self, done: Done) => unknown): void;
 }
-
-type MockOf<Value> = Value extends AnyFunction | AnyClass ? Mock<AsFunction<Value>> : unknown;
-
-/** A function, a class or an object after it has been mocked. */
-export type Mocked<Value> = MockOf<Value> & { [Key in keyof Value]: MockOf<Value[Key]> & Value[Key] } & Value;
 
 /** `vi` and `jest`. The members that are not spelt out here take and give anything. */
 export interface Utilities extends Pick<Mocker, 'fn' | 'spyOn'>, Record<UntypedMember, AnyFunction> {

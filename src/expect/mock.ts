@@ -1,12 +1,14 @@
 // What is behind `mock`.
 import { inspect } from 'node:util';
 import { checkKeys, refuseExtra } from '../store/arguments.js';
-import { session } from '../store/session.js';
+import { session, type TestSession } from '../store/session.js';
 import type { AnyFunction } from '../store/types.js';
-import { isStringList } from '../support/values.js';
+import { isObject, isStringList } from '../support/values.js';
+import { viewForSpy } from './concurrent-spies.js';
 import { fakeTime, type Clock } from './fake-time.js';
+import { mockEnv } from './mock-env.js';
 import { mockModule } from './mock-module.js';
-import { createFunction, createSpy, saveBehaviour } from './spies.js';
+import { createFunction, createSpy, holderOf, saveBehaviour, spyLibrary } from './spies.js';
 import type { MockTimers, Mocker } from './types.js';
 
 const FAKEABLE = [
@@ -21,7 +23,24 @@ const FAKEABLE = [
   'queueMicrotask',
 ];
 
-const clock = (): Clock => fakeTime().running('mock.timers.enable()');
+function concurrentTest(): TestSession | undefined {
+  const test = session.file?.currentTest();
+  return test?.isConcurrent ? test : undefined;
+}
+
+/** This holds even when the test happens to run alone, so that a filter does not change its result. */
+function refuseInConcurrentTest(name: string, shared: string): void {
+  if (!concurrentTest()) return;
+  throw new Error(
+    `${name} cannot be used in a concurrent test or its hooks, because it would change ${shared} of the tests that ` +
+      'run at the same time. Give this test { concurrent: false }.',
+  );
+}
+
+function clock(): Clock {
+  refuseInConcurrentTest('mock.timers', 'the clock');
+  return fakeTime().running('mock.timers.enable()');
+}
 
 /** Who fakes a timer means its counterpart too. */
 function withCounterparts(apis: readonly string[]): string[] {
@@ -50,6 +69,7 @@ const timers: MockTimers = {
     checkKeys(options, ['now', 'apis'], 'mock.timers.enable');
     const { now, apis } = options;
     if (apis !== undefined) checkApis(apis);
+    refuseInConcurrentTest('mock.timers', 'the clock');
     const time = fakeTime();
     const outer = time.clock && { now: time.clock.now, toFake: time.clock.methods as never };
     const [outerCall, call] = [latestCall, (latestCall = {})];
@@ -67,7 +87,10 @@ const timers: MockTimers = {
   runAll: () => void clock().runAll(),
   runAllAsync: async () => void (await clock().runAllAsync()),
   setTime: (now) => clock().setSystemTime(now),
-  reset: () => fakeTime().uninstall(),
+  reset() {
+    if (fakeTime().clock) refuseInConcurrentTest('mock.timers', 'the clock');
+    fakeTime().uninstall();
+  },
 };
 
 export const mocker = {
@@ -82,6 +105,9 @@ export const mocker = {
   spyOn(target: object, key: PropertyKey, accessor?: 'get' | 'set', ...extra: unknown[]) {
     const isAccessor = accessor === 'get' || accessor === 'set';
     refuseExtra(isAccessor ? extra : [accessor, ...extra], "mock.spyOn(object, 'key').mockImplementation(fn)");
+    const test = concurrentTest();
+    if (test && (isObject(target) || typeof target === 'function') && key in target)
+      return createSpy(target, key, accessor, () => viewForSpy(holderOf(target, key), key, test));
     const before: unknown = accessor
       ? Object.getOwnPropertyDescriptor(target ?? {}, key)?.[accessor]
       : Reflect.get(target ?? {}, key);
@@ -89,6 +115,21 @@ export const mocker = {
     // A spy that was there already is not this test's to take away, but what the test tells it ends with the test.
     session.file?.afterCaller(spy === before ? saveBehaviour(spy) : () => spy.mockRestore());
     return spy;
+  },
+  mocked(value: unknown, ...extra: unknown[]) {
+    refuseExtra(extra, 'mock.mocked(value)');
+    if (isObject(value) || typeof value === 'function') return value;
+    throw new TypeError(`mock.mocked takes a mock function, or an object that has some, not ${inspect(value)}.`);
+  },
+  env(variables: unknown, ...extra: unknown[]) {
+    refuseInConcurrentTest('mock.env', 'the environment');
+    mockEnv(variables, ...extra);
+  },
+  clearAll(...extra: unknown[]) {
+    // As a hook it is given the context.
+    if (!(isObject(extra[0]) && 'cleanup' in extra[0])) refuseExtra(extra, 'mock.clearAll(), or fn.mockClear() for one mock');
+    refuseInConcurrentTest('mock.clearAll', 'the recorded calls');
+    spyLibrary().clearAllMocks();
   },
   timers,
   module: mockModule,

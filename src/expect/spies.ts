@@ -117,16 +117,18 @@ export function createClass(implementation: AnyFunction | undefined, methods: (s
 }
 
 /** A spy on the namespace of CommonJS or a built-in goes on its exports, so that every importer sees it. */
-function holderOf(target: object, key: PropertyKey): object {
+export function holderOf(target: object, key: PropertyKey): object {
   const exports = isObject(target) ? session.file?.modules.exportsBehind(target) : undefined;
   return isObject(exports) && Object.getOwnPropertyDescriptor(exports, key)?.configurable ? exports : target;
 }
 
-export function createSpy(target: object, key: PropertyKey, accessor?: 'get' | 'set'): MockFunction {
+/** `holder` gives another object to put the spy on. */
+export function createSpy(target: object, key: PropertyKey, accessor?: 'get' | 'set', holder?: () => object): MockFunction {
   const spyOn = spyLibrary().spyOn as (...args: unknown[]) => MockFunction;
   try {
-    const original: unknown = accessor ? undefined : Reflect.get(target ?? {}, key);
-    const spy = adapt(spyOn(holderOf(target, key), key, accessor));
+    const view = holder?.();
+    const original: unknown = accessor ? undefined : Reflect.get(view ?? target ?? {}, key);
+    const spy = adapt(spyOn(view ?? holderOf(target, key), key, accessor));
     if (spy !== original && keepsPrototype(original)) standInForClass(spy, original);
     return spy;
   } catch (error) {

@@ -173,6 +173,11 @@ export type AsFunction<Value> = Value extends AnyFunction
     ? (...args: Args) => Instance
     : never;
 
+type MockOf<Value> = Value extends AnyFunction | AnyClass ? Mock<AsFunction<Value>> : unknown;
+
+/** A function, a class or an object after it has been mocked. */
+export type Mocked<Value> = MockOf<Value> & { [Key in keyof Value]: MockOf<Value[Key]> & Value[Key] } & Value;
+
 export interface MockTimers {
   /** Stops the clock, at `now` or at the present time. `apis` narrows what is faked, as in `['Date']`. */
   enable(options?: { now?: number | Date; apis?: readonly string[] }): void;
@@ -203,6 +208,12 @@ export interface Mocker {
     key: Key,
     accessor: 'set',
   ): Mock<(value: Target[Key]) => void>;
+  /** Gives `value` back with the type of a mock, for a function or object that `mock.module` or a spy has replaced. */
+  mocked<Value extends object>(value: Value): Mocked<Value>;
+  /** Sets environment variables until the end of the test, or outside one of the file. `undefined` unsets one. */
+  env(variables: Readonly<Record<string, string | undefined>>): void;
+  /** Forgets the calls of every mock function and spy. What they were told to do stays. */
+  clearAll(): void;
   readonly timers: MockTimers;
   /** Replaces a module until the end of the file. At the top level it runs before the file's imports. */
   module<Module = any>(specifier: string, factory: (original: () => Promise<Module>) => object | Promise<object>): void;

@@ -21,9 +21,13 @@ export interface Habits {
   titlesSpreadMixedRows: boolean;
   /** How the values of a row are written in its title. Snapshot keys depend on this. */
   titleValues: 'full' | 'truncated';
+  /** Which concurrent tests overlap: those next to each other, all those of a suite, or all those of the file. */
+  concurrentTestsOverlap: 'if-adjacent' | 'in-suite' | 'in-file';
 
   // Calling tests and hooks
 
+  /** Whether `beforeEach` and `afterEach` hooks run for a concurrent test. */
+  concurrentTestsRunEachHooks: boolean;
   /** What a test's parameter is, unless its name shows that the other is meant. */
   testArgument: 'context' | 'done';
   /** What happens when a test takes `done` and also returns a promise. */
@@ -119,7 +123,9 @@ export const OWN_HABITS: Habits = {
   emptyTable: 'error',
   titlesSpreadMixedRows: true,
   titleValues: 'full',
+  concurrentTestsOverlap: 'if-adjacent',
 
+  concurrentTestsRunEachHooks: true,
   testArgument: 'context',
   doneWithPromise: 'error',
   hasSuiteThis: false,

@@ -18,6 +18,8 @@ export interface TestSession {
   afterBody(check: () => unknown): void;
   /** Runs after the hooks and the user's clean-ups. */
   afterTest(restore: () => unknown): void;
+  /** Calls a function as code of this test. */
+  enter<Result>(run: () => Result): Result;
   /** Fails the test, and lets it go on. */
   addFailure(thrown: unknown): void;
 }
@@ -66,6 +68,8 @@ export interface FileSession {
   oldHabits: Habits | undefined;
   /** The test that the caller works for. */
   currentTest(): TestSession | undefined;
+  /** Whether tests overlap, and the caller is code that a hook, a shared fixture or the import started. */
+  isCallerShared(): boolean;
   /** Runs when the file has loaded, as a part of its import. */
   afterImport(finish: () => Promise<void>): void;
   /** Runs when all else is done. */

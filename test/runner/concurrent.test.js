@@ -80,6 +80,91 @@ describe('concurrent tests', { concurrency: 2 }, () => {
     ]);
   });
 
+  test('each test has its own spy, and a call that cannot be attributed is a failure', async () => {
+    const spied = projectOf({
+      a: `
+        import * as prices from '../prices.ts';
+        import { total } from '../total.ts';
+        class Cart { size() { return 0; } get label() { return 'real'; } }
+        const before = Object.getOwnPropertyDescriptors(Cart.prototype);
+        const api = { get: () => 'real' };
+        const outer = mock.spyOn(api, 'get').mockReturnValue('outer');
+        const seen = () => [total(), new Cart().size(), new Cart().label, api.get(), fs.existsSync('none')];
+        for (const n of [1, 2]) Store('spy ' + n, { concurrent: true }, async () => {
+          const spies = [[prices, 'price'], [Cart.prototype, 'size'], [Cart.prototype, 'label', 'get'], [api, 'get'], [fs, 'existsSync']]
+            .map((args) => mock.spyOn(...args).mockReturnValue(n));
+          await meet('all', 3);
+          await sleep(n * 5);
+          expect(seen()).toEqual([n, n, n, n, n]);
+          expect(spies.map((spy) => spy.mock.calls.length)).toEqual([1, 1, 1, 1, 1]);
+          expect(api.get).toHaveBeenCalledTimes(1);
+          spies[1].mockRestore();
+          expect(new Cart().size()).toBe(0);
+        });
+        Store('no spy', { concurrent: true }, async () => { await meet('all', 3); expect(seen()).toEqual([0, 0, 'real', 'outer', false]); });
+        Store('after', () => expect([Object.getOwnPropertyDescriptors(Cart.prototype), api.get, total()]).toEqual([before, outer, 0]));`,
+      b: `
+        const api = { get: () => 'real' };
+        const server = fixture('server', () => ({ answer: meet('asked', 2).then(() => api.get()) }), { scope: 'file' });
+        Store('shared', { concurrent: true }, async (t) => {
+          const { answer } = await t.use(server);
+          const get = mock.spyOn(api, 'get');
+          await Promise.all([meet('asked', 2), answer]);
+          expect(get).not.toHaveBeenCalled();
+        });
+        Store.each([1, 2])('same', { concurrent: true }, (t, n) => expect(n).toMatchSnapshot());`,
+    }).write({
+      'prices.ts': 'export function price() { return 0; }',
+      'total.ts': "import { price } from './prices.ts'; export const total = () => price();",
+    });
+    const { report } = await spied.report();
+    const failed = report.tests.filter(({ status }) => status !== 'passed');
+    assert.deepEqual(
+      failed.map(({ failure }) => failure.message.split(',')[0]),
+      ['This concurrent test spies on "get"', 'Several concurrent tests are named "same"'],
+    );
+  });
+
+  const OLD_FILES = {
+    'vitest@3': `
+      const order = [];
+      let callBack;
+      beforeEach(({ task }) => void order.push(task.name));
+      describe.concurrent('one', () => {
+        it('a', ({ expect }) => new Promise((resolve) => {
+          expect.assertions(2);
+          callBack = () => resolve([expect(1).to.be.a('number'), expect('a').toMatchSnapshot()]);
+          meet('ab', 2);
+        }));
+      });
+      describe('two', { concurrent: true }, () => {
+        it('b', async ({ expect }) => { expect.assertions(0); await meet('ab', 2); callBack(); await sleep(5); order.push('b ends'); });
+        it.sequential('c', () => expect(order).toEqual(['a', 'b', 'b ends', 'c']));
+      });
+      describe('three', () => it.concurrent('d', async () => { await sleep(5); order.push('d ends'); }));
+      describe('four', () => it.concurrent('e', () => expect(order.slice(-2)).toEqual(['d ends', 'e'])));`,
+    'jest@30': `
+      let hooks = 0;
+      beforeEach(() => void hooks++);
+      it.concurrent('a', () => meet('all', 4));
+      it('b', () => expect(hooks).toBe(1));
+      it.concurrent.each([1, 2, 3])('c %d', () => meet('all', 4));`,
+    'jest@29': `
+      describe('one', () => { it.concurrent('a', () => meet('all', 4)); it('b', () => {}); });
+      describe('two', () => it.concurrent.each([1, 2, 3])('c %d', () => meet('all', 4)));`,
+  };
+  for (const [runner, code] of Object.entries(OLD_FILES)) {
+    test(`overlap as in ${runner}`, async () => {
+      const [name, major] = runner.split('@');
+      const old = project({
+        'package.json': { type: 'module', devDependencies: { [name]: `^${major}.0.0` } },
+        'a.test.js': HELPERS.replace(/^.*/, '') + code,
+      });
+      await old.passes(5, ['--compat']);
+      if (name === 'vitest') assert.match(old.read('__snapshots__/a.test.js.snap'), /one > a 1/);
+    });
+  }
+
   test('a fault fails only the guilty test', async () => {
     const beside = (name, fault, timeout = 60_000) => `
       const shared = fixture('shared', ({ signal }) => signal, { scope: 'file' });

@@ -138,6 +138,30 @@ const CALLS = [
   inTest("mock.timers.enable({ toFake: ['Date'] })", /Unknown option "toFake"/),
   inTest("mock.timers.enable(['Date'])", /must be an object/),
   inTest("mock.timers.enable({ apis: ['setTimeot'] })", /Did you mean "setTimeout"/),
+  ...['', "'A', 'b'", "['A']", 'new Map()'].map((args) => inTest(`mock.env(${args})`, /takes an object/)),
+  ...['1', 'null', 'true', "'a\\0b'"].map((value) => inTest(`mock.env({ A: ${value} })`, /A must be text/)),
+  ...['', 'A=b'].map((name) => inTest(`mock.env({ '${name}': 'c' })`, /cannot be the name/)),
+  ...['env({}, {})', 'clearAll(mock.fn())', 'mocked({}, true)'].map((call) => inTest(`mock.${call}`, /would be ignored/)),
+  inTest('mock.mocked(undefined)', /takes a mock function/),
+  fails(`Store('t', { concurrent: 3 }, () => {});`, /true or false/),
+  ...['env({})', 'clearAll()', 'timers.enable()', 'timers.tick(1)'].map((call) =>
+    fails(`Store('t', { concurrent: true }, () => mock.${call});`, /cannot be used in a concurrent test/),
+  ),
+  runs(
+    `const show = () => log(process.env.A + process.env.B);
+    mock.env({ A: 'a', B: 'b' });
+    Store('t', () => { mock.env({ A: 'x', B: undefined }); mock.env({ A: 'y' }); show(); });
+    Store('u', show);`,
+    't:passed u:passed',
+    'yundefined ab',
+  ),
+  runs(
+    `const fn = mock.fn().mockReturnValue(7), spy = mock.spyOn(Math, 'abs');
+    Store.afterEach(mock.clearAll);
+    for (const name of 'tu') Store(name, () => log([fn(), Math.abs(-1), mock.mocked(fn).mock.calls.length, spy.mock.calls.length].join('')));`,
+    't:passed u:passed',
+    '7111 7111',
+  ),
   inTest('mock.timers.enable(); mock.timers.tick()', /number of milliseconds/),
 ];
 

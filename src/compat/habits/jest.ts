@@ -9,7 +9,9 @@ export const JEST_30: Habits = {
   emptyTable: 'error',
   titlesSpreadMixedRows: false,
   titleValues: 'full',
+  concurrentTestsOverlap: 'in-suite',
 
+  concurrentTestsRunEachHooks: false,
   testArgument: 'done',
   doneWithPromise: 'error',
   hasSuiteThis: true,
@@ -52,4 +54,4 @@ export const JEST_30: Habits = {
   domUrl: 'http://localhost/',
 };
 
-export const JEST_29: Habits = { ...JEST_30, toThrowComparesClass: false };
+export const JEST_29: Habits = { ...JEST_30, concurrentTestsOverlap: 'in-file', toThrowComparesClass: false };

@@ -10,7 +10,9 @@ export const MOCHA: Habits = {
   emptyTable: 'no-tests',
   titlesSpreadMixedRows: false,
   titleValues: 'full',
+  concurrentTestsOverlap: 'if-adjacent',
 
+  concurrentTestsRunEachHooks: true,
   testArgument: 'done',
   doneWithPromise: 'error',
   hasSuiteThis: true,

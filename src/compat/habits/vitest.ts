@@ -9,7 +9,9 @@ export const VITEST_3: Habits = {
   emptyTable: 'no-tests',
   titlesSpreadMixedRows: true,
   titleValues: 'truncated',
+  concurrentTestsOverlap: 'if-adjacent',
 
+  concurrentTestsRunEachHooks: true,
   testArgument: 'context',
   doneWithPromise: 'allowed',
   hasSuiteThis: false,

@@ -9,7 +9,7 @@ import type { TestContext } from '../../store/types.js';
 import { nextTurn, now } from '../../support/real.js';
 import { problemAt } from '../../support/stack.js';
 import { isThenable } from '../../support/values.js';
-import { Owner } from '../reporting/owner.js';
+import { Owner, runAs } from '../reporting/owner.js';
 import { FixtureScope } from './fixtures.js';
 import type { Step, StepEnd, Steps } from './steps.js';
 import type { Test } from './test-plan.js';
@@ -64,6 +64,10 @@ export class Attempt extends Owner implements TestSession {
 
   get handle(): object {
     return this.#test.entry.fn;
+  }
+
+  enter<Result>(run: () => Result): Result {
+    return runAs(this, run);
   }
 
   afterBody(check: () => unknown): void {

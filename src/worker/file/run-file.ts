@@ -50,6 +50,11 @@ export class FileRun implements FileSession {
     return owner instanceof Attempt ? owner : this.#tests?.attempt;
   }
 
+  isCallerShared(): boolean {
+    const owner = ownerOfCaller();
+    return this.#steps.isOverlapping && owner !== undefined && !(owner instanceof Attempt);
+  }
+
   afterImport(finish: () => Promise<void>): void {
     this.#finishes.push(finish);
     // Once tests run it is too late, which this reports.
