@@ -11,7 +11,7 @@ export function bindExpect<Target extends object>(target: Target, test: TestSess
     const isAssertion = typeof result === 'object' && result !== null && 'toBe' in result;
     return isAssertion ? bindExpect(result, test) : result;
   };
-  return new Proxy(target, {
+  return new Proxy<Target>(target, {
     apply: call,
     get(_target, key) {
       const value: unknown = Reflect.get(target, key);

@@ -1,5 +1,5 @@
 /* oxlint-disable no-explicit-any -- these stand for the loose types of three runners at once */
-import type { Expect, Mock, Mocked, Mocker } from '../expect/types.js';
+import type { Expect, Mocked, Mocker } from '../expect/types.js';
 import type { AnyFunction } from '../store/types.js';
 
 export interface CompatContext {

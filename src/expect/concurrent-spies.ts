@@ -5,6 +5,8 @@ import type { AnyFunction } from '../store/types.js';
 import { getOrCreate } from '../support/maps.js';
 
 const properties = new WeakMap<object, Map<PropertyKey, SharedProperty>>();
+/** Shared code reads a function inside a proxy that notices calls. If it writes that back, the proxy is taken off. */
+const behindWatched = new WeakMap<object, unknown>();
 
 function descriptorOf(target: object | null, key: PropertyKey): PropertyDescriptor | undefined {
   if (!target) return undefined;
@@ -77,16 +79,18 @@ class SharedProperty {
     const value: unknown = Reflect.get(this.#sourceOfCaller(), this.#key, receiver);
     if (!session.file?.isCallerShared()) return value;
     if (typeof value !== 'function') return (this.#onSharedUse(), value);
-    return new Proxy(value as AnyFunction, {
+    const watched = new Proxy(value as AnyFunction, {
       apply: (fn, self, args) => (this.#onSharedUse(), Reflect.apply(fn, self, args)),
       construct: (fn, args, newTarget) => (this.#onSharedUse(), Reflect.construct(fn, args, newTarget) as object),
     });
+    behindWatched.set(watched, value);
+    return watched;
   }
 
   #write(receiver: unknown, value: unknown): void {
     const source = this.#sourceOfCaller();
     const isData = receiver === this.#holder && 'value' in descriptorOf(source, this.#key)!;
-    Reflect.set(source, this.#key, value, isData ? source : receiver);
+    Reflect.set(source, this.#key, behindWatched.get(value as object) ?? value, isData ? source : receiver);
   }
 
   /** The use may have been meant for any of the spies, and none of them has seen it. */

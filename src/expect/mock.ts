@@ -106,7 +106,7 @@ export const mocker = {
     const isAccessor = accessor === 'get' || accessor === 'set';
     refuseExtra(isAccessor ? extra : [accessor, ...extra], "mock.spyOn(object, 'key').mockImplementation(fn)");
     const test = concurrentTest();
-    if (test && (isObject(target) || typeof target === 'function') && key in target)
+    if (test && isObject(target) && key in target)
       return createSpy(target, key, accessor, () => viewForSpy(holderOf(target, key), key, test));
     const before: unknown = accessor
       ? Object.getOwnPropertyDescriptor(target ?? {}, key)?.[accessor]
@@ -118,7 +118,7 @@ export const mocker = {
   },
   mocked(value: unknown, ...extra: unknown[]) {
     refuseExtra(extra, 'mock.mocked(value)');
-    if (isObject(value) || typeof value === 'function') return value;
+    if (isObject(value)) return value;
     throw new TypeError(`mock.mocked takes a mock function, or an object that has some, not ${inspect(value)}.`);
   },
   env(variables: unknown, ...extra: unknown[]) {
@@ -127,7 +127,8 @@ export const mocker = {
   },
   clearAll(...extra: unknown[]) {
     // As a hook it is given the context.
-    if (!(isObject(extra[0]) && 'cleanup' in extra[0])) refuseExtra(extra, 'mock.clearAll(), or fn.mockClear() for one mock');
+    if (!(isObject(extra[0]) && 'cleanup' in extra[0]))
+      refuseExtra(extra, 'mock.clearAll(), or fn.mockClear() for one mock');
     refuseInConcurrentTest('mock.clearAll', 'the recorded calls');
     spyLibrary().clearAllMocks();
   },

@@ -132,17 +132,11 @@ export class Snapshots {
     if (escapesLineBreaks) title = title.replaceAll('\r', '\\r').replaceAll('\n', '\\n');
     const takers = getOrCreate(this.#takers, title, () => []);
     const stale = takers.findIndex((taker) => taker.id === test.id && taker !== test);
-    const isShared = takers.slice(Math.max(0, stale)).some((taker) => taker.id !== test.id && taker.isConcurrent);
-    if (isShared && test.isConcurrent && !this.#file.oldHabits) {
-      throw new Error(
-        `Several concurrent tests are named "${title}", so the numbers of their snapshots would depend on which is ` +
-          'faster. Give each test a name of its own.',
-      );
-    }
-    // The numbers that an overlapping test has taken since then stay its own.
-    if (stale >= 0 && isShared) takers[stale] = test;
+    // The numbers that an overlapping test of the same title has taken since then stay its own.
+    const isOvertaken = stale >= 0 && takers.slice(stale).some((taker) => taker.id !== test.id);
+    if (isOvertaken) takers[stale] = test;
     else if (stale >= 0) takers.length = stale;
-    const key = `${title} ${stale >= 0 && isShared ? stale + 1 : takers.push(test)}`;
+    const key = `${title} ${isOvertaken ? stale + 1 : takers.push(test)}`;
     this.#file.report({ type: 'snapshot', key });
     return key;
   }

@@ -123,7 +123,12 @@ export function holderOf(target: object, key: PropertyKey): object {
 }
 
 /** `holder` gives another object to put the spy on. */
-export function createSpy(target: object, key: PropertyKey, accessor?: 'get' | 'set', holder?: () => object): MockFunction {
+export function createSpy(
+  target: object,
+  key: PropertyKey,
+  accessor?: 'get' | 'set',
+  holder?: () => object,
+): MockFunction {
   const spyOn = spyLibrary().spyOn as (...args: unknown[]) => MockFunction;
   try {
     const view = holder?.();

@@ -45,10 +45,12 @@ const note = (pid) => fs.appendFileSync('pids', pid + ' ');
 note(process.pid);
 `;
 
-function generate({ below, pick }) {
+/** `overlap` is a second source of randomness, so that a seed gives the same faults with and without concurrency. */
+function generate({ below, pick }, overlap) {
   const files = {};
   const expected = { tests: {}, errors: [] };
-  const options = (kind) => `{ timeout: ${kind === 'timeout' ? 100 : 60_000} }`;
+  const isConcurrent = () => overlap !== undefined && overlap.below(5) > 0;
+  const options = (kind) => `{ timeout: ${kind === 'timeout' ? 100 : 60_000}, concurrent: ${isConcurrent()} }`;
   for (let number = 0, count = 1 + below(3); number < count; number++) {
     const file = `testing/f${number}.ts`;
     if (below(10) === 0) {
@@ -80,7 +82,10 @@ function generate({ below, pick }) {
 describe('every test gets one result, the right one, and no process is left', { concurrency: 3 }, () => {
   for (const seed of new Set([...Array.from({ length: SUITES }, (_, at) => FIRST_SEED + at), SPLIT_HOOK_SEED])) {
     test(`seed ${seed}`, async () => {
-      const { files, expected, args } = generate(createRandom(seed));
+      const { files, expected, args } = generate(
+        createRandom(seed),
+        seed % 2 === 0 ? createRandom(seed + 1) : undefined,
+      );
       const chaotic = project(files);
       const { report } = await chaotic.report(args);
       assert.deepEqual(

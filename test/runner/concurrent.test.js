@@ -112,7 +112,7 @@ describe('concurrent tests', { concurrency: 2 }, () => {
           await Promise.all([meet('asked', 2), answer]);
           expect(get).not.toHaveBeenCalled();
         });
-        Store.each([1, 2])('same', { concurrent: true }, (t, n) => expect(n).toMatchSnapshot());`,
+        Store('beside', { concurrent: true }, () => {});`,
     }).write({
       'prices.ts': 'export function price() { return 0; }',
       'total.ts': "import { price } from './prices.ts'; export const total = () => price();",
@@ -121,7 +121,7 @@ describe('concurrent tests', { concurrency: 2 }, () => {
     const failed = report.tests.filter(({ status }) => status !== 'passed');
     assert.deepEqual(
       failed.map(({ failure }) => failure.message.split(',')[0]),
-      ['This concurrent test spies on "get"', 'Several concurrent tests are named "same"'],
+      ['This concurrent test spies on "get"'],
     );
   });
 
@@ -157,7 +157,8 @@ describe('concurrent tests', { concurrency: 2 }, () => {
     test(`overlap as in ${runner}`, async () => {
       const [name, major] = runner.split('@');
       const old = project({
-        'package.json': { type: 'module', devDependencies: { [name]: `^${major}.0.0` } },
+        'package.json': { type: 'module', devDependencies: { [name]: '*' } },
+        [`node_modules/${name}/package.json`]: { name, version: `${major}.0.0` },
         'a.test.js': HELPERS.replace(/^.*/, '') + code,
       });
       await old.passes(5, ['--compat']);

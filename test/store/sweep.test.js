@@ -141,7 +141,9 @@ const CALLS = [
   ...['', "'A', 'b'", "['A']", 'new Map()'].map((args) => inTest(`mock.env(${args})`, /takes an object/)),
   ...['1', 'null', 'true', "'a\\0b'"].map((value) => inTest(`mock.env({ A: ${value} })`, /A must be text/)),
   ...['', 'A=b'].map((name) => inTest(`mock.env({ '${name}': 'c' })`, /cannot be the name/)),
-  ...['env({}, {})', 'clearAll(mock.fn())', 'mocked({}, true)'].map((call) => inTest(`mock.${call}`, /would be ignored/)),
+  ...['env({}, {})', 'clearAll(mock.fn())', 'mocked({}, true)'].map((call) =>
+    inTest(`mock.${call}`, /would be ignored/),
+  ),
   inTest('mock.mocked(undefined)', /takes a mock function/),
   fails(`Store('t', { concurrent: 3 }, () => {});`, /true or false/),
   ...['env({})', 'clearAll()', 'timers.enable()', 'timers.tick(1)'].map((call) =>
