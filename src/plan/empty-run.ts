@@ -18,6 +18,12 @@ interface FileMatches {
 }
 
 const NOT_INCLUDED = ' That file is not among the test files; "include" in the config says which are.';
+/** Other runners have these as commands. */
+const NOT_COMMANDS = new Map([
+  ['run', ' To run all tests, give no command.'],
+  ['watch', ' For watch mode, write --watch.'],
+]);
+const USUAL_FOLDERS = ['test', 'tests', '__tests__', 'spec'];
 
 export function unmatchedFilters({ settings }: RunPlan, states: FileMatches[]): Filter[] {
   const matched = new Set(states.flatMap(({ matchedFilters }) => matchedFilters));
@@ -28,6 +34,7 @@ export function explainUnmatched(filters: Filter[], { testFiles }: RunPlan, stat
   return filters.map(({ text, path, isPartOfPath }) => {
     if (path !== undefined || isPartOfPath) return filterWarning(text);
     if (isFile(text)) return filterWarning(text, NOT_INCLUDED);
+    if (NOT_COMMANDS.has(text)) return filterWarning(text, NOT_COMMANDS.get(text));
     const [prefix, name] = /^(.*::)?(.*)$/s.exec(text)!.slice(1) as [string | undefined, string];
     const names = [...states.flatMap(({ unselected }) => unselected), ...(prefix ? [] : testFiles.keys())];
     return filterWarning(text, didYouMean(name, names));
@@ -35,8 +42,13 @@ export function explainUnmatched(filters: Filter[], { testFiles }: RunPlan, stat
 }
 
 export function whyNoFiles({ config: { root, options }, settings }: ProjectPlan): string {
-  if (options.include === undefined && !options.compat && !statOf(join(root, 'testing')))
-    return `there is no testing/ folder in ${root}. Create it and put a test file in it, or set "include" in the config. For tests written for Vitest, Jest or Mocha, add --compat.`;
+  if (options.include === undefined && !options.compat && !statOf(join(root, 'testing'))) {
+    const usual = USUAL_FOLDERS.find((name) => statOf(join(root, name))?.isDirectory());
+    const advice = usual
+      ? `To run the files in ${usual}/, set include: '${usual}' in store-run.config.ts.`
+      : 'Create it and put a test file in it, or set "include" in the config.';
+    return `there is no testing/ folder in ${root}. ${advice} For tests written for Vitest, Jest or Mocha, add --compat.`;
+  }
   const globs = includeOf(options, settings.compat).filter((glob) => !glob.startsWith('!'));
   return `no file in ${root} matches ${globs.join(' or ')}. Names that start with "_" or "." are left out.`;
 }

@@ -24,8 +24,9 @@ function readFilter(text: string, root: string, files: string[], pathWords: stri
 
 /** The filters that are no path, and yet a part of one. Only the tests can tell whether they are names. */
 export function wordsInPaths(filters: Filter[], files: string[]): string[] {
+  // "store-run run" is a habit from other runners. It must not quietly run only prune.ts.
   return filters
-    .filter(({ text, path }) => path === undefined && files.some((file) => pathHolds(file, text)))
+    .filter(({ text, path }) => path === undefined && text !== 'run' && files.some((file) => pathHolds(file, text)))
     .map(({ text }) => text);
 }
 

@@ -9,6 +9,8 @@ import type { EsModule } from './es-module.js';
 import { MockModule } from './mocks.js';
 import type { ModuleRecord, Origin } from './record.js';
 
+const MAX_LISTED = 12;
+
 export function notFoundError(
   root: string,
   specifier: string,
@@ -44,9 +46,19 @@ export function asyncRequireError(root: string, record: ModuleRecord): Error {
   return codedError('ERR_REQUIRE_ASYNC_MODULE', `require() cannot load ${reason}`);
 }
 
+function exportAdvice(name: string, names: string[]): string {
+  if (name !== 'default')
+    return names.join() === 'default'
+      ? ` It has only a default export: import ${name} from …`
+      : didYouMean(name, names);
+  if (names.length === 0) return '';
+  const listed = names.length > MAX_LISTED ? [...names.slice(0, MAX_LISTED), '…'] : names;
+  return ` It exports { ${listed.join(', ')} }.`;
+}
+
 function missingExportError(record: EsModule, index: number, name: string): Error {
   const request = record.shape.requests[index]!;
-  const advice = didYouMean(name, Object.keys(record.dependencies[index]!.namespaceFor('bundler')));
+  const advice = exportAdvice(name, Object.keys(record.dependencies[index]!.namespaceFor('bundler')));
   const message = `The module '${request.specifier}' does not provide an export named '${name}'.${advice}`;
   return errorAt(new SyntaxError(message), record.positionOf(request));
 }

@@ -1,9 +1,11 @@
 // One attempt of one test: its instance, the hooks around it, its body and its clean-ups.
 import { isGeneratorObject } from 'node:util/types';
 import type { Outcome } from '../../protocol.js';
+import type { Failure } from '../../report.js';
 import { describePlace } from '../../store/host.js';
 import { DETAILS, createSelf, invoke, type Hook, type Scope } from '../../store/registration.js';
-import { Skip, type TestSession } from '../../store/session.js';
+import { missingContextHint } from '../../store/row-hint.js';
+import { Skip, session, type TestSession } from '../../store/session.js';
 import { skipTest } from '../../store/skip.js';
 import type { TestContext } from '../../store/types.js';
 import { nextTurn, now } from '../../support/real.js';
@@ -169,9 +171,18 @@ export class Attempt extends Owner implements TestSession {
     return undefined;
   }
 
+  #withRowHint(failure: Failure): Failure {
+    const { fn, args } = this.#test.entry;
+    // An old runner's rows get no context.
+    const hint = session.file?.oldHabits ? undefined : missingContextHint(fn, args);
+    return hint ? { ...failure, message: `${failure.message}\n${hint}` } : failure;
+  }
+
   async #runBody(): Promise<boolean> {
     const end = await this.#steps.run(this.#step('The test'), this, () => this.#callBody());
-    if (!this.expectsFailure || end.how === 'cut' || (end.how === 'threw' && Skip.is(end.thrown))) {
+    if (!this.expectsFailure && end.how === 'threw' && !Skip.is(end.thrown)) {
+      this.fail(this.#withRowHint(this.#steps.describe(end.thrown, this.position)));
+    } else if (!this.expectsFailure || end.how === 'cut' || (end.how === 'threw' && Skip.is(end.thrown))) {
       this.#record(end);
     } else if (end.how === 'returned') {
       const message = 'The test is marked "fails", but it passed. Remove the mark.';

@@ -11,6 +11,7 @@ import { now } from '../../support/real.js';
 import { traceOf } from '../../support/stack.js';
 import { fitsInLines, within } from '../../support/value-size.js';
 import { isObject } from '../../support/values.js';
+import { addAdvice } from './advice.js';
 import { namesToShow, ownProperties } from './own-properties.js';
 
 const TEXT_LIMIT = 100_000;
@@ -168,6 +169,7 @@ function describe(root: string, thrown: unknown, fallback: Position | undefined,
   const properties = tryOrUndefined(() => propertiesOf(thrown, isAssertion, taken));
   if (properties) failure.properties = properties;
 
+  tryOrUndefined(() => addAdvice(root, failure, field));
   const hint = tryOrUndefined(() => cycleHint(root, thrown, failure));
   if (hint) failure.message += `\n\n${hint}`;
 
