@@ -104,15 +104,30 @@ export interface FileTask {
   alone?: string[];
   /** Workers that share a file each claim a test by creating a file whose path starts with this. */
   claimPrefix?: string;
+  /** The set-ups of fixtures that have failed in this run, by key. They are not tried again. */
+  failedFixtures?: Record<string, Failure>;
   /** The run is ending, and only needs to know which tests did not run. */
   isCollectOnly?: boolean;
   /** Files to go on with, for as long as the worker stays clean and they are quick. That spares a message for each. */
   batch?: FileTask[];
 }
 
+/** A worker or run fixture, as every process knows it. */
+export interface FixtureReference {
+  key: string;
+  /** The real path of the module whose top-level code makes it. */
+  module: string;
+  name: string;
+}
+
+/** How the set-up of a run fixture has ended. The value is what `v8.serialize` gives, in Base64. */
+export type FixtureAnswer = { value: string } | { failure: Failure } | { skipReason: string };
+
 export type Task =
   | FileTask
   | { kind: 'list'; file: string }
+  | { kind: 'fixture-setup'; file: string; fixture: FixtureReference }
+  | { kind: 'fixture-cleanup'; file: string }
   | { kind: 'global-setup'; file: string }
   | { kind: 'global-teardown'; file: string };
 
@@ -143,6 +158,8 @@ export interface Activity {
   tests: string[];
   /** The tests overlap, so it is not known which of them would be to blame. */
   isOverlap?: boolean;
+  /** How to give it longer, for the message of a timeout. */
+  advice?: string;
 }
 
 export interface PlannedTest extends TestIdentity {
@@ -172,7 +189,25 @@ export type SnapshotEvent =
   | { type: 'inline-snapshot'; path: string; line: number; column: number; text: string }
   | { type: 'file-snapshot'; path: string; text: string };
 
+/** The set-up of a fixture. While it lasts, its limit takes the place of the activity's. */
+export interface FixtureStep extends Pick<Activity, 'label' | 'limitMs' | 'advice'> {
+  /** Under which its failure is remembered. */
+  key?: string;
+}
+
+export type FixtureEvent =
+  | { type: 'fixture-step'; step?: FixtureStep }
+  | { type: 'fixture-failed'; key: string; failure: Failure }
+  /** The file uses a worker fixture. `isLocal`: it is the file that makes it. */
+  | { type: 'worker-fixture'; fixture: FixtureReference; isLocal: boolean }
+  /** The file, or with `isLasting` a fixture that outlives it, uses a run fixture, and waits for `answerPath`. */
+  | { type: 'run-fixture'; fixture: FixtureReference; isLasting: boolean; answerPath?: string }
+  /** What the worker's fixtures have loaded or read. */
+  | { type: 'fixture-inputs'; paths: string[]; isUnknown?: boolean }
+  | { type: 'fixture-answer'; answer: FixtureAnswer };
+
 export type WorkerEvent =
+  | FixtureEvent
   | SnapshotEvent
   | ({ type: 'activity' } & Activity)
   | { type: 'collected'; tests: PlannedTest[]; matchedFilters: string[]; unselected: string[]; isWhole: boolean }

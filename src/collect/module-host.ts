@@ -6,11 +6,12 @@ import type { ModuleRecord } from '../loader/runtime/record.js';
 import { adoptFromExports, replaceClass } from '../store/classes.js';
 import type { BareDecorator, Host, Place } from '../store/host.js';
 import { tests } from '../store/store.js';
-import type { AnyClass } from '../store/types.js';
+import type { AnyClass, Fixture } from '../store/types.js';
 import { userCallers, type Caller, type Position } from '../support/call-sites.js';
 import { getOrCreate } from '../support/maps.js';
 import { projectPath } from '../support/paths.js';
 import { isObject } from '../support/values.js';
+import { FixtureDefinitions } from './fixture-definitions.js';
 
 const STACK_DEPTH = 16;
 
@@ -28,6 +29,7 @@ function indexOf(sites: DecoratorSite[]): Map<string, DecoratorSite[]> {
 
 export class ModuleHost implements Host {
   readonly loader: Loader;
+  readonly fixtures: FixtureDefinitions;
   /** The discovered modules by real path, with the name that ids give them. */
   testFiles = new Map<string, string>();
   /** The discovered module that is being imported. */
@@ -50,6 +52,11 @@ export class ModuleHost implements Host {
         onDecorated: (declared, final) => replaceClass(tests, declared as AnyClass, final as AnyClass),
       },
     });
+    this.fixtures = new FixtureDefinitions(this.loader);
+  }
+
+  defineFixture(fixture: Fixture<unknown>): void {
+    this.fixtures.add(fixture);
   }
 
   #whileDecorating<Result>(declared: AnyClass, apply: () => Result): Result {

@@ -37,7 +37,8 @@ function hooksOf(suite: SuiteNode, suiteTimeout: number | undefined, { defaults 
       if (kind === 'beforeEach') own!.cleanup(result as AnyFunction);
       else undo = result as AnyFunction;
     };
-    const call: Hook['call'] = (_self, [own]) => {
+    const call: Hook['call'] = (_self, [context]) => {
+      const own = kind.endsWith('Each') ? context : undefined;
       if (!concurrentTestsRunEachHooks && kind.endsWith('Each') && session.file?.currentTest()?.isConcurrent) return;
       const result = run(fn, suite, own as TestContext | undefined);
       return isThenable(result)

@@ -1,6 +1,12 @@
 import type { RunSettings } from '../protocol.js';
+import type { Failure } from '../report.js';
 import type { FileState } from './file-state.js';
 import type { WorkerLoss } from './supervisor.js';
+
+export async function failureOf(loss: WorkerLoss, settings: RunSettings): Promise<Failure> {
+  const { describeLoss } = await import('./describe-loss.js');
+  return describeLoss(loss, settings).failure;
+}
 
 /** Records a worker's crash or timeout as a failure of the test, hook or import that it was running. */
 export async function blame(state: FileState, loss: WorkerLoss, settings: RunSettings): Promise<void> {

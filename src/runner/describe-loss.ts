@@ -51,7 +51,7 @@ export function describeLoss(
       ? ([
           'timeout',
           'TimeoutError',
-          `${label} timed out${activity ? ` after ${activity.limitMs} ms` : ''}. It blocked the event loop, so its worker was ended.`,
+          `${label} timed out${activity ? ` after ${activity.limitMs} ms` : ''}. It blocked the event loop, so its worker was ended.${activity?.advice ? ` ${activity.advice}` : ''}`,
         ] as const)
       : (['crash', 'WorkerCrash', `${label} ${howItEnded(loss)}`] as const);
   const failure = { kind, name, message, ...traceOf(settings.root, `${name}: ${message}${frames}`, fallback) };

@@ -5,11 +5,14 @@ import { getOrCreate } from '../support/maps.js';
 import type { FileState } from './file-state.js';
 import { GlobalSetup } from './global-setup.js';
 import type { Pool } from './pool/pool.js';
+import { SharedFixtures } from './shared-fixtures.js';
 
 export class GlobalSetups {
   readonly #pool: Pool;
   readonly #byRecipe = new Map<string, GlobalSetup>();
   readonly #byProject = new Map<string | undefined, GlobalSetup>();
+  /** The worker and run fixtures of each project. They live within its global set-up, and end before it does. */
+  readonly #fixtures = new Map<string | undefined, SharedFixtures>();
   readonly #unshown: GlobalOutput[] = [];
   #show = (output: GlobalOutput): void => void this.#unshown.push(output);
 
@@ -24,6 +27,19 @@ export class GlobalSetups {
   /** The paths that any of them has used. */
   get paths(): Set<string> {
     return new Set([...this.#byProject.values()].flatMap(({ dependencies }) => [...dependencies.paths]));
+  }
+
+  get fixtures(): SharedFixtures[] {
+    return [...this.#fixtures.values()];
+  }
+
+  /** All that has run outside the test files, with what it wrote. */
+  get writers(): Pick<FileState, 'written' | 'hasUnseenWork'>[] {
+    return [...this.states, ...this.fixtures.flatMap(({ holders }) => holders)];
+  }
+
+  fixturesOf(project: string | undefined): SharedFixtures {
+    return getOrCreate(this.#fixtures, project, () => new SharedFixtures(this.#pool, (output) => this.#show(output)));
   }
 
   dependenciesOf(project: string | undefined): Dependencies {
@@ -61,7 +77,7 @@ export class GlobalSetups {
 
   /** The last one goes first. With `keepsActive`, those that a later run can use are left as they are. */
   async tearDown(keepsActive = false): Promise<FileState[]> {
-    const states: FileState[] = [];
+    const states = (await Promise.all(this.fixtures.map((fixtures) => fixtures.endRun(keepsActive)))).flat();
     for (const setup of [...this.#byRecipe.values()].toReversed())
       if (!keepsActive || !setup.isActive) states.push(...(await setup.tearDown()));
     return states;

@@ -102,10 +102,13 @@ export class Run {
     const env = await this.globalSetups.setUp(own, project.globalSetup);
     if (!env) return undefined;
     const settings = { ...own, env };
+    const fixtures = this.globalSetups.fixturesOf(own.project);
+    await fixtures.startRun(env);
     this.#flagWarnings.push(...unfollowedFlags(settings));
     return {
       launch: launchOf(settings, settings.isDebugging),
       settings,
+      fixtures,
       workers: workersFor(this.#plan.project, project),
       retiresWorkers: kind === 'run' && (project.config.options.isolate ?? 'file') !== 'file',
     };
@@ -143,11 +146,21 @@ export class Run {
       );
       await this.#scheduler.run();
     } finally {
-      for (const state of await this.globalSetups.tearDown(this.#keepsSetup)) {
-        const { result, errors } = state.outcome();
-        if (errors.length > 0 || result.stdout || result.stderr) this.#endFile(state, true);
-      }
+      for (const state of await this.globalSetups.tearDown(this.#keepsSetup)) this.#endSetup(state);
     }
+  }
+
+  /** Reports what a global set-up or a shared fixture has left. A fixture's file may be reported already. */
+  #endSetup(state: FileState): void {
+    const { result, errors, counts } = state.outcome();
+    const known = this.outcomes.get(state.key);
+    if (!known && (errors.length > 0 || result.stdout || result.stderr)) return this.#endFile(state, true);
+    (known ?? [...this.outcomes.values()][0])?.counts.push(...counts);
+    if (!known) return;
+    known.result.stdout += result.stdout;
+    known.result.stderr += result.stderr;
+    known.errors.push(...errors);
+    for (const error of errors) this.#emit({ type: 'error', error });
   }
 
   async #saveSnapshots(conclusion: Conclusion): Promise<void> {

@@ -8,6 +8,7 @@ import { problemAt } from '../support/stack.js';
 import { blame } from './blame.js';
 import type { FileState } from './file-state.js';
 import type { Pool } from './pool/pool.js';
+import type { SharedFixtures } from './shared-fixtures.js';
 import { Supervisor } from './supervisor.js';
 import { roundMs, type TestState } from './test-state.js';
 
@@ -15,6 +16,7 @@ import { roundMs, type TestState } from './test-state.js';
 export interface ProjectSchedule {
   launch: LaunchSpec;
   settings: RunSettings;
+  fixtures: SharedFixtures;
   /** How many of the workers it may have at once. */
   workers: number;
   /** Whether each task gets a process of its own. */
@@ -192,7 +194,8 @@ export class Scheduler {
 
   async #runItem(first: WorkItem, task: Task, index: number): Promise<void> {
     const { pool, workers, startedAt, onFileStarted } = this.#schedule;
-    const { launch, settings, retiresWorkers } = this.#projectOf(first.state);
+    const { launch, settings, retiresWorkers, fixtures } = this.#projectOf(first.state);
+    if (task.kind === 'run') task.failedFixtures = fixtures.failed;
     this.#served[index] = settings.project;
     const batch = this.#takeBatch(first);
     let item = first;
@@ -202,6 +205,7 @@ export class Scheduler {
       startMs += durationMs;
     };
     const onEvent = (event: WorkerEvent): void => {
+      fixtures.onEvent(worker, item.state, event, settings);
       if (event.type !== 'next-file') return this.#onEvent(item, event);
       endSpan(event.durationMs);
       const ended = item;
@@ -224,6 +228,7 @@ export class Scheduler {
     const { state, role } = item;
     this.#lanes[index] = { item };
     this.#queue.unshift(...batch);
+    if ('loss' in end) await fixtures.onLoss(worker, end.loss, settings);
     if ('result' in end && end.result.isReusable && !retiresWorkers) pool.release(worker);
     else pool.retire(worker);
     // A worker that died before it began was broken by an earlier file, not by this one.

@@ -1,6 +1,6 @@
 // Watches over one task in one worker: passes its events on, and ends the worker when a step overstays its limit.
 import { setTimeout as sleep } from 'node:timers/promises';
-import type { Activity, RunSettings, Task, TaskResult, WorkerEvent } from '../protocol.js';
+import type { Activity, FixtureStep, RunSettings, Task, TaskResult, WorkerEvent } from '../protocol.js';
 import type { Exit } from './pool/tinypool-worker.js';
 import type { WorkerProcess } from './pool/worker-process.js';
 
@@ -15,6 +15,8 @@ export interface WorkerLoss {
   cause: 'timeout' | 'crash' | 'stopped';
   /** Missing if the worker never began the task. */
   activity: Activity | undefined;
+  /** The key of the fixture whose set-up is to blame. */
+  fixtureKey?: string;
   elapsedMs: number;
   exit: Exit;
   stdout: string;
@@ -34,6 +36,8 @@ export class Supervisor {
    */
   #elapsedMs = 0;
   #allowanceMs = 0;
+  /** The set-up that the activity waits for, and the activity's time before it. */
+  #fixture: { step: FixtureStep; elapsedBeforeMs: number } | undefined;
   #polledAt = performance.now();
   #graceMs = Infinity;
   #cause: WorkerLoss['cause'] | undefined;
@@ -84,15 +88,31 @@ export class Supervisor {
     worker.kill();
     const exit = fault ? { code: null, signal: null, error: new Error(fault) } : await worker.exited;
     const [stdout, stderr] = [worker.takeOutput('stdout'), worker.takeOutput('stderr')];
-    return { cause, activity: this.activity, elapsedMs: this.#elapsedMs, exit, stdout, stderr };
+    const { key, ...step } = (!this.activity?.isOverlap && this.#fixture?.step) || {};
+    const activity = this.activity && { ...this.activity, ...step };
+    return { cause, activity, fixtureKey: key, elapsedMs: this.#elapsedMs, exit, stdout, stderr };
   }
 
   #read(): void {
     for (const event of this.#worker.readEvents()) {
-      if (event.type === 'activity') [this.activity, this.#elapsedMs, this.#allowanceMs] = [event, 0, 0];
+      if (event.type === 'activity') this.#onActivity(event);
+      if (event.type === 'fixture-step') this.#onFixtureStep(event.step);
       if (event.type === 'allowance') this.#allowanceMs += event.ms;
       this.#onEvent(event);
     }
+  }
+
+  #onActivity(activity: Activity): void {
+    [this.activity, this.#elapsedMs, this.#allowanceMs] = [activity, 0, 0];
+    // Unless tests overlap, a new step means that nobody waits for the set-up any more.
+    if (!activity.isOverlap) this.#fixture = undefined;
+    else if (this.#fixture) this.#fixture.elapsedBeforeMs = 0;
+  }
+
+  #onFixtureStep(step: FixtureStep | undefined): void {
+    const elapsedBeforeMs = this.#fixture?.elapsedBeforeMs ?? this.#elapsedMs;
+    this.#fixture = step && { step, elapsedBeforeMs };
+    this.#elapsedMs = step ? 0 : elapsedBeforeMs;
   }
 
   #poll(): void {
@@ -104,7 +124,7 @@ export class Supervisor {
     if (this.#cause) return;
     this.#read();
     this.#worker.trimOutput();
-    const limitMs = this.activity?.limitMs ?? this.#startLimitMs;
+    const limitMs = (this.#fixture?.step ?? this.activity)?.limitMs ?? this.#startLimitMs;
     if (this.#graceMs <= 0) {
       this.#cause = 'stopped';
       this.#worker.kill();

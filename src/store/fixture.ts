@@ -1,19 +1,34 @@
 import { inspect } from 'node:util';
 import { checkKeys, parameterNames, refuseExtra, refuseGenerator } from './arguments.js';
-import type { Fixture } from './types.js';
+import { hosting } from './host.js';
+import type { Fixture, FixtureOptions, FixtureScopeName } from './types.js';
 
 const CLEANUP_ADVICE = 'Return the value, and give what comes after the test to f.cleanup(fn).';
 
-/** Describes a value that is set up when a test first uses it, once for that test or once for the file. */
+/** From the shortest life to the longest. */
+export const SCOPES: readonly FixtureScopeName[] = ['test', 'file', 'worker', 'run'];
+
+function checkOptions(name: string, options: FixtureOptions): void {
+  checkKeys(options, ['scope', 'timeout'], `the fixture "${name}"`);
+  const { scope = 'test', timeout } = options;
+  if (!SCOPES.includes(scope)) {
+    throw new TypeError(
+      `The scope of the fixture "${name}" must be 'test', 'file', 'worker' or 'run', not ${inspect(scope)}.`,
+    );
+  }
+  if (timeout !== undefined && !(typeof timeout === 'number' && timeout >= 0)) {
+    throw new TypeError(
+      `The timeout of the fixture "${name}" must be a number of milliseconds, not ${inspect(timeout)}.`,
+    );
+  }
+}
+
+/** Describes a value that is set up at its first use: once for a test, a file, a worker or the whole run. */
+export function fixture<Value>(name: string, setup: Fixture<Value>['setup'], options?: FixtureOptions): Fixture<Value>;
 export function fixture<Value>(
   name: string,
   setup: Fixture<Value>['setup'],
-  options?: { scope?: 'test' | 'file' },
-): Fixture<Value>;
-export function fixture<Value>(
-  name: string,
-  setup: Fixture<Value>['setup'],
-  options: { scope?: 'test' | 'file' } = {},
+  options: FixtureOptions = {},
   ...extra: unknown[]
 ): Fixture<Value> {
   if (typeof name !== 'string' || typeof setup !== 'function') {
@@ -24,10 +39,9 @@ export function fixture<Value>(
   if (/^(?:use|provide)$/.test(parameterNames(setup)[1] ?? '')) {
     throw new TypeError(`The fixture "${name}" gets one argument, and no "use" callback. ${CLEANUP_ADVICE}`);
   }
-  checkKeys(options, ['scope'], `the fixture "${name}"`);
-  const { scope = 'test' } = options;
-  if (scope !== 'test' && scope !== 'file') {
-    throw new TypeError(`The scope of the fixture "${name}" must be 'test' or 'file', not ${inspect(scope)}.`);
-  }
-  return { name, scope, setup };
+  checkOptions(name, options);
+  const { scope = 'test', timeout } = options;
+  const made: Fixture<Value> = { name, scope, setup, ...(timeout !== undefined && { timeout }) };
+  if (scope !== 'test' || timeout !== undefined) hosting.host.defineFixture?.(made);
+  return made;
 }

@@ -2,7 +2,7 @@
 import { userCallSites, type Position } from '../support/call-sites.js';
 import { findRoot, projectPath } from '../support/paths.js';
 import type { Modules } from './session.js';
-import type { AnyClass } from './types.js';
+import type { AnyClass, Fixture } from './types.js';
 
 export interface Place {
   /** Where the decorator or call is written. */
@@ -25,6 +25,8 @@ export interface Host {
   classInProgress?: AnyClass;
   /** Gives the modules that a mock acts on when no test run is in progress, as under collect(). */
   modulesToMock?(): Modules;
+  /** Notes where a fixture is made. Throws if it is one that could not be found again. */
+  defineFixture?(fixture: Fixture<unknown>): void;
   /** Throws when it is too late to register. */
   assertOpen?(what: string): void;
 }

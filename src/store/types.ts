@@ -57,9 +57,22 @@ export interface TestContext extends FixtureContext {
   };
 }
 
+export type FixtureScopeName = 'test' | 'file' | 'worker' | 'run';
+
+export interface FixtureOptions {
+  /** How long one value lives: for a test (the default), a file, a worker process or the whole run. */
+  scope?: FixtureScopeName;
+  /**
+   * Milliseconds for the set-up, and for each clean-up. 0 means no limit. Unless it is given, a fixture that outlasts a
+   * test gets six times the configured timeout, and any other counts as part of its test.
+   */
+  timeout?: number;
+}
+
 export interface Fixture<Value> {
   readonly name: string;
-  readonly scope: 'test' | 'file';
+  readonly scope: FixtureScopeName;
+  readonly timeout?: number;
   readonly setup: (context: FixtureContext) => Value | PromiseLike<Value>;
 }
 
@@ -211,6 +224,6 @@ export interface HookRegistrar<Fn extends AnyFunction, IsStatic extends boolean 
 export interface TestStore extends Registry<TestFunction, [context: TestContext]> {
   beforeEach: HookRegistrar<TestFunction>;
   afterEach: HookRegistrar<TestFunction>;
-  beforeAll: HookRegistrar<() => unknown, true>;
-  afterAll: HookRegistrar<() => unknown, true>;
+  beforeAll: HookRegistrar<(context: FixtureContext) => unknown, true>;
+  afterAll: HookRegistrar<(context: FixtureContext) => unknown, true>;
 }

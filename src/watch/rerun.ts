@@ -49,7 +49,7 @@ export class Rerun {
     }
     if (this.isReplaced) return undefined;
 
-    const ofSetup = [...run.outcomes].flatMap(([file, outcome]) => (suite.files.has(file) ? [] : [outcome]));
+    const ofSetup = [...run.outcomes.values()].filter(({ result }) => result.isGlobalSetup);
     const outcomes = [...suite.outcomes.values(), ...ofSetup];
     const errors = own.errors.filter((error) => !run.outcomes.has(fileKey(error)));
     const warnings = own.warnings.filter((one) => one.kind !== 'filter' && !run.outcomes.has(fileKey(one)));

@@ -253,7 +253,7 @@ export class Watch {
     }
     this.#screen.useStdout(!reporters.hasFormatOnStdout);
     this.#screen.showStart(reason);
-    this.#selfWrites.startRun(() => [...states, ...globalSetups.states]);
+    this.#selfWrites.startRun(() => [...states, ...globalSetups.writers]);
     const report = await rerun
       .finish(suite, this.filters.name !== '' || failedFiles.length > 0)
       .finally(() => this.#selfWrites.endRun());

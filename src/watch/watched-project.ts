@@ -45,6 +45,7 @@ export class WatchedProject {
   /** Returns true if the changes affect every file. The plan is then dropped, to be loaded again. */
   invalidate(changes: Change[], mayBeSave: boolean): boolean {
     const isTouched = touchedBy(changes);
+    for (const fixtures of this.globalSetups.fixtures) fixtures.noteChanges(changes);
     if (!this.plan) return mayBeSave || isTouched(this.sources);
     const mayMoveFolders = changes.some(({ kind }) => kind !== 'edited');
     const isOutdated =

@@ -3,6 +3,7 @@ import type { Envelope, Task, TaskResult } from '../protocol.js';
 import { now } from '../support/real.js';
 import { FileRun } from './file/run-file.js';
 import { Steps } from './file/steps.js';
+import { cleanUpFixtures, setUpRunFixture } from './fixture-tasks.js';
 import { collectIfDue } from './garbage-collection.js';
 import { setUpGlobally, tearDownGlobally } from './global-setup.js';
 import { guardProcess } from './process-guard.js';
@@ -21,12 +22,13 @@ guardProcess(() => steps);
 
 async function runFiles(state: WorkerState, first: Extract<Task, { kind: 'run' | 'list' }>): Promise<TaskResult> {
   const batch = first.kind === 'run' ? (first.batch ?? []) : [];
+  const failedFixtures = first.kind === 'run' ? first.failedFixtures : undefined;
   const endAt = now() + BATCH_MS;
   for (let task = first; ;) {
     const startedAt = now();
     const result = await new FileRun(state, steps!, task.file).run(task);
     if (!result.isReusable || batch.length === 0 || now() > endAt) return result;
-    task = batch.shift()!;
+    task = { ...batch.shift()!, failedFixtures };
     steps = new Steps(state.settings, task.file, state.isolation.handles);
     queueEvent({ type: 'next-file', durationMs: now() - startedAt });
   }
@@ -44,7 +46,9 @@ export async function handle({ task, settings }: Envelope): Promise<TaskResult> 
   steps = new Steps(worker.settings, task.file, worker.isolation.handles);
   try {
     if (task.kind === 'run' || task.kind === 'list') return await runFiles(worker, task);
-    await (task.kind === 'global-setup' ? setUpGlobally : tearDownGlobally)(worker, steps, task.file);
+    if (task.kind === 'fixture-setup') await setUpRunFixture(worker, steps, task.file, task.fixture);
+    else if (task.kind === 'fixture-cleanup') await cleanUpFixtures(worker, steps, task.file);
+    else await (task.kind === 'global-setup' ? setUpGlobally : tearDownGlobally)(worker, steps, task.file);
     return { isReusable: false };
   } finally {
     flushEvents();

@@ -67,6 +67,7 @@ export class WorkerState implements WorkerServices {
       allowsMissingExports: missingExport === 'undefined',
       readRequired: requireReadsThroughFs ? readAsNode : undefined,
       onUse: (path) => this.inputs.note(path),
+      onUseApart: (paths) => queueEvent({ type: 'fixture-inputs', paths }),
       takeWrites: () => this.#writes.takeNew(),
       onUnseen: () => this.#onUnseenWork(),
       onUnfollowed: (hook) => warnOfUnfollowedHook(hook),

@@ -18,6 +18,8 @@ export interface GraphOptions extends UncompiledOptions {
   readRequired?(file: string): string;
   /** Told once of each path of the project that is read or looked for. */
   onUse?(path: string): void;
+  /** Told of the paths that a module which is set apart has read or looked for. */
+  onUseApart?(paths: string[]): void;
   /** Told when modules have been found and are about to run, except for a require() while a file loads. */
   onLinked?(): void;
   onExecuted?(record: ModuleRecord): void;

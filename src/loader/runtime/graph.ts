@@ -4,6 +4,7 @@ import { withOriginalMethods } from '../../support/originals.js';
 import { COMPILER_PACKAGE } from '../../support/preloaded.js';
 import type { RequestKind, Resolution } from '../resolve/resolver.js';
 import { earlyReads, noteThrown } from './early-reads.js';
+import { ApartModules } from './apart-modules.js';
 import { EsModule } from './es-module.js';
 import { evaluate, waitsForAwait, type Evaluation } from './evaluate.js';
 import { ForeignModule } from './foreign-module.js';
@@ -29,12 +30,14 @@ export class ModuleGraph implements Evaluation {
   readonly #options: GraphOptions;
   /** Modules that outlive a reset. */
   readonly #kept = new Map<string, ModuleRecord>();
+  readonly #apart: ApartModules;
   #pendingInstantiations: unknown[] = [];
   #hasUsedNativeLoader = false;
 
   constructor(options: GraphOptions) {
     this.#options = options;
     this.used = new UsedPaths(options);
+    this.#apart = new ApartModules(options);
     this.factory = new ModuleFactory(options, this.used);
   }
 
@@ -153,7 +156,7 @@ export class ModuleGraph implements Evaluation {
     // Most calls ask for a module that has run already.
     const id =
       this.mocks.isEmpty && !this.interception?.isActive ? this.resolve(specifier, origin, 'require').id : undefined;
-    const known = id === undefined || this.checksFiles ? undefined : this.records.get(id);
+    const known = id === undefined || this.checksFiles || this.#apart.serves(origin) ? undefined : this.records.get(id);
     return known ?? this.link(specifier, origin, 'require');
   }
 
@@ -176,7 +179,8 @@ export class ModuleGraph implements Evaluation {
 
   #drop(record: ModuleRecord): void {
     if (this.records.get(record.id) === record) this.records.delete(record.id);
-    this.#kept.delete(record.id);
+    if (this.#apart.records.get(record.id) === record) this.#apart.records.delete(record.id);
+    else this.#kept.delete(record.id);
   }
 
   #request(
@@ -187,15 +191,20 @@ export class ModuleGraph implements Evaluation {
     isOptional = false,
   ): ModuleRecord {
     const resolution = this.#resolveRequest(specifier, origin, kind);
+    const isApart = this.#apart.serves(origin);
+    if (isApart) this.#apart.noteUse(origin, resolution);
     const mock =
-      this.mocks.isEmpty || origin.bypassesMocks ? undefined : this.mocks.find(specifier, origin, resolution);
+      isApart || this.mocks.isEmpty || origin.bypassesMocks
+        ? undefined
+        : this.mocks.find(specifier, origin, resolution);
     if (mock) return mock;
     const { id } = resolution;
     if (id === undefined) {
       if (isOptional && !specifier.startsWith('.')) return new ForeignModule(specifier, origin.record, () => {});
       throw this.notFoundError(specifier, origin, kind, resolution);
     }
-    const known = this.records.get(id);
+    const records = isApart ? this.#apart.records : this.records;
+    const known = records.get(id) ?? (isApart ? this.#kept.get(id) : undefined);
     if (known) return known;
 
     const loadKind = origin.settings.compile.dialect === 'tsc' ? 'require' : kind;
@@ -204,7 +213,7 @@ export class ModuleGraph implements Evaluation {
       : this.interception?.create(resolution, origin.record, loadKind);
     const record = hooked ?? this.factory.create(id, resolution, origin.record, kind, this.checksFiles);
     created.push(record);
-    this.records.set(id, record);
+    records.set(id, record);
     if (origin.record && this.#kept.get(origin.record.id) === origin.record) this.#kept.set(id, record);
     this.linkImportsOf(record, created);
     return record;
@@ -293,6 +302,18 @@ export class ModuleGraph implements Evaluation {
 
   async import(specifier: string, origin: Origin): Promise<ModuleRecord> {
     return this.evaluate(this.link(specifier, origin, 'import'), origin);
+  }
+
+  /** Imports instances of a module and its imports that no test file has. They stay for as long as the graph does. */
+  importApart(file: string): Promise<ModuleRecord> {
+    return this.import(file, { ...this.originOf(file), isApart: true });
+  }
+
+  /** The instance of a module that has begun to run and has not ended. */
+  unfinished(id: string): ModuleRecord | undefined {
+    return [this.#apart.records.get(id), this.records.get(id)].find(
+      (one) => one?.status === 'waiting' || one?.status === 'evaluating',
+    );
   }
 
   async evaluate(record: ModuleRecord, origin?: Origin): Promise<ModuleRecord> {

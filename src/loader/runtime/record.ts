@@ -17,6 +17,8 @@ export interface Origin {
   code?: Code;
   /** Whether to load the real module even if it is mocked. What that module imports may still be mocked. */
   bypassesMocks?: boolean;
+  /** Asks for an instance that no test file has. What that instance imports is set apart too. */
+  isApart?: boolean;
   /** The second argument of an `import()`. */
   importOptions?: { with?: object; assert?: object };
 }

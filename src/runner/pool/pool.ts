@@ -14,7 +14,7 @@ export class Pool {
   readonly #reaper: Reaper;
   readonly #idle: WorkerProcess[] = [];
   readonly #all = new Set<WorkerProcess>();
-  readonly #disposals = new Set<Promise<void>>();
+  readonly #disposals = new Map<WorkerProcess, Promise<void>>();
   /** The latest worker that had each id. The id is free once that worker is retired. */
   readonly #holders = new Map<number, WorkerProcess>();
   #started = 0;
@@ -80,14 +80,23 @@ export class Pool {
     return worker;
   }
 
+  /** Starts a process beside the workers. It runs no tests, and so has no id. */
+  startWithoutId(launch: LaunchSpec): WorkerProcess {
+    const worker = new WorkerProcess(join(this.folder, String(++this.#started)), this.#reaper, launch, 0);
+    this.#all.add(worker);
+    return worker;
+  }
+
   release(worker: WorkerProcess): void {
     this.#idle.unshift(worker);
   }
 
   retire(worker: WorkerProcess): void {
     if (!this.#all.delete(worker)) return;
-    const disposal: Promise<void> = worker.dispose().finally(() => this.#disposals.delete(disposal));
-    this.#disposals.add(disposal);
+    this.#disposals.set(
+      worker,
+      worker.dispose().finally(() => this.#disposals.delete(worker)),
+    );
   }
 
   /** Ends the idle workers, for example when what they keep between files is out of date. */
@@ -100,12 +109,12 @@ export class Pool {
 
   /** Kills every worker at once, for an exit that cannot wait. */
   killAll(): void {
-    for (const worker of this.#all) worker.kill();
+    for (const worker of [...this.#all, ...this.#disposals.keys()]) worker.kill();
   }
 
   async close(): Promise<void> {
     for (const worker of this.#all) this.retire(worker);
-    await Promise.all([...this.#disposals, this.#reaper.close()]);
+    await Promise.all([...this.#disposals.values(), this.#reaper.close()]);
     removeFolder(this.folder);
   }
 }

@@ -40,6 +40,9 @@ export class WorkerProcess {
   hasExited = false;
   /** Whether it has been given a task before. */
   isUsed = false;
+  isRetired = false;
+  /** Set if it holds fixtures. It is called, and waited for, before the process is ended. */
+  beforeEnd: (() => Promise<void>) | undefined;
   readonly #folder: string;
   readonly #reaper: Reaper;
   readonly #worker: TinypoolWorker;
@@ -160,6 +163,8 @@ export class WorkerProcess {
   }
 
   async dispose(): Promise<void> {
+    this.isRetired = true;
+    if (this.beforeEnd) await this.beforeEnd();
     this.kill();
     await this.exited;
     for (const descriptor of Object.values(this.#descriptors)) closeSync(descriptor);

@@ -101,9 +101,10 @@ export class Attempt extends Owner implements TestSession {
       for (const hook of hooks.toReversed()) if (hook.kind === 'afterEach') await this.#runHook(hook);
     }
     for (let cleanup; (cleanup = this.#fixtures.cleanups.pop());) {
-      this.#record(await this.#steps.run(this.#step(cleanup.label), this, cleanup.run));
+      const { run, ...own } = cleanup;
+      this.#record(await this.#steps.run({ ...this.#step(own.label), ...own }, this, run));
     }
-    this.#fixtures.isClosed = true;
+    this.#fixtures.close();
     for (let restore; (restore = this.#restores.pop());)
       this.#record(await this.#steps.run(this.#step('A clean-up'), this, restore));
     this.#areCleanUpsOver = true;

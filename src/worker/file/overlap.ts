@@ -21,6 +21,8 @@ export interface Clock {
   readonly owner: Owner;
   /** Moves forward by the time that does not count. */
   startedAt: number;
+  /** The time that it had used when it was stopped, for as long as it waits for a fixture. */
+  stoppedAtMs?: number;
   /** How long other code has held the thread since the event loop last turned. */
   waitedMs?: number;
   /** How much of its waiting, in all, was for code that is no step's. */
@@ -84,7 +86,7 @@ export class Overlap {
   /** The time that counts against a step's limit so far. */
   elapsedMs(clock: Clock): number {
     this.#count();
-    return now() - clock.startedAt - (this.#isBlocked ? (clock.waitedMs ?? 0) : 0);
+    return clock.stoppedAtMs ?? now() - clock.startedAt - (this.#isBlocked ? (clock.waitedMs ?? 0) : 0);
   }
 
   /** Tells the runner which tests run, and for how long the thread may stay with the code that holds it. */

@@ -14,6 +14,7 @@ import { Owner, ownerOfCaller } from '../reporting/owner.js';
 import { Attempt } from './attempt.js';
 import { withCompatAdvice } from './compat-advice.js';
 import { compatInstaller, mayWantDom } from './compat-installer.js';
+import { startFixtureSession } from './fixture-session.js';
 import { listTests } from './list.js';
 import { registrationWarnings } from './registration-warnings.js';
 import { TestRun } from './run-tests.js';
@@ -89,10 +90,15 @@ export class FileRun implements FileSession {
   }
 
   async run(task: Extract<Task, { kind: 'run' | 'list' }>): Promise<TaskResult> {
-    session.file = this;
-    const remaining = task.kind === 'run' ? task.remaining : undefined;
-    if (await this.#import(remaining)) await this.#runTests(task);
+    if (await this.load(task.kind === 'run' ? task : {})) await this.#runTests(task);
     return this.#cleanUp();
+  }
+
+  /** Imports the file, and tells whether that went well. */
+  load({ remaining, failedFixtures = {} }: Partial<FileTask> = {}): Promise<boolean> {
+    session.file = this;
+    startFixtureSession({ worker: this.#worker, steps: this.#steps, path: this.path, failed: failedFixtures });
+    return this.#import(remaining);
   }
 
   async #loadShared(): Promise<void> {

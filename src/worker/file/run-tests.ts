@@ -13,8 +13,9 @@ import { queueEvent } from '../reporting/journal.js';
 import type { OutputCapture } from '../reporting/output-capture.js';
 import { Owner } from '../reporting/owner.js';
 import { Attempt, hookLabel } from './attempt.js';
-import { FixtureScope } from './fixtures.js';
+import { FixtureScope, workerFixtures } from './fixtures.js';
 import type { Overlap } from './overlap.js';
+import { SetUp } from './set-up.js';
 import type { Step, Steps } from './steps.js';
 import { groupTests, type Test } from './test-plan.js';
 
@@ -28,7 +29,9 @@ export class TestRun {
   readonly #steps: Steps;
   readonly #capture: OutputCapture;
   readonly #fileOwner = new Owner();
-  readonly #fileFixtures = new FixtureScope(this.#fileOwner);
+  readonly #fileFixtures = new FixtureScope(this.#fileOwner, workerFixtures, 'file');
+  /** What the beforeAll and afterAll hooks of each open scope have to clean up. */
+  readonly #hookFixtures = new Map<Scope, FixtureScope>();
   readonly #openScopes = new Map<Scope, Promise<Blocker | undefined>>();
   /** Why the file's fixtures are to be aborted, once no test needs them any more. */
   #abortReason: Error | undefined;
@@ -49,7 +52,7 @@ export class TestRun {
   }
 
   isFileFixture(owner: Owner | undefined): boolean {
-    return owner === this.#fileOwner;
+    return owner instanceof SetUp;
   }
 
   async run(planned: Test[], { remaining, alone, claimPrefix }: FileTask): Promise<void> {
@@ -85,13 +88,20 @@ export class TestRun {
         for (const scope of test.scopes.toReversed()) if (lastUsers.get(scope) === test) await this.#close(scope);
     }
     for (const scope of [...this.#openScopes.keys()].toReversed()) await this.#close(scope);
-    for (let cleanup; (cleanup = this.#fileFixtures.cleanups.pop());) {
-      await this.#cleanUp(
-        { phase: 'after-all', label: cleanup.label, limitMs: this.#settings.timeout, tests: [] },
-        cleanup.run,
-      );
+    await this.#closeFixtures(this.#fileFixtures, this.#settings.timeout);
+  }
+
+  async #closeFixtures(fixtures: FixtureScope, limitMs: number): Promise<void> {
+    for (let cleanup; (cleanup = fixtures.cleanups.pop());) {
+      const { run, ...own } = cleanup;
+      await this.#cleanUp({ phase: 'after-all', limitMs, tests: [], ...own }, () => run());
     }
-    this.#fileFixtures.isClosed = true;
+    fixtures.close();
+  }
+
+  #callHook(hook: Hook, scope: Scope, owner: Owner): unknown {
+    const fixtures = getOrCreate(this.#hookFixtures, scope, () => new FixtureScope(owner, this.#fileFixtures, 'hooks'));
+    return hook.call(undefined, [fixtures.contextFor(undefined, owner)]);
   }
 
   async #runInLanes(testCount: number, runLane: (overlap: Overlap) => Promise<void>): Promise<void> {
@@ -157,7 +167,7 @@ export class TestRun {
     for (const hook of hooks) {
       const owner = new Owner(undefined, hook.place.position);
       const step = this.#hookStep(hook, scope, 'before-all', ids);
-      const end = await this.#steps.run(step, owner, () => hook.call(undefined, []));
+      const end = await this.#steps.run(step, owner, () => this.#callHook(hook, scope, owner));
       owner.isOpen = false;
       this.#capture.drain();
       if (end.how === 'threw' && Skip.is(end.thrown)) return { skipReason: end.thrown.message || undefined };
@@ -175,13 +185,16 @@ export class TestRun {
     if (!this.#openScopes.delete(scope)) return;
     for (const hook of scope.hooks.toReversed()) {
       if (hook.kind !== 'afterAll') continue;
-      await this.#cleanUp(this.#hookStep(hook, scope, 'after-all', []), () => hook.call(undefined, []));
+      await this.#cleanUp(this.#hookStep(hook, scope, 'after-all', []), (owner) => this.#callHook(hook, scope, owner));
     }
+    const fixtures = this.#hookFixtures.get(scope);
+    this.#hookFixtures.delete(scope);
+    if (fixtures) await this.#closeFixtures(fixtures, scope.timeout ?? this.#settings.timeout);
   }
 
-  async #cleanUp(step: Step, run: () => unknown): Promise<void> {
+  async #cleanUp(step: Step, run: (owner: Owner) => unknown): Promise<void> {
     const owner = new Owner(undefined, step.position);
-    await this.#steps.attempt(step, owner, run);
+    await this.#steps.attempt(step, owner, () => run(owner));
     owner.isOpen = false;
     this.#capture.drain();
     for (const failure of owner.failures) {

@@ -10,6 +10,7 @@ import { isThenable } from '../../support/values.js';
 import type { Handles } from '../isolation/handles.js';
 import { describeThrown } from '../reporting/describe-thrown.js';
 import { writeEvent } from '../reporting/journal.js';
+import { KnownFailure } from '../reporting/known-failure.js';
 import { asyncWork, ownerOfCaller, runAs, type Owner } from '../reporting/owner.js';
 import { Overlap, type Clock } from './overlap.js';
 import { watchForStall } from './stall.js';
@@ -41,6 +42,8 @@ interface Running extends Clock {
   unwatch?: () => void;
   end?: (end: StepEnd) => void;
   isCut?: boolean;
+  /** How many fixtures it is waiting for. */
+  pauses?: number;
 }
 
 export class Steps {
@@ -93,7 +96,7 @@ export class Steps {
   }
 
   #elapsedMs(running: Running): number {
-    return this.#overlap?.elapsedMs(running) ?? now() - running.startedAt;
+    return this.#overlap?.elapsedMs(running) ?? running.stoppedAtMs ?? now() - running.startedAt;
   }
 
   /** Whether it is time to yield to the event loop. A request to stop can only arrive through it. */
@@ -105,8 +108,8 @@ export class Steps {
 
   announce(activity: Activity): void {
     if (this.#overlap) return this.#overlap.announce();
-    const { phase, label, tests } = activity;
-    writeEvent({ type: 'activity', phase, label, tests, limitMs: this.#limitOf(activity) });
+    const { phase, label, tests, advice } = activity;
+    writeEvent({ type: 'activity', phase, label, tests, advice, limitMs: this.#limitOf(activity) });
   }
 
   #limitOf({ limitMs }: Activity, owner?: Owner): number {
@@ -167,8 +170,30 @@ export class Steps {
     if (running.end) this.#startTimer(running);
   }
 
+  /** Stops the clock of the owner's step until the result is called. */
+  pause(owner: Owner): () => void {
+    const running = this.#running.get(owner);
+    if (!running) return () => {};
+    running.stoppedAtMs = this.#elapsedMs(running);
+    running.pauses = (running.pauses ?? 0) + 1;
+    running.unwatch?.();
+    return () => {
+      if (--running.pauses! > 0) return;
+      const usedMs = running.stoppedAtMs!;
+      running.stoppedAtMs = undefined;
+      running.startedAt += this.#elapsedMs(running) - usedMs;
+      if (running.end) this.#startTimer(running);
+    };
+  }
+
+  /** Keeps a reason to abort from being reported when it is thrown. */
+  ignore(reason: Error): void {
+    this.#reported.add(reason);
+  }
+
   #startTimer(running: Running): void {
     running.unwatch?.();
+    if (running.pauses) return;
     const { label, limitMs } = running.step;
     const giveUp = (message?: string): void => {
       this.#taint(running.owner);
@@ -193,6 +218,7 @@ export class Steps {
   }
 
   #timeOut({ step, owner }: Running, message = `${step.label} timed out after ${step.limitMs} ms.`): void {
+    if (step.advice) message += ` ${step.advice}`;
     owner.fail({ kind: 'timeout', ...problemAt(this.#settings.root, 'TimeoutError', message, step.position) });
     this.#abandon(owner, Object.assign(new Error(message), { name: 'TimeoutError' }));
   }
@@ -209,6 +235,12 @@ export class Steps {
     this.#running.delete(running.owner);
     if (running.isCut || end.how === 'cut' || (end.how === 'threw' && this.#reported.has(end.thrown as object)))
       return CUT;
+    // A fixture's timeout or crash is never the failure that a test marked `fails` expects.
+    const known = end.how === 'threw' ? KnownFailure.in(end.thrown) : undefined;
+    if (known?.kind === 'timeout' || known?.kind === 'crash') {
+      running.owner.fail(known);
+      return CUT;
+    }
     // Code that blocks past its limit keeps the timer from firing.
     const { limitMs } = running.step;
     if (limitMs === 0 || elapsedMs <= limitMs) return end;
@@ -242,7 +274,7 @@ export class Steps {
     // The time that a diff takes is ours, so neither the runner nor the step counts it.
     const startedAt = now();
     writeEvent({ type: 'allowance', ms: DESCRIBE_LIMIT_MS });
-    const failure = describeThrown(this.#settings.root, thrown, fallback);
+    const failure = KnownFailure.in(thrown) ?? describeThrown(this.#settings.root, thrown, fallback);
     const tookMs = now() - startedAt;
     writeEvent({ type: 'allowance', ms: tookMs - DESCRIBE_LIMIT_MS });
     this.#overlap?.skip(tookMs);

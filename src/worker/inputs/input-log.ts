@@ -3,6 +3,7 @@ import { realpathSync } from 'node:fs';
 import { basename, dirname, join, sep } from 'node:path';
 import { OWN_FOLDER, isInPackage, listingOf, treeOf } from '../../support/paths.js';
 import { WORKER_FOLDER, flushEvents, queueEvent, writeEvent } from '../reporting/journal.js';
+import { ownerOfCaller } from '../reporting/owner.js';
 import type { Access } from './file-access.js';
 
 /** A test that walks a whole disk is simply taken to depend on everything. */
@@ -43,22 +44,27 @@ export class InputLog {
 
   /** Reports that the file has inputs that we cannot record, such as what another process or thread reads. */
   noteUnseen(): void {
+    if (ownerOfCaller()?.isLasting) queueEvent({ type: 'fixture-inputs', paths: [], isUnknown: true });
     writeEvent({ type: 'unseen' });
   }
 
   noteAccess(path: string, access: Access): void {
     if (isInPackage(path) || SYSTEM_FOLDERS.test(path) || this.#ownFolders.some((folder) => path.startsWith(folder)))
       return;
-    const key = access + path;
+    // A worker fixture's inputs count for every file that uses it, so they are noted apart from the file's.
+    const isLasting = ownerOfCaller()?.isLasting === true;
+    const key = `${isLasting} ${access}${path}`;
     if (this.#accesses.has(key) || this.#accesses.size >= MAX_ACCESSES) return;
     if (this.#accesses.add(key).size === MAX_ACCESSES) this.noteUnseen();
     if (access === 'write' || access === 'fill') {
       const real = join(realPathOf(dirname(path)), basename(path));
       return writeEvent({ type: 'wrote', path: access === 'fill' ? treeOf(real) : real });
     }
-    for (const one of new Set([path, realPathOf(path)])) {
-      this.note(access === 'list' ? listingOf(one) : access === 'copy' ? treeOf(one) : one);
-    }
+    const paths = [...new Set([path, realPathOf(path)])].map((one) =>
+      access === 'list' ? listingOf(one) : access === 'copy' ? treeOf(one) : one,
+    );
+    for (const one of paths) this.note(one);
+    if (isLasting) queueEvent({ type: 'fixture-inputs', paths });
     this.send();
   }
 }

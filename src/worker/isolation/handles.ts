@@ -6,6 +6,7 @@ import { plural } from '../../support/values.js';
 import { asyncWork } from '../reporting/owner.js';
 import { whenLoopIsEmpty } from './event-loop.js';
 import { Jobs } from './jobs.js';
+import { Lasting } from './lasting.js';
 import { Origins, type Leak, type Origin } from './origins.js';
 
 /** Work that is about to finish may still throw, so it is waited for. */
@@ -90,6 +91,7 @@ function isReferenced({ handle }: Tracked): boolean {
 
 export class Handles {
   readonly #jobs = new Jobs();
+  readonly #lasting = new Lasting();
   readonly #origins = new Origins();
   #isSettling = false;
   #timers: Timer[] = [];
@@ -103,9 +105,9 @@ export class Handles {
   constructor(closePools: () => void) {
     this.#closePools = closePools;
     createHook({
-      init: (_id, type, _trigger, resource) => {
+      init: (id, type, trigger, resource) => {
         asyncWork.count++;
-        if (type === 'PROMISE' || type === 'TickObject') return;
+        if (type === 'PROMISE' || type === 'TickObject' || this.#lasting.claim(id, type, trigger, resource)) return;
         if (type === 'Timeout') this.#addTimer(resource as Timer);
         else if (type === 'Immediate') this.#immediates.push(resource as never);
         else if (type in HANDLES)
@@ -133,6 +135,19 @@ export class Handles {
     this.#jobs.accept();
   }
 
+  /** From now on, what this value of a worker fixture holds when a file ends is not the file's. */
+  holdFor(value: unknown): void {
+    this.#lasting.addValue(value);
+  }
+
+  #leaveHeld(): void {
+    this.#sweep();
+    const held = this.#lasting.heldAmong([...this.#timers, ...this.#openHandles().map(({ handle }) => handle)]);
+    for (const resource of held) this.#lasting.add(resource);
+    this.#timers = this.#timers.filter((timer) => !held.has(timer));
+    this.#handles = this.#handles.filter(({ handle }) => !held.has(handle));
+  }
+
   #sweep(): void {
     this.#timers = this.#timers.filter((timer) => !timer._destroyed && !belongsToNode(timer));
     for (const timer of this.#timerOrigins.keys()) if (timer._destroyed) this.#timerOrigins.delete(timer);
@@ -155,6 +170,7 @@ export class Handles {
 
   /** Waits a little for work that is about to end, and closes the connections that are only kept for reuse. */
   async settle(): Promise<void> {
+    this.#leaveHeld();
     this.#isSettling = true;
     await this.waitForWork();
     this.#isSettling = false;
@@ -194,7 +210,7 @@ export class Handles {
   /** Pauses without keeping the event loop alive, to learn whether anything else does. */
   #pauseForJobs(): Promise<void> {
     if (!this.#jobs.mayBeBusy) return sleep(POLL_MS);
-    return new RealPromise((resolve) => {
+    return new RealPromise<void>((resolve) => {
       const cancel = whenLoopIsEmpty(() => {
         clearTimeout(timer);
         this.#jobs.markIdle();
@@ -204,12 +220,12 @@ export class Handles {
         cancel();
         resolve();
       }, POLL_MS).unref();
-    });
+    }).finally(this.#lasting.unreference());
   }
 
   /** Stops the file's timers, and tells what else is still open. */
   release(): Leftovers {
-    this.#sweep();
+    this.#leaveHeld();
     const open = this.#openHandles();
     const timers = this.#timers
       .filter((timer) => timer.hasRef())

@@ -14,6 +14,8 @@ export class Owner {
   /** Whether its code has made a promise, a timer or the like, which may yet fail. */
   hasStartedWork = false;
   isCleaningUp = false;
+  /** Whether it outlives the file, as a worker fixture does. What it opens is then no leak. */
+  isLasting = false;
   #controller: AbortController | undefined;
 
   constructor(test?: string, position?: Position) {
