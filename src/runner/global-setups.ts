@@ -34,7 +34,7 @@ export class GlobalSetups {
   }
 
   /** All that has run outside the test files, with what it wrote. */
-  get writers(): Pick<FileState, 'written' | 'hasUnseenWork'>[] {
+  get writers(): Pick<FileState, 'written' | 'hasUnseenWork' | 'dependencies'>[] {
     return [...this.states, ...this.fixtures.flatMap(({ holders }) => holders)];
   }
 

@@ -180,7 +180,9 @@ export class SharedFixtures {
     this.failed = {};
     await this.#end(
       ({ dependencies, needed, settings }) =>
-        !isDeepStrictEqual(settings.env, env) || isTouched(dependencies.paths) || [...needed].some(({ hasFailed, worker }) => hasFailed || worker.hasExited),
+        !isDeepStrictEqual(settings.env, env) ||
+        isTouched(dependencies.paths) ||
+        [...needed].some(({ hasFailed, worker }) => hasFailed || worker.hasExited),
     );
   }
 

@@ -16,7 +16,7 @@ const RUNS_KEPT = 4;
 interface RecentRun {
   startedAt: number;
   endedAt: number;
-  states(): FileState[];
+  states(): Pick<FileState, 'written' | 'hasUnseenWork' | 'dependencies'>[];
   /** The checksums of what tests wrote, as they left it. */
   left?: Map<string, number | undefined>;
 }
