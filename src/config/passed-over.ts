@@ -2,6 +2,7 @@
 import { dirname, join } from 'node:path';
 import type { Warning } from '../report.js';
 import { foldersUpward, projectPath } from '../support/paths.js';
+import type { Project } from './project.js';
 import { configFileIn, readManifest } from './read-config.js';
 import type { ResolvedProject } from './resolved-project.js';
 
@@ -13,13 +14,13 @@ function manifestWithConfig(folder: string): string | undefined {
   }
 }
 
-/** `files` are from `top`, and `followed` are the config files that the run has read. */
+/** `files` are the project's test files, from the top root. */
 export function passedOverConfigs(
-  top: string,
-  { name, root }: ResolvedProject,
+  { root: top, configSources: topSources, folders }: Project,
+  { name, root, configSources }: ResolvedProject,
   files: string[],
-  followed: string[],
 ): Warning[] {
+  const followed = [...topSources, ...configSources];
   // A project's own root counts, since an inline project does not read the config there.
   const seen = new Set([...foldersUpward(top), ...foldersUpward(dirname(root))]);
   const warnings: Warning[] = [];
@@ -31,7 +32,9 @@ export function passedOverConfigs(
       if (!config || followed.includes(config)) continue;
       const what = `${config.endsWith('.json') ? 'The "store-run" key of ' : ''}${projectPath(top, config)}`;
       const by = name === undefined ? 'this run' : `the project "${name}"`;
-      const advice = `To follow it, put '${projectPath(top, folder)}' in "projects".`;
+      const advice = folders.includes(folder)
+        ? 'That folder is a project of its own, so "exclude" its tests here.'
+        : `To follow it, put '${projectPath(top, folder)}' in "projects".`;
       warnings.push({
         kind: 'config',
         message: `${what} is not followed by ${by}, which has tests below it. ${advice}`,

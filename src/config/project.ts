@@ -69,8 +69,10 @@ export function selectedProjects({ root, options, projects }: Project): Resolved
   if (unknown === undefined) return projects.filter(({ name }) => wanted.length === 0 || wanted.includes(name!));
   if (names.length === 0)
     throw new UsageError(`--project names "${unknown}", but the config of ${root} has no "projects".`);
+  // A package is often called by its name without the scope.
+  const scoped = names.find((name) => name.endsWith(`/${unknown}`));
   throw new UsageError(
-    `--project names "${unknown}", which is not a project.${didYouMean(unknown, names)} The projects are ${names.join(', ')}.`,
+    `--project names "${unknown}", which is not a project.${didYouMean(scoped ?? unknown, names)} The projects are ${names.join(', ')}.`,
   );
 }
 

@@ -13,7 +13,7 @@ import type { ScriptCounts } from '../protocol.js';
 import type { Warning } from '../report.js';
 import { library } from '../support/library.js';
 import { getOrCreate } from '../support/maps.js';
-import { CONFIG_FILES, projectPath, statOf } from '../support/paths.js';
+import { CONFIG_FILES, isUnder, projectPath, statOf } from '../support/paths.js';
 import { messageOf } from '../support/usage-error.js';
 import { convertCounts } from './convert.js';
 
@@ -47,7 +47,7 @@ function excludedInProjects({ project }: RunPlan): string[] {
   const folders = project.projects.map(({ root }) => projectPath(project.root, root)).filter(Boolean);
   const escape = (path: string): string => library<typeof import('fast-glob')>('fast-glob').posix.escapePath(path);
   return withContents(
-    folders.flatMap((folder) => ['testing', ...CONFIG_FILES].map((name) => `${escape(folder)}/${name}`)),
+    folders.flatMap((folder) => ALWAYS_EXCLUDED.map((name) => `${escape(folder)}/${name}`)),
   );
 }
 
@@ -63,7 +63,9 @@ function filterOf(
     ...projects.flatMap(setupPathsOf).map((path) => projectPath(root, path)),
   ]);
   const isExcluded = picomatch([...exclude, ...excludedInProjects(plan)], { dot: true });
-  const isIncluded = include ? picomatch(include) : (file: string) => !file.startsWith('../');
+  const roots = projects.map((project) => projectPath(root, project.root)).filter(Boolean);
+  const isInside = (file: string): boolean => !file.startsWith('../') || roots.some((one) => isUnder(file, one));
+  const isIncluded = include ? picomatch(include) : isInside;
   const isScript = picomatch(SCRIPT_PATTERN.slice('**/'.length), { basename: true, dot: true });
   const reports = `${projectPath(root, folder)}/`;
   return (file) =>

@@ -24,17 +24,18 @@ const NOT_COMMANDS = new Map([
   ['watch', ' For watch mode, write --watch.'],
 ]);
 const USUAL_FOLDERS = ['test', 'tests', '__tests__', 'spec'];
+const NOT_IN_PROJECT = ' That file is not among the test files of the projects that --project names.';
 
 export function unmatchedFilters({ settings }: RunPlan, states: FileMatches[]): Filter[] {
   const matched = new Set(states.flatMap(({ matchedFilters }) => matchedFilters));
   return settings.selection.filters.filter(({ text }) => !matched.has(text));
 }
 
-export function explainUnmatched(filters: Filter[], { testFiles }: RunPlan, states: FileMatches[]): Warning[] {
+export function explainUnmatched(filters: Filter[], { project, testFiles }: RunPlan, states: FileMatches[]): Warning[] {
   return filters.map(({ text, path, isPartOfPath }) => {
     if (path !== undefined || isPartOfPath) return filterWarning(text);
-    if (isFile(text)) return filterWarning(text, NOT_INCLUDED);
     if (NOT_COMMANDS.has(text)) return filterWarning(text, NOT_COMMANDS.get(text));
+    if (isFile(text)) return filterWarning(text, project.options.project ? NOT_IN_PROJECT : NOT_INCLUDED);
     const [prefix, name] = /^(.*::)?(.*)$/s.exec(text)!.slice(1) as [string | undefined, string];
     const names = [...states.flatMap(({ unselected }) => unselected), ...(prefix ? [] : testFiles.keys())];
     return filterWarning(text, didYouMean(name, names));

@@ -201,8 +201,8 @@ export class Watch {
       await this.#runPlan({ ...plan, settings }, isNarrowed ? 'The affected files' : reason, failedFiles);
     } catch (error) {
       // A save cannot fix a bad flag on the command line, so that ends watch mode.
-      if (!(error instanceof UsageError) || (isFirst && this.#project.plan && error.message.startsWith('--')))
-        throw error;
+      if (!(error instanceof UsageError)) throw error;
+      if (isFirst && error.message.startsWith(this.#project.plan ? '--' : '--project')) throw error;
       this.#problem = { message: error.message, at: Date.now() };
       this.#watchDependencies(startedAt);
       // The same error is not printed again at once. If our output goes to a file in the project, that would cause a

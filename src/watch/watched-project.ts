@@ -59,11 +59,13 @@ export class WatchedProject {
 
   /** What has to be watched besides the dependencies of test files. */
   paths(): string[] {
-    // New test files may come where a link leads.
-    const linked = (this.plan?.projects ?? [])
-      .flatMap(({ settings }) => Object.values(settings.realPaths))
-      .map((path) => listingOf(dirname(path)));
-    return [...[...this.sources].filter(isFile), ...this.globalSetups.paths, ...linked];
+    // New test files may come where a link leads, and in a project that is outside the root.
+    const elsewhere = (this.plan?.projects ?? []).flatMap(({ settings: { realPaths, testFiles } }) => [
+      ...Object.values(realPaths),
+      ...testFiles.filter((file) => file.startsWith('../')).map((file) => join(this.root, file)),
+    ]);
+    const listings = elsewhere.map((path) => listingOf(dirname(path)));
+    return [...[...this.sources].filter(isFile), ...this.globalSetups.paths, ...listings];
   }
 
   /** Looks for test files again. */

@@ -169,10 +169,20 @@ describe('projects', { concurrency: 2 }, () => {
     assert.match(messagesOf(result), /"none" has no tests/);
   });
 
+  test('a config below the root that no project follows is named', async () => {
+    const app = project({ 'a/store-run.config.ts': 'export default {};', 'a/testing/a.ts': `${HEAD} Store('a', () => {});` });
+    assert.match(messagesOf(await app.report()), /^a\/store-run.config.ts is not followed/);
+    app.write({ 'store-run.config.ts': `export default { include: 'a/testing' };` });
+    assert.match(messagesOf(await app.passes(1)), /^a\/store-run.config.ts is not followed/);
+    app.write({ 'store-run.config.ts': `export default { include: 'a/testing', projects: ['.', 'a'] };` });
+    assert.match(messagesOf(await app.passes(2)), /"a" is nested in/);
+  });
+
   test('a bad list of projects is refused', async () => {
     const app = project({ 'a/package.json': { name: 'api' }, 'b/package.json': { 'store-run': { projects: ['.'] } } });
     for (const [projects, message, args] of [
       [['a'], /"apo", which is not a project. Did you mean "api"\?/, ['--project', 'apo']],
+      [[{ name: '@s/api' }, { name: 'app' }], /Did you mean "@s\/api"\?/, ['--watch', '--project', 'api']],
       [['a', { name: 'api' }], /Two projects are named "api": a and projects\[1\]/],
       [['c/*'], /"c\/\*", which matches no folder/],
       [['b'], /Projects cannot be nested/],
