@@ -1,5 +1,6 @@
 import { parseArgs } from 'node:util';
-import { OPTIONS, checkValue, type OptionSpec, type RunOptions } from '../config/options.js';
+import { checkValue, type OptionSpec } from '../config/option-spec.js';
+import { OPTIONS, type RunOptions } from '../config/options.js';
 import { didYouMean } from '../support/suggest.js';
 import { UsageError } from '../support/usage-error.js';
 

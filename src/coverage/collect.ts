@@ -46,9 +46,7 @@ function globsOf(root: string, options: CoverageOptions): { include?: string[]; 
 function excludedInProjects({ project }: RunPlan): string[] {
   const folders = project.projects.map(({ root }) => projectPath(project.root, root)).filter(Boolean);
   const escape = (path: string): string => library<typeof import('fast-glob')>('fast-glob').posix.escapePath(path);
-  return withContents(
-    folders.flatMap((folder) => ALWAYS_EXCLUDED.map((name) => `${escape(folder)}/${name}`)),
-  );
+  return withContents(folders.flatMap((folder) => ALWAYS_EXCLUDED.map((name) => `${escape(folder)}/${name}`)));
 }
 
 function filterOf(

@@ -170,7 +170,10 @@ describe('projects', { concurrency: 2 }, () => {
   });
 
   test('a config below the root that no project follows is named', async () => {
-    const app = project({ 'a/store-run.config.ts': 'export default {};', 'a/testing/a.ts': `${HEAD} Store('a', () => {});` });
+    const app = project({
+      'a/store-run.config.ts': 'export default {};',
+      'a/testing/a.ts': `${HEAD} Store('a', () => {});`,
+    });
     assert.match(messagesOf(await app.report()), /^a\/store-run.config.ts is not followed/);
     app.write({ 'store-run.config.ts': `export default { include: 'a/testing' };` });
     assert.match(messagesOf(await app.passes(1)), /^a\/store-run.config.ts is not followed/);

@@ -89,7 +89,7 @@ function dataOf(report: Report, root: string): PageData {
     success,
     totals: formatTotals(report, NO_COLOURS),
     facts: facts.filter(Boolean).join(' · '),
-    warnings: report.warnings.map(({ message }) => plainText(message)),
+    warnings: report.warnings.map(({ project, message }) => plainText(projectPrefix(project) + message)),
     rows: cases
       .toSorted((one, other) => Number(!one.failure) - Number(!other.failure))
       .map((one) => rowOf(one, byFile.get(fileKey(one)), root)),

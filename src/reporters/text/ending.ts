@@ -1,7 +1,7 @@
 // How the reporters for people end: warnings, then failures and errors in full, then the totals.
 import type { Project } from '../../config/project.js';
 import type { Report, RunError, TestResult } from '../../report.js';
-import { fileKey } from '../../support/file-key.js';
+import { fileKey, projectPrefix } from '../../support/file-key.js';
 import { countTestFiles } from '../../support/summary.js';
 import { plural } from '../../support/values.js';
 import type { Colours } from './colours.js';
@@ -64,7 +64,8 @@ export function formatEnding(report: Report, project: Project, colours: Colours)
   };
   const notes = [
     ...report.warnings.map(
-      ({ kind, message }) => `${yellow(kind === 'snapshot' ? 'Snapshots:' : 'Warning:')} ${plainText(message)}`,
+      ({ kind, project, message }) =>
+        `${yellow(kind === 'snapshot' ? 'Snapshots:' : 'Warning:')} ${plainText(projectPrefix(project) + message)}`,
     ),
     ...report.tests
       .filter(({ flaky }) => flaky)
