@@ -52,7 +52,7 @@ function areTwins({ actual, expected }: NonNullable<Explanation['sides']>): bool
 function explain(error: Thrown, site: AssertSite, unset: unknown, values: unknown[]): void {
   if (values[0] === unset) {
     // The condition itself threw, and V8 may have quoted one of the variables.
-    const variable = new RegExp(`${site.prefix.replaceAll('$', '\\$')}(\\d+)`, 'g');
+    const variable = new RegExp(`${site.prefix.replaceAll('$', '\\$')}(\\d+)\\b`, 'g');
     const message = error.message.replace(variable, (_name, index: string) => site.parts[Number(index)]![0]);
     if (message !== error.message) setMessage(error, message);
     return;
@@ -71,7 +71,7 @@ function explain(error: Thrown, site: AssertSite, unset: unknown, values: unknow
 }
 
 /** `values` has `unset` for each part that was not evaluated. The first is the whole condition. */
-export function explainAssert(error: unknown, site: string, unset: unknown, values: unknown[]): void {
+export function explainAssert(error: unknown, site: string, unset: unknown, ...values: unknown[]): void {
   try {
     if (types.isNativeError(error)) withOriginals(() => explain(error, parse(site) as AssertSite, unset, values));
   } catch {

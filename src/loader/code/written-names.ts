@@ -11,7 +11,7 @@ const OTHERS: [generated: RegExp, written: string][] = [
   [/\$\$m_*\.meta\b/g, 'import.meta'],
   [/\$\$m_*\.import\b/g, 'import'],
   [/\$\$(?:def|anonymous)_*(?![\w$])/g, 'default'],
-  [/\$\$(?:hoisted(?:At)?\d+|class\d+\$|part_*\d+_)[\w$]*/g, '<anonymous>'],
+  [/\$\$(?:hoisted(?:At)?\d+|class\d+\$|p_*\d)[\w$]*/g, '<anonymous>'],
 ];
 
 const parsed = new WeakMap<Compiled, ImportedName[]>();

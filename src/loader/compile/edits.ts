@@ -55,7 +55,10 @@ export class Edits {
       const length = (lineEnd >= 0 ? Math.min(end, lineEnd) : end) - start;
       const furtherLines = source.slice(start + length, end).replace(/[^\n]/g, ' ');
       output += source.slice(copied, start) + text.padEnd(length) + furtherLines;
-      if (text.length > length) shifts.push([line, start - lineStart, length, text.length - length]);
+      const last = shifts.at(-1);
+      // Insertions at one place count as one, which keeps the list short.
+      if (length === 0 && last?.[0] === line && last[1] === start - lineStart && last[2] === 0) last[3] += text.length;
+      else if (text.length > length) shifts.push([line, start - lineStart, length, text.length - length]);
       copied = end;
     }
     return { text: output + source.slice(copied), shifts };

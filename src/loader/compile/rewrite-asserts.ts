@@ -1,5 +1,5 @@
 // Has each `assert(condition)` keep the values of its parts in local variables, for the message of a failure.
-// `assert(f(x) > 1);` becomes, in short, `{let a,b,c;try{assert(a=(b=f(c=x))>1)}catch(e){explain(e,[a,b,c]);throw e}}`.
+// `assert(f(x) > 1);` becomes, in short, `{let a,b,c;try{assert(a=(b=f(c=x))>1)}catch(e){explain(e,a,b,c);throw e}}`.
 // Node's own function still gives the verdict, and nothing of ours is called while it passes.
 import type { AnyNode, CallExpression, Program } from 'acorn';
 import { library } from '../../support/library.js';
@@ -16,6 +16,7 @@ const MAX_LABEL = 100;
 const SELF_EVIDENT = /^(?:Literal|Super|PrivateIdentifier|SpreadElement|(?:ArrowFunction|Function|Class)Expression)$/;
 /** Their values only repeat those of their parts. */
 const COMPOSED = /^(?:Logical|Sequence|Array|Object|This)Expression$/;
+const MAY_SKIP = /\?|&&|\|\|/;
 const TEST_OPERATOR = /^(?:[!=]==?|[<>]=?|!|in|instanceof)$/;
 
 /** A test file as it was written, and the JavaScript that was made of it, if that differs. */
@@ -129,18 +130,23 @@ class AssertRewriter {
   }
 
   rewrite(holder: AnyNode, calls: CallExpression[], runtime: string): void {
-    const [unset, error] = [`${this.#prefix}Unset`, `${this.#prefix}Error`];
+    const [unset, error] = [`${this.#prefix}u`, `${this.#prefix}e`];
     const whole: Wrap = { start: holder.start, end: holder.end, before: '', after: '' };
     this.wraps.push(whole);
-    const sites = calls.map((call, index) => this.#record(call, `${this.#prefix}${index}_`));
+    const sites = calls.map((call, index) => this.#record(call, index > 0 ? `${this.#prefix}${index}_` : this.#prefix));
     const variables = sites.map(({ prefix, parts }) => parts.map((_part, index) => prefix + index));
     // A function's text may be run elsewhere, such as in a thread, where there is no runtime.
     const guard = `typeof ${runtime}=='object'&&`;
     const explain = sites.map(
       (site, index) =>
-        `${guard}${runtime}.explain(${error},${quote(JSON.stringify(site))},${unset},[${variables[index]}]);`,
+        `${guard}${runtime}.explain(${error},${quote(JSON.stringify(site))},${unset},${variables[index]});`,
     );
-    whole.before = `{let ${unset}={},${variables.flat().map((name) => `${name}=${unset}`)};try{`;
+    // Once the whole condition has its value, so has each part that cannot be skipped.
+    const declared = variables.flatMap((names, site) => {
+      const maySkip = MAY_SKIP.test(this.#code.slice(calls[site]!.start, calls[site]!.end));
+      return names.map((name, index) => (index === 0 || maySkip ? `${name}=${unset}` : name));
+    });
+    whole.before = `{let ${unset}={},${declared};try{`;
     whole.after = `}catch(${error}){${explain.join('')}throw ${error}}}`;
     if (holder.type !== 'ArrowFunctionExpression') return;
     // The body may stand in brackets, which are not part of its node.
@@ -175,12 +181,12 @@ class AssertRewriter {
         (label.match(/[\w$]*[_$][\w$]*/g) ?? []).every((word) => this.#written.source.includes(word));
       if (isKept) {
         // The comma keeps an anonymous function from being named after the variable.
-        const opening = /Function|Class|Sequence/.test(node.type) ? '(0,' : '(';
+        const [opening, closing] = /Function|Class|Sequence/.test(node.type) ? ['(0,', ')'] : ['', ''];
         this.wraps.push({
           start: node.start,
           end: node.end,
           before: `(${prefix}${parts.length}=${opening}`,
-          after: '))',
+          after: `${closing})`,
         });
         indexes.set(node, parts.length);
         parts.push([shortened(label, MAX_LABEL), isShown ? depth : -1]);
@@ -221,7 +227,7 @@ export function rewriteAsserts(
   edits: Edits,
   runtime: string,
 ): () => void {
-  const rewriter = new AssertRewriter(code, written, edits.freeName('$$part'));
+  const rewriter = new AssertRewriter(code, written, edits.freeName('$$p'));
   for (const [holder, calls] of findAssertCalls(program)) rewriter.rewrite(holder, calls, runtime);
   const outerFirst = rewriter.wraps.toSorted((one, other) => one.start - other.start || other.end - one.end);
   for (const { end, after } of outerFirst.toReversed()) edits.insert(end, after);
