@@ -147,6 +147,11 @@ export const WORKER_ID_VARIABLE = 'STORE_RUN_WORKER_ID';
 
 // From a worker to the runner
 
+type HookName = `${'before' | 'after'}${'Each' | 'All'}`;
+
+/** Where the user would set a time limit: in this call or decorator, with Mocha's `this`, or only in the config. */
+export type LimitSource = `${'' | '@'}Store${'' | `.${HookName}`}` | 'it' | HookName | 'this' | 'import' | 'config';
+
 /** What a worker is about to do, so that the runner knows what to blame if it never hears of it again. */
 export interface Activity {
   phase: 'import' | 'before-all' | 'test' | 'after-all';
@@ -160,6 +165,10 @@ export interface Activity {
   isOverlap?: boolean;
   /** How to give it longer, for the message of a timeout. */
   advice?: string;
+  /** Stands for the usual advice, which is too long to send with every step. */
+  limitSource?: LimitSource;
+  /** The test fixture that it is setting up. The runner learns this from `in-fixture`. */
+  fixture?: string;
 }
 
 export interface PlannedTest extends TestIdentity {
@@ -213,6 +222,8 @@ export type WorkerEvent =
   | { type: 'collected'; tests: PlannedTest[]; matchedFilters: string[]; unselected: string[]; isWhole: boolean }
   /** The file has ended cleanly after this long, and the next of the batch begins. */
   | { type: 'next-file'; durationMs: number }
+  /** The step in progress is setting up this test fixture, or without a name has gone on. */
+  | { type: 'in-fixture'; name?: string }
   | { type: 'listed'; tests: ListedTest[] }
   /** Part of the attempt in progress, or with `isLate` the doing of a test that has ended. */
   | { type: 'failure'; test: string; failure: Failure; isLate?: boolean }

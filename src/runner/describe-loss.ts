@@ -4,6 +4,7 @@ import { sourcePosition } from '../loader/code/stack-traces.js';
 import type { RunSettings } from '../protocol.js';
 import type { Failure } from '../report.js';
 import { isOwnFile, type Position } from '../support/call-sites.js';
+import { limitAdviceFor } from '../support/limit-advice.js';
 import { positionOfFrame, traceOf } from '../support/stack.js';
 import type { WorkerLoss } from './supervisor.js';
 
@@ -38,6 +39,16 @@ function howItEnded({ exit, stderr }: WorkerLoss): string {
     : `ended the worker with ${ending}.`;
 }
 
+function blockedMessage(label: string, activity: WorkerLoss['activity']): string {
+  const { limitMs = 0, fixture, advice, limitSource } = activity ?? {};
+  const lines = [
+    `${label} timed out${activity ? ` after ${limitMs} ms` : ''}. It blocked the event loop, so its worker was ended.`,
+    fixture !== undefined && `It was still setting up the fixture "${fixture}".`,
+    advice ?? (limitSource && limitAdviceFor(limitSource, limitMs)),
+  ];
+  return lines.filter(Boolean).join('\n');
+}
+
 export function describeLoss(
   loss: WorkerLoss,
   settings: RunSettings,
@@ -48,11 +59,7 @@ export function describeLoss(
   const label = activity?.label ?? 'Starting Node';
   const [kind, name, message] =
     cause === 'timeout'
-      ? ([
-          'timeout',
-          'TimeoutError',
-          `${label} timed out${activity ? ` after ${activity.limitMs} ms` : ''}. It blocked the event loop, so its worker was ended.${activity?.advice ? ` ${activity.advice}` : ''}`,
-        ] as const)
+      ? (['timeout', 'TimeoutError', blockedMessage(label, activity)] as const)
       : (['crash', 'WorkerCrash', `${label} ${howItEnded(loss)}`] as const);
   const failure = { kind, name, message, ...traceOf(settings.root, `${name}: ${message}${frames}`, fallback) };
   return { failure, stderr: loss.stderr.replace(TRACE, '') };

@@ -21,6 +21,7 @@ export class GlobalSetup {
   #env: RunSettings['env'] | undefined;
   #worker: WorkerProcess | undefined;
   #supervisor: Supervisor | undefined;
+  #isTornDown = false;
   readonly #show: (output: GlobalOutput) => void;
 
   constructor(pool: Pool, settings: RunSettings, show: (output: GlobalOutput) => void) {
@@ -57,6 +58,8 @@ export class GlobalSetup {
   }
 
   async tearDown(): Promise<FileState[]> {
+    if (this.#isTornDown) return this.states;
+    this.#isTornDown = true;
     this.#env = undefined;
     for (const state of this.states.toReversed()) {
       if (!this.#worker?.hasExited)

@@ -53,7 +53,8 @@ export class Run {
     this.#pool = pool;
     this.#emit = emit;
     this.globalSetups = globalSetups ?? new GlobalSetups(pool);
-    this.globalSetups.forgetEnded();
+    // A set-up that failed in the listing before this run is reported, not tried again.
+    if (keepsSetup) this.globalSetups.forgetEnded();
     this.#keepsSetup = keepsSetup;
     const budget = new ReportBudget();
     const settings = new Map(plan.projects.map((project) => [project, settingsOf(plan, project)]));

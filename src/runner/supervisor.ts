@@ -97,6 +97,7 @@ export class Supervisor {
     for (const event of this.#worker.readEvents()) {
       if (event.type === 'activity') this.#onActivity(event);
       if (event.type === 'fixture-step') this.#onFixtureStep(event.step);
+      if (event.type === 'in-fixture' && this.activity) this.activity.fixture = event.name;
       if (event.type === 'allowance') this.#allowanceMs += event.ms;
       this.#onEvent(event);
     }

@@ -182,7 +182,7 @@ export function scopesOfClass(state: RegistryState, record: ClassRecord): Scope[
     return {
       timeout: lineageOf(state, record).findLast(({ options }) => options.timeout !== undefined)?.options.timeout,
       hooks: fresh.flatMap(({ member, ...declared }) =>
-        createHooks(declared, (self) => {
+        createHooks({ ...declared, isMember: true }, (self) => {
           if (member.isStatic) return [functionOf(member, record.final), record.final];
           // A static test has no instance for an instance hook to prepare.
           return self && self !== record.final ? [functionOf(member, self), self] : undefined;

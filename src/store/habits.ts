@@ -42,6 +42,9 @@ export interface Habits {
   hooksReturnCleanups: boolean;
   /** The time limit of a hook that does not give its own. */
   hookTimeout: 'as-tests' | 'twice-the-default';
+  /** How a test or hook gets a time limit of its own, and the call that moves fake time. A timeout names them. */
+  limitIsSetBy: 'option' | 'argument' | 'this';
+  movesClockWith: string;
   /** What happens to a hook that is declared while tests run. */
   hookInsideTest: 'error' | 'warning';
   /** Whether an uncaught error is left to a test's own listener on `process`. */
@@ -133,6 +136,8 @@ export const OWN_HABITS: Habits = {
   afterHooksRun: 'in-reverse',
   hooksReturnCleanups: false,
   hookTimeout: 'as-tests',
+  limitIsSetBy: 'option',
+  movesClockWith: 'mock.timers.tickAsync',
   hookInsideTest: 'error',
   listenersHandleUncaught: false,
 

@@ -9,6 +9,8 @@ export interface Hook {
   kind: HookKind;
   place: Place;
   timeout?: number;
+  /** Whether it is a decorated member of a class. */
+  isMember?: boolean;
   /** `self` is the instance that the test runs on. */
   call(self: object | undefined, args: unknown[]): unknown;
 }

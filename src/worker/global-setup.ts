@@ -13,7 +13,7 @@ async function runStep(worker: WorkerState, steps: Steps, label: string, body: (
   const owner = new Owner();
   // Such work as starting a database should not depend on how tight the tests' own limit is.
   const limitMs = worker.settings.timeout && Math.max(60_000, worker.settings.timeout * IMPORT_LIMIT_FACTOR);
-  await steps.attempt({ phase: 'after-all', label, limitMs, tests: [] }, owner, body);
+  await steps.attempt({ phase: 'after-all', label, limitMs, limitSource: 'config', tests: [] }, owner, body);
   owner.isOpen = false;
   worker.capture.endFile();
   for (const failure of owner.failures)

@@ -19,6 +19,8 @@ export const JEST_30: Habits = {
   afterHooksRun: 'in-order',
   hooksReturnCleanups: false,
   hookTimeout: 'as-tests',
+  limitIsSetBy: 'argument',
+  movesClockWith: 'jest.advanceTimersByTimeAsync',
   hookInsideTest: 'error',
   listenersHandleUncaught: false,
 

@@ -20,6 +20,8 @@ export const MOCHA: Habits = {
   afterHooksRun: 'in-order',
   hooksReturnCleanups: false,
   hookTimeout: 'as-tests',
+  limitIsSetBy: 'this',
+  movesClockWith: 'clock.tickAsync',
   hookInsideTest: 'warning',
   listenersHandleUncaught: false,
 

@@ -19,6 +19,8 @@ export const VITEST_3: Habits = {
   afterHooksRun: 'in-reverse',
   hooksReturnCleanups: true,
   hookTimeout: 'twice-the-default',
+  limitIsSetBy: 'argument',
+  movesClockWith: 'vi.advanceTimersByTimeAsync',
   hookInsideTest: 'warning',
   listenersHandleUncaught: true,
 

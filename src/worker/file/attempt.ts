@@ -15,6 +15,7 @@ import { Owner, runAs } from '../reporting/owner.js';
 import { FixtureScope } from './fixtures.js';
 import type { Step, StepEnd, Steps } from './steps.js';
 import type { Test } from './test-plan.js';
+import { limitSourceOf } from './timeouts.js';
 
 export function hookLabel({ kind, place }: Hook): string {
   return `The ${kind} hook at ${describePlace(place)}`;
@@ -122,6 +123,10 @@ export class Attempt extends Owner implements TestSession {
       phase: 'test',
       label,
       limitMs: hook?.timeout ?? timeout,
+      limitSource: limitSourceOf(
+        hook ? hook.isMember : this.#test.entry[DETAILS].declaration.member !== undefined,
+        hook?.kind,
+      ),
       tests: [this.id],
       position: (hook?.place ?? place).position,
     };

@@ -13,6 +13,7 @@ import { fixtureSession } from './fixture-session.js';
 import { recordGlobalChanges } from './global-changes.js';
 import { SetUp, limitAdvice, limitOf } from './set-up.js';
 import { fetchFromRun, referenceOf, setUpInWorker } from './shared-fixtures.js';
+import { timeSetUp } from './timeouts.js';
 
 interface Instance {
   fixture: Fixture<unknown>;
@@ -188,7 +189,9 @@ export class FixtureScope {
       enterFile(instance);
     }
     if (scope === 'test' && fixture.timeout === undefined)
-      return (instance.value ??= runAs(this.#owner, async () => fixture.setup(this.contextFor(instance))));
+      return (instance.value ??= runAs(this.#owner, () =>
+        timeSetUp(this.#owner, fixture.name, () => fixture.setup(this.contextFor(instance))),
+      ));
     return instance.setUp?.waitFor(waiter) ?? holder.#start(instance, waiter);
   }
 

@@ -118,6 +118,7 @@ export class FileRun implements FileSession {
       phase: 'import',
       label: `The import of ${this.name}`,
       limitMs: settings.timeout * IMPORT_LIMIT_FACTOR,
+      limitSource: 'import',
       tests: ids,
     } as const;
     host.assertOpen = undefined;

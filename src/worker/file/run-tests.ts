@@ -18,6 +18,7 @@ import type { Overlap } from './overlap.js';
 import { SetUp } from './set-up.js';
 import type { Step, Steps } from './steps.js';
 import { groupTests, type Test } from './test-plan.js';
+import { limitSourceOf } from './timeouts.js';
 
 /** Why the tests of a scope cannot run. */
 type Blocker = { failure: Failure } | { skipReason: string | undefined };
@@ -146,6 +147,7 @@ export class TestRun {
       phase,
       label: hookLabel(hook),
       limitMs: hook.timeout ?? scope.timeout ?? this.#settings.timeout,
+      limitSource: limitSourceOf(hook.isMember, hook.kind),
       tests,
       position: hook.place.position,
     };

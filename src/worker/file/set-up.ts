@@ -11,6 +11,7 @@ import { Owner, runAs } from '../reporting/owner.js';
 import { fixtureSession } from './fixture-session.js';
 import { watchForStall } from './stall.js';
 import { IMPORT_LIMIT_FACTOR } from './steps.js';
+import { timeoutMessage } from './timeouts.js';
 
 const MAX_TIMER_MS = 2 ** 31 - 1;
 /** A worker that waits for another process shows the runner this often that it is not blocked. */
@@ -162,8 +163,8 @@ export class SetUp extends Owner {
 
   #timeOut(why?: string): void {
     const { steps, worker } = fixtureSession();
-    const message =
-      why ?? `${this.#label} timed out after ${this.#limitMs} ms. ${limitAdvice(this.#fixture, this.#limitMs)}`;
+    const step = { label: this.#label, limitMs: this.#limitMs, advice: limitAdvice(this.#fixture, this.#limitMs) };
+    const message = timeoutMessage(step, this, 0, why);
     const reason = Object.assign(new Error(message), { name: 'TimeoutError' });
     steps.isTainted = true;
     this.fail({ kind: 'timeout', ...problemAt(worker.settings.root, 'TimeoutError', message, this.position) });

@@ -14,6 +14,7 @@ import { KnownFailure } from '../reporting/known-failure.js';
 import { asyncWork, ownerOfCaller, runAs, type Owner } from '../reporting/owner.js';
 import { Overlap, type Clock } from './overlap.js';
 import { watchForStall } from './stall.js';
+import { timeoutMessage } from './timeouts.js';
 
 /** An import may take this many times as long as a test. */
 export const IMPORT_LIMIT_FACTOR = 6;
@@ -108,8 +109,8 @@ export class Steps {
 
   announce(activity: Activity): void {
     if (this.#overlap) return this.#overlap.announce();
-    const { phase, label, tests, advice } = activity;
-    writeEvent({ type: 'activity', phase, label, tests, advice, limitMs: this.#limitOf(activity) });
+    const { phase, label, tests, advice, limitSource } = activity;
+    writeEvent({ type: 'activity', phase, label, tests, advice, limitSource, limitMs: this.#limitOf(activity) });
   }
 
   #limitOf({ limitMs }: Activity, owner?: Owner): number {
@@ -122,6 +123,8 @@ export class Steps {
 
   run(wanted: Step, owner: Owner, body: () => unknown): StepEnd | Promise<StepEnd> {
     const step = { ...wanted, limitMs: this.#limitOf(wanted, owner) };
+    // No setting can lengthen the short time that is left to a worker on its way out.
+    if (step.limitMs !== wanted.limitMs) step.limitSource = undefined;
     this.#overlap?.enter(owner);
     const running: Running = { step, owner, startedAt: now() };
     this.#running.set(owner, running);
@@ -217,8 +220,8 @@ export class Steps {
     if (owner) this.#tainters.add(owner);
   }
 
-  #timeOut({ step, owner }: Running, message = `${step.label} timed out after ${step.limitMs} ms.`): void {
-    if (step.advice) message += ` ${step.advice}`;
+  #timeOut({ step, owner, startedAt }: Running, stall?: string): void {
+    const message = timeoutMessage(step, owner, startedAt, stall);
     owner.fail({ kind: 'timeout', ...problemAt(this.#settings.root, 'TimeoutError', message, step.position) });
     this.#abandon(owner, Object.assign(new Error(message), { name: 'TimeoutError' }));
   }

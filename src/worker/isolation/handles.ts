@@ -111,7 +111,7 @@ export class Handles {
         if (type === 'Timeout') this.#addTimer(resource as Timer);
         else if (type === 'Immediate') this.#immediates.push(resource as never);
         else if (type in HANDLES)
-          this.#handles.push({ kind: HANDLES[type]!, handle: resource, origin: this.#origins.here(true) });
+          this.#handles.push({ kind: HANDLES[type]!, handle: resource, origin: this.#origins.here(type) });
         else this.#jobs.add(type, resource);
         if (this.#timers.length + this.#immediates.length > this.#sweepAt) this.#sweep();
       },
@@ -122,7 +122,7 @@ export class Handles {
     this.#timers.push(timer);
     // A short timer is waited for. It can only leak as one of a chain, which then goes on after the last test.
     if (timer._repeat !== null || timer._idleTimeout > TIMER_WAIT_MS || this.#isSettling)
-      this.#timerOrigins.set(timer, this.#origins.here(true));
+      this.#timerOrigins.set(timer, this.#origins.here(timer._idleTimeout, this.#isSettling));
   }
 
   /** Stops tracking what is open now, so that no file is blamed for it. */

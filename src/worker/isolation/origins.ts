@@ -5,8 +5,12 @@ import { projectPath } from '../../support/paths.js';
 import { lazyStack, userFramesOf } from '../../support/stack.js';
 import { ownerOfCaller, type Owner } from '../reporting/owner.js';
 
-/** A stack costs some microseconds, so a test that opens thousands of things gets one for the first ones only. */
-const STACKS_PER_OWNER = 200;
+/**
+ * A stack costs tens of microseconds, so only the first things that a file opens are sure to get one. After those, each
+ * test gets one for the first thing of each sort, such as a timer of 5000 ms.
+ */
+const STACKS_PER_FILE = 300;
+const SORTS_PER_OWNER = 20;
 const MAX_LINES = 10;
 
 export interface Origin {
@@ -23,22 +27,27 @@ interface Server {
 }
 
 export class Origins {
-  #stackCounts = new WeakMap<object, number>();
+  #stackCount = 0;
+  #sorts = new WeakMap<object, Set<string | number>>();
   #servers: [WeakRef<Server>, Origin][] = [];
 
   constructor() {
     // With a host name, a server gets its handle only after a look-up, when the caller is no longer on the stack.
     subscribe('tracing:net.server.listen:asyncStart', (message) => {
-      this.#servers.push([new WeakRef((message as { server: Server }).server), this.here(true)]);
+      this.#servers.push([new WeakRef((message as { server: Server }).server), this.here('listen')]);
     });
   }
 
-  here(wantsStack: boolean): Origin {
+  here(sort: string | number, needsStack = false): Origin {
     const owner = ownerOfCaller();
-    const count = wantsStack ? (this.#stackCounts.get(owner ?? this) ?? 0) : Infinity;
-    if (count >= STACKS_PER_OWNER) return { owner };
-    this.#stackCounts.set(owner ?? this, count + 1);
-    return { owner, stack: lazyStack() };
+    const wantsStack = needsStack || this.#stackCount++ < STACKS_PER_FILE || this.#isFirstOfSort(owner ?? this, sort);
+    return wantsStack ? { owner, stack: lazyStack() } : { owner };
+  }
+
+  #isFirstOfSort(owner: object, sort: string | number): boolean {
+    let sorts = this.#sorts.get(owner);
+    if (!sorts) this.#sorts.set(owner, (sorts = new Set()));
+    return sorts.size < SORTS_PER_OWNER && sorts.size < sorts.add(sort).size;
   }
 
   ofServer(handle: object): Origin | undefined {
@@ -46,7 +55,8 @@ export class Origins {
   }
 
   reset(): void {
-    this.#stackCounts = new WeakMap();
+    this.#stackCount = 0;
+    this.#sorts = new WeakMap();
     this.#servers = [];
   }
 }
@@ -63,7 +73,10 @@ function describeOrigin({ owner, stack }: Origin, root: string): string {
 
 /** `counts` are such as "2 timers". */
 export function describeLeaks(root: string, file: string, counts: string[], leaks: Leak[]): string {
-  const lines = [...new Set(leaks.map((leak) => `  ${leak.kind} opened${describeOrigin(leak, root)}`))];
+  // A socket that a server has accepted was opened by nobody.
+  const lines = [
+    ...new Set(leaks.filter(({ owner }) => owner).map((leak) => `  ${leak.kind} opened${describeOrigin(leak, root)}`)),
+  ];
   if (lines.length > MAX_LINES) lines.splice(MAX_LINES, Infinity, `  and ${lines.length - MAX_LINES} more`);
   const heading = `${file} leaked ${counts.join(', ')}. Close what a test opens, in a hook or with cleanup().`;
   return [heading, ...lines].join('\n');
