@@ -34,6 +34,8 @@ export class TestRun {
   /** What the beforeAll and afterAll hooks of each open scope have to clean up. */
   readonly #hookFixtures = new Map<Scope, FixtureScope>();
   readonly #openScopes = new Map<Scope, Promise<Blocker | undefined>>();
+  /** The scopes whose beforeAll hooks have passed. Their tests need not wait, which is measurable in a large file. */
+  readonly #readyScopes = new Set<Scope>();
   /** Why the file's fixtures are to be aborted, once no test needs them any more. */
   #abortReason: Error | undefined;
 
@@ -73,7 +75,8 @@ export class TestRun {
         const { id, isSplit } = test.identity;
         if (isSplit && claimPrefix && !claim(claimPrefix + test.index)) continue;
         overlap?.addTest(id);
-        const blocker = await this.#openScopesOf(test, tests);
+        const isReady = test.scopes.every((scope) => this.#readyScopes.has(scope));
+        const blocker = isReady ? undefined : await this.#openScopesOf(test, tests);
         const hasFailed = await this.#runTest(test, histories?.get(id) ?? [], blocker);
         overlap?.removeTest(id);
         if ((hasFailed && bail) || (oneTestPerWorker && !blocker)) isDone = true;
@@ -157,6 +160,7 @@ export class TestRun {
     for (const scope of test.scopes) {
       const blocker = await getOrCreate(this.#openScopes, scope, () => this.#open(scope, tests));
       if (blocker) return blocker;
+      this.#readyScopes.add(scope);
     }
     return undefined;
   }
