@@ -8,7 +8,7 @@ import { CHECKOUT, project } from './support/project.js';
 
 const PRELUDE = `
   import { Store, around, collect, createStore, defineConfig, expect, fixture, mock, run } from 'store-run';
-  import type { Config, Entry, Fixture, Report, TestContext } from 'store-run';
+  import type { Config, Entry, Fixture, FixtureContext, Report, TestContext } from 'store-run';
   type Same<A, B> = (<T>() => T extends A ? 1 : 2) extends <T>() => T extends B ? 1 : 2 ? true : false;
   declare function typeOf<Actual>(value: Actual): { is<Expected>(...same: Same<Actual, Expected> extends true ? [] : [never]): void };
   const logged = around((call) => call());
@@ -114,6 +114,11 @@ const RIGHT = `
   typeOf(db).is<Fixture<{ rows: number[] }>>();
   typeOf(fixture('count', async (f) => (await f.use(db)).rows.length)).is<Fixture<number>>();
   typeOf(fixture('port', () => 80)).is<Fixture<number>>();
+  typeOf(fixture('pool', async () => new Map<string, number>(), { scope: 'worker' })).is<Fixture<Map<string, number>>>();
+  typeOf(fixture('url', (f) => f.tmpdir(), { scope: 'run', timeout: 60_000 })).is<Fixture<string>>();
+  Store.beforeAll(async (f) => typeOf(await f.use(db)).is<{ rows: number[] }>());
+  Store.afterAll((f) => f.cleanup(() => f.signal.aborted), { timeout: 5 });
+  class Seeded { @Store.beforeAll static async seed(f: FixtureContext) { await f.use(db); } }
   around((call, { name, self, args }) => { typeOf(name).is<string>(); return call(self, ...args); });
   const commands = createStore();
   class Commands { @commands('add', { aliases: ['+'] }) add(a: number, b: number) { return a + b; } }
@@ -179,7 +184,9 @@ const WRONG_STATEMENTS = [
   "Store('name', (t) => t.use('db'));",
   "Store('name', async (t) => (await t.use(db)).columns);",
   "Store('name', (t) => t.use(db).rows);",
-  "fixture('db', () => 1, { scope: 'worker' });",
+  "fixture('db', () => 1, { scope: 'session' });",
+  "fixture('db', () => 1, { timeout: '5s' });",
+  'Store.beforeAll((f) => f.skip());',
   "fixture<string>('db', () => 1);",
   "fixture('db', (f) => f.skip());",
   'around(1);',

@@ -8,6 +8,7 @@ export type Clock = ReturnType<typeof Library.install>;
 
 /** Node's own streams need these, and so does the runner. */
 const LEFT_REAL = ['nextTick', 'queueMicrotask'];
+const TIMERS = ['setTimeout', 'setInterval', 'setImmediate'] as const;
 const LOOP_LIMIT = 100_000;
 
 /** Given the global object itself, the library also fakes `node:timers`. Given this proxy, it does not. */
@@ -35,7 +36,19 @@ class FakeTime {
     const all = Object.keys(timers).filter((name) => !LEFT_REAL.includes(name) && !leftReal.includes(name));
     const usual = { now: Date.now(), loopLimit: LOOP_LIMIT, shouldClearNativeTimers: true, ignoreMissingTimers: true };
     const given = Object.entries(options).filter(([, value]) => value !== undefined);
-    return (this.clock = install({ ...usual, ...Object.fromEntries(given), toFake: toFake ?? (all as never) }));
+    const real = TIMERS.map((name) => globalThis[name]);
+    this.clock = install({ ...usual, ...Object.fromEntries(given), toFake: toFake ?? (all as never) });
+    TIMERS.forEach((name, index) => this.#spareWorkerFixtures(name, real[index]!));
+    return this.clock;
+  }
+
+  /** A timer on the fake clock ends with the file, and a worker fixture has to go on after that. */
+  #spareWorkerFixtures(name: (typeof TIMERS)[number], real: object): void {
+    const file = this.#file;
+    if (!file || file.oldHabits || globalThis[name] === real) return;
+    const apply = (fake: object, self: unknown, args: unknown[]): unknown =>
+      Reflect.apply((file.isCallerLasting() ? real : fake) as () => unknown, self, args);
+    Reflect.set(globalThis, name, new Proxy(globalThis[name], { apply }));
   }
 
   uninstall(): void {

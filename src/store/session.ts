@@ -70,6 +70,8 @@ export interface FileSession {
   currentTest(): TestSession | undefined;
   /** Whether tests overlap, and the caller is code that a hook, a shared fixture or the import started. */
   isCallerShared(): boolean;
+  /** Whether the caller works for a fixture that outlives the file. */
+  isCallerLasting(): boolean;
   /** Runs when the file has loaded, as a part of its import. */
   afterImport(finish: () => Promise<void>): void;
   /** Runs when all else is done. */

@@ -40,7 +40,7 @@ const HARMLESS = [
 ].map((code) => [code, 'passed']);
 
 const HEADER = `import assert from 'node:assert'; import { spawn } from 'node:child_process'; import fs from 'node:fs';
-import { Store } from 'store-run';
+import { Store, fixture } from 'store-run';
 const note = (pid) => fs.appendFileSync('pids', pid + ' ');
 note(process.pid);
 `;
@@ -79,6 +79,41 @@ function generate({ below, pick }, overlap) {
   return { files, expected, args };
 }
 
+/** Adds files whose tests use shared fixtures. A fault is in a test, in a set-up or in a clean-up. */
+function addFixtures({ files, expected }, { below, pick }) {
+  const fixtures = Array.from({ length: 1 + below(3) }, (_, index) => {
+    const [code, kind] = below(2) ? pick(FAULTS) : pick(HARMLESS.filter(([one]) => !one.includes('globalThis')));
+    // A worker's clean-ups share a process, and are lost with it, so only a run fixture's has one sure outcome.
+    const scope = pick(['file', 'worker', 'run', 'run']);
+    const isInCleanup = scope === 'run' && below(2) === 0;
+    const body = isInCleanup ? `f.cleanup(async () => { ${code} });` : code;
+    const mark = scope === 'run' ? `fs.appendFileSync('set-ups', 's${index} ');` : '';
+    const source = `export const s${index} = fixture('s${index}', async (f) => { ${mark} ${body} },
+      { scope: '${scope}', timeout: ${kind === 'timeout' ? 100 : 60_000} });`;
+    return {
+      name: `s${index}`,
+      scope,
+      source,
+      kind: isInCleanup ? 'passed' : kind,
+      failsRun: isInCleanup && kind !== 'passed',
+    };
+  });
+  const used = new Set();
+  for (const file of ['testing/g0.ts', 'testing/g1.ts']) {
+    const tests = Array.from({ length: 1 + below(2) }, (_, index) => {
+      const one = pick(fixtures);
+      const [code, kind] = below(3) === 0 ? pick(FAULTS) : HARMLESS[0];
+      used.add(one);
+      expected.tests[`${file}::t${index}`] = one.kind === 'passed' ? kind : one.kind;
+      return `Store('t${index}', { timeout: ${kind === 'timeout' ? 100 : 60_000} }, async (t) => { await t.use(shared.${one.name}); ${code} });`;
+    });
+    files[file] = `${HEADER}import * as shared from '../z.ts';\n${tests.join('\n')}`;
+  }
+  Object.assign(files, { 'z.ts': HEADER + fixtures.map(({ source }) => source).join('\n'), 'set-ups': '' });
+  for (const { failsRun } of used) if (failsRun) expected.errors.push('hook z.ts');
+  return [...used].filter(({ scope }) => scope === 'run').map(({ name }) => name);
+}
+
 describe('every test gets one result, the right one, and no process is left', { concurrency: 3 }, () => {
   for (const seed of new Set([...Array.from({ length: SUITES }, (_, at) => FIRST_SEED + at), SPLIT_HOOK_SEED])) {
     test(`seed ${seed}`, async () => {
@@ -86,6 +121,7 @@ describe('every test gets one result, the right one, and no process is left', { 
         createRandom(seed),
         seed % 2 === 0 ? createRandom(seed + 1) : undefined,
       );
+      const runFixtures = seed % 3 === 0 ? addFixtures({ files, expected }, createRandom(seed + 2)) : undefined;
       const chaotic = project(files);
       const { report } = await chaotic.report(args);
       assert.deepEqual(
@@ -96,6 +132,7 @@ describe('every test gets one result, the right one, and no process is left', { 
         report.errors.map(({ kind, file }) => `${kind} ${file}`),
         expected.errors,
       );
+      if (runFixtures) assert.deepEqual(chaotic.read('set-ups').split(' ').filter(Boolean).sort(), runFixtures.sort());
       await waitFor(() => !chaotic.read('pids').trim().split(' ').some(isAlive));
     });
   }

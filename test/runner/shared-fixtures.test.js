@@ -1,7 +1,9 @@
 // Fixtures that outlast a file: scopes 'worker' and 'run', their time limits, and the context of beforeAll and afterAll.
 import assert from 'node:assert/strict';
+import { execFileSync } from 'node:child_process';
 import { test } from 'node:test';
 import { project, waitFor } from '../support/project.js';
+import { noting, takeNotes, watching } from '../support/watching.js';
 
 const LOG = `
   import { appendFileSync } from 'node:fs';
@@ -31,6 +33,9 @@ test('a worker fixture serves later files, apart from their modules, and a run f
     Store.beforeAll(async (f) => { f.cleanup(() => log('after ${name}')); await f.use(shared.app); });
     Store('${name}', async (t) => {
       const app = await t.use(shared.app);
+      mock.timers.enable();
+      await app.nextTick();
+      mock.timers.reset();
       const address = await t.use(shared.address);
       assert.deepEqual(address, { ports: new Map([['db', 1n]]) });
       address.ports.clear();
@@ -55,14 +60,16 @@ test('a worker fixture serves later files, apart from their modules, and a run f
     export const app = fixture('app', async (f) => {
       await f.use(address);
       log('worker up'); state.starts++;
-      const timer = setInterval(() => ticks++, 5);
+      let timer, onTick;
+      const tick = () => { ticks++; onTick?.(); timer = setTimeout(tick, 5); };
+      tick();
       const server = createServer(async (_, response) =>
         response.end([greeting, (await import('../lazy.ts')).word, state.starts].join(' '))).listen(0, '127.0.0.1');
       await once(server, 'listening');
-      f.cleanup(() => { clearInterval(timer); server.close(); log('worker down'); });
+      f.cleanup(() => { clearTimeout(timer); server.close(); log('worker down'); });
       const { port } = server.address(), sockets = [];
       const url = process.env.APP_URL = 'http://127.0.0.1:' + port;
-      return { url, sockets, ticks: () => ticks,
+      return { url, sockets, ticks: () => ticks, nextTick: () => new Promise((resolve) => (onTick = resolve)),
         connect: () => once(sockets[sockets.push(connect(port, '127.0.0.1')) - 1], 'connect') };
     }, { scope: 'worker' });`,
     { a: use('a'), b: use('b'), c: `Store('c', () => assert.equal(process.env.APP_URL, undefined));` },
@@ -170,4 +177,47 @@ test('an interruption aborts the set-ups in progress, and runs every clean-up', 
   assert.equal((await ended).code, 130);
   assert.deepEqual(linesOf(one).slice(1), ['worker down', 'aborted', 'run down']);
   assert.throws(() => process.kill(Number(pid), 0), { code: 'ESRCH' });
+});
+
+test('watch mode keeps fixtures until their inputs change, and --changed knows those inputs', async (t) => {
+  const use = "import { pool } from './_shared.ts';";
+  const user = (name) => noting(name, use, 'await t.use(pool);').replace('async ()', 'async (t)');
+  const one = project({
+    'schema.sql': 'one',
+    'driver.ts': '',
+    'testing/_shared.ts': `
+      import fs from 'node:fs';
+      import { fixture } from 'store-run';
+      const note = (word: string) => fs.appendFileSync('node_modules/ran', word + ' ');
+      const server = fixture('server', (f) => {
+        note('+server'); f.cleanup(() => note('-server')); fs.readFileSync('schema.sql');
+      }, { scope: 'run' });
+      export const pool = fixture('pool', async (f) => {
+        await f.use(server); await import('../driver.ts'); note('+pool'); f.cleanup(() => note('-pool'));
+      }, { scope: 'worker' });`,
+    'testing/a.ts': user('a'),
+    'testing/b.ts': user('b'),
+    'testing/c.ts': noting('c'),
+    'node_modules/ran': '',
+  });
+  const watch = watching(t, one, ['--workers', '1']);
+  await watch.ran(['+pool', '+server', 'a', 'b', 'c']);
+  await watch.save({ 'testing/a.ts': `${user('a')} // Edited.` }, ['a']);
+  await watch.save({ 'driver.ts': '// Edited.' }, ['+pool', '-pool', 'a', 'b']);
+  await watch.save({ 'schema.sql': 'two' }, ['+pool', '+server', '-pool', '-server', 'a', 'b']);
+  watch.child.kill('SIGINT');
+  await watch.ended;
+  assert.deepEqual(takeNotes(one), ['-pool', '-server']);
+
+  one.write({ '.gitignore': 'node_modules' });
+  const git = (...args) =>
+    execFileSync('git', ['-c', 'user.name=a', '-c', 'user.email=a@example.com', ...args], { cwd: one.root });
+  for (const args of [
+    ['init', '-q'],
+    ['add', '.'],
+    ['commit', '-qm', 'Start'],
+  ])
+    git(...args);
+  one.write({ 'schema.sql': 'three' });
+  assert.deepEqual((await one.report(['--changed'])).statuses, { a: 'passed', b: 'passed' });
 });

@@ -56,6 +56,10 @@ export class FileRun implements FileSession {
     return this.#steps.isOverlapping && owner !== undefined && !(owner instanceof Attempt);
   }
 
+  isCallerLasting(): boolean {
+    return ownerOfCaller()?.isLasting === true;
+  }
+
   afterImport(finish: () => Promise<void>): void {
     this.#finishes.push(finish);
     // Once tests run it is too late, which this reports.
