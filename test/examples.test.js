@@ -9,7 +9,9 @@ const elsewhere = project({});
 
 for (const name of readdirSync(EXAMPLES)) {
   test(`the example ${name} passes`, async () => {
-    const { report } = await elsewhere.report(['--root', join(EXAMPLES, name), '--no-cache'], { env: { CI: 'true' } });
+    // With one worker, the service opens its database only once.
+    const args = ['--root', join(EXAMPLES, name), '--no-cache', '--workers', '1'];
+    const { report } = await elsewhere.report(args, { env: { CI: 'true' } });
     assert.deepEqual(
       [...report.errors, ...report.warnings, ...report.tests.filter(({ status }) => status !== 'passed')],
       [],
