@@ -35,6 +35,30 @@ export interface CompatSettings {
   runner: OldRunner;
   /** The packages whose import we answer, each with the runner that its importers were written for. */
   imports: Record<string, OldRunner>;
+  old?: OldSettings;
+}
+
+/** What an old runner's config asks of a worker, where store-run's own config has no key for it. */
+export interface OldSettings {
+  /** Whether `describe` and the rest are globals. */
+  globals?: boolean;
+  /** Modules that are loaded before the test API is installed, and so before `setup`. */
+  earlySetup?: string[];
+
+  /** What is done before each test. */
+  beforeEachTest?: ('clearMocks' | 'resetMocks' | 'restoreMocks' | 'resetModules' | 'unstubEnvs' | 'unstubGlobals')[];
+  /** The default options of `useFakeTimers`. With `enableGlobally`, every file starts with fake timers. */
+  fakeTimers?: Record<string, unknown>;
+  hookTimeout?: number;
+  snapshotSerializers?: string[];
+  snapshotFormat?: Record<string, unknown>;
+
+  /** The options of the DOM's window, in the form that the old runner's config has them. */
+  environmentOptions?: Record<string, unknown>;
+
+  /** Jest's transformers. The first whose pattern matches a path compiles that file. */
+  transforms?: { pattern: string; module: string; options?: unknown }[];
+  untransformedPatterns?: string[];
 }
 
 export interface Alias {

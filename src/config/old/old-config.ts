@@ -1,0 +1,61 @@
+// What the readers of Jest's, Vitest's and Mocha's configs are given, and what they answer. The answer is plain JSON,
+// because it is cached.
+import type { Alias, OldSettings } from '../../protocol.js';
+import type { RunOptions } from '../options.js';
+
+export interface OldConfigRequest {
+  root: string;
+  /** The major version that is installed, or else the one that package.json asks for. */
+  major?: number;
+  /** The config that the user named with --compat-config. */
+  file?: string;
+  /** What the test script passes to the runner. */
+  args: string[];
+  /** The variables that the test script sets. */
+  env: Record<string, string>;
+  /** Evaluates a module of the user's. `provided` answers imports of packages, which need not be installed. */
+  importModule(path: string, provided?: Record<string, () => object>): Promise<Record<string, unknown>>;
+  /** Notes a file or folder that the answer depends on, whether it exists or not. */
+  dependOn(path: string): void;
+}
+
+/** Which files are tests. A file has to match one of `globs` or `regexes`, and none of the others. */
+export interface TestFileRules {
+  /** Absolute paths of the folders to look in. */
+  folders: string[];
+  /** Absolute, or from the project's root. */
+  globs?: string[];
+  /** These are tested against the absolute path. */
+  regexes?: string[];
+  ignoredGlobs?: string[];
+  ignoredRegexes?: string[];
+  /** Whether `*` and `**` match names that start with a dot. */
+  matchesDotNames: boolean;
+  /** Without the dot. If it is missing, any ending will do. */
+  endings?: string[];
+  /** Files that match one of these globs are tests too, if they contain the text. */
+  inSource?: { globs: string[]; text: string };
+}
+
+export interface OldProject {
+  /** Missing if the old config has no projects. */
+  name?: string;
+  root: string;
+  files: TestFileRules;
+  /** The keys that have a counterpart in store-run's config, under our names. */
+  options: RunOptions;
+  aliases: Alias[];
+  settings: OldSettings;
+}
+
+export interface OldConfig {
+  projects: OldProject[];
+  /** The counterparts of keys that hold for the whole run, such as `coverage` and `allowEmpty`. */
+  options: RunOptions;
+  /** Each names a setting that is not followed, where it is, and what to do. */
+  warnings: string[];
+  /** The reasons why it cannot be known which tests the old runner would run. Any of them ends the run with code 2. */
+  unknownSelection: string[];
+}
+
+export type OldConfigReader = (request: OldConfigRequest) => Promise<OldConfig>;
