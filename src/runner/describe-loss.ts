@@ -6,6 +6,7 @@ import type { Failure } from '../report.js';
 import { isOwnFile, type Position } from '../support/call-sites.js';
 import { limitAdviceFor } from '../support/limit-advice.js';
 import { positionOfFrame, traceOf } from '../support/stack.js';
+import { INSPECTOR_LINES } from './pool/inspect-stack.js';
 import type { WorkerLoss } from './supervisor.js';
 
 /** What `node --trace-sigint` prints. */
@@ -55,12 +56,12 @@ export function describeLoss(
   fallback?: Position,
 ): { failure: Failure; stderr: string } {
   const { cause, activity } = loss;
-  const frames = mapFrames(TRACE.exec(loss.stderr)?.[1] ?? '', settings);
+  const frames = loss.frames || mapFrames(TRACE.exec(loss.stderr)?.[1] ?? '', settings);
   const label = activity?.label ?? 'Starting Node';
   const [kind, name, message] =
     cause === 'timeout'
       ? (['timeout', 'TimeoutError', blockedMessage(label, activity)] as const)
       : (['crash', 'WorkerCrash', `${label} ${howItEnded(loss)}`] as const);
   const failure = { kind, name, message, ...traceOf(settings.root, `${name}: ${message}${frames}`, fallback) };
-  return { failure, stderr: loss.stderr.replace(TRACE, '') };
+  return { failure, stderr: loss.stderr.replace(TRACE, '').replace(INSPECTOR_LINES, '') };
 }

@@ -1,5 +1,4 @@
 // Watches over one task in one worker: passes its events on, and ends the worker when a step overstays its limit.
-import { setTimeout as sleep } from 'node:timers/promises';
 import type { Activity, FixtureStep, RunSettings, Task, TaskResult, WorkerEvent } from '../protocol.js';
 import type { Exit } from './pool/tinypool-worker.js';
 import type { WorkerProcess } from './pool/worker-process.js';
@@ -7,7 +6,6 @@ import type { WorkerProcess } from './pool/worker-process.js';
 const POLL_MS = 25;
 /** A worker that can still act reports a timeout itself, so it gets this much longer to do so. */
 const MARGIN_MS = 700;
-const TRACE_WAIT_MS = 300;
 /** How long a worker may take to start. It is long enough for a very busy machine. */
 const START_LIMIT_MS = 60_000;
 
@@ -21,6 +19,8 @@ export interface WorkerLoss {
   exit: Exit;
   stdout: string;
   stderr: string;
+  /** Where it was blocked, as places in the source, if that is not on its stderr. */
+  frames?: string;
 }
 
 export type TaskEnd = { result: TaskResult } | { loss: WorkerLoss };
@@ -41,6 +41,7 @@ export class Supervisor {
   #polledAt = performance.now();
   #graceMs = Infinity;
   #cause: WorkerLoss['cause'] | undefined;
+  #frames: Promise<string> | undefined;
   readonly #startLimitMs: number;
 
   constructor(worker: WorkerProcess, task: Task, settings: RunSettings, onEvent: (event: WorkerEvent) => void) {
@@ -90,7 +91,7 @@ export class Supervisor {
     const [stdout, stderr] = [worker.takeOutput('stdout'), worker.takeOutput('stderr')];
     const { key, ...step } = (!this.activity?.isOverlap && this.#fixture?.step) || {};
     const activity = this.activity && { ...this.activity, ...step };
-    return { cause, activity, fixtureKey: key, elapsedMs: this.#elapsedMs, exit, stdout, stderr };
+    return { cause, activity, fixtureKey: key, elapsedMs: this.#elapsedMs, exit, stdout, stderr, frames: await this.#frames };
   }
 
   #read(): void {
@@ -131,10 +132,7 @@ export class Supervisor {
       this.#worker.kill();
     } else if (limitMs > 0 && this.#elapsedMs > limitMs + this.#allowanceMs + MARGIN_MS) {
       this.#cause = 'timeout';
-      this.#worker.interrupt();
-      void Promise.race([this.#worker.exited, sleep(TRACE_WAIT_MS, undefined, { ref: false })]).then(() =>
-        this.#worker.kill(),
-      );
+      this.#frames = this.#worker.interrupt();
     }
   }
 }

@@ -34,7 +34,8 @@ test('a test that never ends fails alone, with its output and the line where it 
   const { tests, report } = await runBetween(Object.fromEntries(cases));
   for (const name of Object.keys(bodies))
     assert.deepEqual([tests[name].failure.kind, tests[name].stdout], ['timeout', 'last words\n'], name);
-  for (const name of ['loop', 'regex']) assert.equal(tests[name].failure.location.line, 4, name);
+  for (const name of ['loop', 'regex', 'deaf']) assert.equal(tests[name].failure.location.line, 4, name);
+  assert.equal(tests.deaf.stderr ?? '', '');
   assert.deepEqual(report.errors, []);
 });
 

@@ -2,6 +2,7 @@
 import { closeSync, fstatSync, ftruncateSync, mkdirSync, openSync, readSync, rmSync } from 'node:fs';
 import { availableParallelism } from 'node:os';
 import { StringDecoder } from 'node:string_decoder';
+import { setTimeout as sleep } from 'node:timers/promises';
 import type { LaunchSpec } from '../../config/launch.js';
 import {
   STOP_MESSAGE,
@@ -14,6 +15,7 @@ import {
 } from '../../protocol.js';
 import { OUTPUT_LIMIT } from '../../support/output-limit.js';
 import { STREAMS, drainOutput, workerFile, type Stream } from '../../support/worker-files.js';
+import { INSPECT_PORT_FLAG, inspectStack } from './inspect-stack.js';
 import { HAS_GROUPS, killGroup, killMarked, type Reaper } from './reaper.js';
 import { startTinypoolWorker, type Exit, type TinypoolWorker } from './tinypool-worker.js';
 
@@ -22,6 +24,8 @@ import { startTinypoolWorker, type Exit, type TinypoolWorker } from './tinypool-
  * competes with the other workers.
  */
 const HELPER_THREADS = Math.min(4, Math.ceil(availableParallelism() / 2));
+
+const TRACE_WAIT_MS = 300;
 
 const buffer = Buffer.allocUnsafe(256 * 1024);
 
@@ -73,7 +77,7 @@ export class WorkerProcess {
       cwd: launch.cwd,
       env: { ...launch.env, [WORKER_FOLDER_VARIABLE]: folder, [WORKER_ID_VARIABLE]: String(id) },
       execArgv: [
-        isDebugging ? '--inspect-wait' : '--trace-sigint',
+        ...(isDebugging ? ['--inspect-wait'] : ['--trace-sigint', INSPECT_PORT_FLAG]),
         `--v8-pool-size=${HELPER_THREADS}`,
         ...launch.execArgv,
         '--experimental-vm-modules',
@@ -148,9 +152,20 @@ export class WorkerProcess {
     if (this.#worker.child.connected) this.#worker.child.send(STOP_MESSAGE, () => {});
   }
 
-  /** Makes Node print where the process is, and end it. */
-  interrupt(): void {
-    this.#worker.child.kill('SIGINT');
+  /** Ends a blocked process. Node prints where it was, or else the result has the frames, if they can be had. */
+  async interrupt(): Promise<string> {
+    const { child } = this.#worker;
+    child.kill('SIGINT');
+    await Promise.race([this.exited, sleep(TRACE_WAIT_MS, undefined, { ref: false })]);
+    const frames = this.hasExited || !HAS_GROUPS ? '' : await inspectStack(() => child.kill('SIGUSR1'), () => this.#endOfStderr());
+    this.kill();
+    return frames;
+  }
+
+  #endOfStderr(): string {
+    if (this.hasExited) return '';
+    const { stderr } = this.#descriptors;
+    return buffer.toString('utf8', 0, readSync(stderr, buffer, 0, 4096, Math.max(0, fstatSync(stderr).size - 4096)));
   }
 
   kill(): void {
