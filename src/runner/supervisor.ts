@@ -91,7 +91,16 @@ export class Supervisor {
     const [stdout, stderr] = [worker.takeOutput('stdout'), worker.takeOutput('stderr')];
     const { key, ...step } = (!this.activity?.isOverlap && this.#fixture?.step) || {};
     const activity = this.activity && { ...this.activity, ...step };
-    return { cause, activity, fixtureKey: key, elapsedMs: this.#elapsedMs, exit, stdout, stderr, frames: await this.#frames };
+    return {
+      cause,
+      activity,
+      fixtureKey: key,
+      elapsedMs: this.#elapsedMs,
+      exit,
+      stdout,
+      stderr,
+      frames: await this.#frames,
+    };
   }
 
   #read(): void {

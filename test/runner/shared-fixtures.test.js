@@ -102,12 +102,14 @@ test("time in a fixture is the fixture's, and a set-up that failed is not tried 
         (scope) =>
           `export const ${scope} = fixture('slow ${scope}', () => sleep(600), { scope: '${scope}', timeout: 20_000 });`,
       ),
+      `export const stuck = fixture('stuck', () => new Promise(() => {}), { scope: 'file', timeout: 600_000 });`,
       ...cases.map(
         ([name, scope, fault]) => `export const ${name} = fixture('${name}', async (f) => {
         log('${name}'); ${faults[fault]} }, { scope: '${scope}', timeout: ${fault === 'throws' ? 20_000 : 200} });`,
       ),
     ].join('\n'),
     {
+      stuck: `Store('stuck', (t) => t.use(shared.stuck));`,
       slow: `Store('slow', { timeout: 500 }, (t) => Promise.all([shared.file, shared.worker, shared.run].map(t.use)));
         Store('late', { timeout: 50 }, async (t) => { await t.use(shared.run); await sleep(1e6); });`,
       ...Object.fromEntries(
@@ -118,6 +120,7 @@ test("time in a fixture is the fixture's, and a set-up that failed is not tried 
   const result = await one.report(['--workers', '3']);
   const messages = messagesOf(result);
   assert.equal(result.statuses.slow, 'passed');
+  assert.match(messages.stuck, /^The set-up of the fixture "stuck" can never end/);
   assert.match(messages.late, /^The test timed out after 50 ms/);
   for (const [name, scope, fault] of cases) {
     const timeout = `fixture "${name}" timed out after 200 ms.*fixture\\('${name}', fn, { scope: '${scope}', timeout: 400 }`;

@@ -9,7 +9,8 @@ type Socket = new (url: string) => NodeJS.EventEmitter & { send(text: string): v
 /** Lets the inspector pick a free port, on the loopback address only. */
 export const INSPECT_PORT_FLAG = '--inspect-port=127.0.0.1:0';
 /** What the inspector prints when it starts. */
-export const INSPECTOR_LINES = /Debugger listening on (ws:\/\/127\.0\.0\.1:\S+)\nFor help, .*\n(?:Debugger attached\.\n)?/;
+export const INSPECTOR_LINES =
+  /Debugger listening on (ws:\/\/127\.0\.0\.1:\S+)\nFor help, .*\n(?:Debugger attached\.\n)?/;
 
 const POLL_MS = 25;
 const START_POLLS = 12;

@@ -157,7 +157,13 @@ export class WorkerProcess {
     const { child } = this.#worker;
     child.kill('SIGINT');
     await Promise.race([this.exited, sleep(TRACE_WAIT_MS, undefined, { ref: false })]);
-    const frames = this.hasExited || !HAS_GROUPS ? '' : await inspectStack(() => child.kill('SIGUSR1'), () => this.#endOfStderr());
+    const frames =
+      this.hasExited || !HAS_GROUPS
+        ? ''
+        : await inspectStack(
+            () => child.kill('SIGUSR1'),
+            () => this.#endOfStderr(),
+          );
     this.kill();
     return frames;
   }

@@ -100,20 +100,25 @@ export class SetUp extends Owner {
 
   #startClock(): void {
     this.#runningSince = now();
-    const watch = (ms: number, onTime: () => void): void => {
+    const watch = (ms: number, onTime: () => void): object => {
       const timer = runAs(this, () => setTimeout(onTime, Math.max(1, ms))).unref();
       this.#unwatch = (): void => clearTimeout(timer);
+      return timer;
     };
     const beat = (): void => {
       SetUp.#announce();
       watch(HEARTBEAT_MS, beat);
     };
-    if (this.#options.isRemote) watch(HEARTBEAT_MS, beat);
-    else if (this.#limitMs > 0) watch(this.#limitMs - this.#usedMs, () => this.#timeOut());
-    else {
-      const message = `${this.#label} can never end: it has nothing left to wait for, such as a timer, a socket or a process.`;
-      this.#unwatch = watchForStall(fixtureSession().worker.isolation.handles, () => this.#timeOut(message));
-    }
+    if (this.#options.isRemote) return void watch(HEARTBEAT_MS, beat);
+    const timer = this.#limitMs > 0 ? watch(this.#limitMs - this.#usedMs, () => this.#timeOut()) : undefined;
+    // A fixture's limit is long, so a set-up that is stuck is not left to run it out.
+    const message = `${this.#label} can never end: it has nothing left to wait for, such as a timer, a socket or a process.`;
+    const stopTimer = this.#unwatch;
+    const stopWatch = watchForStall(fixtureSession().worker.isolation.handles, () => this.#timeOut(message), timer);
+    this.#unwatch = (): void => {
+      stopTimer?.();
+      stopWatch();
+    };
   }
 
   #stopClock(): void {

@@ -160,12 +160,13 @@ export class Handles {
   }
 
   /** What could still wake the file up, although the event loop has run empty. `due` work is sure to do so. */
-  unreferencedWork(): 'due' | 'possible' | 'none' {
+  unreferencedWork(except?: object): 'due' | 'possible' | 'none' {
     this.#sweep();
+    const timers = this.#timers.filter((timer) => timer !== except);
     const kinds = this.#openHandles().map(({ kind }) => kind);
     const isRunning = kinds.includes(HANDLES.PROCESSWRAP!) || kinds.includes(HANDLES.WORKER!);
-    if (isRunning || this.#timers.some((timer) => timer._repeat === null)) return 'due';
-    return this.#timers.length + kinds.length > 0 || this.#jobs.hasPromises ? 'possible' : 'none';
+    if (isRunning || timers.some((timer) => timer._repeat === null)) return 'due';
+    return timers.length + kinds.length > 0 || this.#jobs.hasPromises ? 'possible' : 'none';
   }
 
   /** Waits a little for work that is about to end, and closes the connections that are only kept for reuse. */
