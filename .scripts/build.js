@@ -83,7 +83,7 @@ await build({
   plugins: [stableBuiltins],
 });
 await build({ ...FOR_NODE, format: 'esm', entryPoints: ['src/entries/hook-thread.ts'] });
-await build({ ...AS_COMMONJS, entryPoints: ['src/entries/preload.ts'] });
+await build({ ...AS_COMMONJS, entryPoints: ['src/entries/preload.ts', 'src/entries/compare-probe.ts'] });
 // For a plain import, outside a worker. These share their state, and so their chunks.
 await build({
   ...FOR_NODE,

@@ -82,6 +82,8 @@ export interface CommonSettings {
   /** Whether snapshots that differ are written anew. */
   update: boolean;
   isCi: boolean;
+  /** Whether a missing snapshot is written, rather than a failure. */
+  writesNewSnapshots: boolean;
   /** A debugger may hold a test for as long as it likes. */
   isDebugging: boolean;
 }

@@ -4,11 +4,13 @@ import { OPTIONS, type RunOptions } from '../config/options.js';
 import { didYouMean } from '../support/suggest.js';
 import { UsageError } from '../support/usage-error.js';
 
-const COMMANDS = ['list', 'bisect', 'merge'] as const;
+const COMMANDS = ['list', 'bisect', 'merge', 'compare'] as const;
 
 export interface Invocation {
   command: (typeof COMMANDS)[number] | 'run' | 'help' | 'version';
   options: RunOptions;
+  /** What follows "--" after "compare". */
+  oldCommand?: string[];
 }
 
 /** The options that have a flag, by the flag's name. */
@@ -40,6 +42,8 @@ export function readArguments(args: string[]): Invocation {
   const words: string[] = [];
   let command: Invocation['command'] | undefined;
   for (const token of tokens) {
+    if (token.kind === 'option-terminator' && command === 'compare')
+      return { command, options: { ...options, filters: words }, oldCommand: args.slice(token.index + 1) };
     if (token.kind === 'option-terminator') command ??= 'run';
     else if (token.kind === 'positional') {
       const named = command ? undefined : COMMANDS.find((name) => name === token.value);

@@ -5,6 +5,7 @@ const USAGE = `Usage
   store-run list [filter…]     Show each test's id, place, tags, signature and doc comment
   store-run merge REPORT…      Join the JSON reports of shards, through any reporter
   store-run bisect ID          Find the earlier tests that make this one fail
+  store-run compare [-- CMD]   Run Jest, Vitest or Mocha and then store-run, and list the differences
 
 A filter is a path, path:line, id, suite, or exact name or alias.`;
 

@@ -32,11 +32,12 @@ async function startCommand(
 }
 
 async function dispatch(args: string[], saveCode: CommandContext['saveCode']): Promise<number> {
-  const { command, options } = readArguments(args);
+  const { command, options, oldCommand = [] } = readArguments(args);
   if (command === 'help' || command === 'version') {
     process.stdout.write(command === 'help' ? (await import('./help.js')).helpText() : `${ownVersion()}\n`);
     return 0;
   }
+  if (command === 'compare') return (await import('./compare.js')).compareCommand(options, oldCommand);
   const pool = new Pool();
   // A worker takes as long to start as the config and discovery take, so it starts while they run.
   if (!options.inspectBrk && command !== 'merge') pool.warmUp(1);

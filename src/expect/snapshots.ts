@@ -101,7 +101,7 @@ export class Snapshots {
     actual: string,
     write: () => SnapshotEvent,
   ): Mismatch | undefined {
-    const { update, isCi } = this.#file.settings;
+    const { update, isCi, writesNewSnapshots } = this.#file.settings;
     const attempt = this.#file.currentTest();
     const last = this.#written.get(place);
     const isRetry = last?.attempt !== attempt && last?.attempt?.id === attempt?.id && last?.attempt?.hasFailed;
@@ -114,9 +114,10 @@ export class Snapshots {
       return undefined;
     }
     if (earlier !== undefined) return { message: `${name} is reached with different values.`, expected, actual };
-    if (this.#test().expectsFailure || !(update || (expected === undefined && !isCi))) {
+    if (this.#test().expectsFailure || !(update || (expected === undefined && writesNewSnapshots))) {
+      const when = isCi ? 'while CI is set' : 'during a comparison';
       return expected === undefined
-        ? { message: `${name} is missing, and is not written while CI is set. Run with -u, and commit it.`, actual }
+        ? { message: `${name} is missing, and is not written ${when}. Run with -u, and commit it.`, actual }
         : { message: `${name} does not match. If the change is right, run with -u.`, expected, actual };
     }
     this.#written.set(place, { text: actual, attempt });

@@ -1,4 +1,5 @@
 // Works out from the options which files of which projects to load, and in which order.
+import { currentComparison } from '../config/old/compared-command.js';
 import { availableParallelism } from 'node:os';
 import { join } from 'node:path';
 import { runsFilesInTurn } from '../config/old-runners.js';
@@ -109,6 +110,7 @@ export function planRun(project: Project): RunPlan {
     coverage: coverageOptionsOf(project).enabled === true,
     update: options.update ?? false,
     isCi: isCi(),
+    writesNewSnapshots: !currentComparison() && !isCi(),
     isDebugging: options.inspectBrk ?? false,
   };
   if (settings.coverage) assertWritable(join(coverageFolderOf(project), 'lcov.info'));
