@@ -1,0 +1,103 @@
+// Turns one of Jest's projects into one of ours.
+import { createRequire } from 'node:module';
+import { isAbsolute, join } from 'node:path';
+import type { OldSettings } from '../../../protocol.js';
+import { isRecord } from '../../../support/values.js';
+import type { RunOptions } from '../../options.js';
+import type { OldProject } from '../old-config.js';
+import { moduleFrom, pathFrom, regexesFrom, withRootDir } from './root-dir.js';
+import { testFileRulesOf } from './test-files.js';
+import type { JestConfig, LoadedConfig, Reading } from './types.js';
+
+const ENVIRONMENTS: [name: RegExp, RunOptions['environment']][] = [
+  [/^node$|(?:^|[\\/])jest-environment-node(?:[\\/]|$)/, 'node'],
+  [/^jsdom$|(?:^|[\\/])jest-(?:environment|fixed)-jsdom(?:[\\/]|$)/, 'jsdom'],
+  [/(?:^|[\\/])@happy-dom[\\/]jest-environment(?:[\\/]|$)/, 'happy-dom'],
+];
+
+function environmentOf(reading: Reading, name: string, source: string): RunOptions['environment'] {
+  const known = ENVIRONMENTS.find(([pattern]) => pattern.test(name));
+  if (known) return known[1];
+  reading.warnings.push(
+    `The custom environment "${name}" ("testEnvironment" in ${source}) is not supported. ` +
+      'Set "environment" to node, jsdom or happy-dom, and move what it adds into a "setup" module.',
+  );
+  return /jsdom/.test(name) ? 'jsdom' : 'node';
+}
+
+function fakeTimersOf(reading: Reading, { config, source }: LoadedConfig): OldSettings['fakeTimers'] {
+  const { timers = 'real', fakeTimers } = config;
+  if (fakeTimers?.legacyFakeTimers || timers === 'legacy' || (timers === 'fake' && reading.major < 27))
+    reading.warnings.push(
+      `Legacy fake timers (in ${source}) are not supported, so the modern ones are used, which also fake Date. ` +
+        'Remove "legacyFakeTimers", and use "doNotFake" for what has to stay real.',
+    );
+  const { legacyFakeTimers: _legacy, ...options } = fakeTimers ?? {};
+  return timers === 'real' ? fakeTimers && options : { ...options, enableGlobally: true };
+}
+
+function transformsOf({ transform, globals }: JestConfig, rootDir: string): OldSettings['transforms'] {
+  return Object.entries(transform ?? { '\\.[jt]sx?$': 'babel-jest' }).map(([pattern, transformer]) => {
+    const [name, own] = typeof transformer === 'string' ? [transformer] : transformer;
+    // Older configs have ts-jest's options among the globals.
+    const older = /\bts-jest\b/.test(name) && isRecord(globals?.['ts-jest']) ? globals['ts-jest'] : {};
+    return { pattern, module: moduleFrom(rootDir, name), options: { ...older, ...own } };
+  });
+}
+
+/** A worker resolves a package's name from the working folder, and Jest from `rootDir`. */
+function moduleOf({ request }: Reading, rootDir: string, specifier: string): string {
+  const module = moduleFrom(rootDir, specifier);
+  if (isAbsolute(module) || rootDir === request.root) return module;
+  try {
+    return createRequire(join(rootDir, 'package.json')).resolve(module);
+  } catch {
+    return module;
+  }
+}
+
+/** `top` is the config that lists the projects. Jest reads some options from that one alone. */
+export function projectOf(reading: Reading, loaded: LoadedConfig, top: LoadedConfig): OldProject {
+  const { rootDir, source } = loaded;
+  const config = { ...reading.defaults, ...loaded.config };
+  const modules = (specifiers: (string | undefined)[] = []): string[] =>
+    specifiers.flatMap((specifier) => (specifier ? [moduleOf(reading, rootDir, specifier)] : []));
+  const files = testFileRulesOf(reading, loaded);
+  const { testURL, testEnvironmentOptions } = config;
+  const { 'ts-jest': _options, ...globalValues } = config.globals!;
+
+  return {
+    // Jest stays in the folder where it was started, whatever `rootDir` is.
+    root: reading.request.root,
+    files,
+    options: {
+      setup: modules([config.setupTestFrameworkScriptFile, ...config.setupFilesAfterEnv!]),
+      environment: environmentOf(reading, config.testEnvironment!, source),
+      timeout: top.config.testTimeout || config.testTimeout || undefined,
+      maxConcurrency: top.config.maxConcurrency,
+    },
+    aliases: [],
+    settings: {
+      rootDir,
+      globals: Boolean(config.injectGlobals),
+      globalValues,
+      earlySetup: modules(config.setupFiles),
+      beforeEachTest: (['resetModules', 'clearMocks', 'resetMocks', 'restoreMocks'] as const).filter((key) => config[key]),
+      fakeTimers: fakeTimersOf(reading, loaded),
+      snapshotSerializers: modules(config.snapshotSerializers),
+      snapshotFormat: { ...reading.defaults.snapshotFormat, ...top.config.snapshotFormat, ...loaded.config.snapshotFormat },
+      environmentOptions: { ...(typeof testURL === 'string' && { url: testURL }), ...testEnvironmentOptions },
+      transforms: transformsOf(config, rootDir),
+      untransformedPatterns: regexesFrom(rootDir, config.transformIgnorePatterns),
+      esmEndings: config.extensionsToTreatAsEsm,
+      resolution: {
+        nameMap: Object.entries(config.moduleNameMapper!).flatMap(([pattern, targets]) =>
+          targets ? [[pattern, [targets].flat().map((target) => withRootDir(rootDir, target))] as [string, string[]]] : [],
+        ),
+        searchPaths: (config.modulePaths ?? []).map((path) => pathFrom(rootDir, path)),
+        moduleFolders: config.moduleDirectories!.map((folder) => withRootDir(rootDir, folder)),
+        endings: config.moduleFileExtensions!.map((ending) => `.${ending}`),
+      },
+    },
+  };
+}

@@ -1,0 +1,39 @@
+// The ways in which Jest fills in `<rootDir>`.
+import { isAbsolute, join, resolve, sep } from 'node:path';
+import { isRelative } from '../../../support/node-flags.js';
+
+const TAG = '<rootDir>';
+
+export function withRootDir(rootDir: string, text: string): string {
+  return text.startsWith(TAG) ? resolve(join(rootDir, text.slice(TAG.length))) : text;
+}
+
+export function pathFrom(rootDir: string, path: string): string {
+  return resolve(rootDir, withRootDir(rootDir, path));
+}
+
+/** An absolute path, or the name of a package as it is. */
+export function moduleFrom(rootDir: string, specifier: string): string {
+  const filled = withRootDir(rootDir, specifier);
+  return isRelative(filled) || isAbsolute(filled) ? resolve(rootDir, filled) : filled;
+}
+
+export function escapeRegex(text: string): string {
+  return text.replace(/[\\^$*+?.()|[\]{}]/g, '\\$&');
+}
+
+/** Regular expressions for paths with forward slashes. */
+export function regexesFrom(rootDir: string, patterns: (string | RegExp)[] = []): string[] {
+  const root = escapeRegex(rootDir.replaceAll(sep, '/'));
+  return patterns.map((one) => (typeof one === 'string' ? one : one.source).replaceAll(TAG, () => root));
+}
+
+export function globFrom(rootDir: string, glob: string): string {
+  const [, negation, rest] = /^(!?)<rootDir>(.*)$/s.exec(glob) ?? [];
+  if (rest === undefined) return glob.replace(/\\(?![$()+.?[\]^{}])/g, '/');
+  // Jest leaves the tag in a negated glob, which then excludes nothing.
+  if (negation) return glob;
+  const [, above = '', below = ''] = /^((?:\/\.\.?(?=\/))*)\/?(.*)$/s.exec(rest)!;
+  const folder = join(rootDir, above).replaceAll(sep, '/').replace(/\/$/, '');
+  return `${folder.replace(/[()*{}[\]!?]/g, '\\$&')}/${below}`;
+}
