@@ -59,6 +59,25 @@ export interface OldSettings {
   /** Jest's transformers. The first whose pattern matches a path compiles that file. */
   transforms?: { pattern: string; module: string; options?: unknown }[];
   untransformedPatterns?: string[];
+  /** Jest's `extensionsToTreatAsEsm`. */
+  esmEndings?: string[];
+
+  /** Jest's `rootDir`, which need not be the working folder. */
+  rootDir?: string;
+  /** Global variables that every file starts with. */
+  globalValues?: Record<string, unknown>;
+  resolution?: OldResolution;
+}
+
+/** How Jest finds a module. */
+export interface OldResolution {
+  /** The first pattern that matches a specifier replaces all of it, by the first of its targets that exists. */
+  nameMap: [pattern: string, targets: string[]][];
+  /** Where a package is looked for: in folders of these names from the importer upward, and then in `searchPaths`. */
+  moduleFolders: string[];
+  searchPaths: string[];
+  /** With the dot, in the order in which they are tried. */
+  endings: string[];
 }
 
 export interface Alias {

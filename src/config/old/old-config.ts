@@ -27,6 +27,8 @@ export interface TestFileRules {
   globs?: string[];
   /** These are tested against the absolute path. */
   regexes?: string[];
+  /** If there are any, the absolute path also has to match one of these regular expressions, in any case. */
+  pathPatterns?: string[];
   ignoredGlobs?: string[];
   ignoredRegexes?: string[];
   /** Whether `*` and `**` match names that start with a dot. */

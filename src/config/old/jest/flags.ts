@@ -53,7 +53,8 @@ export function parseFlags(args: string[]): { flags: JestConfig; unknown: string
       for (let next; (next = takeIf(/^(?!-)/)) !== undefined;) append(name, [next]);
     } else {
       const text = attached ?? takeIf(/^(?!-)/) ?? '';
-      if (name === 'collectCoverageFrom') append(name, text.startsWith('["') ? (parseJsonFlag(name, text) as never) : [text]);
+      if (name === 'collectCoverageFrom')
+        append(name, text.startsWith('["') ? (parseJsonFlag(name, text) as never) : [text]);
       else flags[name] = kind === 'json' ? parseJsonFlag(name, text) : text;
     }
   }

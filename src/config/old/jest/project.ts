@@ -82,17 +82,25 @@ export function projectOf(reading: Reading, loaded: LoadedConfig, top: LoadedCon
       globals: Boolean(config.injectGlobals),
       globalValues,
       earlySetup: modules(config.setupFiles),
-      beforeEachTest: (['resetModules', 'clearMocks', 'resetMocks', 'restoreMocks'] as const).filter((key) => config[key]),
+      beforeEachTest: (['resetModules', 'clearMocks', 'resetMocks', 'restoreMocks'] as const).filter(
+        (key) => config[key],
+      ),
       fakeTimers: fakeTimersOf(reading, loaded),
       snapshotSerializers: modules(config.snapshotSerializers),
-      snapshotFormat: { ...reading.defaults.snapshotFormat, ...top.config.snapshotFormat, ...loaded.config.snapshotFormat },
+      snapshotFormat: {
+        ...reading.defaults.snapshotFormat,
+        ...top.config.snapshotFormat,
+        ...loaded.config.snapshotFormat,
+      },
       environmentOptions: { ...(typeof testURL === 'string' && { url: testURL }), ...testEnvironmentOptions },
       transforms: transformsOf(config, rootDir),
       untransformedPatterns: regexesFrom(rootDir, config.transformIgnorePatterns),
       esmEndings: config.extensionsToTreatAsEsm,
       resolution: {
         nameMap: Object.entries(config.moduleNameMapper!).flatMap(([pattern, targets]) =>
-          targets ? [[pattern, [targets].flat().map((target) => withRootDir(rootDir, target))] as [string, string[]]] : [],
+          targets
+            ? [[pattern, [targets].flat().map((target) => withRootDir(rootDir, target))] as [string, string[]]]
+            : [],
         ),
         searchPaths: (config.modulePaths ?? []).map((path) => pathFrom(rootDir, path)),
         moduleFolders: config.moduleDirectories!.map((folder) => withRootDir(rootDir, folder)),

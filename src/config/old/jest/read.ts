@@ -35,7 +35,8 @@ function projectPathsOf({ request }: Reading, top: LoadedConfig, entry: string):
   for (const { base } of glob.generateTasks(pattern)) {
     // A new project shows in the folder where the glob starts, or in one directly below it.
     const cwd = resolve(request.root, base);
-    for (const folder of ['.', ...glob.sync('*', { cwd, onlyDirectories: true })]) request.dependOn(resolve(cwd, folder));
+    for (const folder of ['.', ...glob.sync('*', { cwd, onlyDirectories: true })])
+      request.dependOn(resolve(cwd, folder));
   }
   const paths = matches.map((match) => resolve(match));
   for (const match of paths) request.dependOn(dirname(match));
@@ -82,7 +83,10 @@ function nameUnfollowed(reading: Reading, { config, source }: LoadedConfig): voi
     const value = typeof config[key] === 'string' ? ` (${config[key]})` : '';
     const notes = option?.treatment === 'unknown-selection' ? reading.unknownSelection : reading.warnings;
     if (option) notes.push(`${place}${value} is not followed. ${option.advice}`);
-    else notes.push(`${place} is not an option of Jest that store-run knows.${didYouMean(key, Object.keys(JEST_OPTIONS))}`);
+    else
+      notes.push(
+        `${place} is not an option of Jest that store-run knows.${didYouMean(key, Object.keys(JEST_OPTIONS))}`,
+      );
   }
 }
 
@@ -90,7 +94,9 @@ export const read: OldConfigReader = async (request) => {
   const major = request.major || NEWEST_MAJOR;
   const { flags: all, unknown } = parseFlags(request.args);
   const { config: named, ...flags } = all;
-  const unknownSelection = unknown.map((flag) => `${flag} in the test script is not a flag of Jest that store-run knows.`);
+  const unknownSelection = unknown.map(
+    (flag) => `${flag} in the test script is not a flag of Jest that store-run knows.`,
+  );
   const reading: Reading = { request, major, defaults: defaultsOf(major), flags, warnings: [], unknownSelection };
 
   const top = await loadTop(reading, request.file ?? (named as string | undefined));
@@ -104,5 +110,10 @@ export const read: OldConfigReader = async (request) => {
   });
   if (projects.length === 0) throw new UsageError(`The test script selects none of the projects of ${top.source}.`);
   const options = runOptionsOf(reading, top);
-  return { projects, options, warnings: [...new Set(reading.warnings)], unknownSelection: [...new Set(unknownSelection)] };
+  return {
+    projects,
+    options,
+    warnings: [...new Set(reading.warnings)],
+    unknownSelection: [...new Set(unknownSelection)],
+  };
 };

@@ -19,7 +19,10 @@ const ESM_ENDINGS = { TS_EXT_TO_TREAT_AS_ESM: ['.ts', '.tsx', '.mts'], JS_EXT_TO
 function presetOf({ kind, format, age }: (typeof VARIANTS)[number], options: object = {}): JestConfig {
   const pattern = (languages: 'TS' | 'JS' | 'TS_JS'): string =>
     PATTERNS[`${format ? 'ESM_' : ''}${languages}_TRANSFORM_PATTERN`];
-  const transformer: Transformer = [age ? 'ts-jest/legacy' : 'ts-jest', { ...options, ...(format && { useESM: true }) }];
+  const transformer: Transformer = [
+    age ? 'ts-jest/legacy' : 'ts-jest',
+    { ...options, ...(format && { useESM: true }) },
+  ];
   const scripts = kind === 'Default' ? [] : ESM_ENDINGS.JS_EXT_TO_TREAT_AS_ESM;
   return {
     ...(format && { extensionsToTreatAsEsm: [...scripts, ...ESM_ENDINGS.TS_EXT_TO_TREAT_AS_ESM] }),
