@@ -28,7 +28,7 @@ export interface Selection {
 }
 
 /** A column in the table of habits. */
-export type OldRunner = 'jest-29' | 'jest-30' | 'vitest-2' | 'vitest-3' | 'mocha';
+export type OldRunner = 'jest-29' | 'jest-30' | 'vitest-2' | 'vitest-3' | 'vitest-4' | 'vitest-5' | 'mocha';
 
 export interface CompatSettings {
   /** The runner that the project seems to be written for. */
@@ -40,12 +40,12 @@ export interface CompatSettings {
 
 /** What an old runner's config asks of a worker, where store-run's own config has no key for it. */
 export interface OldSettings {
-  /** Whether `describe` and the rest are globals. */
+  /** Whether `describe` and the rest are globals. If it is missing, those of every old runner are. */
   globals?: boolean;
   /** Modules that are loaded before the test API is installed, and so before `setup`. */
   earlySetup?: string[];
 
-  /** What is done before each test. */
+  /** What is done before each test. If it is missing, the runner's default holds. */
   beforeEachTest?: ('clearMocks' | 'resetMocks' | 'restoreMocks' | 'resetModules' | 'unstubEnvs' | 'unstubGlobals')[];
   /** The default options of `useFakeTimers`. With `enableGlobally`, every file starts with fake timers. */
   fakeTimers?: Record<string, unknown>;

@@ -1,8 +1,10 @@
 // What --compat does in a worker: the globals, and our answers to imports of the old runners.
 import { lazy } from '../expect/facade.js';
+import { WORKER_ID_VARIABLE, type RunSettings } from '../protocol.js';
 import { session, type FileSession } from '../store/session.js';
 import { ownModule } from '../support/library.js';
 import { statOf } from '../support/paths.js';
+import { isObject } from '../support/values.js';
 import { marked } from './declare.js';
 import { HABITS, projectHabits } from './habits/table.js';
 import * as compat from './index.js';
@@ -15,6 +17,7 @@ const { testdeck: _testdeck, ...api } = compat;
 const { describe, test } = api;
 const { xit, xdescribe } = marked;
 
+const utilities = (): typeof import('./utilities.js') => ownModule('compat-utilities');
 const chai = lazy({}, () => (api.expect.any, ownModule<typeof import('../expect/expect.js')>('expect').chai));
 const assert = lazy(
   () => {},
@@ -57,11 +60,39 @@ export function answerImport(specifier: string): object {
   return { ...(PACKAGES[specifier] ?? currentTestdeck()) };
 }
 
+function globalsFor(settings: RunSettings): [string, unknown][] {
+  const wanted = settings.compat?.old?.globals;
+  const { globalNames } = projectHabits(settings);
+  if (wanted === false) return [];
+  if (wanted === undefined || globalNames === 'all') return Object.entries(GLOBALS);
+  return Object.entries(PACKAGES.vitest!).filter(([name]) => globalNames.includes(name));
+}
+
 export function installGlobals({ settings }: FileSession): void {
-  for (const [name, value] of Object.entries(GLOBALS))
+  for (const [name, value] of globalsFor(settings))
     Object.defineProperty(globalThis, name, { value, writable: true, configurable: true });
-  const { variables, mocksPackagesFromRoot } = projectHabits(settings);
+  const { variables, workerIdVariables, firstWorkerId, mocksPackagesFromRoot } = projectHabits(settings);
   for (const [name, value] of Object.entries(variables)) process.env[name] ??= value;
+  const workerId = Number(process.env[WORKER_ID_VARIABLE] ?? 1) - 1 + firstWorkerId;
+  for (const name of workerIdVariables) process.env[name] = String(workerId);
   if (mocksPackagesFromRoot && statOf(`${settings.projectRoot}/__mocks__`))
-    ownModule<typeof import('./utilities.js')>('compat-utilities').mockPackagesFromRoot(settings.projectRoot);
+    utilities().mockPackagesFromRoot(settings.projectRoot);
+}
+
+/** What the old config wants done when the environment is there, and before the set-up modules run. */
+export async function followOldSettings({ settings, modules }: FileSession): Promise<void> {
+  const { fakeTimers, snapshotSerializers = [] } = settings.compat?.old ?? {};
+  const isReversed = projectHabits(settings).serializerModules === 'first-wins';
+  for (const path of isReversed ? snapshotSerializers.toReversed() : snapshotSerializers) {
+    const exports = (await modules.original(path).import()) as Record<string, unknown>;
+    const serializer = [exports.default, exports].find((one) => isObject(one) && typeof one.test === 'function');
+    if (!serializer)
+      throw new TypeError(
+        `The snapshot serializer ${path} must export an object with "test", and "serialize" or "print".`,
+      );
+    ownModule<typeof import('../expect/expect.js')>('expect')
+      .snapshotSerializers()
+      .unshift(serializer as never);
+  }
+  if (fakeTimers?.enableGlobally) api.jest.useFakeTimers();
 }

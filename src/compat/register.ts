@@ -17,7 +17,22 @@ function hasOnly(node: SuiteNode | TestNode): boolean {
   return isSuite(node) && node.children.some((child) => child.options.only || hasOnly(child));
 }
 
+const begun = new WeakSet<TestContext>();
+
+/** Clears mocks and the like, once for each attempt, before its first hook. */
+function resetBeforeTest(own: TestContext): void {
+  const { defaults, resets } = fileTree();
+  if (defaults.beforeEachTest.length === 0 || begun.has(own)) return;
+  begun.add(own);
+  if (!oldHabits().concurrentTestsRunEachHooks && session.file?.currentTest()?.isConcurrent) return;
+  for (const name of defaults.beforeEachTest) {
+    if (name === 'resetModules') session.file?.modules.reset();
+    else resets?.[name]?.();
+  }
+}
+
 function run(fn: AnyFunction, suite: SuiteNode, own: TestContext | undefined, node?: TestNode): unknown {
+  if (own) resetBeforeTest(own);
   const { fixtures } = node ?? nodes.get(session.file?.currentTest()?.handle ?? {}) ?? {};
   if (!fixtures || !own) return callAsOldRunner(fn, suite, own, node);
   return provideFixtures(fn, fixtures, own).then(() => callAsOldRunner(fn, suite, own, node));

@@ -1,10 +1,11 @@
 // The tree of suites and tests that a file declares, before it goes into the store.
+import type { OldSettings } from '../protocol.js';
 import type { Habits } from '../store/habits.js';
 import type { Place } from '../store/host.js';
 import type { HookKind } from '../store/registration.js';
 import { perFile, session } from '../store/session.js';
 import type { AnyFunction, TestOptions } from '../store/types.js';
-import { HABITS } from './habits/table.js';
+import { HABITS, projectHabits } from './habits/table.js';
 
 export interface Declared {
   title: string;
@@ -39,19 +40,39 @@ export interface SuiteNode extends Declared {
   collect?: () => unknown;
 }
 
+export type Reset = NonNullable<OldSettings['beforeEachTest']>[number];
+
+export interface FileDefaults extends Pick<OldSettings, 'hookTimeout' | 'fakeTimers'> {
+  timeout?: number;
+  retries?: number;
+  beforeEachTest: readonly Reset[];
+}
+
 export interface FileTree {
   root: SuiteNode;
   /** The suite whose body is running. */
   current: SuiteNode;
-  /** Set by jest.setTimeout and the like, for what has no value of its own. */
-  defaults: { timeout?: number; hookTimeout?: number; retries?: number };
+  /** From the old config, or set by jest.setTimeout and the like, for what has no value of its own. */
+  defaults: FileDefaults;
+  /** What can be done before each test. It is missing until the file uses `vi` or `jest`, as there is nothing to undo. */
+  resets?: Partial<Record<Reset, () => unknown>>;
   isScheduled: boolean;
   isClosed: boolean;
 }
 
+/** The habits of the project's runner, which hold whichever runner a file imports. */
+export function runnerHabits(): Habits {
+  return session.file ? projectHabits(session.file.settings) : HABITS['store-run'];
+}
+
+export function configuredDefaults(): FileDefaults {
+  const { hookTimeout, fakeTimers, beforeEachTest } = session.file?.settings.compat?.old ?? {};
+  return { hookTimeout, fakeTimers, beforeEachTest: beforeEachTest ?? runnerHabits().beforeEachTest };
+}
+
 export const fileTree: () => FileTree = perFile(() => {
   const root = { title: '', options: {}, parent: undefined, children: [], hooks: [], self: {} } as unknown as SuiteNode;
-  return { root, current: root, defaults: {}, isScheduled: false, isClosed: false };
+  return { root, current: root, defaults: configuredDefaults(), isScheduled: false, isClosed: false };
 });
 
 /**
@@ -60,7 +81,7 @@ export const fileTree: () => FileTree = perFile(() => {
  */
 export function oldHabits(): Habits {
   const { file } = session;
-  const usual = HABITS[file?.settings.compat?.runner ?? 'vitest-3'];
+  const usual = HABITS[file?.settings.compat?.runner ?? 'vitest-4'];
   return file ? (file.oldHabits ??= usual) : usual;
 }
 

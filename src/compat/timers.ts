@@ -1,7 +1,8 @@
 // The members of `vi` and `jest` that are about time.
+import { inspect } from 'node:util';
 import { fakeTime, type Clock, type ClockOptions } from '../expect/fake-time.js';
 import type { AnyFunction } from '../store/types.js';
-import { unsupported } from './state.js';
+import { fileTree, unsupported } from './state.js';
 import { ticks } from './ticks.js';
 
 const RealDate = Date;
@@ -37,7 +38,7 @@ function membersFor(whenReal: (name: string) => void): Record<string, AnyFunctio
   const members = Object.entries(onClock).map(([name, act]): [string, AnyFunction] => [
     name,
     (amount: never) => {
-      const { clock } = fakeTime();
+      const clock = timersClock();
       if (name !== 'getTimerCount') ticks().runAll();
       return clock ? act(clock, amount) : (whenReal(name), name === 'getTimerCount' ? 0 : undefined);
     },
@@ -58,15 +59,44 @@ function membersFor(whenReal: (name: string) => void): Record<string, AnyFunctio
   };
 }
 
+const VITEST_LOOP_LIMIT = 10_000;
+/** The clocks that `vi.setSystemTime` has installed, which fake the date alone. */
+const dateClocks = new WeakSet<Clock>();
+
+function timersClock(): Clock | undefined {
+  const { clock } = fakeTime();
+  return clock && !dateClocks.has(clock) ? clock : undefined;
+}
+
+function refuseRealTime(): never {
+  throw new Error('Time is not faked. Call vi.useFakeTimers() first.');
+}
+
+const TICK_MODES: Record<string, string> = { manual: 'manual', nextTimerAsync: 'nextAsync', interval: 'interval' };
+
 export const vitestTimers: Record<string, AnyFunction> = {
-  ...membersFor(() => void fakeTime().running('vi.useFakeTimers()')),
-  useFakeTimers: (options: ClockOptions = {}) =>
-    void fakeTime().install({ ...options, now: options.now ?? Date.now() }),
-  isFakeTimers: () => fakeTime().clock?.methods.includes('setTimeout') ?? false,
-  getMockedSystemTime: () => (fakeTime().clock ? new Date() : null),
-  /** Without fake timers it fakes the date alone. */
-  setSystemTime: (now: number | string | Date) =>
-    (fakeTime().clock ?? fakeTime().install({ toFake: ['Date'] })).setSystemTime(new RealDate(now).getTime()),
+  ...membersFor(refuseRealTime),
+  useFakeTimers(given?: ClockOptions) {
+    const { toNotFake, ...options } = { ...fileTree().defaults.fakeTimers, ...given } as ClockOptions;
+    fakeTime().install(
+      { ...options, loopLimit: options.loopLimit ?? VITEST_LOOP_LIMIT, now: options.now ?? Date.now() },
+      toNotFake,
+    );
+  },
+  isFakeTimers: () => timersClock() !== undefined,
+  getMockedSystemTime: () => (fakeTime().clock ? new Date(fakeTime().clock!.now) : null),
+  /** Unlike Jest's, it also turns the clock back to its start. */
+  clearAllTimers: () => void timersClock()?.reset(),
+  setSystemTime(now: number | string | Date | { epochMilliseconds: number } = RealDate.now()) {
+    if (!fakeTime().clock) dateClocks.add(fakeTime().install({ toFake: ['Date'] }));
+    const time = typeof now === 'object' && 'epochMilliseconds' in now ? now.epochMilliseconds : now;
+    fakeTime().clock!.setSystemTime(new RealDate(time).getTime());
+  },
+  setTimerTickMode(mode: string, delta?: number) {
+    if (!Object.hasOwn(TICK_MODES, mode))
+      throw new TypeError(`The tick mode must be one of ${Object.keys(TICK_MODES).join(', ')}, not ${inspect(mode)}.`);
+    (timersClock() ?? refuseRealTime()).setTickMode({ mode: TICK_MODES[mode], delta } as never);
+  },
 };
 
 const warnOfRealTime = (name: string): void =>
@@ -81,7 +111,7 @@ export const jestTimers: Record<string, AnyFunction> = {
       advanceTimers,
       timerLimit,
       legacyFakeTimers = given === 'legacy',
-    } = typeof given === 'string' ? {} : given;
+    } = { ...fileTree().defaults.fakeTimers, ...(typeof given === 'string' ? {} : given) } as JestOptions;
     if (legacyFakeTimers)
       unsupported(
         'The legacy kind of fake timers',
@@ -97,5 +127,7 @@ export const jestTimers: Record<string, AnyFunction> = {
   },
   setSystemTime: (now?: number | Date) =>
     fakeTime().clock ? fakeTime().clock!.setSystemTime(now) : warnOfRealTime('setSystemTime'),
+  setTimerTickMode: (config: object) =>
+    void (fakeTime().clock ? fakeTime().clock!.setTickMode(config as never) : warnOfRealTime('setTimerTickMode')),
   now: () => fakeTime().clock?.now ?? Date.now(),
 };

@@ -7,7 +7,7 @@ import { perFile, session } from '../store/session.js';
 import type { AnyFunction } from '../store/types.js';
 import { millisecondsOf } from './call.js';
 import { jestModules, vitestModules } from './module-mocks.js';
-import { fileTree, oldHabits, unsupported } from './state.js';
+import { configuredDefaults, fileTree, oldHabits, unsupported, type Reset } from './state.js';
 import { jestTimers, vitestTimers } from './timers.js';
 
 export { mockPackagesFromRoot } from './module-mocks.js';
@@ -89,17 +89,27 @@ const vitestMembers = {
     waitFor(async () => ((await check()) as unknown) || Promise.reject(new Error('vi.waitUntil timed out.')), options),
   // Modules are read without waiting, so two turns see an import through unless it awaits.
   dynamicImportSettled: () => new Promise((resolve) => setTimeout(() => setTimeout(resolve))),
-  setConfig({ testTimeout, hookTimeout, ...rest }: { testTimeout?: number; hookTimeout?: number }) {
-    for (const key of Object.keys(rest))
-      unsupported(`vi.setConfig({ ${key} })`, 'Only testTimeout and hookTimeout are.')();
+  setConfig({ testTimeout, hookTimeout, fakeTimers, ...rest }: Record<string, unknown>) {
     const { defaults } = fileTree();
-    Object.assign(defaults, {
-      timeout: testTimeout ?? defaults.timeout,
-      hookTimeout: hookTimeout ?? defaults.hookTimeout,
-    });
+    const given = Object.entries({ timeout: testTimeout, hookTimeout, fakeTimers });
+    Object.assign(defaults, Object.fromEntries(given.filter(([, value]) => value !== undefined)));
+    for (const [key, isOn] of Object.entries(rest)) {
+      const reset = key === 'mockReset' ? 'resetMocks' : (key as Reset);
+      if (!Object.hasOwn(RESETS, reset))
+        unsupported(`vi.setConfig({ ${key} })`, 'It takes the timeouts, fakeTimers, and clearMocks and its like.')();
+      defaults.beforeEachTest = [...defaults.beforeEachTest.filter((one) => one !== reset), ...(isOn ? [reset] : [])];
+    }
   },
   resetConfig: () =>
-    void Object.assign(fileTree().defaults, { timeout: session.file?.settings.timeout, hookTimeout: undefined }),
+    void Object.assign(fileTree().defaults, configuredDefaults(), { timeout: session.file?.settings.timeout }),
+};
+
+const RESETS = {
+  clearMocks: common.clearAllMocks,
+  resetMocks: common.resetAllMocks,
+  restoreMocks: common.restoreAllMocks,
+  unstubEnvs: (): void => undoAll(stubs().env),
+  unstubGlobals: (): void => undoAll(stubs().global),
 };
 
 const jestMembers = {
@@ -141,7 +151,10 @@ function assemble(name: string, members: Record<string, AnyFunction>): object {
 }
 
 /** Made for each file, as some set their own members. */
-export const currentUtilities = perFile(() => ({
-  vi: assemble('vi', { ...common, ...vitestMembers, ...vitestModules, ...vitestTimers }),
-  jest: assemble('jest', { ...common, ...jestMembers, ...jestModules, ...jestTimers }),
-}));
+export const currentUtilities = perFile(() => {
+  fileTree().resets = RESETS;
+  return {
+    vi: assemble('vi', { ...common, ...vitestMembers, ...vitestModules, ...vitestTimers }),
+    jest: assemble('jest', { ...common, ...jestMembers, ...jestModules, ...jestTimers }),
+  };
+});

@@ -78,10 +78,16 @@ function detectRunner(root: string): RunnerName {
   return 'jest';
 }
 
+function vitestColumn(major: number): OldRunner {
+  if (major < 4) return major < 3 ? 'vitest-2' : 'vitest-3';
+  // The newest changes what passing tests see, so it is not assumed of a version that is not known.
+  return major >= 5 && Number.isFinite(major) ? 'vitest-5' : 'vitest-4';
+}
+
 export function compatSettingsOf(root: string): CompatSettings {
   const columns: Record<RunnerName, OldRunner> = {
     jest: installedMajor('jest', root) < 30 ? 'jest-29' : 'jest-30',
-    vitest: installedMajor('vitest', root) < 3 ? 'vitest-2' : 'vitest-3',
+    vitest: vitestColumn(installedMajor('vitest', root)),
     mocha: 'mocha',
   };
   const imports = {

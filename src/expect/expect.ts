@@ -123,7 +123,7 @@ addSnapshotMatchers();
 boundValueMessages();
 checkMatcherArguments();
 
-export { chai };
+export { chai, snapshotSerializers };
 
 export const currentExpect: () => Expect = perFile((file) => {
   const expect = createExpect(file);

@@ -67,7 +67,8 @@ export class Snapshots {
       printFunctionName: false,
       maxOutputLength: Infinity,
     };
-    return format(value, { ...usual, indent: 2, plugins, ...options });
+    const configured = this.#file.settings.compat?.old?.snapshotFormat;
+    return format(value, { ...usual, indent: 2, ...configured, plugins, ...options });
   }
 
   /**

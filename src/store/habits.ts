@@ -1,6 +1,6 @@
 // Every way in which test runners differ, and our own behaviour. The old runners' columns are in compat/habits/.
 // Code asks for a habit, and never for the name of a runner.
-import type { SnapshotFormatName } from '../protocol.js';
+import type { OldSettings, SnapshotFormatName } from '../protocol.js';
 
 export interface Habits {
   // Declaring tests
@@ -113,6 +113,16 @@ export interface Habits {
   mocksPackagesFromRoot: boolean;
   /** Environment variables by which code under test learns that it is being tested. */
   variables: Readonly<Record<string, string>>;
+  /** The variables that tell the workers apart. */
+  workerIdVariables: readonly string[];
+  /** The number of the first worker. */
+  firstWorkerId: number;
+  /** The globals that the old config asks for. Libraries take one such as `jest` for a sign of their runner. */
+  globalNames: readonly string[] | 'all';
+  /** What is done before each test, unless the old config says otherwise. */
+  beforeEachTest: NonNullable<OldSettings['beforeEachTest']>;
+  /** Which of the snapshot serializers of the old config is asked first. */
+  serializerModules: 'first-wins' | 'last-wins';
   /** The address of the DOM's window. */
   domUrl: string;
 }
@@ -170,5 +180,10 @@ export const OWN_HABITS: Habits = {
   requireReadsThroughFs: false,
   mocksPackagesFromRoot: false,
   variables: {},
+  workerIdVariables: [],
+  firstWorkerId: 1,
+  globalNames: 'all',
+  beforeEachTest: [],
+  serializerModules: 'last-wins',
   domUrl: 'http://localhost:3000/',
 };

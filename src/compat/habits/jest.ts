@@ -52,7 +52,12 @@ export const JEST_30: Habits = {
   missingExport: 'undefined',
   requireReadsThroughFs: false,
   mocksPackagesFromRoot: true,
-  variables: { JEST_WORKER_ID: '1' },
+  variables: {},
+  workerIdVariables: ['JEST_WORKER_ID'],
+  firstWorkerId: 1,
+  globalNames: 'all',
+  beforeEachTest: [],
+  serializerModules: 'first-wins',
   domUrl: 'http://localhost/',
 };
 

@@ -54,5 +54,10 @@ export const MOCHA: Habits = {
   requireReadsThroughFs: true,
   mocksPackagesFromRoot: false,
   variables: {},
+  workerIdVariables: ['MOCHA_WORKER_ID'],
+  firstWorkerId: 0,
+  globalNames: 'all',
+  beforeEachTest: [],
+  serializerModules: 'last-wins',
   domUrl: 'http://localhost:3000/',
 };

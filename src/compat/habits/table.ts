@@ -3,7 +3,7 @@ import type { OldRunner, RunSettings } from '../../protocol.js';
 import { OWN_HABITS, type Habits } from '../../store/habits.js';
 import { JEST_29, JEST_30 } from './jest.js';
 import { MOCHA } from './mocha.js';
-import { VITEST_2, VITEST_3 } from './vitest.js';
+import { VITEST_2, VITEST_3, VITEST_4, VITEST_5 } from './vitest.js';
 
 export const HABITS: Record<OldRunner | 'store-run', Habits> = {
   'store-run': OWN_HABITS,
@@ -11,6 +11,8 @@ export const HABITS: Record<OldRunner | 'store-run', Habits> = {
   'jest-30': JEST_30,
   'vitest-2': VITEST_2,
   'vitest-3': VITEST_3,
+  'vitest-4': VITEST_4,
+  'vitest-5': VITEST_5,
   mocha: MOCHA,
 };
 

@@ -1,6 +1,11 @@
 import type { Habits } from '../../store/habits.js';
 
-export const VITEST_3: Habits = {
+const GLOBAL_NAMES = [
+  ...['suite', 'describe', 'test', 'it', 'expect', 'assert', 'chai', 'expectTypeOf', 'assertType', 'vi', 'vitest'],
+  ...['beforeAll', 'afterAll', 'aroundAll', 'beforeEach', 'afterEach', 'aroundEach', 'onTestFinished', 'onTestFailed'],
+];
+
+export const VITEST_4: Habits = {
   suiteBodiesRun: 'deferred',
   suiteBodyGetsTest: true,
   nestedSuitesRun: 'in-place',
@@ -52,14 +57,30 @@ export const VITEST_3: Habits = {
   missingExport: 'undefined',
   requireReadsThroughFs: true,
   mocksPackagesFromRoot: false,
-  variables: { VITEST: 'true' },
+  variables: { VITEST: 'true', TEST: 'true', VITEST_MODE: 'RUN', MODE: 'test' },
+  workerIdVariables: ['VITEST_POOL_ID', 'VITEST_WORKER_ID'],
+  firstWorkerId: 1,
+  globalNames: GLOBAL_NAMES,
+  beforeEachTest: [],
+  serializerModules: 'last-wins',
   domUrl: 'http://localhost:3000/',
+};
+
+export const VITEST_5: Habits = {
+  ...VITEST_4,
+  unawaitedAssertion: 'fails',
+  classMocksKeepPrototype: true,
+  beforeEachTest: ['clearMocks'],
+};
+
+export const VITEST_3: Habits = {
+  ...VITEST_4,
+  restoreResetsMocks: true,
 };
 
 export const VITEST_2: Habits = {
   ...VITEST_3,
   errorsAreEqualBy: 'message',
   resetMock: 'returns-undefined',
-  restoreResetsMocks: true,
   secondSpyClearsCalls: true,
 };

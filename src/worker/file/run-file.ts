@@ -131,6 +131,7 @@ export class FileRun implements FileSession {
       await this.#loadShared();
       if (settings.compat) compatInstaller().installGlobals(this);
       if (mayWantDom(this)) await compatInstaller().installRequestedDom(this);
+      if (settings.compat?.old) await compatInstaller().followOldSettings(this);
       for (const module of settings.setup) await host.loader.import(module);
       await host.loader.import(this.path);
       for (const finish of this.#finishes) await finish();
