@@ -53,6 +53,8 @@ export interface OldSettings {
   snapshotSerializers?: string[];
   snapshotFormat?: Record<string, unknown>;
 
+  /** The environment as the old config names it, such as `jest-fixed-jsdom`. A worker refuses one that it does not know. */
+  environment?: string;
   /** The options of the DOM's window, in the form that the old runner's config has them. */
   environmentOptions?: Record<string, unknown>;
 
