@@ -37,7 +37,7 @@ function findCircle(imports, groupOf) {
     cleared.add(group);
     return undefined;
   };
-  return imports.map(([from]) => visit(groupOf(from), [])).find(Boolean);
+  return imports.reduce((circle, [from]) => circle ?? visit(groupOf(from), []), undefined);
 }
 
 const importsOf = (start) => IMPORTS.filter(([from]) => from.startsWith(start)).map(([, to]) => folderOf(to, 1));
