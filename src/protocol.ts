@@ -80,6 +80,34 @@ export interface OldResolution {
   searchPaths: string[];
   /** With the dot, in the order in which they are tried. */
   endings: string[];
+
+  /** The first glob that matches a test file names its environment. */
+  environmentByGlob?: [glob: string, environment: string][];
+  vite?: ViteSettings;
+}
+
+/** How Vite would resolve and load the project's files. */
+export interface ViteSettings {
+  /** The folder that a path such as `/src` starts from. */
+  root: string;
+  /** More export conditions, for a project with a DOM and for one without. */
+  conditions: { web: string[]; server: string[] };
+  /** The endings to try, in this order, for a path that has none. */
+  extensions?: string[];
+  /** Packages that are always resolved from the root. */
+  dedupe: string[];
+  /** These win over tsconfig.json. */
+  jsx: { runtime?: 'classic' | 'automatic'; pragma?: string; pragmaFrag?: string; importSource?: string };
+  /** Code that goes in front of every file with JSX. */
+  jsxInject?: string;
+  /** How the classes of CSS modules are named, and which style sheets are read rather than left empty. */
+  css: { names: 'stable' | 'non-scoped'; include: [string, string][]; exclude: [string, string][] };
+  assetGlobs: string[];
+  assetRegexes: [source: string, flags: string][];
+  /** For each file ending that only a plugin can compile, the name of that plugin. */
+  compiledByPlugins: Record<string, string>;
+  /** The plugins that we do not know, and that resolve or compile something. */
+  otherPlugins: string[];
 }
 
 export interface Alias {

@@ -1,0 +1,58 @@
+// Reads the config of a project that was written for Vitest.
+import { UsageError } from '../../../support/usage-error.js';
+import type { OldConfig, OldConfigReader, OldProject } from '../old-config.js';
+import { defaultsOf } from './defaults.js';
+import { parseFlags, type Flags } from './flags.js';
+import { projectOptionsOf, refusalOf, workerSettingsOf } from './project-options.js';
+import { isPicked, resolveProjects, resolveTop, type VitestProject } from './projects.js';
+import { Reading } from './reading.js';
+import { runOptionsOf } from './run-options.js';
+import { testFilesOf } from './test-files.js';
+import { listOf, overlay } from './vite-config.js';
+import { viteAliasesOf } from './vite-settings.js';
+
+function checkNames(projects: VitestProject[], { place }: VitestProject): void {
+  if (projects.length === 0) throw new UsageError(`${place} has no project that the test script would run.`);
+  const twice = projects.find(({ name }, index) => projects.findIndex((other) => other.name === name) < index);
+  if (twice) throw new UsageError(`Two of Vitest's projects are named "${twice.name}". Give each its own "test.name".`);
+}
+
+function translate(reading: Reading, project: VitestProject, top: VitestProject, flags: Flags): OldProject {
+  if (project.test.typecheck?.enabled) {
+    reading.warn(
+      `${project.place} turns on "typecheck", but type tests such as *.test-d.ts are not run. Check them with tsc --noEmit, or with vitest --typecheck.only.`,
+    );
+  }
+  const refusal = refusalOf(project);
+  if (refusal) reading.doubt(`${refusal} Keep these tests on Vitest.`);
+  const takesFlag = reading.major >= 5 || project.config === top.config;
+  return {
+    root: project.root,
+    files: testFilesOf(reading, project, flags, takesFlag ? listOf(flags.options.exclude) : []),
+    options: projectOptionsOf(reading, project, top),
+    aliases: viteAliasesOf(reading, project),
+    settings: workerSettingsOf(reading, project),
+  };
+}
+
+export const read: OldConfigReader = async (request) => {
+  const reading = new Reading(request);
+  const flags = parseFlags(reading);
+  const withDefaults = (one: VitestProject): VitestProject => ({
+    ...one,
+    test: overlay(defaultsOf(reading.major), one.test),
+  });
+  const written = await resolveTop(reading, flags);
+  const listed = await resolveProjects(reading, written, flags);
+  const top = withDefaults(written);
+  const projects = (listed ?? [written]).filter(({ name }) => isPicked(name, flags, reading.major)).map(withDefaults);
+  checkNames(projects, top);
+  const config: OldConfig = {
+    projects: projects.map((one) => ({ ...translate(reading, one, top, flags), name: listed && one.name })),
+    options: runOptionsOf(reading, top, projects),
+    warnings: [...reading.warnings],
+    unknownSelection: [...reading.doubts],
+  };
+  // This drops the keys that are undefined.
+  return JSON.parse(JSON.stringify(config)) as OldConfig;
+};

@@ -1,0 +1,73 @@
+// Which files Vitest takes for tests.
+import { isAbsolute, relative, resolve, sep } from 'node:path';
+import type { TestFileRules } from '../old-config.js';
+import type { Flags } from './flags.js';
+import type { VitestProject } from './projects.js';
+import type { Reading } from './reading.js';
+import { listOf } from './vite-config.js';
+
+const slashed = (path: string): string => path.split(sep).join('/');
+
+/** Makes a glob absolute. It may start with `./` or `../`. */
+export function globFrom(folder: string, glob: string): string {
+  if (isAbsolute(glob)) return glob;
+  const [steps] = /^(?:\.\.?(?:\/+|$))*/.exec(glob)!;
+  const base = slashed(resolve(folder, steps)).replace(/[()[\]{}!*?+@|]/g, '\\$&');
+  return `${base.replace(/\/$/, '')}/${glob.slice(steps.length)}`.replace(/\/$/, '');
+}
+
+/** The folder that holds all that a glob can match. */
+function folderOf(folder: string, glob: string): string {
+  const parts = glob.split('/').slice(0, -1);
+  const firstWild = parts.findIndex((part) => /[*?[\]{}()!\\]/.test(part));
+  return resolve(folder, (firstWild < 0 ? parts : parts.slice(0, firstWild)).join('/'));
+}
+
+function patternOf(text: string): string {
+  const escape = (letter: string): string => {
+    if (letter === '/') return '[\\\\/]';
+    const cases = letter.toLowerCase() + letter.toUpperCase();
+    return cases[0] !== cases[1] && cases.length === 2 ? `[${cases}]` : letter.replace(/[$()*+.?[\\\]^{|}]/, '\\$&');
+  };
+  return [...slashed(text)].map(escape).join('');
+}
+
+/** Matches the paths that hold none of the filters. A filter is a part of the path from `folder`, in either case. */
+function unfilteredPaths(filters: string[], folder: string, cwd: string): string {
+  const parts = filters.flatMap((filter) => {
+    const asPath = relative(folder, resolve(cwd, filter));
+    return [filter, asPath && filter.endsWith('/') ? `${asPath}/` : asPath];
+  });
+  const absolute = filters.filter((filter) => isAbsolute(filter)).map((filter) => `(?!${patternOf(filter)})`);
+  return `^${absolute.join('')}(?!${patternOf(`${folder}/`)}.*(?:${parts.map(patternOf).join('|')}))`;
+}
+
+export function testFilesOf(
+  { request }: Reading,
+  project: VitestProject,
+  flags: Flags,
+  excludedByFlag: string[],
+): TestFileRules {
+  const { test, root } = project;
+  // Vitest takes `dir` from the working folder, and not from the project's root.
+  const folder = test.dir ? resolve(request.root, test.dir) : root;
+  const isNegated = (glob: string): boolean => glob.startsWith('!') && !glob.startsWith('!(');
+  const [included, inSource] = [listOf(test.include), listOf(test.includeSource)];
+  const absolute = (globs: string[]): string[] =>
+    globs.filter((glob) => glob && !isNegated(glob)).map((glob) => globFrom(folder, glob));
+  const negated = [...included, ...inSource].filter(isNegated).map((glob) => glob.slice(1));
+  const excluded = absolute([...listOf(test.exclude), ...excludedByFlag, ...negated]);
+  const folders = [
+    ...new Set([...included, ...inSource].filter((glob) => !isNegated(glob)).map((glob) => folderOf(folder, glob))),
+  ];
+  const isTypesOnly = test.typecheck?.enabled && test.typecheck.only;
+  return {
+    folders: isTypesOnly ? [] : folders.filter((one) => !folders.some((other) => one.startsWith(other + sep))),
+    globs: absolute(included),
+    // A glob that matches a folder leaves out all that is in it.
+    ignoredGlobs: excluded.flatMap((glob) => (glob.endsWith('/**') ? glob : [glob, `${glob}/**`])),
+    ignoredRegexes: flags.filters.length > 0 ? [unfilteredPaths(flags.filters, folder, request.root)] : [],
+    matchesDotNames: true,
+    ...(inSource.length > 0 && { inSource: { globs: absolute(inSource), text: 'import.meta.vitest' } }),
+  };
+}

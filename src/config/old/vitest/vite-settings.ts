@@ -1,0 +1,99 @@
+// Turns Vite's options for resolving and compiling into plain data for the loader.
+import { resolve } from 'node:path';
+import type { Alias, ViteSettings } from '../../../protocol.js';
+import { aliasesOf } from '../../module-settings.js';
+import type { VitestProject } from './projects.js';
+import type { Reading } from './reading.js';
+import { globFrom } from './test-files.js';
+import {
+  aliasList,
+  isOptionsObject,
+  listOf,
+  mergeAlias,
+  type Options,
+  type Pattern,
+  type ViteConfig,
+} from './vite-config.js';
+
+export function viteAliasesOf(reading: Reading, { config, test, root, place }: VitestProject): Alias[] {
+  const entries = aliasList(mergeAlias(config.resolve?.alias, test.alias)).filter(
+    ({ find, replacement, customResolver }) => {
+      const isPlain = typeof replacement === 'string' && !customResolver;
+      if (!isPlain)
+        reading.warn(
+          `${place} has an alias for ${String(find)} that is worked out by a function, which is not called. Give it a path.`,
+        );
+      return typeof replacement === 'string';
+    },
+  );
+  return aliasesOf(root, { alias: entries });
+}
+
+/** A DOM's files are resolved by `resolve.conditions`. Since Vite 6, other files are resolved by those of `ssr`. */
+function conditionsOf({ major }: Reading, { config }: VitestProject): { web: string[]; server: string[] } {
+  const mode = process.env.NODE_ENV === 'production' ? 'production' : 'development';
+  const clean = (...lists: (string[] | undefined)[]): string[] => {
+    const names = lists.flatMap(listOf).map((name) => (name === 'development|production' ? mode : name));
+    return [...new Set([...names, mode])].filter(
+      (name) => !['import', 'require', 'default', 'node', 'module'].includes(name),
+    );
+  };
+  const { resolve: top, ssr, environments } = config;
+  return {
+    web: clean(top?.conditions, environments?.client?.resolve?.conditions),
+    server: clean(major < 3 ? top?.conditions : [], ssr?.resolve?.conditions, environments?.ssr?.resolve?.conditions),
+  };
+}
+
+function jsxOf({ esbuild, oxc }: ViteConfig): ViteSettings['jsx'] {
+  const old = esbuild || {};
+  const runtime =
+    old.jsx === 'automatic' ? 'automatic' : old.jsx === 'transform' || old.jsx === 'classic' ? 'classic' : undefined;
+  const ofEsbuild = { runtime, pragma: old.jsxFactory, pragmaFrag: old.jsxFragment, importSource: old.jsxImportSource };
+  const {
+    runtime: ownRuntime,
+    pragma,
+    pragmaFrag,
+    importSource,
+  } = oxc && isOptionsObject(oxc.jsx) ? oxc.jsx : ({} as Options);
+  const entries = [ofEsbuild, { runtime: ownRuntime, pragma, pragmaFrag, importSource }].flatMap(Object.entries);
+  return Object.fromEntries(entries.filter(([, value]) => typeof value === 'string'));
+}
+
+const sourceOf = (pattern: RegExp): [string, string] => [pattern.source, pattern.flags];
+const isRegExp = (pattern: Pattern): pattern is RegExp => typeof pattern !== 'string';
+
+function cssOf({ test: { css } }: VitestProject): ViteSettings['css'] {
+  if (typeof css !== 'object') return { names: 'stable', include: css ? [['', '']] : [], exclude: [] };
+  return {
+    names: css.modules?.classNameStrategy === 'non-scoped' ? 'non-scoped' : 'stable',
+    include: listOf(css.include).filter(isRegExp).map(sourceOf),
+    exclude: listOf(css.exclude).filter(isRegExp).map(sourceOf),
+  };
+}
+
+export function viteSettingsOf(reading: Reading, project: VitestProject): ViteSettings {
+  const { config, root, plugins } = project;
+  const assets = listOf(config.assetsInclude);
+  const jsx = jsxOf(config);
+  // A relative source is resolved from the root, since it is the same for every file.
+  if (jsx.importSource?.startsWith('.')) jsx.importSource = resolve(root, jsx.importSource).replaceAll('\\', '/');
+  const inject = (config.oxc || undefined)?.jsxInject ?? (config.esbuild || undefined)?.jsxInject;
+  return {
+    root,
+    conditions: conditionsOf(reading, project),
+    extensions: config.resolve?.extensions,
+    dedupe: listOf((config.resolve as Options | undefined)?.dedupe as string[]),
+    jsx,
+    jsxInject: typeof inject === 'string' ? inject : undefined,
+    css: cssOf(project),
+    assetGlobs: assets.flatMap((one) => (isRegExp(one) ? [] : one.startsWith('**') ? one : globFrom(root, one))),
+    assetRegexes: assets.filter(isRegExp).map(sourceOf),
+    compiledByPlugins: Object.fromEntries(
+      plugins.flatMap(({ name, known }) => listOf(known?.compiles).map((ending) => [ending, name!])),
+    ),
+    otherPlugins: plugins
+      .filter(({ known, transform, load, resolveId }) => !known && (transform || load || resolveId))
+      .map(({ name }) => String(name)),
+  };
+}
