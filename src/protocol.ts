@@ -69,6 +69,10 @@ export interface OldSettings {
   /** Global variables that every file starts with. */
   globalValues?: Record<string, unknown>;
   resolution?: OldResolution;
+
+  /** The first glob that matches a test file names its environment. */
+  environmentByGlob?: [glob: string, environment: string][];
+  vite?: ViteSettings;
 }
 
 /** How Jest finds a module. */
@@ -80,10 +84,6 @@ export interface OldResolution {
   searchPaths: string[];
   /** With the dot, in the order in which they are tried. */
   endings: string[];
-
-  /** The first glob that matches a test file names its environment. */
-  environmentByGlob?: [glob: string, environment: string][];
-  vite?: ViteSettings;
 }
 
 /** How Vite would resolve and load the project's files. */
