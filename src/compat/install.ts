@@ -11,7 +11,7 @@ import * as compat from './index.js';
 import { unsupported } from './state.js';
 import { currentTestdeck } from './testdeck.js';
 
-export { installRequestedDom } from './dom.js';
+export { installRequestedDom } from './dom/install.js';
 
 const { testdeck: _testdeck, ...api } = compat;
 const { describe, test } = api;

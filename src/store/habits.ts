@@ -1,6 +1,7 @@
 // Every way in which test runners differ, and our own behaviour. The old runners' columns are in compat/habits/.
 // Code asks for a habit, and never for the name of a runner.
 import type { OldSettings, SnapshotFormatName } from '../protocol.js';
+import { OWN_DOM, type DomHabits } from './dom-habits.js';
 
 export interface Habits {
   // Declaring tests
@@ -123,8 +124,7 @@ export interface Habits {
   beforeEachTest: NonNullable<OldSettings['beforeEachTest']>;
   /** Which of the snapshot serializers of the old config is asked first. */
   serializerModules: 'first-wins' | 'last-wins';
-  /** The address of the DOM's window. */
-  domUrl: string;
+  dom: DomHabits;
 }
 
 export const OWN_HABITS: Habits = {
@@ -185,5 +185,5 @@ export const OWN_HABITS: Habits = {
   globalNames: 'all',
   beforeEachTest: [],
   serializerModules: 'last-wins',
-  domUrl: 'http://localhost:3000/',
+  dom: OWN_DOM,
 };

@@ -1,6 +1,7 @@
 // What expect, mock and the compat layer may ask of the worker that runs them. Outside a run there is none.
 import type { RunSettings, SnapshotEvent } from '../protocol.js';
 import type { Warning } from '../report.js';
+import type { LeftoverTimers } from './dom-habits.js';
 import { OWN_HABITS, type Habits } from './habits.js';
 
 export interface TestSession {
@@ -76,6 +77,8 @@ export interface FileSession {
   afterImport(finish: () => Promise<void>): void;
   /** Runs when all else is done. */
   afterFile(restore: () => void): void;
+  /** Runs last of all. With `timers`, it closes something that no timer of the file may outlive. */
+  afterLateWork(close: () => unknown, timers?: LeftoverTimers): void;
   /** Runs after the test that the caller works for, or else after the file. */
   afterCaller(restore: () => unknown): void;
   /** Has an object of ours put back after every file, as the globals are. */

@@ -25,8 +25,7 @@ export function isOwnFile(path: string): boolean {
   );
 }
 
-/** The callers of the running function that are not ours or Node's, innermost first, in the code as it runs. */
-export function userCallers(depth: number, above: (depth: number) => unknown = userCallers): Caller[] {
+function sitesAbove(depth: number, above: (...args: never[]) => unknown): NodeJS.CallSite[] {
   const { prepareStackTrace, stackTraceLimit } = NativeError;
   NativeError.prepareStackTrace = keepSites;
   NativeError.stackTraceLimit = depth;
@@ -35,9 +34,19 @@ export function userCallers(depth: number, above: (depth: number) => unknown = u
   const sites = holder.stack;
   NativeError.prepareStackTrace = prepareStackTrace;
   NativeError.stackTraceLimit = stackTraceLimit;
+  return sites;
+}
 
+/** The script that has called a running function, as V8 names it. */
+export function fileOfCaller(called: (...args: never[]) => unknown): string | undefined {
+  // While V8 formats another stack, it gives this one as text.
+  return sitesAbove(1, called)[0]?.getFileName?.() ?? undefined;
+}
+
+/** The callers of the running function that are not ours or Node's, innermost first, in the code as it runs. */
+export function userCallers(depth: number, above: (depth: number) => unknown = userCallers): Caller[] {
   const callers: Caller[] = [];
-  for (const site of sites) {
+  for (const site of sitesAbove(depth, above)) {
     const name = site.getFileName();
     if (!name || name.startsWith('node:') || name.startsWith(OWN_URL)) continue;
     const file = pathOfFrame(name);

@@ -5,6 +5,9 @@ import { clearTimeout, setImmediate, setTimeout } from 'node:timers';
 const { hrtime } = process;
 const RealPromise = Promise;
 
+/** The names of the globals that the process started with. */
+export const NODE_GLOBALS: ReadonlySet<string> = new Set(Object.getOwnPropertyNames(globalThis));
+
 export const { stringify, parse } = JSON;
 
 export function now(): number {

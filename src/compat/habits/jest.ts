@@ -1,4 +1,5 @@
 import type { Habits } from '../../store/habits.js';
+import { JEST_DOM } from './dom.js';
 
 export const JEST_30: Habits = {
   suiteBodiesRun: 'at-once',
@@ -58,7 +59,7 @@ export const JEST_30: Habits = {
   globalNames: 'all',
   beforeEachTest: [],
   serializerModules: 'first-wins',
-  domUrl: 'http://localhost/',
+  dom: JEST_DOM,
 };
 
 export const JEST_29: Habits = { ...JEST_30, concurrentTestsOverlap: 'in-file', toThrowComparesClass: false };

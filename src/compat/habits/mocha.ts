@@ -1,3 +1,4 @@
+import { OWN_DOM } from '../../store/dom-habits.js';
 import type { Habits } from '../../store/habits.js';
 
 /** Mocha has no `expect` and no mocks, so those rows say how ours behave in its files. */
@@ -59,5 +60,5 @@ export const MOCHA: Habits = {
   globalNames: 'all',
   beforeEachTest: [],
   serializerModules: 'last-wins',
-  domUrl: 'http://localhost:3000/',
+  dom: OWN_DOM,
 };

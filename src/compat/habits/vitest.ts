@@ -1,4 +1,5 @@
 import type { Habits } from '../../store/habits.js';
+import { VITEST_3_DOM } from './dom.js';
 
 const GLOBAL_NAMES = [
   ...['suite', 'describe', 'test', 'it', 'expect', 'assert', 'chai', 'expectTypeOf', 'assertType', 'vi', 'vitest'],
@@ -63,7 +64,7 @@ export const VITEST_4: Habits = {
   globalNames: GLOBAL_NAMES,
   beforeEachTest: [],
   serializerModules: 'last-wins',
-  domUrl: 'http://localhost:3000/',
+  dom: VITEST_3_DOM,
 };
 
 export const VITEST_5: Habits = {

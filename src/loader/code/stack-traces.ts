@@ -1,7 +1,7 @@
 // Makes `error.stack` point at the source rather than at compiled code.
 import { readFileSync } from 'node:fs';
 import { SourceMap, type SourceMapPayload, type SourceMapping } from 'node:module';
-import { fileURLToPath, pathToFileURL } from 'node:url';
+import { URL, fileURLToPath, pathToFileURL } from 'node:url';
 import type { Position } from '../../support/call-sites.js';
 import { getOrCreate } from '../../support/maps.js';
 import type { Code, CodeStore } from './code-store.js';

@@ -1,6 +1,6 @@
 // What compiled code reaches as RUNTIME: import(), import.meta and the rest of what its syntax was rewritten to.
 import { dirname } from 'node:path';
-import { pathToFileURL } from 'node:url';
+import { URL, pathToFileURL } from 'node:url';
 import { explainAssert } from '../code/explain-assert.js';
 import { followsNode } from '../config/defaults.js';
 import { definedEnv, definedMeta } from './defines.js';

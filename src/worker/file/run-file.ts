@@ -2,6 +2,7 @@
 import { FileModules } from '../../collect/file-modules.js';
 import { applyDefines } from '../../loader/runtime/defines.js';
 import type { FileTask, RunSettings, Task, TaskResult, WorkerEvent } from '../../protocol.js';
+import type { LeftoverTimers } from '../../store/dom-habits.js';
 import type { Habits } from '../../store/habits.js';
 import { describePlace } from '../../store/host.js';
 import { emptyState } from '../../store/registration.js';
@@ -12,6 +13,7 @@ import { describeLeaks } from '../isolation/origins.js';
 import { queueEvent } from '../reporting/journal.js';
 import { Owner, ownerOfCaller } from '../reporting/owner.js';
 import { Attempt } from './attempt.js';
+import { Closing } from './closing.js';
 import { withCompatAdvice } from './compat-advice.js';
 import { compatInstaller, mayWantDom } from './compat-installer.js';
 import { startFixtureSession } from './fixture-session.js';
@@ -34,12 +36,14 @@ export class FileRun implements FileSession {
   readonly #steps: Steps;
   readonly #restores: (() => void)[] = [];
   readonly #finishes: (() => Promise<void>)[] = [];
+  readonly #closing: Closing;
   #tests: TestRun | undefined;
   #hasRetries = false;
 
   constructor(worker: WorkerServices, steps: Steps, file: string) {
     this.#worker = worker;
     this.#steps = steps;
+    this.#closing = new Closing(worker.isolation.handles);
     this.name = file;
     this.path = worker.startFile(file);
     this.settings = worker.settings;
@@ -68,6 +72,10 @@ export class FileRun implements FileSession {
 
   afterFile(restore: () => void): void {
     this.#restores.push(restore);
+  }
+
+  afterLateWork(close: () => unknown, timers?: LeftoverTimers): void {
+    this.#closing.add(close, timers);
   }
 
   afterCaller(restore: () => unknown): void {
@@ -202,6 +210,7 @@ export class FileRun implements FileSession {
       isRestored = this.#runRestores() && isRestored;
       // After a timeout the run is red anyway, unless a retry passes. Then other tests' late failures have to be known.
       if (steps.isStopped || (steps.isTainted && !this.#hasRetries)) return isRestored;
+      await this.#closing.beforeLateWork();
       await this.#worker.isolation.handles.settle();
       if (steps.lateChecks.length + this.#restores.length === 0) return isRestored;
       for (const check of steps.lateChecks.splice(0)) await check();
@@ -218,7 +227,8 @@ export class FileRun implements FileSession {
   async #cleanUp(): Promise<TaskResult> {
     const { host, isolation, capture, counter, inputs } = this.#worker;
     const steps = this.#steps;
-    const isRestored = await this.#finishLateWork();
+    const isFinished = await this.#finishLateWork();
+    const isRestored = (await this.#closing.close(!steps.isEnding)) && isFinished;
     this.#warnOfExitCode();
     const { leaks, opened, isClean } = isolation.restore();
     if (leaks.length > 0 && !steps.isEnding) {

@@ -224,6 +224,12 @@ export class Handles {
     }).finally(this.#lasting.unreference());
   }
 
+  cancelTimers(): void {
+    this.#leaveHeld();
+    for (const timer of this.#timers) clearTimeout(timer);
+    for (const immediate of this.#immediates) clearImmediate(immediate);
+  }
+
   /** Stops the file's timers, and tells what else is still open. */
   release(): Leftovers {
     this.#leaveHeld();

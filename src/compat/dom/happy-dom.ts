@@ -1,0 +1,40 @@
+// Gives a file a new window of happy-dom. Its windows share their classes, so each file evaluates the package afresh.
+import type { FileSession } from '../../store/session.js';
+import { NODE_GLOBALS } from '../../support/real.js';
+import { raiseWindowErrors } from './errors.js';
+import { findLibrary } from './find-library.js';
+import { SELVES, WindowGlobals, isFixed, namesOf } from './globals.js';
+import type { DomRequest, Window } from './types.js';
+
+type HappyWindow = Window & { happyDOM: { abort?(): Promise<void>; cancelAsync(): void } };
+type Exports = Record<'Window' | 'GlobalWindow', (new (options: object) => HappyWindow) | undefined>;
+
+/** happy-dom has its own fetch, which takes only its own classes. */
+const FETCH = [
+  ...['fetch', 'Request', 'Response', 'Headers', 'MessagePort'],
+  ...['AbortController', 'AbortSignal', 'URL', 'URLSearchParams'],
+];
+
+export async function installHappyDom(request: DomRequest, file: FileSession): Promise<void> {
+  const { habits, options } = request;
+  const exports = (await file.modules.original(findLibrary(request, file)).import()) as Exports;
+  const catchesErrors = habits.happyDomErrors === 'reported';
+  // A GlobalWindow has the test's own Array, Error and the like.
+  const window = new (exports.GlobalWindow ?? exports.Window!)({
+    ...options,
+    console,
+    settings: { ...(options.settings as object), disableErrorCapturing: !catchesErrors },
+  });
+  const { happyDOM } = window;
+  file.afterLateWork(() => (happyDOM.abort ? void happyDOM.abort() : happyDOM.cancelAsync()), habits.leftoverTimers);
+  if (catchesErrors) raiseWindowErrors(window);
+
+  const globals = new WindowGlobals(window);
+  const replaced = [...habits.replacedGlobals, ...FETCH];
+  for (const name of new Set(namesOf(window))) {
+    if (SELVES.includes(name) || isFixed(name)) continue;
+    const isReplaced = NODE_GLOBALS.has(name) && (replaced.includes(name) || name.endsWith('Event'));
+    if (isReplaced || !Object.hasOwn(globalThis, name)) globals.copy(name, habits.assignment !== 'replaces-global');
+  }
+  globals.pointSelves(false);
+}

@@ -1,0 +1,11 @@
+import type { FileSession } from '../../store/session.js';
+import { installHappyDom } from './happy-dom.js';
+import { installJsdom } from './jsdom.js';
+import { requestedDom } from './request.js';
+
+/** Gives the file the DOM that the config or a comment asks for, if any. */
+export async function installRequestedDom(file: FileSession): Promise<void> {
+  const request = requestedDom(file);
+  if (request?.library === 'jsdom') installJsdom(request, file);
+  else if (request) await installHappyDom(request, file);
+}

@@ -1,0 +1,75 @@
+// Loads jsdom once for each worker. Node loads it, so no mock, alias or export condition of the tests reaches it.
+import type { FileSession } from '../../store/session.js';
+import { library, nativeRequire } from '../../support/library.js';
+import { getOrCreate } from '../../support/maps.js';
+import { isObject } from '../../support/values.js';
+import { isFixed, namesOf } from './globals.js';
+import type { Window } from './types.js';
+
+export interface VirtualConsole {
+  on(event: string, listener: (...args: unknown[]) => void): void;
+}
+
+interface Exports {
+  JSDOM: new (html?: string, options?: object) => { window: Window };
+  VirtualConsole: new () => VirtualConsole;
+  CookieJar: new () => object;
+  /** Gone since jsdom 28. */
+  ResourceLoader?: new (options: object) => object;
+}
+
+export interface JsdomLibrary {
+  exports: Exports;
+  files: ReadonlySet<string>;
+  /** What a window has. One that runs scripts is a context of node:vm, which on some versions of Node hides names. */
+  names: string[];
+  /** Whether scripts can be turned on in a window that was made without a realm of its own. */
+  canShareRealm: boolean;
+  /** The object behind one of the DOM's, which holds its state. */
+  implementationOf(wrapper: object): Record<string, unknown> | undefined;
+}
+
+const libraries = new Map<string, JsdomLibrary>();
+/** The files of every copy of jsdom and of its dependencies. */
+const files = new Set<string>();
+
+/** The objects that all windows share, and that a test can get at: the classes of CSS, for one, and jsdom's insides. */
+function sharedObjects(one: Window, other: Window, modules: Record<string, unknown>[]): Set<object> {
+  const shared = new Set<object>();
+  const classes = [
+    ...namesOf(one).flatMap((name) => (/^[A-Z]/.test(name) && !isFixed(name) && one[name] === other[name] ? [one[name]] : [])),
+    ...modules.map((exports) => Object.getOwnPropertyDescriptor(exports, 'implementation')?.value as unknown),
+  ];
+  const { body } = one.document as { body: { style: object } };
+  if (body.style.constructor === (other.document as { body: typeof body }).body.style.constructor)
+    classes.push(body.style.constructor);
+  for (const value of classes) {
+    if (!isObject(value)) continue;
+    shared.add(value);
+    const { prototype } = value as { prototype?: unknown };
+    if (isObject(prototype)) shared.add(prototype);
+  }
+  return shared;
+}
+
+function load(path: string, file: FileSession): JsdomLibrary {
+  const { cache } = nativeRequire;
+  const before = new Set(Object.keys(cache));
+  const exports = library<Exports>(path);
+  const [one, other] = [new exports.JSDOM().window, new exports.JSDOM().window];
+  const loaded = Object.keys(cache).filter((id) => !before.has(id));
+  for (const id of loaded) files.add(id);
+  const modules = loaded.map((id) => cache[id]!.exports as Record<string, unknown>).filter(isObject);
+  for (const target of sharedObjects(one, other, modules)) file.restoreAlways(target);
+  const utilities = modules.find((found) => Object.hasOwn(found, 'implForWrapper'));
+  const names = namesOf(one);
+  const canShareRealm = '_runScripts' in one;
+  for (const window of [one, other]) window.close();
+  const implementationOf = (utilities?.implForWrapper ?? (() => undefined)) as JsdomLibrary['implementationOf'];
+  return { exports, files, names, canShareRealm, implementationOf };
+}
+
+export function jsdomLibrary(path: string, file: FileSession): JsdomLibrary {
+  file.dependOn(path);
+  return getOrCreate(libraries, path, () => load(path, file));
+}

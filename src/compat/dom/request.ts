@@ -1,0 +1,94 @@
+// Works out which DOM a file wants, from the config and from comments such as "@vitest-environment jsdom".
+import type { DomHabits } from '../../store/dom-habits.js';
+import type { FileSession } from '../../store/session.js';
+import { readText } from '../../support/files.js';
+import { parse } from '../../support/real.js';
+import { projectHabits } from '../habits/table.js';
+import { unsupported } from '../state.js';
+import type { DomPackage, DomRequest } from './types.js';
+
+type Environment = Pick<DomRequest, 'library' | 'wrapper' | 'keptGlobals'>;
+
+const FETCH_AND_STREAMS = [
+  ...['fetch', 'Request', 'Response', 'Headers', 'FormData', 'Blob', 'URL', 'URLSearchParams', 'structuredClone'],
+  ...['AbortController', 'AbortSignal', 'BroadcastChannel', 'ReadableStream', 'TransformStream'],
+  ...['TextEncoder', 'TextDecoder', 'TextEncoderStream', 'TextDecoderStream'],
+];
+const JEST_JSDOM = 'jest-environment-jsdom';
+const JEST_HAPPY_DOM = '@happy-dom/jest-environment';
+
+const ENVIRONMENTS = new Map<string, Environment | undefined>([
+  ['node', undefined],
+  ['jsdom', { library: 'jsdom', wrapper: JEST_JSDOM, keptGlobals: [] }],
+  ['jest-fixed-jsdom', { library: 'jsdom', wrapper: JEST_JSDOM, keptGlobals: FETCH_AND_STREAMS }],
+  ['happy-dom', { library: 'happy-dom', wrapper: JEST_HAPPY_DOM, keptGlobals: [] }],
+  [JEST_HAPPY_DOM, { library: 'happy-dom', wrapper: JEST_HAPPY_DOM, keptGlobals: [] }],
+]);
+
+const OPTION_KEYS: Record<DomPackage, string> = { jsdom: 'jsdom', 'happy-dom': 'happyDOM' };
+
+const COMMENT_PLACES: Record<DomHabits['commentIsIn'], RegExp> = {
+  'first-block': /^\s*(?:\/\*[^]*?\*\/)?/,
+  'leading-comments': /^\s*(?:\/\*[^]*?\*\/\s*|\/\/.*\s*)*/,
+  'whole-file': /^[^]*/,
+};
+
+/** A config may give the whole name of the package, or what `require.resolve` makes of it. */
+function shortName(name: string): string {
+  const inPackage = /.*\/node_modules\/((?:@[^/]+\/)?[^/]+)/.exec(name.replaceAll('\\', '/'))?.[1];
+  return (inPackage ?? name).replace(/^jest-environment-/, '');
+}
+
+function environmentNamed(name: string, source: string): Environment | undefined {
+  if (!ENVIRONMENTS.has(shortName(name)))
+    unsupported(
+      `The environment "${name}", which ${source} asks for,`,
+      'Use node, jsdom or happy-dom, and move what the environment adds to a "setup" module.',
+    )();
+  return ENVIRONMENTS.get(shortName(name));
+}
+
+function optionsIn(comments: string, file: FileSession): object {
+  const [comment, text] = /@(?:jest|vitest)-environment-options\s+(\{[^]*)/.exec(comments) ?? [];
+  if (text === undefined) return {};
+  // The JSON may go on over several lines of a block comment, and ends at the first brace that makes it whole.
+  const json = text.split('*/')[0]!.replaceAll(/\n\s*\*/g, '\n');
+  for (let end = json.indexOf('}'); end >= 0; end = json.indexOf('}', end + 1)) {
+    try {
+      return parse(json.slice(0, end + 1)) as object;
+    } catch {
+      continue;
+    }
+  }
+  throw new SyntaxError(`"${comment!.split(/\*\/|\n/)[0]!.trim()}" in ${file.name} must give JSON.`);
+}
+
+/** Our own `environment` replaces the old one, unless that is a variety of the same DOM. */
+function configuredName({ settings }: FileSession): { name: string; isOwn: boolean } {
+  const { environment: own, compat } = settings;
+  const old = compat?.old?.environment;
+  if (old !== undefined && (own === undefined || ENVIRONMENTS.get(shortName(old))?.library === own))
+    return { name: old, isOwn: false };
+  return { name: own ?? 'node', isOwn: true };
+}
+
+export function requestedDom(file: FileSession): DomRequest | undefined {
+  const old = file.settings.compat?.old;
+  const usual = projectHabits(file.settings).dom;
+  // Without an old config the runner is a guess, so a comment is not held to its strict form.
+  const place = !old && usual.commentIsIn === 'first-block' ? 'leading-comments' : usual.commentIsIn;
+  const text = readText(file.path);
+  const comments = text.includes('-environment') ? COMMENT_PLACES[place].exec(text)![0] : '';
+  const inComment = /@(?:jest|vitest)-environment\s+([\w@.<][\w@./<>-]*(?<![.>]))/.exec(comments)?.[1];
+  const configured = configuredName(file);
+  const environment = environmentNamed(inComment ?? configured.name, inComment ? file.name : 'the config');
+  if (!environment) return undefined;
+
+  const { library } = environment;
+  const given = old?.environmentOptions ?? {};
+  const ofConfig = usual.optionsAre === 'flat' ? given : (given[OPTION_KEYS[library]] as object | undefined);
+  // A suite that was set up for store-run by hand may count on Node's globals, such as fetch.
+  const isOldSetUp = old !== undefined && (inComment !== undefined || !configured.isOwn);
+  const habits = isOldSetUp ? usual : { ...usual, nodeGlobals: 'kept' as const };
+  return { ...environment, habits, options: { url: usual.url, ...ofConfig, ...optionsIn(comments, file) } };
+}
