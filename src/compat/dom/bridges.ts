@@ -43,9 +43,10 @@ export function acceptWindowBodies(window: Window, library: JsdomLibrary, global
     }
     if (!(value instanceof Blob)) return value;
     // jsdom has no public way to read a blob at once.
-    const state = library.implementationOf(value);
+    const state = library.implementationOf?.(value);
     const parts = [(state?._bytes ?? state?._buffer) as Uint8Array<ArrayBuffer>];
-    if (!parts[0]) throw new TypeError("store-run cannot read a Blob of this version of jsdom. Use node:buffer's Blob.");
+    if (!parts[0])
+      throw new TypeError("store-run cannot read a Blob of this version of jsdom. Use node:buffer's Blob.");
     if (!(value instanceof File)) return new NodeBlob(parts, { type: value.type });
     return new NodeFile(parts, value.name, { type: value.type, lastModified: value.lastModified });
   };

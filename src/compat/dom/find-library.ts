@@ -22,5 +22,7 @@ export function findLibrary({ library, wrapper, habits }: DomRequest, file: File
     const path = resolveFrom(start, library);
     if (path) return path;
   }
-  throw new Error(`${file.name} needs a DOM from "${library}", which is not installed. Add it to your devDependencies.`);
+  throw new Error(
+    `${file.name} needs a DOM from "${library}", which is not installed. Add it to your devDependencies.`,
+  );
 }

@@ -26,7 +26,7 @@ export interface JsdomLibrary {
   /** Whether scripts can be turned on in a window that was made without a realm of its own. */
   canShareRealm: boolean;
   /** The object behind one of the DOM's, which holds its state. */
-  implementationOf(wrapper: object): Record<string, unknown> | undefined;
+  implementationOf?: (wrapper: object) => Record<string, unknown> | undefined;
 }
 
 const libraries = new Map<string, JsdomLibrary>();
@@ -37,7 +37,9 @@ const files = new Set<string>();
 function sharedObjects(one: Window, other: Window, modules: Record<string, unknown>[]): Set<object> {
   const shared = new Set<object>();
   const classes = [
-    ...namesOf(one).flatMap((name) => (/^[A-Z]/.test(name) && !isFixed(name) && one[name] === other[name] ? [one[name]] : [])),
+    ...namesOf(one).flatMap((name) =>
+      /^[A-Z]/.test(name) && !isFixed(name) && one[name] === other[name] ? [one[name]] : [],
+    ),
     ...modules.map((exports) => Object.getOwnPropertyDescriptor(exports, 'implementation')?.value as unknown),
   ];
   const { body } = one.document as { body: { style: object } };
@@ -61,11 +63,13 @@ function load(path: string, file: FileSession): JsdomLibrary {
   for (const id of loaded) files.add(id);
   const modules = loaded.map((id) => cache[id]!.exports as Record<string, unknown>).filter(isObject);
   for (const target of sharedObjects(one, other, modules)) file.restoreAlways(target);
-  const utilities = modules.find((found) => Object.hasOwn(found, 'implForWrapper'));
+  // Each package that is generated from Web IDL has such a function, which knows only that package's objects.
+  const implementationOf = modules
+    .map((found) => Object.getOwnPropertyDescriptor(found, 'implForWrapper')?.value as JsdomLibrary['implementationOf'])
+    .find((read) => read?.(one.document as object));
   const names = namesOf(one);
   const canShareRealm = '_runScripts' in one;
   for (const window of [one, other]) window.close();
-  const implementationOf = (utilities?.implForWrapper ?? (() => undefined)) as JsdomLibrary['implementationOf'];
   return { exports, files, names, canShareRealm, implementationOf };
 }
 

@@ -1,5 +1,5 @@
 import type { Habits } from '../../store/habits.js';
-import { VITEST_3_DOM } from './dom.js';
+import { VITEST_3_DOM, VITEST_4_DOM, VITEST_5_DOM } from './dom.js';
 
 const GLOBAL_NAMES = [
   ...['suite', 'describe', 'test', 'it', 'expect', 'assert', 'chai', 'expectTypeOf', 'assertType', 'vi', 'vitest'],
@@ -64,7 +64,7 @@ export const VITEST_4: Habits = {
   globalNames: GLOBAL_NAMES,
   beforeEachTest: [],
   serializerModules: 'last-wins',
-  dom: VITEST_3_DOM,
+  dom: VITEST_4_DOM,
 };
 
 export const VITEST_5: Habits = {
@@ -72,11 +72,13 @@ export const VITEST_5: Habits = {
   unawaitedAssertion: 'fails',
   classMocksKeepPrototype: true,
   beforeEachTest: ['clearMocks'],
+  dom: VITEST_5_DOM,
 };
 
 export const VITEST_3: Habits = {
   ...VITEST_4,
   restoreResetsMocks: true,
+  dom: VITEST_3_DOM,
 };
 
 export const VITEST_2: Habits = {

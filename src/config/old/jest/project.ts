@@ -15,14 +15,9 @@ const ENVIRONMENTS: [name: RegExp, RunOptions['environment']][] = [
   [/(?:^|[\\/])@happy-dom[\\/]jest-environment(?:[\\/]|$)/, 'happy-dom'],
 ];
 
-function environmentOf(reading: Reading, name: string, source: string): RunOptions['environment'] {
-  const known = ENVIRONMENTS.find(([pattern]) => pattern.test(name));
-  if (known) return known[1];
-  reading.warnings.push(
-    `The custom environment "${name}" ("testEnvironment" in ${source}) is not supported. ` +
-      'Set "environment" to node, jsdom or happy-dom, and move what it adds into a "setup" module.',
-  );
-  return /jsdom/.test(name) ? 'jsdom' : 'node';
+/** A worker refuses a custom environment, unless our own config or a file's comment names another. */
+function environmentOf(name: string): RunOptions['environment'] {
+  return ENVIRONMENTS.find(([pattern]) => pattern.test(name))?.[1];
 }
 
 function fakeTimersOf(reading: Reading, { config, source }: LoadedConfig): OldSettings['fakeTimers'] {
@@ -58,7 +53,7 @@ function moduleOf({ request }: Reading, rootDir: string, specifier: string): str
 
 /** `top` is the config that lists the projects. Jest reads some options from that one alone. */
 export function projectOf(reading: Reading, loaded: LoadedConfig, top: LoadedConfig): OldProject {
-  const { rootDir, source } = loaded;
+  const { rootDir } = loaded;
   const config = { ...reading.defaults, ...loaded.config };
   const modules = (specifiers: (string | undefined)[] = []): string[] =>
     specifiers.flatMap((specifier) => (specifier ? [moduleOf(reading, rootDir, specifier)] : []));
@@ -72,7 +67,7 @@ export function projectOf(reading: Reading, loaded: LoadedConfig, top: LoadedCon
     files,
     options: {
       setup: modules([config.setupTestFrameworkScriptFile, ...config.setupFilesAfterEnv!]),
-      environment: environmentOf(reading, config.testEnvironment!, source),
+      environment: environmentOf(config.testEnvironment!),
       timeout: top.config.testTimeout || config.testTimeout || undefined,
       maxConcurrency: top.config.maxConcurrency,
     },
@@ -92,6 +87,7 @@ export function projectOf(reading: Reading, loaded: LoadedConfig, top: LoadedCon
         ...top.config.snapshotFormat,
         ...loaded.config.snapshotFormat,
       },
+      environment: config.testEnvironment,
       environmentOptions: { ...(typeof testURL === 'string' && { url: testURL }), ...testEnvironmentOptions },
       transforms: transformsOf(config, rootDir),
       untransformedPatterns: regexesFrom(rootDir, config.transformIgnorePatterns),
