@@ -37,6 +37,7 @@ function jsdomOptions(library: JsdomLibrary, { options, habits }: DomRequest): R
 /** Lets the scripts of the page run among the test's globals, as they do where the window is the global object. */
 function runScriptsHere(window: Window, file: FileSession): void {
   const { runInContext } = vm;
+  // oxlint-disable-next-line no-eval -- It runs the scripts that the test has put into its page.
   const evaluate = globalThis.eval;
   window._runScripts = 'dangerously';
   // Unlike a script, `eval` declares nothing that could not be taken away after the file.

@@ -13,7 +13,7 @@ export function windowTimers(window: Window): Record<string, unknown> {
       if (!repeats) active.delete(id);
       try {
         if (typeof handler === 'function') handler.apply(globalThis, args);
-        else globalThis.eval(String(handler));
+        else new Function(String(handler))();
       } catch (error) {
         reportToWindow(window, error);
       }
