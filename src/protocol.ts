@@ -69,6 +69,15 @@ export interface OldSettings {
   /** Global variables that every file starts with. */
   globalValues?: Record<string, unknown>;
   resolution?: OldResolution;
+  /** The files in every `__mocks__` folder, by the specifier that each stands in for unasked. The plan fills it in. */
+  namedMocks?: Record<string, string>;
+  automock?: boolean;
+  /** Matches the paths of the modules that `automock` leaves as they are. */
+  unmockedPatterns?: string[];
+  /** Which modules of `globalSetup` are Jest's, and what their functions are called with. */
+  globalHooks?: { setup: string[]; teardown: string[]; args: object[] };
+  /** Matches the paths of the modules that coverage leaves out. */
+  uncoveredPatterns?: string[];
 
   /** The first glob that matches a test file names its environment. */
   environmentByGlob?: [glob: string, environment: string][];
@@ -84,6 +93,8 @@ export interface OldResolution {
   searchPaths: string[];
   /** With the dot, in the order in which they are tried. */
   endings: string[];
+  /** A module that resolves in our place. */
+  resolver?: { path: string; rootDir: string };
 }
 
 /** How Vite would resolve and load the project's files. */

@@ -2,8 +2,9 @@
 import type { Loader } from '../loader/loader.js';
 import { exportsBehind } from '../loader/runtime/foreign-module.js';
 import type { ModuleGraph } from '../loader/runtime/graph.js';
+import type { Mock } from '../loader/runtime/mocks.js';
 import type { Origin } from '../loader/runtime/record.js';
-import type { MockDefinition, Modules, Original } from '../store/session.js';
+import type { MockDefinition, ModuleRequest, Modules, Original } from '../store/session.js';
 import { userCallSites } from '../support/call-sites.js';
 
 const STACK_DEPTH = 12;
@@ -11,9 +12,11 @@ const STACK_DEPTH = 12;
 export class FileModules implements Modules {
   readonly exportsBehind = exportsBehind;
   readonly #graph: ModuleGraph;
+  readonly #codes: Loader['codes'];
   readonly #path: string;
 
-  constructor({ graph }: Loader, path: string) {
+  constructor({ graph, codes }: Loader, path: string) {
+    this.#codes = codes;
     this.#graph = graph;
     this.#path = path;
   }
@@ -38,13 +41,41 @@ export class FileModules implements Modules {
     };
   }
 
+  #mockOf(definition: MockDefinition, specifier: string, origin: Origin): Mock {
+    const create = (inside: Origin): unknown => definition.create(this.#originalOf(specifier, inside));
+    return { ...definition, specifier, origin, create };
+  }
+
+  mockByName(files: Readonly<Record<string, string>>): void {
+    this.#graph.mocks.byName = files;
+  }
+
+  mockAutomatically(choose?: (request: ModuleRequest) => MockDefinition | undefined): void {
+    const { mocks } = this.#graph;
+    mocks.automatic =
+      choose &&
+      ((specifier, origin, file) => {
+        const importer = origin.file;
+        const definition = choose({ specifier, file, importer, isImporterUnmocked: mocks.unmocked.has(importer) });
+        return definition && this.#mockOf(definition, specifier, origin);
+      });
+  }
+
+  useConditions(conditions: string[]): void {
+    this.#codes.useConditions(conditions);
+  }
+
+  isolate(): () => void {
+    const undoings = [this.#graph.mocks.markExports(), this.#graph.forgetModules(true)];
+    return () => undoings.forEach((undo) => undo());
+  }
+
   mock(specifier: string, definition: MockDefinition | undefined): void {
     const origin = this.#caller();
     const resolutions = (['import', 'require'] as const).map((kind) => this.#graph.resolve(specifier, origin, kind));
     if (definition?.mustExist && !resolutions.some(({ id }) => id))
       throw this.#graph.notFoundError(specifier, origin, 'import', resolutions[0]!);
-    const create = (inside: Origin): unknown => definition!.create(this.#originalOf(specifier, inside));
-    this.#graph.mocks.set(specifier, origin, resolutions, definition && { ...definition, specifier, origin, create });
+    this.#graph.mocks.set(specifier, origin, resolutions, definition && this.#mockOf(definition, specifier, origin));
     if (definition) this.#graph.applyMocksToLinked();
   }
 

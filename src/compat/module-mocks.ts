@@ -1,7 +1,7 @@
 // The members of `vi` and `jest` that are about modules.
 import { readdirSync } from 'node:fs';
 import { isBuiltin } from 'node:module';
-import { basename, dirname, extname, join } from 'node:path';
+import { basename, dirname, extname, join, sep } from 'node:path';
 import { types } from 'node:util';
 import { fileSession, perFile, type MockDefinition, type Modules } from '../store/session.js';
 import type { AnyFunction } from '../store/types.js';
@@ -17,13 +17,13 @@ const automocks = perFile(() => new Map<string, unknown>());
 
 /** The module in `__mocks__`: beside a file of the project, and in the root for a package or a built-in. */
 function manualMockOf(specifier: string, file: string | undefined): string | undefined {
-  const inRoot = join(
-    fileSession('Mocking a module').settings.projectRoot,
-    '__mocks__',
-    specifier.replace(/^node:/, ''),
-  );
+  const { projectRoot, compat } = fileSession('Mocking a module').settings;
+  const name = specifier.replace(/^node:/, '');
+  const named = compat?.old?.namedMocks;
+  if (named && Object.hasOwn(named, name)) return named[name];
+  const inRoot = join(projectRoot, '__mocks__', name);
   const beside = file && !isInPackage(file) ? [join(dirname(file), '__mocks__', basename(file, extname(file)))] : [];
-  const bases = [...beside, ...(specifier.startsWith('.') ? [] : [inRoot, join(inRoot, 'index')])];
+  const bases = [...beside, ...(named || specifier.startsWith('.') ? [] : [inRoot, join(inRoot, 'index')])];
   return bases.flatMap((base) => ['', ...ENDINGS].map((ending) => base + ending)).find(isFile);
 }
 
@@ -44,19 +44,34 @@ function mockForVitest(specifier: unknown, second?: AnyFunction | { spy?: boolea
   });
 }
 
-function mockForJest(specifier: string, factory?: AnyFunction, { virtual = false } = {}): void {
+function jestMockOf(specifier: string, factory?: AnyFunction): MockDefinition {
   const byItself: MockDefinition['create'] = (original) => {
     const manual = manualMockOf(specifier, original.file);
     return manual ? original.require(manual) : automock(original.require());
   };
+  return { create: factory ? () => factory() : byItself, isNamespace: false, isAsync: false };
+}
+
+function mockForJest(specifier: string, factory?: AnyFunction, { virtual = false } = {}): void {
   const mustExist = !virtual && !manualMockOf(specifier, undefined);
-  modules().mock(specifier, {
-    create: factory ? () => factory() : byItself,
-    isNamespace: false,
-    isAsync: false,
-    mustExist,
+  modules().mock(specifier, { ...jestMockOf(specifier, factory), mustExist });
+}
+
+/** Mocks every module that is loaded from now on, except the packages that a real package loads. */
+export function enableAutomock(): void {
+  const patterns = fileSession('jest.enableAutomock').settings.compat?.old?.unmockedPatterns ?? [];
+  const isListed = (path: string): boolean => patterns.some((one) => new RegExp(one).test(path.replaceAll(sep, '/')));
+  const real = new Set<string>();
+  modules().mockAutomatically(({ specifier, file, importer, isImporterUnmocked }) => {
+    const isPassedOn = isInPackage(importer) && isInPackage(file) && (isImporterUnmocked || isListed(importer));
+    if (isPassedOn || real.has(importer)) real.add(file);
+    // A manual mock is loaded by its path.
+    const staysReal = isPassedOn || real.has(importer) || isListed(file) || specifier === file;
+    return staysReal ? undefined : jestMockOf(specifier);
   });
 }
+
+const disableAutomock = (): void => modules().mockAutomatically();
 
 function unmock(specifier: string): void {
   modules().mock(specifier, undefined);
@@ -124,7 +139,7 @@ export const jestModules: Record<string, AnyFunction> = {
   createMockFromModule,
   genMockFromModule: createMockFromModule,
   isolateModules(fn: AnyFunction) {
-    const restore = modules().reset();
+    const restore = modules().isolate();
     try {
       fn();
     } finally {
@@ -132,14 +147,15 @@ export const jestModules: Record<string, AnyFunction> = {
     }
   },
   async isolateModulesAsync(fn: AnyFunction) {
-    const restore = modules().reset();
+    const restore = modules().isolate();
     try {
       await fn();
     } finally {
       restore();
     }
   },
-  disableAutomock() {},
-  autoMockOff() {},
-  enableAutomock: unsupported('jest.enableAutomock', 'Call jest.mock for each module.'),
+  disableAutomock,
+  autoMockOff: disableAutomock,
+  enableAutomock,
+  autoMockOn: enableAutomock,
 };

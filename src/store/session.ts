@@ -46,6 +46,14 @@ export interface MockDefinition {
   skipsPackages?: boolean;
 }
 
+export interface ModuleRequest {
+  specifier: string;
+  file: string;
+  importer: string;
+  /** Whether the importer was asked to stay real. */
+  isImporterUnmocked: boolean;
+}
+
 /** The modules of the file. A specifier counts from the module that has called us. */
 export interface Modules {
   /** Without a definition it takes a mock away. */
@@ -54,6 +62,14 @@ export interface Modules {
   original(specifier: string): Original;
   /** Lets the next import evaluate each module again. The result undoes that. */
   reset(keepsMocks?: boolean): () => void;
+  /** Like `reset`, but a mock that has been made stays, and one that is made before the undoing is forgotten then. */
+  isolate(): () => void;
+  /** Has these files loaded in the place of the specifiers that name them. */
+  mockByName(files: Readonly<Record<string, string>>): void;
+  /** Asks `choose` about each module that has no mock. Without it, that ends. */
+  mockAutomatically(choose?: (request: ModuleRequest) => MockDefinition | undefined): void;
+  /** Puts these export conditions in the place of Node's own. */
+  useConditions(conditions: string[]): void;
   /** The `module.exports` that a namespace shows, if it is not that of an ES module. */
   exportsBehind(namespace: object): unknown;
 }

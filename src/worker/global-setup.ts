@@ -1,6 +1,7 @@
 // Runs `globalSetup` modules. Their worker runs no test, and stays until the teardown, so what they start stays too.
 import { applyDefines } from '../loader/runtime/defines.js';
 import { WORKER_ID_VARIABLE } from '../protocol.js';
+import { isRecord } from '../support/values.js';
 import { IMPORT_LIMIT_FACTOR, SETTLE_LIMIT_MS, type Steps } from './file/steps.js';
 import { globalHooksOf } from './global-setup-exports.js';
 import { queueEvent } from './reporting/journal.js';
@@ -20,12 +21,25 @@ async function runStep(worker: WorkerState, steps: Steps, label: string, body: (
     steps.reportError('hook', { ...failure, message: `${label} failed: ${failure.message}` });
 }
 
+/** Jest has a module for each of the two, calls it with its configs, and makes nothing of the result. */
+function oldHooksOf({ settings, host }: WorkerState, file: string): ReturnType<typeof globalHooksOf> | undefined {
+  const { setup = [], teardown = [], args = [] } = settings.compat?.old?.globalHooks ?? {};
+  const call = async (): Promise<void> => {
+    const exported = (await host.loader.import(file)).default;
+    const hook = isRecord(exported) ? exported.default : exported;
+    if (typeof hook !== 'function') throw new TypeError('It must export a function, as its default or as module.exports.');
+    await hook(...structuredClone(args));
+  };
+  if (!setup.includes(file) && !teardown.includes(file)) return undefined;
+  return { setup: setup.includes(file) ? call : undefined, teardown: teardown.includes(file) ? call : undefined };
+}
+
 export async function setUpGlobally(worker: WorkerState, steps: Steps, file: string): Promise<void> {
   await runStep(worker, steps, `The globalSetup ${file}`, async () => {
     // This process runs no tests, and has left its id to one that does.
     delete process.env[WORKER_ID_VARIABLE];
     applyDefines(worker.settings.defines);
-    const { setup, teardown } = globalHooksOf(await worker.host.loader.import(file));
+    const { setup, teardown } = oldHooksOf(worker, file) ?? globalHooksOf(await worker.host.loader.import(file));
     teardowns.set(file, [teardown]);
     teardowns.set(file, [await setup?.(), teardown]);
   });

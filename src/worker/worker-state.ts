@@ -12,6 +12,7 @@ import { compileInThreads } from '../register/threads.js';
 import { hosting } from '../store/host.js';
 import { readText } from '../support/files.js';
 import { nativeRequire } from '../support/library.js';
+import { flagsOf, switchOf } from '../support/node-flags.js';
 import { rememberFileBinding } from '../support/originals.js';
 import { isInPackage, pathOfFrame, realPathIn } from '../support/paths.js';
 import { withPropertiesOf } from '../support/values.js';
@@ -55,12 +56,13 @@ export class WorkerState implements WorkerServices {
   constructor(settings: RunSettings) {
     const { root, cacheFolder, isDebugging } = settings;
     const { missingExport, requireReadsThroughFs } = projectHabits(settings);
+    const old = settings.compat?.old?.resolution;
     this.settings = settings;
     this.host = new ModuleHost({
       root,
       projectRoot: settings.projectRoot,
       cacheFolder,
-      resolve: { aliases: settings.aliases },
+      resolve: { aliases: settings.aliases, old, importsAsRequire: old && !switchOf(flagsOf(process), 'experimental-vm-modules') },
       inlineMaps: isDebugging,
       runsEveryModule: isDebugging || settings.coverage,
       provided: providedModules(settings),

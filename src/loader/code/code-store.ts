@@ -12,7 +12,7 @@ import { PARAMETERS, type Compiled } from '../compile/compiled.js';
 import { MAY_HOIST } from '../compile/hoist.js';
 import { originalPosition } from '../compile/source-map.js';
 import { SettingsReader, type FileSettings } from '../config/file-settings.js';
-import { resolveOptionsOfProcess, type ResolveOptions } from '../resolve/options.js';
+import { NODE_CONDITIONS, resolveOptionsOfProcess, type ResolveOptions } from '../resolve/options.js';
 import { Resolver, type RequestKind, type Resolution } from '../resolve/resolver.js';
 import { Consultation, FileView } from '../typescript/consulted.js';
 import type { TypeLookup } from '../typescript/find-types.js';
@@ -74,6 +74,7 @@ export class CodeStore {
   packageResolver: Resolver;
   readonly resolveOptions: ResolveOptions;
   #customConditions: string[] = [];
+  #environmentConditions: string[] | undefined;
   /** Answers an import() that was not rewritten. Without it, Node does. */
   evalImport: ((specifier: string, file: string) => Promise<Module>) | undefined;
   /** Set when this process writes, so that the next look for writes is not skipped. */
@@ -122,7 +123,10 @@ export class CodeStore {
   }
 
   #newResolver(): Resolver {
-    const { conditions } = this.resolveOptions;
+    const { conditions: all } = this.resolveOptions;
+    const conditions = this.#environmentConditions
+      ? [...this.#environmentConditions, ...all.filter((one) => !NODE_CONDITIONS.includes(one))]
+      : all;
     return new Resolver({ ...this.resolveOptions, conditions: [...conditions, ...this.#customConditions] });
   }
 
@@ -136,6 +140,17 @@ export class CodeStore {
     }
     if (conditions.join() === this.#customConditions.join()) return;
     this.#customConditions = conditions;
+    this.#resolveAnew();
+  }
+
+  /** Puts the export conditions of a test environment in the place of Node's own. */
+  useConditions(conditions: string[]): void {
+    if (conditions.join() === this.#environmentConditions?.join()) return;
+    this.#environmentConditions = conditions;
+    this.#resolveAnew();
+  }
+
+  #resolveAnew(): void {
     this.refresh();
     this.#packageGeneration = this.#generation;
     this.packageResolver = this.#newResolver();

@@ -1,7 +1,7 @@
 // What decides a resolution besides the importer's own settings. It is plain data, so that it can go to another process.
 import Module from 'node:module';
 import { resolve } from 'node:path';
-import type { Alias } from '../../protocol.js';
+import type { Alias, OldResolution } from '../../protocol.js';
 import { flagsOf, preservesSymlinks, switchOf, valuesOf } from '../../support/node-flags.js';
 
 export interface ResolveOptions {
@@ -11,7 +11,12 @@ export interface ResolveOptions {
   /** Where `require` looks after every `node_modules`: NODE_PATH and the global folders. */
   searchPaths: string[];
   aliases: Alias[];
+  old?: OldResolution;
+  /** Whether an import gets the entry that a package has for `require`, as it does where it is compiled to one. */
+  importsAsRequire?: boolean;
 }
+
+export const NODE_CONDITIONS = ['node', 'module-sync', 'node-addons'];
 
 /** What the flags and variables of this process ask for. Call it before the working folder changes. */
 export function resolveOptionsOfProcess(): ResolveOptions {

@@ -1,15 +1,18 @@
 // Turns a specifier into the id of a module. Paths are probed here; packages go through oxc-resolver.
 import { realpathSync } from 'node:fs';
 import { isBuiltin } from 'node:module';
-import { extname, isAbsolute, join, resolve } from 'node:path';
+import { extname, join, resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import type { NapiResolveOptions, ResolverFactory } from 'oxc-resolver';
 import { library } from '../../support/library.js';
 import { getOrCreate } from '../../support/maps.js';
 import { isFile, isInPackage, statOf } from '../../support/paths.js';
+import { messageOf } from '../../support/usage-error.js';
 import type { FileSettings } from '../config/file-settings.js';
-import type { CompilerOptions } from '../config/tsconfig.js';
 import { aliasTargets } from './aliases.js';
+import { askCustomResolver } from './custom-resolver.js';
+import { fileCandidates, isPath, mappedPaths, SCRIPTS, SOURCES_OF, TYPESCRIPT } from './candidates.js';
+import { OldRules } from './old-rules.js';
 import { FolderListings } from './folder-listings.js';
 import { findWithYarn } from './plug-and-play.js';
 import type { ResolveOptions } from './options.js';
@@ -27,57 +30,17 @@ export interface Resolution {
   reason?: string;
 }
 
-const SCRIPTS = ['.js', '.json', '.node', '.mjs', '.cjs', '.jsx'];
-const TYPESCRIPT = ['.ts', '.tsx', '.mts', '.cts'];
-const SOURCES_OF: Record<string, string[]> = {
-  '.js': ['.ts', '.tsx', '.jsx'],
-  '.jsx': ['.tsx'],
-  '.mjs': ['.mts'],
-  '.cjs': ['.cts'],
-};
-
-function isPath(specifier: string): boolean {
-  return /^\.\.?(?:[\\/]|$)/.test(specifier) || isAbsolute(specifier);
-}
-
-/**
- * The files that a path may stand for. A TypeScript importer tries TypeScript first, so that stale build output is not
- * picked.
- */
-function fileCandidates(path: string, prefersTypeScript: boolean): string[] {
-  const extension = extname(path);
-  const stem = path.slice(0, path.length - extension.length);
-  const sources = SOURCES_OF[extension]?.map((source) => stem + source);
-  const endings = prefersTypeScript ? [...TYPESCRIPT, ...SCRIPTS] : [...SCRIPTS, ...TYPESCRIPT];
-  const exact = !sources ? [path] : prefersTypeScript ? [sources[0]!, path, ...sources.slice(1)] : [path, ...sources];
-  return [...exact, ...endings.map((ending) => path + ending), `${sources ? stem : path}.d.ts`];
-}
-
-function mappedPaths(specifier: string, { paths = {}, baseUrl, pathsFolder }: CompilerOptions): string[] {
-  let best: { prefixLength: number; targets: string[] } | undefined;
-  for (const [pattern, targets] of Object.entries(paths)) {
-    const [prefix = '', suffix] = pattern.split('*');
-    if (suffix === undefined) {
-      if (pattern === specifier) best = { prefixLength: Infinity, targets };
-    } else if (specifier.startsWith(prefix) && specifier.slice(prefix.length).endsWith(suffix)) {
-      const wildcard = specifier.slice(prefix.length, specifier.length - suffix.length);
-      if (best && best.prefixLength >= prefix.length) continue;
-      best = { prefixLength: prefix.length, targets: targets.map((target) => target.replace('*', () => wildcard)) };
-    }
-  }
-  const mapped = best?.targets.map((target) => resolve(baseUrl ?? pathsFolder!, target)) ?? [];
-  return baseUrl ? [...mapped, join(baseUrl, specifier)] : mapped;
-}
-
 export class Resolver {
   readonly #known = new Map<FileSettings, Map<string, Resolution>>();
   readonly #listings = new FolderListings();
   #usesListings = false;
   readonly #packageResolvers = new Map<string, ResolverFactory>();
   readonly #options: ResolveOptions;
+  readonly #oldRules: OldRules | undefined;
 
   constructor(options: ResolveOptions) {
     this.#options = options;
+    this.#oldRules = options.old && new OldRules(options.old);
   }
 
   /** `mayHaveChanged`: a test may just have written the file. */
@@ -99,7 +62,9 @@ export class Resolver {
   #searchAliased(specifier: string, folder: string, kind: RequestKind, settings: FileSettings): Resolution {
     // The paths by which a package reaches its own files are no business of the project's.
     const isPrivate = settings.compile.isInPackage && isPath(specifier);
-    const targets = isPrivate ? [] : aliasTargets(specifier, this.#options.aliases);
+    const aliased = isPrivate ? [] : aliasTargets(specifier, this.#options.aliases);
+    const mapped = aliased.length > 0 ? undefined : this.#oldRules?.mapped(specifier);
+    const targets = mapped?.targets ?? aliased;
     if (targets.length === 0) return this.#search(specifier, folder, kind, settings);
     const missed: string[] = [];
     for (const target of targets) {
@@ -107,7 +72,8 @@ export class Resolver {
       missed.push(...resolution.missed);
       if (resolution.id) return { ...resolution, missed };
     }
-    return { missed, reason: `"alias" in the config leads it to ${targets[0]}, which was not found` };
+    const setting = mapped ? `${mapped.pattern} in "moduleNameMapper"` : '"alias" in the config';
+    return { missed, reason: `${setting} leads it to ${targets[0]}, which was not found` };
   }
 
   #search(specifier: string, folder: string, kind: RequestKind, settings: FileSettings): Resolution {
@@ -115,7 +81,10 @@ export class Resolver {
       return { id: specifier.startsWith('node:') ? specifier : `node:${specifier}`, missed: [] };
     if (specifier.startsWith('data:')) return { id: specifier, missed: [] };
     const resolution: Resolution = { missed: [] };
-    const find = (request: string): string | undefined => this.#find(request, folder, kind, settings, resolution);
+    const find = (request: string): string | undefined =>
+      this.#options.old?.resolver
+        ? this.#findByCustomResolver(request, folder, kind, settings, resolution)
+        : this.#find(request, folder, kind, settings, resolution);
 
     // Try the specifier as written first, because a file name may hold #, ? or %. Then try it as a URL, as Node does.
     const queryAt = specifier.slice(1).search(/[?#]/) + 1 || specifier.length;
@@ -133,37 +102,68 @@ export class Resolver {
     return file ? { ...resolution, file, id: file + (resolution.query ?? '') } : resolution;
   }
 
+  #findByCustomResolver(
+    specifier: string,
+    basedir: string,
+    kind: RequestKind,
+    settings: FileSettings,
+    notes: Resolution,
+  ): string | undefined {
+    const { old, conditions, importsAsRequire } = this.#options;
+    const options = { basedir, conditions: [importsAsRequire ? 'require' : kind, 'default', ...conditions] };
+    notes.missed.push(old!.resolver!.path);
+    try {
+      const path = askCustomResolver(old!, specifier, options, (request, given) =>
+        this.#find(request, given.basedir, kind, settings, notes, given.conditions),
+      );
+      return isFile(path) ? realpathSync.native(path) : undefined;
+    } catch (error) {
+      notes.reason = messageOf(error);
+      return undefined;
+    }
+  }
+
   #find(
     specifier: string,
     folder: string,
     kind: RequestKind,
     settings: FileSettings,
     notes: Resolution,
+    conditions?: string[],
   ): string | undefined {
-    const paths = isPath(specifier) ? [resolve(folder, specifier)] : mappedPaths(specifier, settings.compilerOptions);
-    for (const path of paths) {
-      const file = this.#probe(path, /(?:^|[\\/])\.{0,2}$/.test(specifier), settings, notes.missed);
-      // `paths` may map a package to its .d.ts file only for the types. Then the real package is still looked for.
-      if (file && (isPath(specifier) || !file.endsWith('.d.ts'))) return file;
-      notes.file ??= file;
-    }
+    const firstOf = (paths: string[]): string | undefined => {
+      for (const path of paths) {
+        const file = this.#probe(path, /(?:^|[\\/])\.{0,2}$/.test(specifier), settings, notes.missed);
+        // `paths` may map a package to its .d.ts file only for the types. Then the real package is still looked for.
+        if (file && (isPath(specifier) || !file.endsWith('.d.ts'))) return file;
+        notes.file ??= file;
+      }
+      return undefined;
+    };
+    if (isPath(specifier)) return firstOf([resolve(folder, specifier)]);
+    const ofTsconfig = mappedPaths(specifier, settings.compilerOptions);
+    const places = this.#oldRules?.placesOf(specifier, folder);
+    const early = firstOf(places?.before ?? ofTsconfig);
     // The package resolver would take a query apart by rules of its own.
-    if (isPath(specifier) || /.[?#]/.test(specifier)) return undefined;
+    if (early || /.[?#]/.test(specifier)) return early;
 
-    const first = this.#findPackage(specifier, folder, kind, settings);
-    if (first.path) return first.path;
+    const entry = this.#options.importsAsRequire ? 'require' : kind;
+    const first = this.#findPackage(specifier, folder, entry, settings, conditions);
+    // Jest does not know `paths`, so under its rules they count only where it would find nothing.
+    const found = first.path ?? (places && firstOf([...places.after, ...ofTsconfig]));
+    if (found) return found;
     notes.reason = first.error;
     // A package that offers one format only still loads, unless Node itself would refuse it to another package.
-    const mayUseOther = !settings.compile.isInPackage && !first.error?.startsWith('Cannot find');
+    const mayUseOther = (!settings.compile.isInPackage || entry !== kind) && !first.error?.startsWith('Cannot find');
     const other = mayUseOther
-      ? this.#findPackage(specifier, folder, kind === 'import' ? 'require' : 'import', settings)
+      ? this.#findPackage(specifier, folder, entry === 'import' ? 'require' : 'import', settings)
       : {};
     return other.path ?? notes.file;
   }
 
   #probe(path: string, isFolder: boolean, settings: FileSettings, missed: string[]): string | undefined {
     const firstFile = (base: string): string | undefined => {
-      const candidates = fileCandidates(base, settings.isTypeScript);
+      const candidates = fileCandidates(base, settings.isTypeScript, this.#options.old?.endings);
       const listed = this.#usesListings ? this.#listings.firstOf(candidates) : undefined;
       const index = listed?.index ?? candidates.findIndex(isFile);
       // A path without an extension is not recorded as missed, since nobody adds such a file to replace a module.
@@ -184,9 +184,10 @@ export class Resolver {
     folder: string,
     kind: RequestKind,
     settings: FileSettings,
+    given?: string[],
   ): { path?: string; error?: string } {
     const { conditions, searchPaths } = this.#options;
-    const conditionNames = [kind, ...conditions, ...(settings.compilerOptions.customConditions ?? [])];
+    const conditionNames = given ?? [kind, ...conditions, ...(settings.compilerOptions.customConditions ?? [])];
     const find = (options: NapiResolveOptions): { path?: string; error?: string } =>
       this.#packageResolver({ conditionNames, ...options }).sync(folder, specifier);
     const ofYarn = process.versions.pnp && findWithYarn(specifier, folder, conditionNames, [...SCRIPTS, ...TYPESCRIPT]);
@@ -209,7 +210,7 @@ export class Resolver {
     return getOrCreate(this.#packageResolvers, key, () => {
       const aliases = Object.entries(SOURCES_OF).map(([output, sources]) => [output, [output, ...sources]]);
       const options = {
-        extensions: [...SCRIPTS, ...TYPESCRIPT],
+        extensions: [...new Set([...(this.#options.old?.endings ?? []), ...SCRIPTS, ...TYPESCRIPT])],
         extensionAlias: Object.fromEntries(aliases) as Record<string, string[]>,
         mainFields: ['main'],
         nodePath: false,

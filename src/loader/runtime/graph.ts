@@ -193,11 +193,12 @@ export class ModuleGraph implements Evaluation {
     const resolution = this.#resolveRequest(specifier, origin, kind);
     const isApart = this.#apart.serves(origin);
     if (isApart) this.#apart.noteUse(origin, resolution);
-    const mock =
-      isApart || this.mocks.isEmpty || origin.bypassesMocks
-        ? undefined
-        : this.mocks.find(specifier, origin, resolution);
-    if (mock) return mock;
+    if (!isApart && !this.mocks.isEmpty && !origin.bypassesMocks) {
+      const mock = this.mocks.find(specifier, origin, resolution);
+      if (mock) return mock;
+      const standIn = this.mocks.fileByName(specifier, origin, resolution);
+      if (standIn) return this.#request(standIn, { ...origin, bypassesMocks: true }, kind, created);
+    }
     const { id } = resolution;
     if (id === undefined) {
       if (isOptional && !specifier.startsWith('.')) return new ForeignModule(specifier, origin.record, () => {});

@@ -1,6 +1,7 @@
 // Modules that stand in for others, until the next reset.
 import { dirname, resolve } from 'node:path';
 import { inspect } from 'node:util';
+import { getOrCreate } from '../../support/maps.js';
 import { isObject, isThenable } from '../../support/values.js';
 import type { Resolution } from '../resolve/resolver.js';
 import { ForeignModule } from './foreign-module.js';
@@ -59,11 +60,23 @@ function keyOf(specifier: string, { file }: Origin, { id }: Resolution): string 
   return id ?? (specifier.startsWith('.') ? resolve(dirname(file), specifier) : specifier);
 }
 
+interface Entry {
+  mock: Mock;
+  record?: ModuleRecord;
+}
+
 export class Mocks {
-  readonly #mocks = new Map<string, { mock: Mock; record?: ModuleRecord }>();
+  readonly #mocks = new Map<string, Entry>();
+  readonly #automaticMocks = new Map<string, Entry>();
+  /** The modules that were asked to stay real, which `byName` and `automatic` then leave alone. */
+  readonly unmocked = new Set<string>();
+  /** Files that are loaded in the place of a specifier. */
+  byName: Readonly<Record<string, string>> | undefined;
+  /** May give a mock for a module that has none. */
+  automatic: ((specifier: string, origin: Origin, file: string) => Mock | undefined) | undefined;
 
   get isEmpty(): boolean {
-    return this.#mocks.size === 0;
+    return this.#mocks.size === 0 && !this.byName && !this.automatic;
   }
 
   /** A package may have one entry for `import` and another for `require`, so there may be several resolutions. */
@@ -72,12 +85,29 @@ export class Mocks {
     for (const key of resolutions.map((resolution) => keyOf(specifier, origin, resolution))) {
       if (entry) this.#mocks.set(key, entry);
       else this.#mocks.delete(key);
+      this.unmocked[entry ? 'delete' : 'add'](key);
     }
+  }
+
+  fileByName(specifier: string, origin: Origin, resolution: Resolution): string | undefined {
+    const file = this.byName && Object.hasOwn(this.byName, specifier) ? this.byName[specifier] : undefined;
+    // A built-in has to be mocked by a call, and a mock that imports its own name gets the original.
+    if (!file || file === origin.file || (resolution.id && !resolution.file)) return undefined;
+    return this.unmocked.has(keyOf(specifier, origin, resolution)) ? undefined : file;
+  }
+
+  #automaticEntry(specifier: string, origin: Origin, { id, file }: Resolution): Entry | undefined {
+    const mock = file && origin.record && !this.unmocked.has(id!) && this.automatic?.(specifier, origin, file);
+    return mock ? getOrCreate(this.#automaticMocks, id!, () => ({ mock })) : undefined;
+  }
+
+  #entries(): Entry[] {
+    return [...this.#mocks.values(), ...this.#automaticMocks.values()];
   }
 
   find(specifier: string, origin: Origin, resolution: Resolution): ModuleRecord | undefined {
     const key = keyOf(specifier, origin, resolution);
-    const entry = this.#mocks.get(key);
+    const entry = this.#mocks.get(key) ?? (this.automatic && this.#automaticEntry(specifier, origin, resolution));
     if (!entry || (entry.mock.skipsPackages && origin.settings.compile.isInPackage)) return undefined;
     const record = (entry.record ??= new MockModule(key, entry.mock));
     if (record.status === 'linked' || record.isComplete || record.failure) return record;
@@ -115,10 +145,21 @@ export class Mocks {
 
   /** Has each factory run again at the next use. */
   forgetExports(): void {
-    for (const entry of this.#mocks.values()) entry.record = undefined;
+    for (const entry of this.#entries()) entry.record = undefined;
+  }
+
+  /** Call the result to forget the exports of the mocks that have been made in the meantime. */
+  markExports(): () => void {
+    const made = new Set(this.#entries().map(({ record }) => (record?.isComplete ? record : undefined)));
+    return () => {
+      for (const entry of this.#entries()) if (!made.has(entry.record)) entry.record = undefined;
+    };
   }
 
   clear(): void {
     this.#mocks.clear();
+    this.#automaticMocks.clear();
+    this.unmocked.clear();
+    this.byName = this.automatic = undefined;
   }
 }
