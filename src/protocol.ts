@@ -75,7 +75,7 @@ export interface OldSettings {
   /** Matches the paths of the modules that `automock` leaves as they are. */
   unmockedPatterns?: string[];
   /** Which modules of `globalSetup` are Jest's, and what their functions are called with. */
-  globalHooks?: { setup: string[]; teardown: string[]; args: object[] };
+  globalHooks?: Record<'setup' | 'teardown', Record<string, object[]>>;
   /** Matches the paths of the modules that coverage leaves out. */
   uncoveredPatterns?: string[];
 

@@ -12,12 +12,12 @@ const STACK_DEPTH = 12;
 export class FileModules implements Modules {
   readonly exportsBehind = exportsBehind;
   readonly #graph: ModuleGraph;
-  readonly #codes: Loader['codes'];
+  readonly #loader: Loader;
   readonly #path: string;
 
-  constructor({ graph, codes }: Loader, path: string) {
-    this.#codes = codes;
-    this.#graph = graph;
+  constructor(loader: Loader, path: string) {
+    this.#loader = loader;
+    this.#graph = loader.graph;
     this.#path = path;
   }
 
@@ -62,7 +62,7 @@ export class FileModules implements Modules {
   }
 
   useConditions(conditions: string[]): void {
-    this.#codes.useConditions(conditions);
+    this.#loader.codes.useConditions(conditions);
   }
 
   isolate(): () => void {
@@ -86,6 +86,10 @@ export class FileModules implements Modules {
 
   original(specifier: string): Original {
     return this.#originalOf(specifier, this.#caller());
+  }
+
+  importFromRoot(specifier: string): Promise<unknown> {
+    return this.#loader.import(specifier);
   }
 
   reset(keepsMocks?: boolean): () => void {

@@ -6,6 +6,8 @@ import { ownModule } from '../support/library.js';
 import { statOf } from '../support/paths.js';
 import { isObject } from '../support/values.js';
 import { marked } from './declare.js';
+import type { DomRequest } from './dom/types.js';
+import { setUpEarly } from './early-setup.js';
 import { HABITS, projectHabits } from './habits/table.js';
 import * as compat from './index.js';
 import { unsupported } from './state.js';
@@ -75,12 +77,18 @@ export function installGlobals({ settings }: FileSession): void {
   for (const [name, value] of Object.entries(variables)) process.env[name] ??= value;
   const workerId = Number(process.env[WORKER_ID_VARIABLE] ?? 1) - 1 + firstWorkerId;
   for (const name of workerIdVariables) process.env[name] = String(workerId);
-  if (mocksPackagesFromRoot && statOf(`${settings.projectRoot}/__mocks__`))
+  if (mocksPackagesFromRoot && !settings.compat?.old?.namedMocks && statOf(`${settings.projectRoot}/__mocks__`))
     utilities().mockPackagesFromRoot(settings.projectRoot);
 }
 
 /** What the old config wants done when the environment is there, and before the set-up modules run. */
-export async function followOldSettings({ settings, modules }: FileSession): Promise<void> {
+export async function followOldSettings(file: FileSession, dom: DomRequest | undefined): Promise<void> {
+  const { settings, modules } = file;
+  await setUpEarly(
+    file,
+    dom,
+    Object.keys(GLOBALS).filter((name) => name !== 'jest'),
+  );
   const { fakeTimers, snapshotSerializers = [] } = settings.compat?.old ?? {};
   const isReversed = projectHabits(settings).serializerModules === 'first-wins';
   for (const path of isReversed ? snapshotSerializers.toReversed() : snapshotSerializers) {

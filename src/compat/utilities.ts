@@ -10,7 +10,7 @@ import { jestModules, vitestModules } from './module-mocks.js';
 import { configuredDefaults, fileTree, oldHabits, unsupported, type Reset } from './state.js';
 import { jestTimers, vitestTimers } from './timers.js';
 
-export { mockPackagesFromRoot } from './module-mocks.js';
+export { enableAutomock, mockPackagesFromRoot } from './module-mocks.js';
 
 /** How to undo each stub, by what it replaced. */
 const stubs = perFile((file) => {

@@ -60,6 +60,8 @@ export interface Modules {
   mock(specifier: string, definition: MockDefinition | undefined): void;
   isMocked(specifier: string): boolean;
   original(specifier: string): Original;
+  /** Imports a module as one that the config names. */
+  importFromRoot(specifier: string): Promise<unknown>;
   /** Lets the next import evaluate each module again. The result undoes that. */
   reset(keepsMocks?: boolean): () => void;
   /** Like `reset`, but a mock that has been made stays, and one that is made before the undoing is forgotten then. */

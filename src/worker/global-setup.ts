@@ -23,15 +23,17 @@ async function runStep(worker: WorkerState, steps: Steps, label: string, body: (
 
 /** Jest has a module for each of the two, calls it with its configs, and makes nothing of the result. */
 function oldHooksOf({ settings, host }: WorkerState, file: string): ReturnType<typeof globalHooksOf> | undefined {
-  const { setup = [], teardown = [], args = [] } = settings.compat?.old?.globalHooks ?? {};
-  const call = async (): Promise<void> => {
+  const { setup, teardown } = settings.compat?.old?.globalHooks ?? {};
+  const callWith = (args?: object[]) => args && (() => call(args));
+  const call = async (args: object[]): Promise<void> => {
     const exported = (await host.loader.import(file)).default;
     const hook = isRecord(exported) ? exported.default : exported;
-    if (typeof hook !== 'function') throw new TypeError('It must export a function, as its default or as module.exports.');
-    await hook(...structuredClone(args));
+    if (typeof hook !== 'function')
+      throw new TypeError('It must export a function, as its default or as module.exports.');
+    await hook(...args);
   };
-  if (!setup.includes(file) && !teardown.includes(file)) return undefined;
-  return { setup: setup.includes(file) ? call : undefined, teardown: teardown.includes(file) ? call : undefined };
+  const hooks = { setup: callWith(setup?.[file]), teardown: callWith(teardown?.[file]) };
+  return (hooks.setup ?? hooks.teardown) && hooks;
 }
 
 export async function setUpGlobally(worker: WorkerState, steps: Steps, file: string): Promise<void> {

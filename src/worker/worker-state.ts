@@ -62,7 +62,11 @@ export class WorkerState implements WorkerServices {
       root,
       projectRoot: settings.projectRoot,
       cacheFolder,
-      resolve: { aliases: settings.aliases, old, importsAsRequire: old && !switchOf(flagsOf(process), 'experimental-vm-modules') },
+      resolve: {
+        aliases: settings.aliases,
+        old,
+        importsAsRequire: old && !switchOf(flagsOf(process), 'experimental-vm-modules'),
+      },
       inlineMaps: isDebugging,
       runsEveryModule: isDebugging || settings.coverage,
       provided: providedModules(settings),

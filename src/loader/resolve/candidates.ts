@@ -45,4 +45,3 @@ export function mappedPaths(specifier: string, { paths = {}, baseUrl, pathsFolde
   const mapped = best?.targets.map((target) => resolve(baseUrl ?? pathsFolder!, target)) ?? [];
   return baseUrl ? [...mapped, join(baseUrl, specifier)] : mapped;
 }
-

@@ -138,8 +138,8 @@ export class FileRun implements FileSession {
       applyDefines(settings.defines);
       await this.#loadShared();
       if (settings.compat) compatInstaller().installGlobals(this);
-      if (mayWantDom(this)) await compatInstaller().installRequestedDom(this);
-      if (settings.compat?.old) await compatInstaller().followOldSettings(this);
+      const dom = mayWantDom(this) ? await compatInstaller().installRequestedDom(this) : undefined;
+      if (settings.compat?.old) await compatInstaller().followOldSettings(this, dom);
       for (const module of settings.setup) await host.loader.import(module);
       await host.loader.import(this.path);
       for (const finish of this.#finishes) await finish();

@@ -1,11 +1,9 @@
 // Turns one of Jest's projects into one of ours.
-import { createRequire } from 'node:module';
-import { isAbsolute, join } from 'node:path';
 import type { OldSettings } from '../../../protocol.js';
 import { isRecord } from '../../../support/values.js';
 import type { RunOptions } from '../../options.js';
 import type { OldProject } from '../old-config.js';
-import { moduleFrom, pathFrom, regexesFrom, withRootDir } from './root-dir.js';
+import { moduleFrom, moduleOf, pathFrom, regexesFrom, withRootDir } from './root-dir.js';
 import { testFileRulesOf } from './test-files.js';
 import type { JestConfig, LoadedConfig, Reading } from './types.js';
 
@@ -15,6 +13,7 @@ const ENVIRONMENTS: [name: RegExp, RunOptions['environment']][] = [
   [/(?:^|[\\/])@happy-dom[\\/]jest-environment(?:[\\/]|$)/, 'happy-dom'],
 ];
 
+/** A worker refuses a custom environment, unless our own config or a file's comment names another. */
 /** A worker refuses a custom environment, unless our own config or a file's comment names another. */
 function environmentOf(name: string): RunOptions['environment'] {
   return ENVIRONMENTS.find(([pattern]) => pattern.test(name))?.[1];
@@ -40,23 +39,12 @@ function transformsOf({ transform, globals }: JestConfig, rootDir: string): OldS
   });
 }
 
-/** A worker resolves a package's name from the working folder, and Jest from `rootDir`. */
-function moduleOf({ request }: Reading, rootDir: string, specifier: string): string {
-  const module = moduleFrom(rootDir, specifier);
-  if (isAbsolute(module) || rootDir === request.root) return module;
-  try {
-    return createRequire(join(rootDir, 'package.json')).resolve(module);
-  } catch {
-    return module;
-  }
-}
-
 /** `top` is the config that lists the projects. Jest reads some options from that one alone. */
 export function projectOf(reading: Reading, loaded: LoadedConfig, top: LoadedConfig): OldProject {
   const { rootDir } = loaded;
   const config = { ...reading.defaults, ...loaded.config };
   const modules = (specifiers: (string | undefined)[] = []): string[] =>
-    specifiers.flatMap((specifier) => (specifier ? [moduleOf(reading, rootDir, specifier)] : []));
+    specifiers.flatMap((specifier) => (specifier ? [moduleOf(reading.request.root, rootDir, specifier)] : []));
   const files = testFileRulesOf(reading, loaded);
   const { testURL, testEnvironmentOptions } = config;
   const { 'ts-jest': _options, ...globalValues } = config.globals!;
@@ -92,7 +80,11 @@ export function projectOf(reading: Reading, loaded: LoadedConfig, top: LoadedCon
       transforms: transformsOf(config, rootDir),
       untransformedPatterns: regexesFrom(rootDir, config.transformIgnorePatterns),
       esmEndings: config.extensionsToTreatAsEsm,
+      automock: Boolean(config.automock),
+      unmockedPatterns: regexesFrom(rootDir, config.unmockedModulePathPatterns),
+      uncoveredPatterns: regexesFrom(rootDir, config.coveragePathIgnorePatterns),
       resolution: {
+        resolver: config.resolver ? { path: moduleOf(undefined, rootDir, config.resolver), rootDir } : undefined,
         nameMap: Object.entries(config.moduleNameMapper!).flatMap(([pattern, targets]) =>
           targets
             ? [[pattern, [targets].flat().map((target) => withRootDir(rootDir, target))] as [string, string[]]]

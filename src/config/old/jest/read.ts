@@ -8,6 +8,7 @@ import { UsageError } from '../../../support/usage-error.js';
 import type { OldConfigReader } from '../old-config.js';
 import { NEWEST_MAJOR, defaultsOf } from './defaults.js';
 import { parseFlags, parseJsonFlag } from './flags.js';
+import { globalHooksOf } from './global-hooks.js';
 import { CONFIG_ENDINGS, completed, findConfig, loadConfig } from './load.js';
 import { JEST_OPTIONS, unfollowedKeys } from './option-table.js';
 import { projectOf } from './project.js';
@@ -103,13 +104,23 @@ export const read: OldConfigReader = async (request) => {
   const listed = await loadProjects(reading, top);
   const names = namesOf(request.root, listed);
   nameUnfollowed(reading, top);
-  const projects = (listed.length > 0 ? listed : [top]).flatMap((loaded, index) => {
-    if (!isSelected(flags, loaded)) return [];
-    nameUnfollowed(reading, loaded);
-    return [{ ...projectOf(reading, loaded, top), name: names[index] }];
-  });
-  if (projects.length === 0) throw new UsageError(`The test script selects none of the projects of ${top.source}.`);
+  const candidates = listed.length > 0 ? listed : [top];
+  const selected = candidates.filter((loaded) => isSelected(flags, loaded));
+  if (selected.length === 0) throw new UsageError(`The test script selects none of the projects of ${top.source}.`);
   const options = runOptionsOf(reading, top);
+  const globalHooks = globalHooksOf(reading, selected, top, options.workers);
+  // The teardowns come last, so that none runs after a set-up has failed. They are called from the end of the list.
+  const globalSetup = [...new Set([...Object.keys(globalHooks.setup), ...Object.keys(globalHooks.teardown).reverse()])];
+  const projects = selected.map((loaded) => {
+    nameUnfollowed(reading, loaded);
+    const project = projectOf(reading, loaded, top);
+    return {
+      ...project,
+      name: names[listed.indexOf(loaded)],
+      options: { ...project.options, globalSetup },
+      settings: { ...project.settings, globalHooks },
+    };
+  });
   return {
     projects,
     options,

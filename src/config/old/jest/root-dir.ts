@@ -1,4 +1,5 @@
 // The ways in which Jest fills in `<rootDir>`.
+import { createRequire } from 'node:module';
 import { isAbsolute, join, resolve, sep } from 'node:path';
 import { isRelative } from '../../../support/node-flags.js';
 
@@ -36,4 +37,15 @@ export function globFrom(rootDir: string, glob: string): string {
   const [, above = '', below = ''] = /^((?:\/\.\.?(?=\/))*)\/?(.*)$/s.exec(rest)!;
   const folder = join(rootDir, above).replaceAll(sep, '/').replace(/\/$/, '');
   return `${folder.replace(/[()*{}[\]!?]/g, '\\$&')}/${below}`;
+}
+
+/** A worker resolves a package's name from the working folder, and Jest from `rootDir`. */
+export function moduleOf(root: string | undefined, rootDir: string, specifier: string): string {
+  const module = moduleFrom(rootDir, specifier);
+  if (isAbsolute(module) || rootDir === root) return module;
+  try {
+    return createRequire(join(rootDir, 'package.json')).resolve(module);
+  } catch {
+    return module;
+  }
 }
