@@ -24,7 +24,7 @@ async function startCommand(
 ): Promise<number> {
   if (given.watch && command !== 'run') throw new UsageError(`--watch cannot be used with "${command}".`);
   if (given.watch && given.shard) throw new UsageError('--watch cannot be used with --shard.');
-  const [{ loadProject }, act] = await Promise.all([import('../config/project.js'), COMMANDS[command]()]);
+  const [{ loadProject }, act] = await Promise.all([import('../plan/load-project.js'), COMMANDS[command]()]);
   // Watch mode reads the config itself, so that it outlives a broken one.
   const project = given.watch ? undefined : await loadProject(given);
   if (project && !(project.options.watch && command === 'run')) return act({ project, ...tools });

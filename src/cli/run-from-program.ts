@@ -1,6 +1,6 @@
 // Implements run(), with which a program runs tests.
 import { checkOptions, type RunOptions } from '../config/options.js';
-import { loadProject } from '../config/project.js';
+import { loadProject } from '../plan/load-project.js';
 import type { Report } from '../report.js';
 import { openReporters } from '../reporters/reporters.js';
 import { Pool } from '../runner/pool/pool.js';

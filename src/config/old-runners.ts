@@ -1,15 +1,14 @@
-// For --compat: which runner a project was written for, where its tests are, and what of its config we do not read.
+// For --compat: which runner a project was written for, and in which version.
 import { readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { readJsonObject } from '../loader/config/json-file.js';
 import type { CompatSettings, OldRunner } from '../protocol.js';
-import type { Warning } from '../report.js';
 import { readText } from '../support/files.js';
 import { installedMajor } from '../support/installed.js';
 import { foldersUpward, isFile } from '../support/paths.js';
 import { DEFAULT_INCLUDE, SCRIPT_ENDINGS } from './patterns.js';
 
-type RunnerName = 'vitest' | 'jest' | 'mocha';
+export type RunnerName = 'vitest' | 'jest' | 'mocha';
 
 const RUNNERS: RunnerName[] = ['vitest', 'jest', 'mocha'];
 const CONFIG_FILES: Record<RunnerName, RegExp> = {
@@ -18,30 +17,13 @@ const CONFIG_FILES: Record<RunnerName, RegExp> = {
   mocha: /^\.mocharc\./,
 };
 
-/** Their keys, and what does the same job here. */
-const COUNTERPARTS: [theirs: string[], ours: string][] = [
-  [['include', 'testMatch', 'testRegex', 'roots', 'spec', 'recursive'], '"include"'],
-  [['exclude', 'testPathIgnorePatterns', 'ignore'], '"exclude"'],
-  [['setupFiles', 'setupFilesAfterEnv', 'require', 'file'], '"setup"'],
-  [['globalSetup', 'globalTeardown'], '"globalSetup"'],
-  [['testTimeout', 'timeout'], '"timeout"'],
-  [['retry', 'retries'], '"retries"'],
-  [['maxWorkers', 'parallel', 'jobs'], '"workers"'],
-  [['reporters', 'reporter'], '"reporter"'],
-  [['coverage', 'collectCoverageFrom', 'coverageThreshold'], '"coverage"'],
-  [['passWithNoTests'], '"allowEmpty"'],
-  [['alias', 'moduleNameMapper', 'modulePaths'], '"paths" in tsconfig.json'],
-  [['environment', 'testEnvironment'], '"environment"'],
-  [['env', 'define', 'snapshotSerializers'], 'a "setup" module'],
-  [
-    ['clearMocks', 'resetMocks', 'mockReset', 'restoreMocks', 'unstubEnvs', 'unstubGlobals', 'fakeTimers'],
-    'a beforeEach in a "setup" module',
-  ],
-];
-const USUAL_COUNTERPARTS =
-  'Test files go in "include", set-up files in "setup" and "globalSetup", and aliases in "paths" of tsconfig.json.';
+const COMPANIONS: Record<RunnerName, string[]> = {
+  vitest: ['@vitest/coverage-v8', '@vitest/coverage-istanbul', '@vitest/ui'],
+  jest: ['jest-cli', '@jest/globals', 'jest-environment-jsdom', 'babel-jest', '@types/jest'],
+  mocha: [],
+};
 
-function manifestIn(folder: string): Record<string, unknown> {
+export function manifestIn(folder: string): Record<string, unknown> {
   try {
     return readJsonObject(join(folder, 'package.json'));
   } catch {
@@ -50,7 +32,7 @@ function manifestIn(folder: string): Record<string, unknown> {
 }
 
 /** Each with its text. A Vite config counts only if it speaks of tests. */
-function configsIn(root: string): { runner: RunnerName; name: string; text: string }[] {
+export function configsIn(root: string): { runner: RunnerName; name: string; text: string }[] {
   const [names, manifest] = [readdirSync(root).sort(), manifestIn(root)];
   return RUNNERS.flatMap((runner) => [
     ...names
@@ -62,7 +44,7 @@ function configsIn(root: string): { runner: RunnerName; name: string; text: stri
   ]).filter(({ name, text }) => !name.startsWith('vite.') || /\btest\s*:/.test(text));
 }
 
-function detectRunner(root: string): RunnerName {
+export function detectRunner(root: string): RunnerName {
   for (const folder of foldersUpward(root)) {
     const { scripts, dependencies, devDependencies } = manifestIn(folder) as Record<
       string,
@@ -84,10 +66,26 @@ function vitestColumn(major: number): OldRunner {
   return major >= 5 && Number.isFinite(major) ? 'vitest-5' : 'vitest-4';
 }
 
-export function compatSettingsOf(root: string): CompatSettings {
+/** The major version that is installed, or else the one that a package.json asks for. NaN if neither tells. */
+export function majorOf(runner: RunnerName, root: string): number {
+  const installed = installedMajor(runner, root);
+  if (!Number.isNaN(installed)) return installed;
+  for (const folder of foldersUpward(root)) {
+    const { dependencies, devDependencies } = manifestIn(folder) as Record<string, Record<string, string> | undefined>;
+    const ranges = { ...dependencies, ...devDependencies };
+    // These packages are released in step with the runner, and often outlast it.
+    for (const name of [runner, ...COMPANIONS[runner]]) {
+      const major = /^[\^~>=v ]*(\d+)/.exec(ranges[name] ?? '')?.[1];
+      if (major) return Number(major);
+    }
+  }
+  return NaN;
+}
+
+export function compatSettingsOf(root: string, runner: RunnerName = detectRunner(root)): CompatSettings {
   const columns: Record<RunnerName, OldRunner> = {
-    jest: installedMajor('jest', root) < 30 ? 'jest-29' : 'jest-30',
-    vitest: vitestColumn(installedMajor('vitest', root)),
+    jest: majorOf('jest', root) < 30 ? 'jest-29' : 'jest-30',
+    vitest: vitestColumn(majorOf('vitest', root)),
     mocha: 'mocha',
   };
   const imports = {
@@ -98,7 +96,7 @@ export function compatSettingsOf(root: string): CompatSettings {
     // testdeck's tests take `done` whatever runs them.
     ...Object.fromEntries(['mocha', 'jasmine', 'vitest', 'core'].map((name) => [`@testdeck/${name}`, columns.mocha])),
   };
-  return { runner: columns[detectRunner(root)], imports };
+  return { runner: columns[runner], imports };
 }
 
 /** Mocha runs one file at a time, so its suites are free to share ports and folders. */
@@ -117,29 +115,4 @@ export function patternsFor({ runner }: CompatSettings): string[] {
     '!**/dist',
     '!**/__mocks__',
   ];
-}
-
-export function unreadConfigs(root: string, project?: string): Warning[] {
-  const { scripts } = manifestIn(root) as { scripts?: Record<string, string> };
-  const flags = /\bmocha\b([^&|;]*)/.exec(scripts?.test ?? '')?.[1]?.trim();
-  const inScript = flags
-    ? [{ name: `the arguments of mocha in the "test" script`, text: flags.replace(/--(\w+)/g, '$1:') }]
-    : [];
-  return [...configsIn(root), ...inScript].map(({ name, text }) => {
-    // The keys inside these mean something else.
-    const outer = text.replace(
-      /\b(coverage|deps|typecheck)(['"]?\s*:)\s*\{(?:[^{}]|\{(?:[^{}]|\{[^{}]*\})*\})*\}/g,
-      '$1$2',
-    );
-    const has = (key: string): boolean => new RegExp(`\\b${key}['"]?\\s*:(?!\\s*['"]node['"])`).test(outer);
-    const pairs = COUNTERPARTS.flatMap(([theirs, ours]) =>
-      theirs.some(has) ? [`${theirs.filter(has).join(', ')} → ${ours}`] : [],
-    );
-    const advice =
-      pairs.length > 0 ? `In store-run.config.ts, these correspond: ${pairs.join('; ')}.` : USUAL_COUNTERPARTS;
-    return {
-      kind: 'config',
-      message: `store-run does not read ${name}${project === undefined ? '' : ` in the project "${project}"`}. ${advice}`,
-    };
-  });
 }

@@ -85,6 +85,8 @@ export interface Config {
   update?: boolean;
   /** Also runs tests that were written for Vitest, Jest, Mocha or testdeck. */
   compat?: boolean;
+  /** The old runner's config, if it is not the one that the runner would find. `false` reads none. */
+  compatConfig?: string | false;
   /** Gives each file a DOM from this package, which the project has to install. */
   environment?: 'node' | 'jsdom' | 'happy-dom';
   allowEmpty?: boolean;
@@ -208,6 +210,11 @@ export const OPTIONS: Record<keyof RunOptions, OptionSpec> = {
   },
   update: toggle('Write the snapshots that differ, and remove obsolete ones', 'u'),
   compat: toggle('Also run tests written for Vitest, Jest, Mocha or testdeck'),
+  compatConfig: {
+    ...text('FILE', "The old runner's config for --compat, or false to read none"),
+    expected: 'a path or false',
+    accepts: (value) => value === false || (typeof value === 'string' && value !== ''),
+  },
   allowEmpty: toggle('Exit with 0 when there is no test to run'),
   noCache: toggle('Neither read nor write compiled code and past results on disk'),
   inspectBrk: toggle('Run in one worker that waits for a debugger, without time limits'),

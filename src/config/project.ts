@@ -42,7 +42,7 @@ async function projectsOf(
   return { projects: [{ root: top.root, options, configSources: [], warnings: [] }], folders: [], warnings: [] };
 }
 
-export async function loadProject(given: RunOptions): Promise<Project> {
+export async function readProject(given: RunOptions): Promise<Project> {
   const start = rootOf(given);
   const file = given.config === undefined ? configFileIn(start) : resolve(given.config);
   if (file && !isFile(file)) throw new UsageError(`--config names ${file}, which is not a file.`);

@@ -1,6 +1,8 @@
 // What the plan needs to know of a project, whichever config it came from.
+import type { Alias, CompatSettings } from '../protocol.js';
 import type { Warning } from '../report.js';
 import type { RunOptions } from './options.js';
+import type { TestFileRules } from './test-file-rules.js';
 
 export interface ResolvedProject {
   /** Missing for the one project of a run that has no `projects`. */
@@ -15,4 +17,8 @@ export interface ResolvedProject {
   warnings: Warning[];
   /** It is a folder without a config, which may well have no tests. */
   isBare?: boolean;
+  /** Set under --compat. */
+  compat?: CompatSettings;
+  /** What it takes from an old runner's config, beside the options. `files` is missing if `include` replaces it. */
+  old?: { files?: TestFileRules[]; aliases: Alias[]; addsOwnTests: boolean };
 }

@@ -25,8 +25,12 @@ export async function importUserModule(
   root: string,
   specifier: string,
   usesCache: boolean,
+  standIns: Record<string, () => object> = {},
 ): Promise<{ exports: Namespace; sources: string[] }> {
-  const provided = new Map([['store-run', () => ownModule('index')]]);
+  const provided = new Map<string, () => object>([
+    ['store-run', () => ownModule('index')],
+    ...Object.entries(standIns),
+  ]);
   const loader = new Loader({
     root,
     provided,

@@ -1,6 +1,5 @@
 // What the configs of a run ask for and do not get.
 import { posix, sep } from 'node:path';
-import { unreadConfigs } from '../config/old-runners.js';
 import { passedOverConfigs } from '../config/passed-over.js';
 import type { Warning } from '../report.js';
 import { fileKey } from '../support/file-key.js';
@@ -49,7 +48,6 @@ export function configWarnings(plan: RunPlan): Warning[] {
       ...(message ? [{ kind: 'config', message } as const] : []),
       ...passedOverConfigs(top, config, files),
       ...nestedFolders(plan, project, files),
-      ...(settings.compat ? unreadConfigs(config.root, config.name) : []),
     ];
   });
   return [...top.warnings, ...ofProjects, ...configsBelow(plan)];

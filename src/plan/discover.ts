@@ -22,9 +22,11 @@ export function withContents(globs: string[]): string[] {
   return globs.map((glob) => glob.replace(/^\.\/|\/$/g, '')).flatMap((glob) => [glob, `${glob}/**`]);
 }
 
+const HELPERS = ['**/_!(_tests__)', '**/_!(_tests__)/**'];
+
 /** Returns the globs to ignore. Names that start with "_" are skipped, unless the pattern itself has such a name. */
 function ignoredBy(pattern: string, exclude: string[], keepsHelpers: boolean): string[] {
-  const helpers = keepsHelpers || /(?:^|[/{,])_/.test(pattern) ? [] : ['**/_*', '**/_*/**'];
+  const helpers = keepsHelpers || /(?:^|[/{,])_/.test(pattern) ? [] : HELPERS;
   return ['**/node_modules/**', '**/*.d.{ts,mts,cts}', ...helpers, ...withContents(exclude)];
 }
 
@@ -61,7 +63,7 @@ export function findFiles(
 }
 
 /** A file that has several paths runs once, under its own path if that is among them. */
-function withoutDuplicateLinks(root: string, files: string[]): Discovery {
+export function withoutDuplicateLinks(root: string, files: string[]): Discovery {
   const byRealPath = new Map<string, string>();
   for (const file of files) {
     const real = realpathSync.native(join(root, file));

@@ -42,7 +42,11 @@ export function explainUnmatched(filters: Filter[], { project, testFiles }: RunP
   });
 }
 
-export function whyNoFiles({ config: { root, options }, settings }: ProjectPlan): string {
+export function whyNoFiles({ config: { root, options, old }, settings }: ProjectPlan): string {
+  if (old?.files) {
+    const rules = old.files.flatMap(({ globs = [] }) => globs).join(' or ');
+    return `the old runner's config and test script select no file in ${root}${rules && ` with ${rules}`}. To name the test files yourself, set "include" in store-run.config.ts.`;
+  }
   if (options.include === undefined && !options.compat && !statOf(join(root, 'testing'))) {
     const usual = USUAL_FOLDERS.find((name) => statOf(join(root, name))?.isDirectory());
     const advice = usual

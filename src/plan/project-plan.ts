@@ -2,7 +2,7 @@
 import { join, resolve } from 'node:path';
 import { aliasesOf, definesOf } from '../config/module-settings.js';
 import { nodeSettingsOf } from '../config/node-settings.js';
-import { compatSettingsOf, patternsFor } from '../config/old-runners.js';
+import { patternsFor } from '../config/old-runners.js';
 import { toList, type RunOptions } from '../config/options.js';
 import { DEFAULT_INCLUDE, withScripts } from '../config/patterns.js';
 import type { ResolvedProject } from '../config/resolved-project.js';
@@ -10,6 +10,7 @@ import { historyFolderOf } from '../history/history-file.js';
 import type { CommonSettings, RunSettings } from '../protocol.js';
 import { isFile, projectPath } from '../support/paths.js';
 import { UsageError, messageOf } from '../support/usage-error.js';
+import { findByRules } from './discover-by-rules.js';
 import { findFiles, type Discovery } from './discover.js';
 
 export interface ProjectPlan {
@@ -45,16 +46,14 @@ export function setupPathsOf({ root, options }: ResolvedProject): string[] {
 }
 
 /** Gives paths from the top root. */
-export function discover(
-  config: ResolvedProject,
-  top: Place,
-  compat = config.options.compat ? compatSettingsOf(config.root) : undefined,
-): Discovery {
-  const { name, root, options } = config;
+export function discover(config: ResolvedProject, top: Place): Discovery {
+  const { name, root, options, compat, old } = config;
   try {
-    const found = findFiles(root, includeOf(options, compat), toList(options.exclude), {
-      cacheFolder: historyFolderOf({ cacheFolder: top.cacheFolder, project: name }),
-    });
+    const cacheFolder = historyFolderOf({ cacheFolder: top.cacheFolder, project: name });
+    const exclude = toList(options.exclude);
+    const found = old?.files
+      ? findByRules(root, old.files, { exclude, cacheFolder, addsOwnTests: old.addsOwnTests })
+      : findFiles(root, includeOf(options, compat), exclude, { cacheFolder });
     const paths = new Set(setupPathsOf(config));
     const files = paths.size > 0 ? found.files.filter((file) => !paths.has(resolve(root, file))) : found.files;
     if (root === top.root) return { files, realPaths: found.realPaths };
@@ -69,15 +68,15 @@ export function discover(
 function planOf(config: ResolvedProject, top: Place): ProjectPlan {
   const { name, root, options } = config;
   const [setup, globalSetup] = [moduleSpecifiers(config, 'setup'), moduleSpecifiers(config, 'globalSetup')];
-  const compat = options.compat ? compatSettingsOf(root) : undefined;
-  const { files: testFiles, realPaths } = discover(config, top, compat);
+  const { compat, old } = config;
+  const { files: testFiles, realPaths } = discover(config, top);
   const settings: ProjectPlan['settings'] = {
     project: name,
     projectRoot: root,
     testFiles,
     realPaths,
     ...nodeSettingsOf(root, options),
-    aliases: aliasesOf(root, options),
+    aliases: [...aliasesOf(root, options), ...(old?.aliases ?? [])],
     defines: definesOf(options),
     setup,
     shared: toList(options.shared),

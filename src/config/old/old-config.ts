@@ -2,6 +2,7 @@
 // because it is cached.
 import type { Alias, OldSettings } from '../../protocol.js';
 import type { RunOptions } from '../options.js';
+import type { TestFileRules } from '../test-file-rules.js';
 
 export interface OldConfigRequest {
   root: string;
@@ -19,25 +20,7 @@ export interface OldConfigRequest {
   dependOn(path: string): void;
 }
 
-/** Which files are tests. A file has to match one of `globs` or `regexes`, and none of the others. */
-export interface TestFileRules {
-  /** Absolute paths of the folders to look in. */
-  folders: string[];
-  /** Absolute, or from the project's root. */
-  globs?: string[];
-  /** These are tested against the absolute path. */
-  regexes?: string[];
-  /** If there are any, the absolute path also has to match one of these regular expressions, in any case. */
-  pathPatterns?: string[];
-  ignoredGlobs?: string[];
-  ignoredRegexes?: string[];
-  /** Whether `*` and `**` match names that start with a dot. */
-  matchesDotNames: boolean;
-  /** Without the dot. If it is missing, any ending will do. */
-  endings?: string[];
-  /** Files that match one of these globs are tests too, if they contain the text. */
-  inSource?: { globs: string[]; text: string };
-}
+export type { TestFileRules };
 
 export interface OldProject {
   /** Missing if the old config has no projects. */

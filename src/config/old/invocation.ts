@@ -1,0 +1,21 @@
+// One start of an old runner, as a script of package.json has it.
+import type { RunnerName } from '../old-runners.js';
+
+export interface Invocation {
+  runner: RunnerName;
+  /** The folder that it starts in. */
+  root: string;
+  args: string[];
+  env: Record<string, string>;
+  nodeFlags: string[];
+  /** The config that the user named. */
+  file?: string;
+}
+
+export interface TestScript {
+  invocations: Invocation[];
+  /** The reasons why it may run tests that are not among the invocations. */
+  unknown: string[];
+  /** The files that were read. */
+  sources: string[];
+}

@@ -1,0 +1,46 @@
+// Lays store-run's own options over those of an old config. A key of ours replaces its counterpart as a whole.
+import { statOf } from '../../support/paths.js';
+import { join } from 'node:path';
+import { withAbsolutePaths } from '../inherit.js';
+import { compatSettingsOf } from '../old-runners.js';
+import { toList, type CoverageOptions, type RunOptions } from '../options.js';
+import type { ResolvedProject } from '../resolved-project.js';
+import type { Invocation } from './invocation.js';
+import type { OldProject } from './old-config.js';
+
+export function overlayRunOptions(old: RunOptions, own: RunOptions): RunOptions {
+  const options = { ...old, ...own };
+  // Coverage is measured only when store-run is asked to.
+  const settings = typeof old.coverage === 'object' ? old.coverage : {};
+  const ours: CoverageOptions = typeof own.coverage === 'object' ? own.coverage : { enabled: own.coverage };
+  const hasSettings = Object.keys(ours).some((key) => key !== 'enabled');
+  options.coverage = hasSettings ? ours : { ...settings, enabled: ours.enabled };
+  return options;
+}
+
+/** `base` is the project as store-run's own config describes it. */
+export function overlayProject(base: ResolvedProject, old: OldProject, invocation: Invocation): ResolvedProject {
+  const hasInclude = base.options.include !== undefined;
+  // The globs of `include` start at our own root.
+  const root = hasInclude ? base.root : old.root;
+  const own = root === base.root ? base.options : withAbsolutePaths(base.options, base.root);
+  const theirs = root === old.root ? old.options : withAbsolutePaths(old.options, old.root);
+  const options = { ...theirs, ...own };
+  options.env = { ...invocation.env, ...(own.env ?? theirs.env) };
+  options.nodeOptions = own.nodeOptions ?? [...invocation.nodeFlags, ...toList(theirs.nodeOptions)];
+  const settings = { ...old.settings };
+  if (own.setup !== undefined) delete settings.earlySetup;
+  if (own.timeout !== undefined) delete settings.hookTimeout;
+  if (options.environment !== theirs.environment) delete settings.environmentOptions;
+  return {
+    ...base,
+    root,
+    options,
+    compat: { ...compatSettingsOf(invocation.root, invocation.runner), old: settings },
+    old: {
+      files: hasInclude ? undefined : [old.files],
+      aliases: own.alias === undefined ? old.aliases : [],
+      addsOwnTests: root === base.root && statOf(join(root, 'testing')) !== undefined,
+    },
+  };
+}
