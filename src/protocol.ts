@@ -82,6 +82,14 @@ export interface OldSettings {
   /** The first glob that matches a test file names its environment. */
   environmentByGlob?: [glob: string, environment: string][];
   vite?: ViteSettings;
+  /** Whether `only` may stand in a test file. Unless this says, it may outside CI. */
+  allowsOnly?: boolean;
+  /** Whether tests are concurrent unless they say otherwise. */
+  isConcurrent?: boolean;
+  /** Whether the "after" hooks run in the order that they are written in, whatever the runner's habit is. */
+  keepsHookOrder?: boolean;
+  /** Whether a test without an assertion fails. */
+  requiresAssertions?: boolean;
 }
 
 /** How Jest finds a module. */
@@ -101,10 +109,21 @@ export interface OldResolution {
 export interface ViteSettings {
   /** The folder that a path such as `/src` starts from. */
   root: string;
+  publicFolder?: string;
+  /** Vitest stays in the folder where it was started, whatever the project's root is. */
+  workingFolder: string;
+  /** Those of the .env files, and Vite's own. They are set where the shell and the config have not set them. */
+  variables: Record<string, string>;
+  /** The values that `inject` gives before any global set-up has run. */
+  provided: Record<string, unknown>;
+  /** The modules of `globalSetup` that run once for all projects. */
+  sharedSetup: string[];
+  /** Whether `paths` of tsconfig.json win over installed packages. */
+  prefersPaths: boolean;
   /** More export conditions, for a project with a DOM and for one without. */
   conditions: { web: string[]; server: string[] };
   /** The endings to try, in this order, for a path that has none. */
-  extensions?: string[];
+  extensions: string[];
   /** Packages that are always resolved from the root. */
   dedupe: string[];
   /** These win over tsconfig.json. */
@@ -112,7 +131,9 @@ export interface ViteSettings {
   /** Code that goes in front of every file with JSX. */
   jsxInject?: string;
   /** How the classes of CSS modules are named, and which style sheets are read rather than left empty. */
-  css: { names: 'stable' | 'non-scoped'; include: [string, string][]; exclude: [string, string][] };
+  css: { names: 'stable' | 'non-scoped'; hash: string; include: [string, string][]; exclude: [string, string][] };
+  /** Whether small SVG files and those with `?inline` become data URLs. */
+  inlinesAssets: boolean;
   assetGlobs: string[];
   assetRegexes: [source: string, flags: string][];
   /** For each file ending that only a plugin can compile, the name of that plugin. */
@@ -127,6 +148,8 @@ export interface Alias {
   replacement: string;
   /** The folder that a relative replacement starts from. */
   root: string;
+  /** If this is set, the alias leaves `require` alone, and serves the imports of the project's own files or of all. */
+  importers?: 'project' | 'all';
 }
 
 /** What is the same for every project of a run. */
@@ -230,6 +253,8 @@ export const WORKER_FOLDER_VARIABLE = 'STORE_RUN_WORKER';
 
 /** From 1 to the number of workers, and never the same in two at once. */
 export const WORKER_ID_VARIABLE = 'STORE_RUN_WORKER_ID';
+/** Names the file with the values that global set-ups have provided. */
+export const PROVIDED_VARIABLE = 'STORE_RUN_PROVIDED';
 
 // From a worker to the runner
 

@@ -10,6 +10,7 @@ import type { DomRequest } from './dom/types.js';
 import { setUpEarly } from './early-setup.js';
 import { HABITS, projectHabits } from './habits/table.js';
 import * as compat from './index.js';
+import { inject } from './inject.js';
 import { unsupported } from './state.js';
 import { currentTestdeck } from './testdeck.js';
 
@@ -43,7 +44,7 @@ const ONLY_IN_VITEST = {
   chai,
   should: () => chai.should(),
   bench: unsupported('bench', 'Keep benchmarks out of the test files.'),
-  inject: unsupported('inject', 'Set process.env in a globalSetup module, and read that.'),
+  inject,
   createExpect: unsupported('createExpect', 'Use expect.'),
   aroundEach: unsupported('aroundEach', 'Use beforeEach and afterEach.'),
   aroundAll: unsupported('aroundAll', 'Use beforeAll and afterAll.'),
@@ -74,7 +75,8 @@ export function installGlobals({ settings }: FileSession): void {
   for (const [name, value] of globalsFor(settings))
     Object.defineProperty(globalThis, name, { value, writable: true, configurable: true });
   const { variables, workerIdVariables, firstWorkerId, mocksPackagesFromRoot } = projectHabits(settings);
-  for (const [name, value] of Object.entries(variables)) process.env[name] ??= value;
+  for (const [name, value] of Object.entries({ ...variables, ...settings.compat?.old?.vite?.variables }))
+    process.env[name] ??= value;
   const workerId = Number(process.env[WORKER_ID_VARIABLE] ?? 1) - 1 + firstWorkerId;
   for (const name of workerIdVariables) process.env[name] = String(workerId);
   if (mocksPackagesFromRoot && !settings.compat?.old?.namedMocks && statOf(`${settings.projectRoot}/__mocks__`))

@@ -3,6 +3,7 @@ import { DETAILS, createEntry, type Hook, type Registration, type Scope } from '
 import { session } from '../store/session.js';
 import { tests as registry } from '../store/store.js';
 import type { AnyFunction, TestContext, TestOptions } from '../store/types.js';
+import { ownModule } from '../support/library.js';
 import { getOrCreate } from '../support/maps.js';
 import { createNumbering } from '../support/numbering.js';
 import { isThenable } from '../support/values.js';
@@ -44,6 +45,7 @@ function hooksOf(suite: SuiteNode, suiteTimeout: number | undefined, { defaults 
     hookTimeout === 'twice-the-default'
       ? (defaults.hookTimeout ?? (session.file && session.file.settings.timeout * 2))
       : (suiteTimeout ?? defaults.timeout);
+  const isInOrder = afterHooksRun === 'in-order' || session.file?.settings.compat?.old?.keepsHookOrder;
   const hooks: Hook[] = [];
   const add = ({ kind, place, fn, timeout = usual }: HookNode): void => {
     let undo: AnyFunction | undefined;
@@ -61,7 +63,7 @@ function hooksOf(suite: SuiteNode, suiteTimeout: number | undefined, { defaults 
         : keep(result, own as TestContext);
     };
     // The worker runs "after" hooks from the last to the first.
-    hooks[kind.startsWith('after') && afterHooksRun === 'in-order' ? 'unshift' : 'push']({
+    hooks[kind.startsWith('after') && isInOrder ? 'unshift' : 'push']({
       kind,
       place,
       timeout,
@@ -102,6 +104,8 @@ function entryOf(
     // A hook may have called jest.setTimeout.
     if (options.timeout === undefined && tree.defaults.timeout !== timeoutAtStart)
       session.file?.setLimit(tree.defaults.timeout!);
+    if (session.file?.settings.compat?.old?.requiresAssertions)
+      ownModule<typeof import('../expect/expect.js')>('expect').currentExpect().hasAssertions();
     return run(fn!, suite, own, node);
   };
   nodes.set(handle, node);
@@ -168,7 +172,8 @@ export function registerTree(): void {
   // Those of a helper count too, also if it is in a folder where every file is taken for a test file.
   for (const hook of hooksOf(tree.root, undefined, tree))
     registry.fileHooks.push({ ...hook, place: { ...hook.place, isFromHelper: true } });
-  const entries = registerSuite(tree.root, [], [], {}, new Map());
+  if (session.file?.settings.compat?.old?.isConcurrent) tree.root.options.concurrent = true;
+  const entries = registerSuite(tree.root, [], [], tree.root.options, new Map());
   const { nestedSuitesRun, concurrentTestsOverlap } = oldHabits();
   const gathers = concurrentTestsOverlap !== 'if-adjacent' && entries.some(({ options }) => options.concurrent);
   if (gathers || nestedSuitesRun === 'after-tests')

@@ -7,6 +7,7 @@ Object.assign(bundledModules, {
   expect: () => require('../expect/expect.js'),
   mock: () => require('../expect/mock.js'),
   compat: () => require('../compat/index.js'),
+  'compat-vite': () => require('../worker/vite.js'),
   'compat-install': () => require('../compat/install.js'),
   'compat-utilities': () => require('../compat/utilities.js'),
 });

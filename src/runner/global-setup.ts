@@ -38,6 +38,13 @@ export class GlobalSetup {
     return unionOf(...this.states.map(({ dependencies }) => dependencies));
   }
 
+  /** The variables that the modules have set or deleted. */
+  get changedVariables(): RunSettings['env'] {
+    const [before, after = before] = [this.#settings.env, this.#env];
+    const names = Object.keys({ ...before, ...after }).filter((name) => before[name] !== after[name]);
+    return Object.fromEntries(names.map((name) => [name, after[name]]));
+  }
+
   /** Returns the environment for the tests, or undefined if a module failed. */
   async setUp(modules: string[]): Promise<RunSettings['env'] | undefined> {
     if (this.#env || this.states.length > 0) return this.#env;

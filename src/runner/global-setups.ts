@@ -1,5 +1,5 @@
 // The global set-ups of a run's projects. Projects that would run the same modules in the same way share one.
-import { noDependencies, type Dependencies } from '../history/dependencies.js';
+import { noDependencies, unionOf, type Dependencies } from '../history/dependencies.js';
 import type { GlobalOutput, RunSettings } from '../protocol.js';
 import { getOrCreate } from '../support/maps.js';
 import type { FileState } from './file-state.js';
@@ -11,6 +11,8 @@ export class GlobalSetups {
   readonly #pool: Pool;
   readonly #byRecipe = new Map<string, GlobalSetup>();
   readonly #byProject = new Map<string | undefined, GlobalSetup>();
+  /** The set-up that an old config runs once for all its projects, before their own. */
+  readonly #sharedByProject = new Map<string | undefined, GlobalSetup>();
   /** The worker and run fixtures of each project. They live within its global set-up, and end before it does. */
   readonly #fixtures = new Map<string | undefined, SharedFixtures>();
   readonly #unshown: GlobalOutput[] = [];
@@ -26,7 +28,8 @@ export class GlobalSetups {
 
   /** The paths that any of them has used. */
   get paths(): Set<string> {
-    return new Set([...this.#byProject.values()].flatMap(({ dependencies }) => [...dependencies.paths]));
+    const all = [...this.#byProject.values(), ...this.#sharedByProject.values()];
+    return new Set(all.flatMap(({ dependencies }) => [...dependencies.paths]));
   }
 
   get fixtures(): SharedFixtures[] {
@@ -43,19 +46,34 @@ export class GlobalSetups {
   }
 
   dependenciesOf(project: string | undefined): Dependencies {
-    return this.#byProject.get(project)?.dependencies ?? noDependencies();
+    const setups = [this.#sharedByProject.get(project), this.#byProject.get(project)];
+    return unionOf(...setups.map((setup) => setup?.dependencies ?? noDependencies()));
   }
 
   /** Returns the environment for the project's tests, or undefined if a module failed. */
   async setUp(settings: RunSettings, modules: string[]): Promise<RunSettings['env'] | undefined> {
-    if (modules.length === 0) return settings.env;
-    const { project, projectRoot, env, nodeOptions, aliases, defines } = settings;
-    const recipe = JSON.stringify([modules, projectRoot, env, nodeOptions, aliases, defines]);
-    const setup = getOrCreate(
+    const shared = modules.filter((module) => settings.compat?.old?.vite?.sharedSetup.includes(module));
+    if (shared.length === 0) return this.#setUpOwn(settings, modules);
+    const setup = this.#setupFor(JSON.stringify(shared), settings);
+    this.#sharedByProject.set(settings.project, setup);
+    const changes = (await setup.setUp(shared)) && setup.changedVariables;
+    const own = modules.filter((module) => !shared.includes(module));
+    return changes && this.#setUpOwn({ ...settings, env: { ...settings.env, ...changes } }, own);
+  }
+
+  #setupFor(recipe: string, settings: RunSettings): GlobalSetup {
+    return getOrCreate(
       this.#byRecipe,
       recipe,
       () => new GlobalSetup(this.#pool, settings, (output) => this.#show(output)),
     );
+  }
+
+  async #setUpOwn(settings: RunSettings, modules: string[]): Promise<RunSettings['env'] | undefined> {
+    if (modules.length === 0) return settings.env;
+    const { project, projectRoot, env, nodeOptions, aliases, defines } = settings;
+    const recipe = JSON.stringify([modules, projectRoot, env, nodeOptions, aliases, defines]);
+    const setup = this.#setupFor(recipe, settings);
     this.#byProject.set(project, setup);
     return setup.setUp(modules);
   }

@@ -2,6 +2,7 @@
 import { applyDefines } from '../loader/runtime/defines.js';
 import { WORKER_ID_VARIABLE } from '../protocol.js';
 import { isRecord } from '../support/values.js';
+import { ownModule } from '../support/library.js';
 import { IMPORT_LIMIT_FACTOR, SETTLE_LIMIT_MS, type Steps } from './file/steps.js';
 import { globalHooksOf } from './global-setup-exports.js';
 import { queueEvent } from './reporting/journal.js';
@@ -23,6 +24,8 @@ async function runStep(worker: WorkerState, steps: Steps, label: string, body: (
 
 /** Jest has a module for each of the two, calls it with its configs, and makes nothing of the result. */
 function oldHooksOf({ settings, host }: WorkerState, file: string): ReturnType<typeof globalHooksOf> | undefined {
+  const vite = worker.settings.compat?.old?.vite;
+  for (const [name, value] of Object.entries(vite?.variables ?? {})) process.env[name] ??= value;
   const { setup, teardown } = settings.compat?.old?.globalHooks ?? {};
   const callWith = (args?: object[]) => args && (() => call(args));
   const call = async (args: object[]): Promise<void> => {
@@ -42,8 +45,13 @@ export async function setUpGlobally(worker: WorkerState, steps: Steps, file: str
     delete process.env[WORKER_ID_VARIABLE];
     applyDefines(worker.settings.defines);
     const { setup, teardown } = oldHooksOf(worker, file) ?? globalHooksOf(await worker.host.loader.import(file));
+    if (vite && !setup && !teardown)
+      throw new TypeError('It must export a function as the default, or "setup" or "teardown".');
+    const context = vite
+      ? [ownModule<typeof import('./vite.js')>('compat-vite').globalSetupContext(worker.settings)]
+      : [];
     teardowns.set(file, [teardown]);
-    teardowns.set(file, [await setup?.(), teardown]);
+    teardowns.set(file, [await setup?.(...context), teardown]);
   });
   queueEvent({ type: 'env', env: { ...process.env } });
 }

@@ -11,7 +11,7 @@ import { compileInProcesses } from '../register/processes.js';
 import { compileInThreads } from '../register/threads.js';
 import { hosting } from '../store/host.js';
 import { readText } from '../support/files.js';
-import { nativeRequire } from '../support/library.js';
+import { nativeRequire, ownModule } from '../support/library.js';
 import { flagsOf, switchOf } from '../support/node-flags.js';
 import { rememberFileBinding } from '../support/originals.js';
 import { isInPackage, pathOfFrame, realPathIn } from '../support/paths.js';
@@ -67,6 +67,11 @@ export class WorkerState implements WorkerServices {
         old,
         importsAsRequire: old && !switchOf(flagsOf(process), 'experimental-vm-modules'),
       },
+      ...(settings.compat?.old?.vite &&
+        ownModule<typeof import('./vite.js')>('compat-vite').loaderOptionsFor(
+          settings,
+          (file) => file === this.host.entry,
+        )),
       inlineMaps: isDebugging,
       runsEveryModule: isDebugging || settings.coverage,
       provided: providedModules(settings),
@@ -109,7 +114,7 @@ export class WorkerState implements WorkerServices {
   startRun(settings: RunSettings): void {
     this.settings = settings;
     if (settings.coverage) this.counter ??= new CoverageCounter();
-    process.chdir(settings.projectRoot);
+    process.chdir(settings.compat?.old?.vite?.workingFolder ?? settings.projectRoot);
     this.isolation.acceptProcessState();
     this.host.loader.codes.refresh();
     this.host.testFiles = new Map(settings.testFiles.map((file) => [realPathIn(settings, file), file]));

@@ -2,6 +2,7 @@
 import type { DomHabits } from '../../store/dom-habits.js';
 import type { FileSession } from '../../store/session.js';
 import { readText } from '../../support/files.js';
+import { library } from '../../support/library.js';
 import { parse } from '../../support/real.js';
 import { projectHabits } from '../habits/table.js';
 import { unsupported } from '../state.js';
@@ -64,8 +65,12 @@ function optionsIn(comments: string, file: FileSession): object {
 }
 
 /** Our own `environment` replaces the old one, unless that is a variety of the same DOM. */
-function configuredName({ settings }: FileSession): { name: string; isOwn: boolean } {
+function configuredName({ settings, path }: FileSession): { name: string; isOwn: boolean } {
   const { environment: own, compat } = settings;
+  const byGlob = compat?.old?.environmentByGlob?.find(([glob]) =>
+    library<typeof import('picomatch')>('picomatch').isMatch(path, glob),
+  );
+  if (byGlob) return { name: byGlob[1], isOwn: false };
   const old = compat?.old?.environment;
   if (old !== undefined && (own === undefined || ENVIRONMENTS.get(shortName(old))?.library === own))
     return { name: old, isOwn: false };
@@ -84,9 +89,9 @@ export function requestedDom(file: FileSession): DomRequest | undefined {
   const environment = environmentNamed(inComment ?? configured.name, inComment ? file.name : 'the config');
   if (!environment) return undefined;
 
-  const { library } = environment;
   const given = old?.environmentOptions ?? {};
-  const ofConfig = usual.optionsAre === 'flat' ? given : (given[OPTION_KEYS[library]] as object | undefined);
+  const ofConfig =
+    usual.optionsAre === 'flat' ? given : (given[OPTION_KEYS[environment.library]] as object | undefined);
   // A suite that was set up for store-run by hand may count on Node's globals, such as fetch.
   const isOldSetUp = old !== undefined && (inComment !== undefined || !configured.isOwn);
   const habits = isOldSetUp ? usual : { ...usual, nodeGlobals: 'kept' as const };

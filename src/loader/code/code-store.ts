@@ -11,6 +11,7 @@ import { compile, lower } from '../compile/compile.js';
 import { PARAMETERS, type Compiled } from '../compile/compiled.js';
 import { MAY_HOIST } from '../compile/hoist.js';
 import { originalPosition } from '../compile/source-map.js';
+import type { BundlerRules } from '../config/bundler-rules.js';
 import { SettingsReader, type FileSettings } from '../config/file-settings.js';
 import { NODE_CONDITIONS, resolveOptionsOfProcess, type ResolveOptions } from '../resolve/options.js';
 import { Resolver, type RequestKind, type Resolution } from '../resolve/resolver.js';
@@ -42,6 +43,7 @@ export interface CodeOptions {
   cacheFolder?: string;
   /** What is left out follows the flags and variables of this process. */
   resolve?: Partial<ResolveOptions>;
+  bundler?: BundlerRules;
   /** Whether to append source maps and offer imported names, for a debugger. */
   inlineMaps?: boolean;
   /** Whether a debugger is to stop at the start of this file. It is asked when the file is compiled. */
@@ -73,6 +75,7 @@ export class CodeStore {
   /** Installed packages seldom change, so what is known of them outlives most refreshes. */
   packageResolver: Resolver;
   readonly resolveOptions: ResolveOptions;
+  readonly bundler: BundlerRules | undefined;
   #customConditions: string[] = [];
   #environmentConditions: string[] | undefined;
   /** Answers an import() that was not rewritten. Without it, Node does. */
@@ -91,7 +94,16 @@ export class CodeStore {
   /** The generation in which packages may last have changed. */
   #packageGeneration = 0;
 
-  constructor({ cacheFolder, inlineMaps = false, stopsIn, explainsAsserts, takeWrites, resolve }: CodeOptions) {
+  constructor({
+    cacheFolder,
+    inlineMaps = false,
+    stopsIn,
+    explainsAsserts,
+    takeWrites,
+    resolve,
+    bundler,
+  }: CodeOptions) {
+    this.bundler = this.#settings.bundler = bundler;
     this.resolveOptions = { ...resolveOptionsOfProcess(), ...resolve };
     this.resolver = this.#newResolver();
     this.packageResolver = this.#newResolver();
@@ -108,6 +120,7 @@ export class CodeStore {
     this.#files = new FileView();
     this.resolver = this.#newResolver();
     this.#settings = new SettingsReader();
+    this.#settings.bundler = this.bundler;
   }
 
   /** Refreshes what the latest writes may have changed. Unless `asksOthers`, it does so only after a write of our own. */
@@ -211,9 +224,11 @@ export class CodeStore {
     if (known && this.isCurrent(known) && (known.settings.compile.isInPackage || !mustCheck)) return known;
     const settings = this.settingsOf(file);
     if (settings.compile.isInPackage) this.noteUsedByPackage(file);
-    const source = read(file)
+    const written = read(file)
       .replace(/^#!/, '//')
       .replace(/\r(?!\n)/g, '\n');
+    const source =
+      this.bundler && !settings.compile.isInPackage ? this.bundler.extendSource(file, written, settings) : written;
     const isSame =
       known?.source === source &&
       keyOf(known.settings) === keyOf(settings) &&

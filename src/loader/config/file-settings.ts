@@ -46,6 +46,7 @@ export interface FileSettings {
 const NO_TSCONFIG: Tsconfig = { options: { target: 'esnext' }, references: [], sources: [] };
 
 export class SettingsReader {
+  bundler: { compileOptionsOf(options: CompileOptions): CompileOptions } | undefined;
   readonly #nearest = new Map<string, string>();
   readonly #isModulePackage = new Map<string, boolean>();
   readonly #tsconfigs = new Map<string, Tsconfig>();
@@ -67,7 +68,7 @@ export class SettingsReader {
         ? withDefaults(tsconfig.options, installedMajor('typescript', dirname(configFile || file)))
         : tsconfig.options;
       const isModule = extension[1] === 'm' || (extension[1] !== 'c' && this.#declaresModules(manifest));
-      const compile: CompileOptions = {
+      const written: CompileOptions = {
         extension,
         dialect: dialectOf(extension, isTypeScript, isModule, options),
         isModule,
@@ -79,6 +80,7 @@ export class SettingsReader {
         verbatimImports: options.verbatimModuleSyntax === true,
         jsx: jsxOf(options),
       };
+      const compile = this.bundler && !inPackage ? this.bundler.compileOptionsOf(written) : written;
       const sources = manifest ? [manifest, ...tsconfig.sources] : tsconfig.sources;
       const unfollowed = (isTypeScript ? unfollowedOptions(tsconfig.options) : []).map((text) => ({
         file: tsconfig.sources[0]!,

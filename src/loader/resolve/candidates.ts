@@ -1,6 +1,7 @@
 // The paths and files that a specifier may stand for, in the order in which they are tried.
 import { extname, isAbsolute, join, resolve } from 'node:path';
 import type { CompilerOptions } from '../config/tsconfig.js';
+import type { ViteResolution } from './options.js';
 
 export const SCRIPTS = ['.js', '.json', '.node', '.mjs', '.cjs', '.jsx'];
 export const TYPESCRIPT = ['.ts', '.tsx', '.mts', '.cts'];
@@ -28,6 +29,13 @@ export function fileCandidates(path: string, isFromTypeScript: boolean, firstEnd
   const endings = firstEndings ? [...new Set([...firstEndings, ...usual])] : usual;
   const exact = !sources ? [path] : prefersTypeScript ? [sources[0]!, path, ...sources.slice(1)] : [path, ...sources];
   return [...exact, ...endings.map((ending) => path + ending), `${sources ? stem : path}.d.ts`];
+}
+
+/** To Vite, `/src/main.ts` is also a path from the root, or from the folder of public files. */
+export function rootedPaths(specifier: string, { root, publicFolder }: ViteResolution): string[] {
+  if (specifier.startsWith('/@fs/')) return [resolve(specifier.slice('/@fs'.length))];
+  if (!specifier.startsWith('/') || specifier.startsWith(root)) return [];
+  return [join(root, specifier), ...(publicFolder ? [join(publicFolder, specifier)] : [])];
 }
 
 export function mappedPaths(specifier: string, { paths = {}, baseUrl, pathsFolder }: CompilerOptions): string[] {

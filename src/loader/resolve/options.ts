@@ -1,8 +1,17 @@
 // What decides a resolution besides the importer's own settings. It is plain data, so that it can go to another process.
 import Module from 'node:module';
 import { resolve } from 'node:path';
-import type { Alias, OldResolution } from '../../protocol.js';
+import type { Alias, OldResolution, ViteSettings } from '../../protocol.js';
 import { flagsOf, preservesSymlinks, switchOf, valuesOf } from '../../support/node-flags.js';
+
+/** Where Vite finds an import of the project's own code otherwise than Node does. */
+export interface ViteResolution extends Pick<
+  ViteSettings,
+  'root' | 'publicFolder' | 'extensions' | 'dedupe' | 'prefersPaths'
+> {
+  /** These take the place of `conditions`. */
+  conditions: string[];
+}
 
 export interface ResolveOptions {
   /** The export conditions besides `import` or `require`. */
@@ -14,6 +23,7 @@ export interface ResolveOptions {
   old?: OldResolution;
   /** Whether an import gets the entry that a package has for `require`, as it does where it is compiled to one. */
   importsAsRequire?: boolean;
+  vite?: ViteResolution;
 }
 
 export const NODE_CONDITIONS = ['node', 'module-sync', 'node-addons'];

@@ -4,6 +4,7 @@ import { isBuiltin } from 'node:module';
 import { extname, join, resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import type { NapiResolveOptions, ResolverFactory } from 'oxc-resolver';
+import type { Alias } from '../../protocol.js';
 import { library } from '../../support/library.js';
 import { getOrCreate } from '../../support/maps.js';
 import { isFile, isInPackage, statOf } from '../../support/paths.js';
@@ -11,7 +12,7 @@ import { messageOf } from '../../support/usage-error.js';
 import type { FileSettings } from '../config/file-settings.js';
 import { aliasTargets } from './aliases.js';
 import { askCustomResolver } from './custom-resolver.js';
-import { fileCandidates, isPath, mappedPaths, SCRIPTS, SOURCES_OF, TYPESCRIPT } from './candidates.js';
+import { fileCandidates, isPath, mappedPaths, rootedPaths, SCRIPTS, SOURCES_OF, TYPESCRIPT } from './candidates.js';
 import { OldRules } from './old-rules.js';
 import { FolderListings } from './folder-listings.js';
 import { findWithYarn } from './plug-and-play.js';
@@ -62,7 +63,9 @@ export class Resolver {
   #searchAliased(specifier: string, folder: string, kind: RequestKind, settings: FileSettings): Resolution {
     // The paths by which a package reaches its own files are no business of the project's.
     const isPrivate = settings.compile.isInPackage && isPath(specifier);
-    const aliased = isPrivate ? [] : aliasTargets(specifier, this.#options.aliases);
+    const applies = ({ importers }: Alias): boolean =>
+      !importers || (kind === 'import' && (importers === 'all' || !settings.compile.isInPackage));
+    const aliased = isPrivate ? [] : aliasTargets(specifier, this.#options.aliases.filter(applies));
     const mapped = aliased.length > 0 ? undefined : this.#oldRules?.mapped(specifier);
     const targets = mapped?.targets ?? aliased;
     if (targets.length === 0) return this.#search(specifier, folder, kind, settings);
@@ -140,16 +143,20 @@ export class Resolver {
       }
       return undefined;
     };
-    if (isPath(specifier)) return firstOf([resolve(folder, specifier)]);
+    const vite = kind === 'import' && !settings.compile.isInPackage ? this.#options.vite : undefined;
+    if (isPath(specifier)) return firstOf([resolve(folder, specifier), ...(vite ? rootedPaths(specifier, vite) : [])]);
     const ofTsconfig = mappedPaths(specifier, settings.compilerOptions);
-    const places = this.#oldRules?.placesOf(specifier, folder);
+    const places =
+      vite?.prefersPaths === false ? { before: [], after: [] } : this.#oldRules?.placesOf(specifier, folder);
     const early = firstOf(places?.before ?? ofTsconfig);
     // The package resolver would take a query apart by rules of its own.
     if (early || /.[?#]/.test(specifier)) return early;
 
     const entry = this.#options.importsAsRequire ? 'require' : kind;
-    const first = this.#findPackage(specifier, folder, entry, settings, conditions);
-    // Jest does not know `paths`, so under its rules they count only where it would find nothing.
+    const isDeduped = vite?.dedupe.some((name) => specifier === name || specifier.startsWith(`${name}/`));
+    const wanted = conditions ?? (vite && [kind, ...vite.conditions]);
+    const first = this.#findPackage(specifier, isDeduped ? vite!.root : folder, entry, settings, wanted);
+    // Jest and a plain Vite do not know `paths`, so under their rules those count only where nothing else is found.
     const found = first.path ?? (places && firstOf([...places.after, ...ofTsconfig]));
     if (found) return found;
     notes.reason = first.error;
@@ -163,7 +170,9 @@ export class Resolver {
 
   #probe(path: string, isFolder: boolean, settings: FileSettings, missed: string[]): string | undefined {
     const firstFile = (base: string): string | undefined => {
-      const candidates = fileCandidates(base, settings.isTypeScript, this.#options.old?.endings);
+      const { old, vite } = this.#options;
+      const endings = old?.endings ?? (settings.compile.isInPackage ? undefined : vite?.extensions);
+      const candidates = fileCandidates(base, settings.isTypeScript, endings);
       const listed = this.#usesListings ? this.#listings.firstOf(candidates) : undefined;
       const index = listed?.index ?? candidates.findIndex(isFile);
       // A path without an extension is not recorded as missed, since nobody adds such a file to replace a module.

@@ -2,6 +2,7 @@
 import { dirname } from 'node:path';
 import { withOriginalMethods } from '../../support/originals.js';
 import { COMPILER_PACKAGE } from '../../support/preloaded.js';
+import type { BundlerRules } from '../config/bundler-rules.js';
 import type { RequestKind, Resolution } from '../resolve/resolver.js';
 import { earlyReads, noteThrown } from './early-reads.js';
 import { ApartModules } from './apart-modules.js';
@@ -43,6 +44,10 @@ export class ModuleGraph implements Evaluation {
 
   get root(): string {
     return this.#options.root;
+  }
+
+  get bundler(): BundlerRules | undefined {
+    return this.#options.codes.bundler;
   }
 
   get conditions(): string[] {

@@ -56,7 +56,15 @@ export class ModuleApi {
         url: pathToFileURL(file).href + record!.id.slice(file.length),
       });
       Object.defineProperties(this.#meta, Object.getOwnPropertyDescriptors(definedMeta));
-      if (!settings.compile.isInPackage)
+      const ofBundler = this.#graph.bundler?.metaOf({
+        file,
+        settings,
+        import: (specifier) => this.import(specifier),
+        importSync: (specifier) => this.importSync(specifier, false),
+        dependOn: (path) => this.#graph.used.add(path),
+      });
+      if (ofBundler) Object.defineProperties(this.#meta, Object.getOwnPropertyDescriptors(ofBundler));
+      if (!settings.compile.isInPackage || ofBundler)
         Object.defineProperty(this.#meta, 'env', { value: viteEnvironment(), writable: true });
     }
     return this.#meta;

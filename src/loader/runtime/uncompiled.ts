@@ -69,6 +69,9 @@ export function uncompiledModule(
       ? native(pathToFileURL(file).href)
       : value(() => nativeRequire(file));
   }
+  // A require() is Node's own, which knows no assets.
+  const readExports = kind === 'import' ? codes.bundler?.assetExports(file, query) : undefined;
+  if (readExports) return new ForeignModule(id, importer, ({ module }) => void (module.exports = readExports()), true);
   const readAsset = assetReader(file, query);
   return readAsset && value(readAsset);
 }

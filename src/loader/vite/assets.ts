@@ -9,17 +9,28 @@ import { STYLE_SHEET, styleSheetExports } from './style-sheets.js';
 
 const MEDIA =
   /\.(?:a?png|bmp|p?jpe?g|jfif|pjp|gif|svg|ico|webp|avif|cur|jxl|mp[34]|webm|ogg|wav|flac|aac|opus|mov|m4a|vtt|woff2?|eot|[to]tf|webmanifest|pdf|txt)$/i;
-const NEEDS_PLUGIN = /\.(?:vue|svelte|astro|marko|mdx?|html?|ya?ml|toml|json[5c]|g(?:raph)?ql|csv|xml|glsl|pug|hbs|sql|coffee|gj?[jt]s)$/;
-const MIME_TYPES: Record<string, string> = { jpg: 'image/jpeg', txt: 'text/plain', ico: 'image/x-icon', pdf: 'application/pdf' };
+const NEEDS_PLUGIN =
+  /\.(?:vue|svelte|astro|marko|mdx?|html?|ya?ml|toml|json[5c]|g(?:raph)?ql|csv|xml|glsl|pug|hbs|sql|coffee|g[jt]s)$/;
+const MIME_TYPES: Record<string, string> = {
+  jpg: 'image/jpeg',
+  txt: 'text/plain',
+  ico: 'image/x-icon',
+  pdf: 'application/pdf',
+};
 const INLINE_LIMIT = 4096;
 
 function isAsset(file: string, { assetGlobs, assetRegexes }: ViteSettings): boolean {
   if (MEDIA.test(file) || assetRegexes.some((source) => new RegExp(...source).test(file))) return true;
-  return assetGlobs.length > 0 && library<typeof import('picomatch')>('picomatch').isMatch(file, assetGlobs, { dot: true });
+  return (
+    assetGlobs.length > 0 && library<typeof import('picomatch')>('picomatch').isMatch(file, assetGlobs, { dot: true })
+  );
 }
 
 function urlOf(file: string, { root, publicFolder }: ViteSettings): string {
-  const path = projectPath(publicFolder && isUnder(projectPath(root, file), projectPath(root, publicFolder)) ? publicFolder : root, file);
+  const path = projectPath(
+    publicFolder && isUnder(projectPath(root, file), projectPath(root, publicFolder)) ? publicFolder : root,
+    file,
+  );
   return encodeURI(path.startsWith('../') ? join('/@fs', file).replaceAll('\\', '/') : `/${path}`);
 }
 
@@ -35,8 +46,10 @@ function dataUrlOf(file: string): string {
 
 function assetValue(file: string, query: string, settings: ViteSettings): string {
   const flags = new URLSearchParams(query);
-  const isSmallSvg = (): boolean => file.endsWith('.svg') && !query.includes('#') && readFileSync(file).length < INLINE_LIMIT;
-  if (settings.inlinesAssets && !flags.has('no-inline') && (flags.has('inline') || isSmallSvg())) return dataUrlOf(file);
+  const isSmallSvg = (): boolean =>
+    file.endsWith('.svg') && !query.includes('#') && readFileSync(file).length < INLINE_LIMIT;
+  if (settings.inlinesAssets && !flags.has('no-inline') && (flags.has('inline') || isSmallSvg()))
+    return dataUrlOf(file);
   return urlOf(file, settings) + query.replace(/([?&])url(?:&|$)/, '$1').replace(/[?&]$/, '');
 }
 
@@ -48,7 +61,9 @@ function workerClass(url: string, name: 'Worker' | 'SharedWorker'): unknown {
 }
 
 function refuseUncompiled(file: string, query: string, { compiledByPlugins, otherPlugins }: ViteSettings): void {
-  const known = Object.keys(compiledByPlugins).find((ending) => (file + query).endsWith(ending) || file.endsWith(ending));
+  const known = Object.keys(compiledByPlugins).find(
+    (ending) => (file + query).endsWith(ending) || file.endsWith(ending),
+  );
   if (known === undefined && !NEEDS_PLUGIN.test(file)) return;
   if (known !== undefined && /^\.[jt]sx$/.test(known) && isInPackage(file)) return;
   const guesses = otherPlugins.length > 0 ? ` (perhaps ${otherPlugins.join(' or ')})` : '';
@@ -68,6 +83,7 @@ export function assetExports(file: string, query: string, settings: ViteSettings
   if (flags.has('worker') || flags.has('sharedworker'))
     return () => ({ default: workerClass(urlOf(file, settings), flags.has('worker') ? 'Worker' : 'SharedWorker') });
   const isListed = isAsset(file, settings);
-  if (!isListed || Object.hasOwn(settings.compiledByPlugins, extname(file) + query)) refuseUncompiled(file, query, settings);
+  if (!isListed || Object.hasOwn(settings.compiledByPlugins, extname(file) + query))
+    refuseUncompiled(file, query, settings);
   return isListed ? () => ({ default: assetValue(file, query, settings) }) : undefined;
 }

@@ -63,7 +63,12 @@ function checkOptions(options: unknown): GlobOptions {
 }
 
 function queryOf({ as, query = as ?? '' }: GlobOptions): string {
-  const text = typeof query === 'string' ? query : Object.entries(query).map(([key, value]) => (value === '' ? key : `${key}=${value}`)).join('&');
+  const text =
+    typeof query === 'string'
+      ? query
+      : Object.entries(query)
+          .map(([key, value]) => (value === '' ? key : `${key}=${value}`))
+          .join('&');
   return text === '' || text.startsWith('?') ? text : `?${text}`;
 }
 
@@ -76,14 +81,18 @@ function anchor(glob: string, folder: string, context: GlobContext): [folder: st
   if (glob.startsWith('/')) return [join(context.root, start), rest];
   if (/^\.\.?\//.test(glob)) return [resolve(folder, start), rest];
   if (glob.startsWith('**')) return [context.root, rest];
-  const targets = [...aliasTargets(glob, context.aliases), ...context.mappedPaths(glob)].filter((one) => isAbsolute(one));
+  const targets = [...aliasTargets(glob, context.aliases), ...context.mappedPaths(glob)].filter((one) =>
+    isAbsolute(one),
+  );
   const folders = targets.map((target) => target.slice(0, target.length - rest.length));
   const found = folders.find((one) => process.getBuiltinModule('node:fs').existsSync(one)) ?? folders[0];
   return [resolve(found ?? refuseGlob(`cannot resolve "${glob}". It must start with /, ./ or an alias`)), rest];
 }
 
 export function findGlobbed(context: GlobContext, patterns: unknown, given: unknown = {}): GlobResult {
-  const globs = [patterns].flat().map((glob) => (typeof glob === 'string' ? glob : refuseGlob('takes strings as its patterns')));
+  const globs = [patterns]
+    .flat()
+    .map((glob) => (typeof glob === 'string' ? glob : refuseGlob('takes strings as its patterns')));
   const options = checkOptions(given);
   const { base, exhaustive = false, caseSensitive = true } = options;
   const { importer, root } = context;
@@ -101,8 +110,15 @@ export function findGlobbed(context: GlobContext, patterns: unknown, given: unkn
     unwanted.flatMap((glob) => [glob, `${glob}/**`]),
     { dot: true, nocase: !caseSensitive },
   );
-  const search = { dot: exhaustive, caseSensitiveMatch: caseSensitive, extglob: false, ignore: exhaustive ? [] : ['**/node_modules/**'] };
-  const found = wanted.flatMap(([cwd, rest]) => sync(rest, { ...search, cwd, suppressErrors: true }).map((name) => slashed(join(cwd, name))));
+  const search = {
+    dot: exhaustive,
+    caseSensitiveMatch: caseSensitive,
+    extglob: false,
+    ignore: exhaustive ? [] : ['**/node_modules/**'],
+  };
+  const found = wanted.flatMap(([cwd, rest]) =>
+    sync(rest, { ...search, cwd, suppressErrors: true }).map((name) => slashed(join(cwd, name))),
+  );
   const files = [...new Set(found)].filter((file) => file !== slashed(importer) && !isUnwanted(file)).sort();
 
   const isRelative = base !== undefined || globs.every((glob) => /^[.!]/.test(glob));
@@ -112,7 +128,10 @@ export function findGlobbed(context: GlobContext, patterns: unknown, given: unkn
   };
   const exportName = options.import ?? (options.as === 'raw' || options.as === 'url' ? 'default' : undefined);
   return {
-    matches: files.map((file) => ({ key: keyOf(file), specifier: dotted(slashed(relative(dirname(importer), file))) + queryOf(options) })),
+    matches: files.map((file) => ({
+      key: keyOf(file),
+      specifier: dotted(slashed(relative(dirname(importer), file))) + queryOf(options),
+    })),
     isEager: options.eager === true,
     exportName: exportName === '*' ? undefined : exportName,
     folders: wanted.map(([start]) => start),

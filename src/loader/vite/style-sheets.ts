@@ -34,7 +34,8 @@ function withImports(file: string, open: string[] = []): string {
 
 export function styleSheetExports(file: string, query: string, url: string, settings: ViteSettings): object {
   const flags = new URLSearchParams(query);
-  const matches = (sources: [string, string][]): boolean => sources.some((one) => new RegExp(...one).test(file + query));
+  const matches = (sources: [string, string][]): boolean =>
+    sources.some((one) => new RegExp(...one).test(file + query));
   const isRead = matches(settings.css.include) && !matches(settings.css.exclude);
   const isModule = basename(file).includes('.module.');
   if (isRead && flags.has('raw')) return { default: readText(file) };
@@ -42,14 +43,21 @@ export function styleSheetExports(file: string, query: string, url: string, sett
   if (!isRead || !file.endsWith('.css')) {
     if (!isModule || flags.has('inline')) return { default: '' };
     const nameOf = classNamer(file, settings);
-    return { default: new Proxy(Object.create(null) as object, { get: (_target, name) => (typeof name === 'string' ? nameOf(name) : undefined) }) };
+    return {
+      default: new Proxy(Object.create(null) as object, {
+        get: (_target, name) => (typeof name === 'string' ? nameOf(name) : undefined),
+      }),
+    };
   }
 
   const classes: Record<string, string> = {};
   let text = withImports(file);
   if (isModule) {
     const nameOf = classNamer(file, settings);
-    text = text.replace(CLASS, (match, global?: string, name?: string) => global ?? (name ? `.${(classes[name] = nameOf(name))}` : match));
+    text = text.replace(
+      CLASS,
+      (match, global?: string, name?: string) => global ?? (name ? `.${(classes[name] = nameOf(name))}` : match),
+    );
   }
   if (flags.has('inline')) return { default: text };
   const { document } = globalThis as { document?: Document };

@@ -5,7 +5,7 @@ import { foldersUpward, isFile, treeOf } from '../../support/paths.js';
 import type { BundlerRules, MetaHost } from '../config/bundler-rules.js';
 import type { CompileOptions, FileSettings } from '../config/file-settings.js';
 import { readJsonObject } from '../config/json-file.js';
-import { mappedPaths } from '../resolve/resolver.js';
+import { mappedPaths } from '../resolve/candidates.js';
 import { assetExports } from './assets.js';
 import { mapGlobCalls } from './glob-calls.js';
 import { findGlobbed, type GlobContext } from './glob.js';
@@ -17,7 +17,10 @@ function subpathImports(specifier: string, importer: string): string[] {
   return Object.entries(readJsonObject(join(folder, 'package.json')).imports ?? {}).flatMap(([pattern, target]) => {
     const [prefix = ''] = pattern.split('*');
     if (typeof target !== 'string' || !pattern.endsWith('*') || !specifier.startsWith(prefix)) return [];
-    return join(folder, target.replace('*', () => specifier.slice(prefix.length)));
+    return join(
+      folder,
+      target.replace('*', () => specifier.slice(prefix.length)),
+    );
   });
 }
 
@@ -39,7 +42,11 @@ export class ViteRules implements BundlerRules {
     const { pragma, pragmaFrag } = { ...options.jsx, ...pragmas };
     const isClassic = runtime === 'classic' || (pragmas.pragma !== undefined && !this.#settings.jsx.runtime);
     // Whatever tsconfig.json and package.json say, Vite runs a file as a forgiving ES module.
-    return { ...options, dialect: 'bundler', jsx: isClassic ? { runtime: 'classic', pragma, pragmaFrag } : { runtime, importSource } };
+    return {
+      ...options,
+      dialect: 'bundler',
+      jsx: isClassic ? { runtime: 'classic', pragma, pragmaFrag } : { runtime, importSource },
+    };
   }
 
   /** Imports are added at the end, where they move no line. They still run before the module's body. */
@@ -47,7 +54,9 @@ export class ViteRules implements BundlerRules {
     const { jsxInject } = this.#settings;
     const added = jsxInject && /\.[jt]sx$/.test(file) ? [jsxInject] : [];
     if (source.includes('import.meta.glob')) {
-      const results = mapGlobCalls(file, source, ([patterns, options]) => findGlobbed(this.#globContext(file, settings), patterns, options));
+      const results = mapGlobCalls(file, source, ([patterns, options]) =>
+        findGlobbed(this.#globContext(file, settings), patterns, options),
+      );
       for (const { matches } of results.filter(({ isEager }) => isEager))
         added.push(...matches.map(({ specifier }) => `import ${JSON.stringify(specifier)}`));
     }
@@ -74,11 +83,19 @@ export class ViteRules implements BundlerRules {
   }
 
   #glob(host: MetaHost, patterns: unknown, options: unknown): object {
-    const { matches, isEager, exportName, folders } = findGlobbed(this.#globContext(host.file, host.settings), patterns, options);
+    const { matches, isEager, exportName, folders } = findGlobbed(
+      this.#globContext(host.file, host.settings),
+      patterns,
+      options,
+    );
     for (const folder of folders) host.dependOn(treeOf(folder));
-    const pick = (exports: Record<string, unknown>): unknown => (exportName === undefined ? exports : exports[exportName]);
+    const pick = (exports: Record<string, unknown>): unknown =>
+      exportName === undefined ? exports : exports[exportName];
     return Object.fromEntries(
-      matches.map(({ key, specifier }) => [key, isEager ? pick(host.importSync(specifier)) : () => host.import(specifier).then(pick)]),
+      matches.map(({ key, specifier }) => [
+        key,
+        isEager ? pick(host.importSync(specifier)) : () => host.import(specifier).then(pick),
+      ]),
     );
   }
 }

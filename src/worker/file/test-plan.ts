@@ -128,12 +128,13 @@ export function planFile(settings: RunSettings, file: string, source: string): P
   }
 
   const focused = all.filter(({ entry }) => entry.options.only);
-  if (settings.isCi) {
+  if (!(settings.compat?.old?.allowsOnly ?? !settings.isCi)) {
+    const reason = settings.isCi ? 'CI is set' : 'the config does not allow it';
     const places = focused.map(({ entry, place }) =>
       entry[DETAILS].declaration.options.only ? place : (entry[DETAILS].runsOn?.place ?? place),
     );
     for (const place of new Set(places)) {
-      addError('only', `"only" at ${describePlace(place)} would hide other tests, and CI is set. Remove it.`, place);
+      addError('only', `"only" at ${describePlace(place)} would hide other tests, and ${reason}. Remove it.`, place);
     }
   }
 

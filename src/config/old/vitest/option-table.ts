@@ -76,7 +76,11 @@ const TREATMENTS: Record<string, Treatment> = {
      clearMocks mockReset restoreMocks unstubGlobals unstubEnvs fakeTimers snapshotFormat snapshotSerializers`,
   ),
   ...all('group', 'test.', 'sequence coverage expect experimental deps'),
-  ...all('followed', 'test.sequence.', 'shuffle seed concurrent hooks'),
+  ...all('followed', 'test.sequence.', 'shuffle seed concurrent'),
+  'test.sequence.hooks': warned(
+    'Hooks run one after the other, in the order that they are written in.',
+    (value) => value !== 'parallel',
+  ),
   'test.sequence.setupFiles': 'no-effect',
   'test.sequence.sequencer': warned('store-run chooses the order of the files.'),
   'test.sequence.groupOrder': warned(

@@ -31,7 +31,7 @@ function modulesOf({ request }: Reading, root: string, names: OneOrMore<string> 
   });
 }
 
-export function globalSetupOf(reading: Reading, { root, test }: VitestProject): string[] {
+function globalSetupOf(reading: Reading, { root, test }: VitestProject): string[] {
   return modulesOf(reading, root, test.globalSetup);
 }
 
@@ -57,18 +57,19 @@ function variablesOf(reading: Reading, project: VitestProject, top: VitestProjec
   const ofFiles = ({ config: { envDir = '.', envPrefix }, mode, root }: VitestProject): Record<string, string> =>
     readEnvFiles(reading.request, mode, envDir !== false && resolve(root, envDir), envPrefix);
   const isProduction = process.env.NODE_ENV === 'production';
-  const written = Object.entries({ ...top.test.env, ...project.test.env }).filter(([, value]) => value !== undefined);
   return {
-    TEST: 'true',
-    VITEST_MODE: 'RUN',
     BASE_URL: '/',
     MODE: project.mode,
     DEV: isProduction ? '' : '1',
     PROD: isProduction ? '1' : '',
     ...ofFiles(top),
     ...ofFiles(project),
-    ...Object.fromEntries(written.map(([name, value]) => [name, String(value)])),
   };
+}
+
+function envOf(project: VitestProject, top: VitestProject): Record<string, string> {
+  const written = Object.entries({ ...top.test.env, ...project.test.env }).filter(([, value]) => value !== undefined);
+  return Object.fromEntries(written.map(([name, value]) => [name, String(value)]));
 }
 
 function definesOf({ config }: VitestProject): Options {
@@ -99,7 +100,7 @@ export function projectOptionsOf(reading: Reading, project: VitestProject, top: 
     timeout: limitOf(test.testTimeout),
     retries: retriesOf(reading, project),
     maxConcurrency: test.maxConcurrency as number,
-    env: variablesOf(reading, project, top),
+    env: envOf(project, top),
     define: definesOf(project),
     nodeOptions: [
       ...listOf((test.execArgv ?? poolOptionsOf(project).execArgv) as string[]),
@@ -108,7 +109,7 @@ export function projectOptionsOf(reading: Reading, project: VitestProject, top: 
   };
 }
 
-export function workerSettingsOf(reading: Reading, project: VitestProject): OldSettings {
+export function workerSettingsOf(reading: Reading, project: VitestProject, top: VitestProject): OldSettings {
   const { test, root } = project;
   return {
     globals: Boolean(test.globals),
@@ -117,11 +118,21 @@ export function workerSettingsOf(reading: Reading, project: VitestProject): OldS
     hookTimeout: limitOf(test.hookTimeout) ?? 10_000,
     snapshotSerializers: modulesOf(reading, root, test.snapshotSerializers),
     snapshotFormat: test.snapshotFormat as Options | undefined,
+    environment: test.environment,
     environmentOptions: test.environmentOptions as Options | undefined,
     environmentByGlob: test.environmentMatchGlobs?.map(([glob, name]) => [
       glob.startsWith('**') ? glob : globFrom(root, glob),
       name,
     ]),
-    vite: viteSettingsOf(reading, project),
+    isConcurrent: test.sequence?.concurrent === true,
+    keepsHookOrder: test.sequence?.hooks === 'list' || test.sequence?.hooks === 'parallel',
+    requiresAssertions: (test.expect as Options | undefined)?.requireAssertions === true,
+    allowsOnly: (test.allowOnly ?? top.test.allowOnly) as boolean | undefined,
+    vite: {
+      ...viteSettingsOf(reading, project),
+      variables: variablesOf(reading, project, top),
+      provided: { ...(top.test.provide as Options), ...(test.provide as Options) },
+      sharedSetup: project.config === top.config ? [] : globalSetupOf(reading, top),
+    },
   };
 }

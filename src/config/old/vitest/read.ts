@@ -31,7 +31,7 @@ function translate(reading: Reading, project: VitestProject, top: VitestProject,
     files: testFilesOf(reading, project, flags, takesFlag ? listOf(flags.options.exclude) : []),
     options: projectOptionsOf(reading, project, top),
     aliases: viteAliasesOf(reading, project),
-    settings: workerSettingsOf(reading, project),
+    settings: workerSettingsOf(reading, project, top),
   };
 }
 

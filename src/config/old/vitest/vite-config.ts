@@ -46,6 +46,8 @@ interface ResolveOptions {
   conditions?: string[];
   extensions?: string[];
   preserveSymlinks?: boolean;
+  tsconfigPaths?: boolean;
+  dedupe?: string[];
 }
 
 export interface ViteConfig extends Options {

@@ -26,7 +26,10 @@ export function viteAliasesOf(reading: Reading, { config, test, root, place }: V
       return typeof replacement === 'string';
     },
   );
-  return aliasesOf(root, { alias: entries });
+  // Vite sees the imports of a package only if the config has it inlined.
+  const { server, deps } = test as Record<string, { inline?: unknown; deps?: { inline?: unknown } } | undefined>;
+  const inlines = server?.deps?.inline ?? deps?.inline ?? (config.ssr as Options | undefined)?.noExternal;
+  return aliasesOf(root, { alias: entries }).map((alias) => ({ ...alias, importers: inlines ? 'all' : 'project' }));
 }
 
 /** A DOM's files are resolved by `resolve.conditions`. Since Vite 6, other files are resolved by those of `ssr`. */
@@ -63,16 +66,25 @@ function jsxOf({ esbuild, oxc }: ViteConfig): ViteSettings['jsx'] {
 const sourceOf = (pattern: RegExp): [string, string] => [pattern.source, pattern.flags];
 const isRegExp = (pattern: Pattern): pattern is RegExp => typeof pattern !== 'string';
 
-function cssOf({ test: { css } }: VitestProject): ViteSettings['css'] {
-  if (typeof css !== 'object') return { names: 'stable', include: css ? [['', '']] : [], exclude: [] };
+function cssOf(reading: Reading, { test: { css }, place }: VitestProject): ViteSettings['css'] {
+  const hash = reading.major < 3 ? 'md5' : 'sha1';
+  if (css === true || (css && listOf(css.include).length > 0))
+    reading.warn(
+      `${place} has "test.css", which is followed only for plain .css files. PostCSS and preprocessors such as Sass are not run.`,
+    );
+  if (typeof css !== 'object') return { hash, names: 'stable', include: css ? [['', '']] : [], exclude: [] };
   return {
+    hash,
     names: css.modules?.classNameStrategy === 'non-scoped' ? 'non-scoped' : 'stable',
     include: listOf(css.include).filter(isRegExp).map(sourceOf),
     exclude: listOf(css.exclude).filter(isRegExp).map(sourceOf),
   };
 }
 
-export function viteSettingsOf(reading: Reading, project: VitestProject): ViteSettings {
+export function viteSettingsOf(
+  reading: Reading,
+  project: VitestProject,
+): Omit<ViteSettings, 'variables' | 'provided' | 'sharedSetup'> {
   const { config, root, plugins } = project;
   const assets = listOf(config.assetsInclude);
   const jsx = jsxOf(config);
@@ -81,12 +93,18 @@ export function viteSettingsOf(reading: Reading, project: VitestProject): ViteSe
   const inject = (config.oxc || undefined)?.jsxInject ?? (config.esbuild || undefined)?.jsxInject;
   return {
     root,
+    publicFolder: config.publicDir === false ? undefined : resolve(root, String(config.publicDir ?? 'public')),
+    workingFolder: reading.request.root,
+    prefersPaths:
+      Boolean(config.resolve?.tsconfigPaths) ||
+      plugins.some(({ name, known }) => name === 'vite-tsconfig-paths' || !known),
     conditions: conditionsOf(reading, project),
-    extensions: config.resolve?.extensions,
-    dedupe: listOf((config.resolve as Options | undefined)?.dedupe as string[]),
+    extensions: config.resolve?.extensions ?? ['.mjs', '.js', '.mts', '.ts', '.jsx', '.tsx', '.json'],
+    dedupe: listOf(config.resolve?.dedupe),
     jsx,
     jsxInject: typeof inject === 'string' ? inject : undefined,
-    css: cssOf(project),
+    css: cssOf(reading, project),
+    inlinesAssets: reading.major >= 3,
     assetGlobs: assets.flatMap((one) => (isRegExp(one) ? [] : one.startsWith('**') ? one : globFrom(root, one))),
     assetRegexes: assets.filter(isRegExp).map(sourceOf),
     compiledByPlugins: Object.fromEntries(
