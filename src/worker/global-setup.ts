@@ -24,8 +24,6 @@ async function runStep(worker: WorkerState, steps: Steps, label: string, body: (
 
 /** Jest has a module for each of the two, calls it with its configs, and makes nothing of the result. */
 function oldHooksOf({ settings, host }: WorkerState, file: string): ReturnType<typeof globalHooksOf> | undefined {
-  const vite = worker.settings.compat?.old?.vite;
-  for (const [name, value] of Object.entries(vite?.variables ?? {})) process.env[name] ??= value;
   const { setup, teardown } = settings.compat?.old?.globalHooks ?? {};
   const callWith = (args?: object[]) => args && (() => call(args));
   const call = async (args: object[]): Promise<void> => {
@@ -44,6 +42,8 @@ export async function setUpGlobally(worker: WorkerState, steps: Steps, file: str
     // This process runs no tests, and has left its id to one that does.
     delete process.env[WORKER_ID_VARIABLE];
     applyDefines(worker.settings.defines);
+    const vite = worker.settings.compat?.old?.vite;
+    for (const [name, value] of Object.entries(vite?.variables ?? {})) process.env[name] ??= value;
     const { setup, teardown } = oldHooksOf(worker, file) ?? globalHooksOf(await worker.host.loader.import(file));
     if (vite && !setup && !teardown)
       throw new TypeError('It must export a function as the default, or "setup" or "teardown".');
