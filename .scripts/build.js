@@ -83,6 +83,12 @@ await build({
   plugins: [stableBuiltins],
 });
 await build({ ...FOR_NODE, format: 'esm', entryPoints: ['src/entries/hook-thread.ts'] });
+await build({
+  ...FOR_NODE,
+  format: 'esm',
+  entryPoints: ['src/entries/transformer-thread.ts'],
+  plugins: [stableBuiltins],
+});
 await build({ ...AS_COMMONJS, entryPoints: ['src/entries/preload.ts', 'src/entries/compare-probe.ts'] });
 // For a plain import, outside a worker. These share their state, and so their chunks.
 await build({

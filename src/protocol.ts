@@ -59,10 +59,12 @@ export interface OldSettings {
   environmentOptions?: Record<string, unknown>;
 
   /** Jest's transformers. The first whose pattern matches a path compiles that file. */
-  transforms?: { pattern: string; module: string; options?: unknown }[];
+  transforms?: Transform[];
   untransformedPatterns?: string[];
   /** Jest's `extensionsToTreatAsEsm`. */
   esmEndings?: string[];
+  /** The part of Jest's project config that transformers are given. */
+  transformerConfig?: Record<string, unknown>;
 
   /** Jest's `rootDir`, which need not be the working folder. */
   rootDir?: string;
@@ -140,6 +142,37 @@ export interface ViteSettings {
   compiledByPlugins: Record<string, string>;
   /** The plugins that we do not know, and that resolve or compile something. */
   otherPlugins: string[];
+}
+
+export interface Transform {
+  pattern: string;
+  module: string;
+  options?: unknown;
+  /** How we compile in its place. Without this, the module itself is run. */
+  standIn?: TscStandIn | BabelStandIn | { compiler: 'swc'; options: Record<string, unknown> };
+}
+
+export interface TscStandIn {
+  compiler: 'tsc';
+  /** The one config for all files, and the options that are laid over it. */
+  tsconfig?: string;
+  options: Record<string, unknown>;
+  hoistsMocks: boolean;
+  /** Whether a file that the old runner takes for an ES module stays one. */
+  keepsEsModules: boolean;
+}
+
+export interface BabelStandIn {
+  compiler: 'babel';
+  hoistsMocks: boolean;
+  makesCommonJs: boolean;
+  /** Whether the targets are so old that `let`, `const` and classes become `var`. */
+  makesVars: boolean;
+  /** Set by the presets of these names. */
+  typescript?: { allowDeclareFields: boolean; onlyRemoveTypeImports: boolean };
+  react?: { runtime: 'classic' | 'automatic'; pragma?: string; pragmaFrag?: string; importSource?: string };
+  /** The package's folder, if a .babelrc further down in it counts. */
+  babelrcRoot?: string;
 }
 
 export interface Alias {

@@ -1,11 +1,11 @@
 // Adds up the counts of all test files, for the modules that the config asks about.
-import { isAbsolute, join } from 'node:path';
-import { crc32 } from 'node:zlib';
+import { isAbsolute, join, sep } from 'node:path';
 import type { FileCoverageData } from 'istanbul-lib-coverage';
 import picomatch from 'picomatch';
 import { toList, type CoverageOptions } from '../config/options.js';
 import { SCRIPT_PATTERN } from '../config/patterns.js';
-import { CodeStore } from '../loader/code/code-store.js';
+import { CodeStore, checksumOfCode, type Code } from '../loader/code/code-store.js';
+import { transformSettingsOf } from '../loader/config/transform-rules.js';
 import { findFiles, withContents } from '../plan/discover.js';
 import { filesOfOtherProjects, type RunPlan } from '../plan/plan.js';
 import { setupPathsOf } from '../plan/project-plan.js';
@@ -70,6 +70,31 @@ function filterOf(
     !own.has(file) && !file.startsWith(reports) && isScript(file) && isIncluded(file) && !isExcluded(file);
 }
 
+/** Compiles a file as the worker that ran it did. Projects may differ in their transforms. */
+function compilerOf({
+  projects,
+  settings: { root, cacheFolder },
+}: RunPlan): (path: string, counts: ScriptCounts[]) => [CodeStore, Code] {
+  // A built test file may hold covered code.
+  const testFiles = new Set(projects.flatMap(({ settings }) => settings.testFiles));
+  const explainsAsserts = (path: string): boolean => testFiles.has(projectPath(root, path));
+  const stores = projects.map(({ settings }) => ({
+    folder: settings.compat?.old?.rootDir ?? settings.projectRoot,
+    codes: new CodeStore({ cacheFolder, explainsAsserts, transforms: transformSettingsOf(settings) }),
+  }));
+  return (path, counts) => {
+    const nearness = (folder: string): number => (path.startsWith(folder + sep) ? folder.length : 0);
+    let first: [CodeStore, Code] | undefined;
+    for (const { codes } of stores.toSorted((one, other) => nearness(other.folder) - nearness(one.folder))) {
+      const code = codes.codeOf(path, false);
+      const checksum = checksumOfCode(code);
+      if (counts.length === 0 || counts.some((one) => one.checksum === checksum)) return [codes, code];
+      first ??= [codes, code];
+    }
+    return first!;
+  };
+}
+
 /** The paths in the result are from the root. */
 export async function collectCoverage(
   plan: RunPlan,
@@ -77,16 +102,14 @@ export async function collectCoverage(
   folder: string,
   counts: ScriptCounts[],
 ): Promise<{ data: FileCoverageData[]; warnings: Warning[] }> {
-  const { root, cacheFolder } = plan.settings;
+  const { root } = plan.settings;
   const globs = globsOf(root, options);
   const isWanted = filterOf(plan, globs, folder);
   const byPath = new Map<string, ScriptCounts[]>();
   for (const script of counts) getOrCreate(byPath, script.path, () => []).push(script);
   const included = findFiles(root, globs.include ?? [], [], { keepsHelpers: true }).files.filter(isWanted);
 
-  // A built test file may hold covered code, so it is compiled here as the worker compiled it.
-  const testFiles = new Set(plan.projects.flatMap(({ settings }) => settings.testFiles));
-  const codes = new CodeStore({ cacheFolder, explainsAsserts: (path) => testFiles.has(projectPath(root, path)) });
+  const compile = compilerOf(plan);
   const data = new Map<string, FileCoverageData>();
   const warnings: Warning[] = [];
   // Files that ran come first. One may be tsc's output for a source that would otherwise count as never loaded.
@@ -95,9 +118,9 @@ export async function collectCoverage(
     const hasRun = byPath.has(path);
     if (hasRun ? !isWanted(file) && !/js$/.test(file) : data.has(file)) continue;
     try {
-      const code = codes.codeOf(path, false);
+      const [codes, code] = compile(path, byPath.get(path) ?? []);
       const steps = new Map<number, number>();
-      const checksum = crc32(code.source);
+      const checksum = checksumOfCode(code);
       for (const script of byPath.get(path)?.filter((one) => one.checksum === checksum) ?? []) {
         for (let at = 0; at < script.steps.length; at += 2)
           steps.set(script.steps[at]!, (steps.get(script.steps[at]!) ?? 0) + script.steps[at + 1]!);

@@ -1,6 +1,6 @@
 // Turns V8's counts for a module into statements, branches and functions of its source.
 import { pathToFileURL } from 'node:url';
-import { decode, encode } from '@jridgewell/sourcemap-codec';
+import { decode, encode, type SourceMapMappings } from '@jridgewell/sourcemap-codec';
 import { parse, type AnyNode } from 'acorn';
 import { convert } from 'ast-v8-to-istanbul';
 import type { FileCoverageData } from 'istanbul-lib-coverage';
@@ -41,13 +41,27 @@ function parseModuleOrScript(text: string): AnyNode {
   }
 }
 
+function filterOf(
+  { file, source, settings }: Code,
+  text: string,
+  mappings: SourceMapMappings,
+): ReturnType<typeof generatedCodeFilter> | undefined {
+  try {
+    return generatedCodeFilter(file, source, settings.compile.extension, text, mappings);
+  } catch (error) {
+    // A transformer may know syntax that we do not, such as Flow's.
+    if (settings.transform && error instanceof SyntaxError) return undefined;
+    throw error;
+  }
+}
+
 /** There may be several results, or one for another file, if the module brings a source map of its own. */
 export async function convertCounts(
   codes: CodeStore,
   code: Code,
   steps: Map<number, number>,
 ): Promise<FileCoverageData[]> {
-  const { file, source, settings, compiled } = code;
+  const { file, source, compiled } = code;
   const lowered = compiled.mappings === undefined ? undefined : codes.lower(code);
   const text = lowered?.code ?? source;
   const mappings = lowered && decode(fullMappings(lowered));
@@ -63,7 +77,7 @@ export async function convertCounts(
       names: [],
       mappings: encode(mappings),
     },
-    ignoreNode: mappings && generatedCodeFilter(file, source, settings.compile.extension, text, mappings),
+    ignoreNode: mappings && filterOf(code, text, mappings),
   });
   return (Object.values(results) as FileCoverageData[]).map(({ path, statementMap, fnMap, branchMap, s, f, b }) => {
     // V8 has no count for a missing `else`. It is worked out by subtraction, which can give a negative number.

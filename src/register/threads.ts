@@ -51,7 +51,7 @@ export function compileInThreads(
     const first = options.eval ? withLauncher(args[0], options, launcher) : entry && launcher;
     const flags = Array.isArray(options.execArgv) ? options.execArgv : process.execArgv;
     const { NODE_OPTIONS } = isObject(options.env) ? options.env : process.env;
-    if (!first || entry === launcher || decidesLoading(flags, NODE_OPTIONS))
+    if (!first || entry?.startsWith(OWN_FOLDER) || decidesLoading(flags, NODE_OPTIONS))
       return Reflect.construct(target, args, subclass) as object;
     if (threads.isMainThread) holdCompiler();
     const handover: Handover = { settings: settingsOf(), entry, execArgv: options.execArgv ? undefined : flags };

@@ -1,6 +1,7 @@
 // Says what happened to a worker that hung or died, from how it exited and what it last wrote to stderr.
 import { CodeStore } from '../loader/code/code-store.js';
 import { sourcePosition } from '../loader/code/stack-traces.js';
+import { transformSettingsOf } from '../loader/config/transform-rules.js';
 import type { RunSettings } from '../protocol.js';
 import type { Failure } from '../report.js';
 import { isOwnFile, type Position } from '../support/call-sites.js';
@@ -13,8 +14,8 @@ import type { WorkerLoss } from './supervisor.js';
 const TRACE = /KEYBOARD_INTERRUPT: Script execution was interrupted by `SIGINT`\n((?: +at .*\n?)*)/;
 
 /** The trace counts lines in compiled code, so the runner compiles those files too. It runs none of them. */
-function mapFrames(frames: string, { cacheFolder }: RunSettings): string {
-  const codes = new CodeStore({ cacheFolder });
+function mapFrames(frames: string, settings: RunSettings): string {
+  const codes = new CodeStore({ cacheFolder: settings.cacheFolder, transforms: transformSettingsOf(settings) });
   const mapped = frames
     .split('\n')
     .filter(Boolean)

@@ -1,7 +1,6 @@
 // Takes V8's counts for the project's modules, after each file.
 import type { Profiler, Session } from 'node:inspector';
-import { crc32 } from 'node:zlib';
-import type { CodeStore } from '../loader/code/code-store.js';
+import { checksumOfCode, type CodeStore } from '../loader/code/code-store.js';
 import type { ScriptCounts } from '../protocol.js';
 import { nativeRequire } from '../support/library.js';
 import { pathOfFrame } from '../support/paths.js';
@@ -43,7 +42,7 @@ export class CoverageCounter {
     this.#post('Profiler.takePreciseCoverage', (error, answer) => (scripts = error ? [] : answer.result));
     return scripts.flatMap(({ url, functions }) => {
       const code = url.includes('/node_modules/') ? undefined : codes.peek(pathOfFrame(url));
-      return code ? [{ path: code.file, checksum: crc32(code.source), steps: stepsOf(functions) }] : [];
+      return code ? [{ path: code.file, checksum: checksumOfCode(code), steps: stepsOf(functions) }] : [];
     });
   }
 }

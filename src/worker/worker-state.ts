@@ -5,6 +5,8 @@ import { ModuleHost } from '../collect/module-host.js';
 import { projectHabits } from '../compat/habits/table.js';
 import { ANY_PATH } from '../loader/code/code-store.js';
 import { mapStackTraces } from '../loader/code/stack-traces.js';
+import { transformSettingsOf } from '../loader/config/transform-rules.js';
+import { isTransformerThread } from '../loader/transform/thread.js';
 import type { RunSettings } from '../protocol.js';
 import type { ProgramSettings } from '../register/handover.js';
 import { compileInProcesses } from '../register/processes.js';
@@ -72,6 +74,7 @@ export class WorkerState implements WorkerServices {
           settings,
           (file) => file === this.host.entry,
         )),
+      transforms: transformSettingsOf(settings),
       inlineMaps: isDebugging,
       runsEveryModule: isDebugging || settings.coverage,
       provided: providedModules(settings),
@@ -103,7 +106,7 @@ export class WorkerState implements WorkerServices {
     process.getBuiltinModule = function getBuiltinModule(id: string) {
       return id === 'module' || id === 'node:module' ? loader.moduleBuiltin : observed(id);
     } as typeof observed;
-    process.on('worker', () => this.#onUnseenWork());
+    process.on('worker', (thread) => isTransformerThread(thread) || this.#onUnseenWork());
     const { binding } = process as unknown as { binding(name: string): object };
     observeCalls(process, 'binding', ([name]) => name === 'fs' && this.#onFileBinding(binding('fs')));
     const loaderObjects = loader.takeOverProcess();

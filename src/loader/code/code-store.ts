@@ -1,6 +1,7 @@
 // Compiles each file to a function once, and keeps it for as long as the file stays the same.
 import { basename, dirname, sep } from 'node:path';
 import { compileFunction, constants, type Module } from 'node:vm';
+import { crc32 } from 'node:zlib';
 import type { Position } from '../../support/call-sites.js';
 import { readText } from '../../support/files.js';
 import { withOriginalMethods, withOriginals } from '../../support/originals.js';
@@ -13,8 +14,10 @@ import { MAY_HOIST } from '../compile/hoist.js';
 import { originalPosition } from '../compile/source-map.js';
 import type { BundlerRules } from '../config/bundler-rules.js';
 import { SettingsReader, type FileSettings } from '../config/file-settings.js';
+import type { TransformSettings } from '../config/transform-rules.js';
 import { NODE_CONDITIONS, resolveOptionsOfProcess, type ResolveOptions } from '../resolve/options.js';
 import { Resolver, type RequestKind, type Resolution } from '../resolve/resolver.js';
+import { Transformers } from '../transform/transformers.js';
 import { Consultation, FileView } from '../typescript/consulted.js';
 import type { TypeLookup } from '../typescript/find-types.js';
 import { typeOptionsKey } from '../typescript/type-options.js';
@@ -44,6 +47,8 @@ export interface CodeOptions {
   /** What is left out follows the flags and variables of this process. */
   resolve?: Partial<ResolveOptions>;
   bundler?: BundlerRules;
+  /** The old runner's transforms. */
+  transforms?: TransformSettings;
   /** Whether to append source maps and offer imported names, for a debugger. */
   inlineMaps?: boolean;
   /** Whether a debugger is to stop at the start of this file. It is asked when the file is compiled. */
@@ -68,9 +73,16 @@ function keyOf(settings: FileSettings): string {
   return settings.compileKey + typeOptionsKey(settings) + ENGINE;
 }
 
+/** Is the same in two processes that have compiled the same source in the same way. */
+export function checksumOfCode({ source, settings }: Code): number {
+  const { transform, compile: options } = settings;
+  return crc32(source, transform || options.commonJs ? crc32(settings.compileKey) : 0);
+}
+
 export class CodeStore {
   resolver: Resolver;
-  #settings = new SettingsReader();
+  readonly transformers: Transformers | undefined;
+  #settings: SettingsReader;
   #files = new FileView();
   /** Installed packages seldom change, so what is known of them outlives most refreshes. */
   packageResolver: Resolver;
@@ -94,15 +106,19 @@ export class CodeStore {
   /** The generation in which packages may last have changed. */
   #packageGeneration = 0;
 
-  constructor({
-    cacheFolder,
-    inlineMaps = false,
-    stopsIn,
-    explainsAsserts,
-    takeWrites,
-    resolve,
-    bundler,
-  }: CodeOptions) {
+  constructor(options: CodeOptions) {
+    const {
+      cacheFolder,
+      inlineMaps = false,
+      stopsIn,
+      explainsAsserts,
+      takeWrites,
+      resolve,
+      bundler,
+      transforms,
+    } = options;
+    this.transformers = transforms && new Transformers(transforms, cacheFolder);
+    this.#settings = new SettingsReader(transforms);
     this.bundler = this.#settings.bundler = bundler;
     this.resolveOptions = { ...resolveOptionsOfProcess(), ...resolve };
     this.resolver = this.#newResolver();
@@ -119,8 +135,9 @@ export class CodeStore {
     this.#generation++;
     this.#files = new FileView();
     this.resolver = this.#newResolver();
-    this.#settings = new SettingsReader();
+    this.#settings = new SettingsReader(this.transformers?.settings);
     this.#settings.bundler = this.bundler;
+    this.transformers?.inputs.refresh();
   }
 
   /** Refreshes what the latest writes may have changed. Unless `asksOthers`, it does so only after a write of our own. */
@@ -214,6 +231,11 @@ export class CodeStore {
     return this.#settings.settingsOf(file);
   }
 
+  /** Whether a transformer makes code of this file, whatever its type. */
+  isTransformed(file: string): boolean {
+    return this.transformers !== undefined && this.settingsOf(file).transform !== undefined;
+  }
+
   originalPosition(position: Position): Position {
     const code = this.#codes.get(position.file);
     return code ? originalPosition(code.compiled, position) : position;
@@ -230,9 +252,7 @@ export class CodeStore {
     const source =
       this.bundler && !settings.compile.isInPackage ? this.bundler.extendSource(file, written, settings) : written;
     const isSame =
-      known?.source === source &&
-      keyOf(known.settings) === keyOf(settings) &&
-      this.#files.isUnchanged(file, known.compiled.consulted);
+      known?.source === source && keyOf(known.settings) === keyOf(settings) && this.#isUpToDate(file, known.compiled);
     const { compiled, run } = isSame ? known : this.#build(file, source, settings);
     const code = { file, source, settings, compiled, run, resolutions: {}, checkedIn: this.#generation };
     this.#codes.set(file, code);
@@ -240,8 +260,21 @@ export class CodeStore {
   }
 
   /** The code before its imports and exports were rewritten. */
-  lower({ file, source, settings }: Code): Compiled {
+  lower({ file, source, settings, compiled }: Code): Compiled {
+    if (settings.transform) return { code: compiled.transformed ?? compiled.code, mappings: compiled.mappings };
     return lower(file, source, this.#lookupFor(settings));
+  }
+
+  #isUpToDate(file: string, { consulted, transformerInputs }: Compiled): boolean {
+    if (transformerInputs === undefined) return this.#files.isUnchanged(file, consulted);
+    return this.transformers!.inputs.isUnchanged(transformerInputs);
+  }
+
+  #compile(file: string, source: string, settings: FileSettings, explainsAsserts: boolean): Compiled {
+    const lookup = this.#lookupFor(settings);
+    return settings.transform
+      ? this.transformers!.compile(file, source, lookup)
+      : compile(file, source, lookup, explainsAsserts);
   }
 
   #lookupFor(settings: FileSettings): TypeLookup {
@@ -254,6 +287,8 @@ export class CodeStore {
     if (
       !explainsAsserts &&
       !stops &&
+      !settings.transform &&
+      !settings.compile.commonJs?.isAlwaysStrict &&
       !settings.isTypeScript &&
       !settings.compile.isModule &&
       !mayImport(source) &&
@@ -267,8 +302,8 @@ export class CodeStore {
     }
     const key = keyOf(settings) + (explainsAsserts ? 'asserts' : '');
     const stored = this.#disk?.read(file, source, key);
-    const cached = this.#files.isUnchanged(file, stored?.consulted) ? stored : undefined;
-    const compiled = cached ?? withOriginals(() => compile(file, source, this.#lookupFor(settings), explainsAsserts));
+    const cached = stored && this.#isUpToDate(file, stored) ? stored : undefined;
+    const compiled = cached ?? withOriginals(() => this.#compile(file, source, settings, explainsAsserts));
     if (stops) {
       const stopped = withFirstStop(compiled);
       return { compiled: stopped, run: this.#functionOf(file, source, stopped) };

@@ -1,17 +1,20 @@
 import type { Program } from 'acorn';
 import { library } from '../../support/library.js';
-import { errorAt, namingOverflow } from '../../support/source-error.js';
+import { errorAt, namingOverflow, positionAt } from '../../support/source-error.js';
 import type { CompileOptions } from '../config/file-settings.js';
 import { emitWithTypeScript } from '../typescript/emit.js';
 import type { TypeLookup } from '../typescript/find-types.js';
 import { typeOptionsOf } from '../typescript/type-options.js';
 import type { Compiled } from './compiled.js';
+import { InvalidMock } from './jest-hoist.js';
 import { findGlobalConstEnums, hasSyntaxForTypeScript, importsNeedTypes, mayForwardOnlyTypes } from './needs-types.js';
 import { prepare } from './prepare.js';
 import { rewriteModule, rewriteScript } from './rewrite-module.js';
+import type { Written } from './rewrite-asserts.js';
 import { assertCompilable } from './source-limits.js';
 import { originalPosition } from './source-map.js';
 import { transpile } from './swc.js';
+import { toCommonJs } from './to-commonjs.js';
 
 function parse(code: string, sourceType: 'module' | 'script'): Program {
   return library<typeof import('acorn')>('acorn').parse(code, {
@@ -22,7 +25,7 @@ function parse(code: string, sourceType: 'module' | 'script'): Program {
   });
 }
 
-function tryToParse(code: string, sourceType: 'module' | 'script'): Program | undefined {
+export function tryToParse(code: string, sourceType: 'module' | 'script'): Program | undefined {
   try {
     return parse(code, sourceType);
   } catch {
@@ -94,10 +97,32 @@ export function lower(file: string, source: string, lookup: TypeLookup): Compile
   return lowerAndParse(file, source, lookup).lowered;
 }
 
+/** Gives nothing if the file is to stay as our own compiler makes it. */
+function imitate(
+  file: string,
+  source: string,
+  { lowered, program }: Lowered,
+  options: CompileOptions,
+  test?: Written,
+): Compiled | undefined {
+  try {
+    return options.commonJs && toCommonJs(program, lowered.code, source, options, test);
+  } catch (error) {
+    if (!(error instanceof InvalidMock)) throw error;
+    throw errorAt(
+      new SyntaxError(error.message),
+      originalPosition(lowered, positionAt(file, lowered.code, error.offset)),
+    );
+  }
+}
+
 function compileFully(file: string, source: string, lookup: TypeLookup, explainsAsserts: boolean): Compiled {
   const { lowered, program } = lowerAndParse(file, source, lookup);
   const test = explainsAsserts ? { source, lowered } : undefined;
-  const rewritten = rewriteModule(program, lowered.code, lookup.settings.compile, true, test);
+  const options = lookup.settings.compile;
+  const rewritten =
+    imitate(file, source, { lowered, program }, options, test) ??
+    rewriteModule(program, lowered.code, options, true, test);
   return { ...lowered, ...rewritten, consulted: lookup.files.resultFor(file) };
 }
 
@@ -106,11 +131,12 @@ function compileAny(file: string, source: string, lookup: TypeLookup, explainsAs
   if (/ts|jsx/.test(options.extension)) return compileFully(file, source, lookup, explainsAsserts);
   const test = explainsAsserts ? { source } : undefined;
   const script = options.isModule ? undefined : tryToParse(source, 'script');
-  if (script) return rewriteScript(script, source, options, test);
-  const module = tryToParse(source, 'module');
-  return module
-    ? rewriteModule(module, source, options, false, test)
-    : compileFully(file, source, lookup, explainsAsserts);
+  const program = script ?? tryToParse(source, 'module');
+  if (!program) return compileFully(file, source, lookup, explainsAsserts);
+  return (
+    imitate(file, source, { lowered: { code: source }, program }, options, test) ??
+    (script ? rewriteScript(script, source, options, test) : rewriteModule(program, source, options, false, test))
+  );
 }
 
 export function compile(file: string, source: string, lookup: TypeLookup, explainsAsserts = false): Compiled {

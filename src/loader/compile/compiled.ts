@@ -84,4 +84,8 @@ export interface Compiled {
   importedNames?: string;
   /** The other files whose declarations the code depends on. */
   consulted?: Consulted;
+  /** What a transformer gave, if `code` differs from it. */
+  transformed?: string;
+  /** Names the record of all that the project's transformer had read by then. Null if that cannot be known. */
+  transformerInputs?: string | null;
 }

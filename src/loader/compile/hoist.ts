@@ -30,7 +30,7 @@ const MOCKERS = new Map<string, Mocker>(
 export const GLOBAL_MOCKERS = ['vi', 'jest'];
 export const MOCKER_MODULES = ['store-run', 'store-run/compat', 'vitest', '@jest/globals'];
 /** Whether a script is worth parsing for such calls. */
-export const MAY_HOIST = /\b(?:mock\s*\.\s*module|(?:vi|jest)\s*\.\s*(?:un|(?:en|dis)ableAuto)?mock)\s*\(/;
+export const MAY_HOIST = /\b(?:mock\s*\.\s*module|(?:vi|jest)\s*\.\s*(?:un|deepUn|(?:en|dis)ableAuto)?mock)\s*\(/;
 
 export interface Hoisting {
   /** Code that makes the calls. */

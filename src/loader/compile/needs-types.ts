@@ -145,7 +145,7 @@ export function mayForwardOnlyTypes(file: string, program: Program, lookup: Type
     if (types === undefined) return false;
     const mayBeType = (name: string): boolean => !isPlainValue(specifier, file, name, lookup);
     // The loader drops a name that an ES module lacks. It cannot know which names CommonJS lacks.
-    if (/\.d\.[cm]?ts$/.test(types)) return suspects.some(mayBeType);
+    if (/\.d\.[cm]?ts$/.test(types) || lookup.settings.compile.commonJs) return suspects.some(mayBeType);
     return suspects.length === names.length && suspects.every(mayBeType);
   });
 }

@@ -15,7 +15,7 @@ import { rewriteAsserts, type Written } from './rewrite-asserts.js';
 const COMMONJS_NAMES = ['require', 'module', 'exports', '__filename', '__dirname'];
 
 /** Named after the module, as it shows in a debugger. `code/written-names.ts` knows this form. */
-function variableFor(specifier: string, index: number): string {
+export function variableFor(specifier: string, index: number): string {
   return `_${/([\w$-]*)(?:\.\w+)?$/.exec(specifier)![1]!.replaceAll('-', '_')}$${index}`;
 }
 

@@ -1,6 +1,6 @@
 // The only file that calls SWC.
 import { stripVTControlCharacters } from 'node:util';
-import type { Module, ParserConfig, Span } from '@swc/core';
+import type { JscConfig, Module, Options, Output, ParserConfig, Span } from '@swc/core';
 import { library } from '../../support/library.js';
 import { errorAt } from '../../support/source-error.js';
 import { messageOf } from '../../support/usage-error.js';
@@ -133,6 +133,27 @@ export function transpile(file: string, source: string, options: CompileOptions)
     });
     const { mappings } = JSON.parse(map!) as { mappings: string };
     return { ...restoreNames(source, code, mappings), mappings };
+  } catch (error) {
+    throw toSyntaxError(error, file);
+  }
+}
+
+/** Compiles with the project's own options, as @swc/jest does. */
+export function transformWithOptions(file: string, source: string, options: Options, staysModule: boolean): Output {
+  const { jsc, env, module } = options;
+  try {
+    return swc().transformSync(source, {
+      ...options,
+      filename: file,
+      sourceMaps: true,
+      inlineSourcesContent: false,
+      module: { ...module, type: staysModule ? 'es6' : 'commonjs' } as Options['module'],
+      jsc: {
+        ...jsc,
+        target: jsc?.target ?? (env ? undefined : 'es2023'),
+        transform: { ...jsc?.transform, hidden: { jest: true } } as JscConfig['transform'],
+      },
+    });
   } catch (error) {
     throw toSyntaxError(error, file);
   }

@@ -6,6 +6,14 @@ import { isFile, isInPackage } from '../../support/paths.js';
 import { followsNode, withDefaults } from './defaults.js';
 import { readJsonObject } from './json-file.js';
 import { projectFor, readTsconfig, type CompilerOptions, type Tsconfig } from './tsconfig.js';
+import {
+  BABELRC_NAMES,
+  TransformRules,
+  type FileTransform,
+  type TransformRule,
+  type TransformSettings,
+} from './transform-rules.js';
+import { babelOptions, tscOptions, type CommonJsOptions } from './stand-ins.js';
 import { unfollowedOptions } from './unfollowed-options.js';
 
 /**
@@ -30,6 +38,8 @@ export interface CompileOptions {
   defineFields: boolean;
   verbatimImports: boolean;
   jsx: { runtime: 'classic' | 'automatic'; pragma?: string; pragmaFrag?: string; importSource?: string };
+  /** Set where we stand in for a compiler of the old runner's, which makes CommonJS. */
+  commonJs?: CommonJsOptions;
 }
 
 export interface FileSettings {
@@ -41,6 +51,8 @@ export interface FileSettings {
   sources: string[];
   /** What is to be said of the options that we do not follow. */
   unfollowed: { file: string; text: string }[];
+  /** Set if a transformer compiles the file, and not our own compiler. */
+  transform?: FileTransform;
 }
 
 const NO_TSCONFIG: Tsconfig = { options: { target: 'esnext' }, references: [], sources: [] };
@@ -52,22 +64,33 @@ export class SettingsReader {
   readonly #tsconfigs = new Map<string, Tsconfig>();
   readonly #byKind = new Map<string, FileSettings>();
 
+  readonly #rules: TransformRules | undefined;
+
+  constructor(transforms?: TransformSettings) {
+    this.#rules = transforms && new TransformRules(transforms, (folder) => this.#find(folder, BABELRC_NAMES));
+  }
+
   settingsOf(file: string): FileSettings {
     const extension = extname(file);
     const isTypeScript = /^\.[cm]?tsx?$/.test(extension);
     const inPackage = isInPackage(file);
     const manifest = this.#find(dirname(file), ['package.json']);
-    const configFile = inPackage && !isTypeScript ? '' : this.#find(dirname(file), ['tsconfig.json', 'jsconfig.json']);
-    // A published package often extends a config that was not published with it.
-    const nearest = configFile ? this.#tsconfig(configFile, inPackage) : NO_TSCONFIG;
-    const tsconfig = projectFor(file, nearest, (path) => this.#tsconfig(path, inPackage));
+    const rule = this.#rules?.ruleFor(file);
+    const standIn = rule?.standIn;
+    const [configFile, nearest, tsconfig] = this.#configOf(file, isTypeScript, inPackage, rule);
 
-    const kind = `${extension}\0${manifest}\0${configFile}\0${tsconfig.sources[0]}\0${tsconfig === nearest}`;
+    const kind = `${extension}\0${manifest}\0${configFile}\0${tsconfig.sources[0]}\0${tsconfig === nearest}\0${rule?.key}`;
     return getOrCreate(this.#byKind, kind, () => {
-      const options = isTypeScript
-        ? withDefaults(tsconfig.options, installedMajor('typescript', dirname(configFile || file)))
-        : tsconfig.options;
       const isModule = extension[1] === 'm' || (extension[1] !== 'c' && this.#declaresModules(manifest));
+      const staysModule = this.#rules?.isEsModule(extension, isModule) ?? false;
+      const major = isTypeScript || standIn ? installedMajor('typescript', dirname(configFile || file)) : NaN;
+      const imitated =
+        standIn?.compiler === 'tsc'
+          ? tscOptions(standIn, tsconfig.options, major, isTypeScript, staysModule)
+          : standIn?.compiler === 'babel'
+            ? babelOptions(standIn, tsconfig.options, isTypeScript, staysModule)
+            : undefined;
+      const options = imitated?.options ?? (isTypeScript ? withDefaults(tsconfig.options, major) : tsconfig.options);
       const written: CompileOptions = {
         extension,
         dialect: dialectOf(extension, isTypeScript, isModule, options),
@@ -79,22 +102,44 @@ export class SettingsReader {
         defineFields: !isTypeScript || options.useDefineForClassFields === true,
         verbatimImports: options.verbatimModuleSyntax === true,
         jsx: jsxOf(options),
+        ...imitated?.compile,
       };
       const compile = this.bundler && !inPackage ? this.bundler.compileOptionsOf(written) : written;
+      const transform = rule && (!standIn || standIn.compiler === 'swc') ? { ...rule, staysModule } : undefined;
       const sources = manifest ? [manifest, ...tsconfig.sources] : tsconfig.sources;
-      const unfollowed = (isTypeScript ? unfollowedOptions(tsconfig.options) : []).map((text) => ({
+      const readsTsconfig = isTypeScript && (!rule || standIn?.compiler === 'tsc');
+      const unfollowed = (readsTsconfig ? unfollowedOptions(tsconfig.options) : []).map((text) => ({
         file: tsconfig.sources[0]!,
         text,
       }));
       return {
         compile,
-        compileKey: JSON.stringify(compile),
+        compileKey: JSON.stringify(compile) + (transform ? transform.key + staysModule : ''),
         compilerOptions: options,
         isTypeScript,
         sources,
         unfollowed,
+        transform,
       };
     });
+  }
+
+  #configOf(
+    file: string,
+    isTypeScript: boolean,
+    inPackage: boolean,
+    rule: TransformRule | undefined,
+  ): [path: string, nearest: Tsconfig, own: Tsconfig] {
+    if (rule?.standIn?.compiler === 'tsc') {
+      const { tsconfig: path = '' } = rule.standIn;
+      const config = path ? this.#tsconfig(path, false) : { ...NO_TSCONFIG, options: {} };
+      return [path, config, config];
+    }
+    const path = inPackage && !isTypeScript ? '' : this.#find(dirname(file), ['tsconfig.json', 'jsconfig.json']);
+    // A published package often extends a config that was not published with it. Babel and SWC do not read it at all.
+    const mayBeBroken = inPackage || rule !== undefined;
+    const nearest = path ? this.#tsconfig(path, mayBeBroken) : NO_TSCONFIG;
+    return [path, nearest, projectFor(file, nearest, (other) => this.#tsconfig(other, mayBeBroken))];
   }
 
   /** The nearest file with one of these names, or '' if there is none. */

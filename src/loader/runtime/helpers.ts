@@ -3,6 +3,7 @@ import { library } from '../../support/library.js';
 import { getOrCreate } from '../../support/maps.js';
 import { isRecord } from '../../support/values.js';
 import { CLASS_HELPER, CLASS_KEY_HELPER } from '../compile/compiled.js';
+import { BABEL_HELPERS } from './babel-interop.js';
 import { ClassDecoration, toKey, type ClassObserver } from './class-decoration.js';
 
 // oxlint-disable-next-line no-explicit-any -- the helpers take all kinds of arguments
@@ -54,6 +55,7 @@ function helperNamed(name: string): Helper {
 export function createHelpers(observer: ClassObserver | undefined): (name: string) => Helper {
   const helpers = new Map<string, Helper>();
   let lastKey: PropertyKey = '';
+  for (const [name, helper] of Object.entries(BABEL_HELPERS)) helpers.set(name, helper);
   helpers.set(CLASS_KEY_HELPER, (value: unknown) => (lastKey = toKey(value)));
   helpers.set(CLASS_HELPER, (define: Helper, self: unknown) =>
     define.call(self, new ClassDecoration(observer, lastKey)),

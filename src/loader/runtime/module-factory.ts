@@ -72,7 +72,9 @@ export class ModuleFactory {
 
     const code = codes.codeOf(file!, checksFiles, kind === 'require' && checksFiles ? readRequired : undefined);
     this.#used.addSettings(code.settings);
-    const { shape, consulted } = code.compiled;
+    const { shape, consulted, transformerInputs } = code.compiled;
+    if (transformerInputs === null) this.#options.onUnseen?.();
+    if (transformerInputs) this.#used.addInputs(transformerInputs);
     if (consulted) for (const path of consultedPaths(code.file, consulted)) this.#used.addFile(path);
     return shape ? new EsModule(id, importer, code, shape) : this.#commonJsModule(id, importer, code);
   }

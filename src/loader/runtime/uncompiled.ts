@@ -73,5 +73,5 @@ export function uncompiledModule(
   const readExports = kind === 'import' ? codes.bundler?.assetExports(file, query) : undefined;
   if (readExports) return new ForeignModule(id, importer, ({ module }) => void (module.exports = readExports()), true);
   const readAsset = assetReader(file, query);
-  return readAsset && value(readAsset);
+  return readAsset && !codes.isTransformed(file) ? value(readAsset) : undefined;
 }

@@ -8,6 +8,7 @@ export class UsedPaths {
   /** The paths that the modules kept across resets depend on. */
   kept: string[] = [];
   readonly #settings = new Set<FileSettings>();
+  readonly #inputRecords = new Set<string>();
   readonly #options: GraphOptions;
 
   constructor(options: GraphOptions) {
@@ -17,6 +18,7 @@ export class UsedPaths {
   reset(): void {
     this.paths = new Set();
     this.#settings.clear();
+    this.#inputRecords.clear();
   }
 
   keep(): void {
@@ -30,6 +32,11 @@ export class UsedPaths {
   /** Adds a file unless it is part of an installed package. */
   addFile(file: string): void {
     if (!isInPackage(file)) this.add(file);
+  }
+
+  /** Adds what a transformer of the project has read. */
+  addInputs(record: string): void {
+    for (const path of this.#options.codes.transformers!.inputs.pathsOf(record, this.#inputRecords)) this.add(path);
   }
 
   /** Adds the files that the settings were read from, and tells of the options in them that have no effect. */

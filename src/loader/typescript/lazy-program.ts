@@ -74,6 +74,7 @@ export function createLazyProgram(
   const isInQuestion = findNamesInQuestion(root);
 
   function findModule(importer: SourceFile, specifier: string): SourceFile | undefined {
+    if (lookup.settings.compile.commonJs?.seesOneFile) return undefined;
     const from = importer === root ? path : normalize(importer.fileName);
     const view = viewOfModule(importer, from, specifier, importer === root ? isInQuestion : () => true, lookup);
     if (view !== undefined) return parseFile(`${from}.${++viewCount}.d.ts`, view);

@@ -79,6 +79,11 @@ export function projectOf(reading: Reading, loaded: LoadedConfig, top: LoadedCon
       environmentOptions: { ...(typeof testURL === 'string' && { url: testURL }), ...testEnvironmentOptions },
       transforms: transformsOf(config, rootDir),
       untransformedPatterns: regexesFrom(rootDir, config.transformIgnorePatterns),
+      transformerConfig: {
+        globals: config.globals,
+        moduleFileExtensions: config.moduleFileExtensions,
+        extensionsToTreatAsEsm: config.extensionsToTreatAsEsm ?? [],
+      },
       esmEndings: config.extensionsToTreatAsEsm,
       automock: Boolean(config.automock),
       unmockedPatterns: regexesFrom(rootDir, config.unmockedModulePathPatterns),

@@ -14,6 +14,7 @@ import { JEST_OPTIONS, unfollowedKeys } from './option-table.js';
 import { projectOf } from './project.js';
 import { globFrom, pathFrom } from './root-dir.js';
 import { runOptionsOf } from './run-options.js';
+import { chooseStandIns } from './transforms.js';
 import type { JestConfig, LoadedConfig, Reading } from './types.js';
 
 async function loadTop(reading: Reading, named: string | undefined): Promise<LoadedConfig> {
@@ -121,6 +122,7 @@ export const read: OldConfigReader = async (request) => {
       settings: { ...project.settings, globalHooks },
     };
   });
+  for (const { settings } of projects) await chooseStandIns(reading, settings);
   return {
     projects,
     options,

@@ -1,0 +1,83 @@
+// Decides for each of Jest's transformers whether we stand in for it, or it is run.
+import { join, resolve } from 'node:path';
+import { readTsconfig } from '../../../loader/config/tsconfig.js';
+import type { OldSettings, Transform } from '../../../protocol.js';
+import { readText } from '../../../support/files.js';
+import { library } from '../../../support/library.js';
+import { foldersUpward, isFile } from '../../../support/paths.js';
+import { UsageError } from '../../../support/usage-error.js';
+import { isRecord } from '../../../support/values.js';
+import { babelStandIn } from '../babel-config.js';
+import type { OldConfigRequest } from '../old-config.js';
+import { withRootDir } from './root-dir.js';
+import type { Reading } from './types.js';
+
+type Options = Record<string, unknown>;
+
+const KNOWN =
+  /(?:^|[\\/]node_modules[\\/])(ts-jest|babel-jest|@swc[\\/]jest)(?:[\\/](?:legacy|(?:build[\\/]|dist[\\/])?index\.js))?$/;
+/** With any other option, such as `astTransformers` or `babelConfig`, ts-jest itself is run. */
+const TS_JEST_OPTIONS = ['tsconfig', 'tsConfig', 'isolatedModules', 'diagnostics', 'useESM'];
+
+function textOf(request: OldConfigRequest, name: string): string {
+  const path = join(request.root, name);
+  request.dependOn(path);
+  return isFile(path) ? readText(path) : '';
+}
+
+function tsJestStandIn({ request, warnings }: Reading, rootDir: string, options: Options): Transform['standIn'] {
+  if (Object.keys(options).some((key) => options[key] && !TS_JEST_OPTIONS.includes(key))) return undefined;
+  const given = options.tsconfig ?? options.tsConfig;
+  const candidates =
+    typeof given === 'string'
+      ? [resolve(request.root, withRootDir(rootDir, given))]
+      : [...foldersUpward(rootDir)].map((folder) => join(folder, 'tsconfig.json'));
+  const tsconfig = candidates.find((path) => (request.dependOn(path), isFile(path)));
+  if (typeof given === 'string' && !tsconfig)
+    throw new UsageError(`The "tsconfig" option of ts-jest names ${candidates[0]}, which does not exist.`);
+  const inline: Options = {
+    ...(isRecord(given) && given),
+    ...(options.isolatedModules === true && { isolatedModules: true }),
+  };
+  for (const key of ['target', 'module', 'jsx'])
+    if (typeof inline[key] === 'string') inline[key] = inline[key].toLowerCase();
+
+  const fromFile = tsconfig ? readTsconfig(tsconfig) : undefined;
+  for (const source of fromFile?.sources ?? []) request.dependOn(source);
+  const { isolatedModules } = { ...fromFile?.options, ...inline } as Options;
+  const { diagnostics } = options;
+  if (!isolatedModules && diagnostics !== false && !(isRecord(diagnostics) && diagnostics.warnOnly))
+    warnings.push(
+      'ts-jest fails a file that has a type error, and store-run does not check types. ' +
+        'Run "tsc --noEmit" as well, and give ts-jest "diagnostics: false" to end this warning.',
+    );
+  return { compiler: 'tsc', tsconfig, options: inline, hoistsMocks: true, keepsEsModules: options.useESM === true };
+}
+
+function swcStandIn(request: OldConfigRequest, given: Options): Transform['standIn'] {
+  const parse = (text: string): unknown => library<typeof import('jsonc-parser')>('jsonc-parser').parse(text);
+  const all = Object.keys(given).length > 0 ? given : parse(textOf(request, '.swcrc') || '{}');
+  if (!isRecord(all)) return undefined;
+  const { experimental: _coverage, $schema: _schema, ...options } = all;
+  const jsc = options.jsc as { baseUrl?: string; experimental?: { plugins?: unknown[] } } | undefined;
+  // A plugin is built for one version of SWC, which is the project's.
+  if (jsc?.experimental?.plugins?.length) return undefined;
+  return {
+    compiler: 'swc',
+    options: jsc?.baseUrl ? { ...options, jsc: { ...jsc, baseUrl: resolve(request.root, jsc.baseUrl) } } : options,
+  };
+}
+
+/** Sets `standIn` on the transforms. */
+export async function chooseStandIns(reading: Reading, settings: OldSettings): Promise<void> {
+  const { request } = reading;
+  const rootDir = settings.rootDir!;
+  for (const transform of settings.transforms ?? []) {
+    const options = isRecord(transform.options) ? transform.options : {};
+    const name = KNOWN.exec(transform.module)?.[1];
+    if (name === 'ts-jest') transform.standIn = tsJestStandIn(reading, rootDir, options);
+    else if (name === 'babel-jest')
+      transform.standIn = await babelStandIn(request, { root: rootDir, options, caller: name });
+    else if (name) transform.standIn = swcStandIn(request, options);
+  }
+}

@@ -1,0 +1,75 @@
+// Compiles a file with a transformer: one of the project's, or SWC with the options of @swc/jest.
+import { dirname, join } from 'node:path';
+import { foldersUpward, projectPath } from '../../support/paths.js';
+import { errorAt } from '../../support/source-error.js';
+import type { Compiled } from '../compile/compiled.js';
+import { transformWithOptions } from '../compile/swc.js';
+import type { FileTransform, TransformSettings } from '../config/transform-rules.js';
+import type { TypeLookup } from '../typescript/find-types.js';
+import { InputRecords } from './input-records.js';
+import type { TransformOutput } from './messages.js';
+import { compiledFrom } from './output.js';
+import { TransformerThread } from './thread.js';
+
+export class Transformers {
+  readonly settings: TransformSettings;
+  readonly inputs: InputRecords;
+  #thread: TransformerThread | undefined;
+  /** The record of all that the thread has read. */
+  #read: string | undefined;
+
+  constructor(settings: TransformSettings, cacheFolder: string | undefined) {
+    this.settings = settings;
+    this.inputs = new InputRecords(cacheFolder, settings.env);
+  }
+
+  compile(file: string, source: string, { settings, files }: TypeLookup): Compiled {
+    const transform = settings.transform!;
+    if (transform.standIn?.compiler !== 'swc') {
+      const [output, transformerInputs] = this.#run(file, source, transform);
+      return { ...compiledFrom(file, source, output, settings.compile), transformerInputs };
+    }
+    // SWC lays the options over those of the nearest .swcrc.
+    for (const folder of foldersUpward(dirname(file))) if (files.read(join(folder, '.swcrc')) !== undefined) break;
+    const output = transformWithOptions(file, source, transform.standIn.options, transform.staysModule);
+    return { ...compiledFrom(file, source, output, settings.compile), consulted: files.resultFor(file) };
+  }
+
+  #run(
+    file: string,
+    source: string,
+    { module, options, staysModule }: FileTransform,
+  ): [TransformOutput, string | null] {
+    const { config, env } = this.settings;
+    // The thread may remember a config or a file as it was before.
+    if (this.#read && !this.inputs.isUnchanged(this.#read)) this.#endThread();
+    this.#thread ??= new TransformerThread(env);
+    const { output, failure, inputs, isRepeatable, isLast } = this.#thread.ask({
+      file,
+      source,
+      module,
+      options,
+      config,
+      staysModule,
+    });
+    if (inputs.length > 0) this.#read = this.inputs.add(this.#read, inputs);
+    const read = this.#read;
+    if (isLast) this.#endThread();
+    if (output) return [output, isRepeatable && read ? read : null];
+
+    const { message, line = 1, column = 1, frames = '' } = failure!;
+    const [name, path] = [module, file].map((one) =>
+      one.startsWith(config.rootDir) ? projectPath(config.rootDir, one) : one,
+    );
+    throw errorAt(new Error(`The transformer ${name} could not compile ${path}: ${message}${frames}`), {
+      file,
+      line,
+      column,
+    });
+  }
+
+  #endThread(): void {
+    this.#thread?.end();
+    this.#thread = this.#read = undefined;
+  }
+}
