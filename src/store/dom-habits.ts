@@ -14,8 +14,11 @@ export interface DomHabits {
   libraryComesFrom: 'project' | 'wrapper';
   /** Whether jsdom takes the global object for its window, and runs the page's scripts in it. */
   globalIsWindow: boolean;
-  /** `hidden`: there is only what jsdom has, so no `fetch`, `setImmediate` or `MessageChannel`. */
-  nodeGlobals: 'kept' | 'hidden';
+  /**
+   * `hidden`: there is only what jsdom has, so no `fetch`. Without `setImmediate` and `MessageChannel`, React schedules
+   * its work with timers, which keep their order with those of Testing Library. Suites come to depend on that.
+   */
+  nodeGlobals: 'kept' | 'without-immediates' | 'hidden';
   /** Where Node's globals are kept, those that the window's replace all the same. The classes of events always do. */
   replacedGlobals: readonly string[];
   /** What an assignment to a global of the window does. In a browser, one to `document` does nothing. */

@@ -76,10 +76,9 @@ export class WindowGlobals {
     defineGlobal(name, { get, set });
   }
 
-  /** Takes away the globals of Node that a browser would not have here. */
-  hideAllBut(names: ReadonlySet<string>): void {
-    for (const name of NODE_GLOBALS) {
-      if (names.has(name) || isFixed(name)) continue;
+  /** Takes these globals of Node away from the test file. */
+  hide(names: string[]): void {
+    for (const name of names) {
       if (NEEDED_OUTSIDE.test(name)) this.shadow(name, () => undefined);
       else Reflect.deleteProperty(globalThis, name);
     }

@@ -67,8 +67,10 @@ function spread(window: Window, library: JsdomLibrary, { habits, keptGlobals }: 
   const names = new Set([...library.names, ...Object.getOwnPropertyNames(window)]);
   const timers = habits.timersAre === 'numbers' ? windowTimers(window) : {};
 
-  if (habits.nodeGlobals === 'hidden') globals.hideAllBut(new Set([...names, ...keptGlobals]));
+  if (habits.nodeGlobals === 'hidden') 
+    globals.hide([...NODE_GLOBALS].filter((name) => !names.has(name) && !keptGlobals.includes(name) && !isFixed(name)));
   else acceptWindowBodies(window, library, globals);
+  if (habits.nodeGlobals === 'without-immediates') globals.hide(['setImmediate', 'clearImmediate', 'MessageChannel']);
   for (const name of names) {
     if (name.startsWith('_') || SELVES.includes(name) || isFixed(name) || keptGlobals.includes(name)) continue;
     if (Object.hasOwn(timers, name)) globals.shadow(name, () => timers[name]);
@@ -90,7 +92,7 @@ export function installJsdom(request: DomRequest, file: FileSession): void {
     if (sharesRealm) runScriptsHere(window, file);
     // What a FileReader reads has to be an instance of the test's own classes.
     else Object.assign(window, { ArrayBuffer, Uint8Array });
-    if (habits.nodeGlobals === 'kept') acceptNodeSignals(window);
+    if (habits.nodeGlobals !== 'hidden') acceptNodeSignals(window);
     raiseWindowErrors(window);
     spread(window, library, request);
     if (habits.globalIsWindow) becomeWindow(window);

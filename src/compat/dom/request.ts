@@ -64,17 +64,13 @@ function optionsIn(comments: string, file: FileSession): object {
   throw new SyntaxError(`"${comment!.split(/\*\/|\n/)[0]!.trim()}" in ${file.name} must give JSON.`);
 }
 
-/** Our own `environment` replaces the old one, unless that is a variety of the same DOM. */
 function configuredName({ settings, path }: FileSession): { name: string; isOwn: boolean } {
   const { environment: own, compat } = settings;
   const byGlob = compat?.old?.environmentByGlob?.find(([glob]) =>
     library<typeof import('picomatch')>('picomatch').isMatch(path, glob),
   );
   if (byGlob) return { name: byGlob[1], isOwn: false };
-  const old = compat?.old?.environment;
-  if (old !== undefined && (own === undefined || ENVIRONMENTS.get(shortName(old))?.library === own))
-    return { name: old, isOwn: false };
-  return { name: own ?? 'node', isOwn: true };
+  return { name: own ?? compat?.old?.environment ?? 'node', isOwn: own !== undefined };
 }
 
 export function requestedDom(file: FileSession): DomRequest | undefined {
@@ -93,7 +89,8 @@ export function requestedDom(file: FileSession): DomRequest | undefined {
   const ofConfig =
     usual.optionsAre === 'flat' ? given : (given[OPTION_KEYS[environment.library]] as object | undefined);
   // A suite that was set up for store-run by hand may count on Node's globals, such as fetch.
-  const isOldSetUp = old !== undefined && (inComment !== undefined || !configured.isOwn);
-  const habits = isOldSetUp ? usual : { ...usual, nodeGlobals: 'kept' as const };
+  const isByHand = !old || (configured.isOwn && inComment === undefined);
+  const habits = { ...usual };
+  if (isByHand && usual.nodeGlobals === 'hidden') habits.nodeGlobals = old ? 'without-immediates' : 'kept';
   return { ...environment, habits, options: { url: usual.url, ...ofConfig, ...optionsIn(comments, file) } };
 }

@@ -1,23 +1,10 @@
 // Turns one of Jest's projects into one of ours.
 import type { OldSettings } from '../../../protocol.js';
 import { isRecord } from '../../../support/values.js';
-import type { RunOptions } from '../../options.js';
 import type { OldProject } from '../old-config.js';
 import { moduleFrom, moduleOf, pathFrom, regexesFrom, withRootDir } from './root-dir.js';
 import { testFileRulesOf } from './test-files.js';
 import type { JestConfig, LoadedConfig, Reading } from './types.js';
-
-const ENVIRONMENTS: [name: RegExp, RunOptions['environment']][] = [
-  [/^node$|(?:^|[\\/])jest-environment-node(?:[\\/]|$)/, 'node'],
-  [/^jsdom$|(?:^|[\\/])jest-(?:environment|fixed)-jsdom(?:[\\/]|$)/, 'jsdom'],
-  [/(?:^|[\\/])@happy-dom[\\/]jest-environment(?:[\\/]|$)/, 'happy-dom'],
-];
-
-/** A worker refuses a custom environment, unless our own config or a file's comment names another. */
-/** A worker refuses a custom environment, unless our own config or a file's comment names another. */
-function environmentOf(name: string): RunOptions['environment'] {
-  return ENVIRONMENTS.find(([pattern]) => pattern.test(name))?.[1];
-}
 
 function fakeTimersOf(reading: Reading, { config, source }: LoadedConfig): OldSettings['fakeTimers'] {
   const { timers = 'real', fakeTimers } = config;
@@ -55,7 +42,6 @@ export function projectOf(reading: Reading, loaded: LoadedConfig, top: LoadedCon
     files,
     options: {
       setup: modules([config.setupTestFrameworkScriptFile, ...config.setupFilesAfterEnv!]),
-      environment: environmentOf(config.testEnvironment!),
       timeout: top.config.testTimeout || config.testTimeout || undefined,
       maxConcurrency: top.config.maxConcurrency,
     },
