@@ -27,7 +27,7 @@ export interface DomHabits {
   timersAre: 'numbers' | 'objects';
   leftoverTimers: LeftoverTimers;
   /** What `console.error` is given when jsdom complains, as of a method that it lacks. */
-  logsErrorsAs: 'objects' | 'text';
+  consoleErrorGets: 'objects' | 'text' | 'nothing';
   /** Whether the instance of JSDOM is the global `jsdom`. */
   hasJsdomGlobal: boolean;
   /** Whether the error of a listener is thrown out of `dispatchEvent`, or reported to the window. */
@@ -48,7 +48,7 @@ export const OWN_DOM: DomHabits = {
   assignment: 'replaces-global',
   timersAre: 'objects',
   leftoverTimers: 'short',
-  logsErrorsAs: 'text',
+  consoleErrorGets: 'text',
   hasJsdomGlobal: true,
   happyDomErrors: 'reported',
 };

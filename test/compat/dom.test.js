@@ -40,7 +40,7 @@ describe('the DOM', { concurrency: true }, () => {
         .toEqual([0, '', '', undefined, 'undefined', '']);
       for (const holder of holders) holder.mark = 1;
       localStorage.key = 1; document.cookie = 'a=1'; location.hash = 'a'; customElements.define('x-y', class extends HTMLElement {});
-      document.body.appendChild(document.createElement('script')).text = 'var declared = typeof test; let once;';
+      document.body.append(Object.assign(document.createElement('script'), { text: 'var declared = typeof test; let once;' }));
       expect(declared).toBe('function');
       console.log(process.pid);
     });`;
@@ -106,7 +106,7 @@ describe('the DOM', { concurrency: true }, () => {
     symlinkSync(join(CHECKOUT, 'node_modules', 'jsdom'), wrapped, 'junction');
     const result = await root.report(ONE_WORKER);
     assertOnlyThrowsFail(result, 3, 12);
-    const outputs = result.report.tests.filter(({ name }) => name === 'untouched').map(({ output }) => output);
+    const outputs = result.report.tests.filter(({ name }) => name === 'untouched').map(({ stdout }) => stdout);
     assert.ok(outputs[0]);
     assert.deepEqual(outputs[0], outputs[1], 'Both files have to run in one process.');
   });

@@ -1,4 +1,5 @@
 // Gives a file a new window of jsdom.
+import { Console } from 'node:console';
 import vm from 'node:vm';
 import type { FileSession } from '../../store/session.js';
 import { NODE_GLOBALS } from '../../support/real.js';
@@ -12,16 +13,19 @@ import type { DomRequest, Window } from './types.js';
 
 const CONSOLE_METHODS = ['log', 'info', 'warn', 'error', 'debug', 'dir', 'table', 'trace'] as const;
 
-function consoleOf({ exports }: JsdomLibrary): VirtualConsole {
+/** Without one, jsdom passes its messages to the global console as text. */
+function consoleOf({ exports }: JsdomLibrary, { options, habits }: DomRequest): VirtualConsole | undefined {
+  if (options.console || habits.consoleErrorGets === 'text') return undefined;
+  const target = habits.consoleErrorGets === 'nothing' ? new Console(process.stdout, process.stderr) : console;
   const virtualConsole = new exports.VirtualConsole();
-  for (const name of CONSOLE_METHODS) virtualConsole.on(name, (...args) => Reflect.apply(console[name], console, args));
-  virtualConsole.on('jsdomError', (error) => console.error(error));
+  for (const name of CONSOLE_METHODS) virtualConsole.on(name, (...args) => Reflect.apply(target[name], target, args));
+  virtualConsole.on('jsdomError', (error) => target.error(error));
   return virtualConsole;
 }
 
 /** Turns the options of Jest's and Vitest's configs into jsdom's. */
-function jsdomOptions(library: JsdomLibrary, { options, habits }: DomRequest): Record<string, unknown> {
-  const { html: _html, userAgent, cookieJar, console: _console, ...rest } = options;
+function jsdomOptions(library: JsdomLibrary, request: DomRequest): Record<string, unknown> {
+  const { html: _html, userAgent, cookieJar, console: _console, ...rest } = request.options;
   const { ResourceLoader, CookieJar } = library.exports;
   const agent = typeof userAgent === 'string' ? { userAgent } : undefined;
   return {
@@ -29,7 +33,7 @@ function jsdomOptions(library: JsdomLibrary, { options, habits }: DomRequest): R
     runScripts: 'dangerously',
     resources: agent && ResourceLoader ? new ResourceLoader(agent) : agent,
     cookieJar: cookieJar ? new CookieJar() : undefined,
-    virtualConsole: habits.logsErrorsAs === 'objects' ? consoleOf(library) : undefined,
+    virtualConsole: consoleOf(library, request),
     ...rest,
   };
 }
@@ -67,7 +71,7 @@ function spread(window: Window, library: JsdomLibrary, { habits, keptGlobals }: 
   const names = new Set([...library.names, ...Object.getOwnPropertyNames(window)]);
   const timers = habits.timersAre === 'numbers' ? windowTimers(window) : {};
 
-  if (habits.nodeGlobals === 'hidden') 
+  if (habits.nodeGlobals === 'hidden')
     globals.hide([...NODE_GLOBALS].filter((name) => !names.has(name) && !keptGlobals.includes(name) && !isFixed(name)));
   else acceptWindowBodies(window, library, globals);
   if (habits.nodeGlobals === 'without-immediates') globals.hide(['setImmediate', 'clearImmediate', 'MessageChannel']);

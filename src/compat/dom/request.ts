@@ -8,7 +8,7 @@ import { projectHabits } from '../habits/table.js';
 import { unsupported } from '../state.js';
 import type { DomPackage, DomRequest } from './types.js';
 
-type Environment = Pick<DomRequest, 'library' | 'wrapper' | 'keptGlobals'>;
+type Environment = Pick<DomRequest, 'library' | 'wrapper' | 'keptGlobals'> & { options?: object };
 
 const FETCH_AND_STREAMS = [
   ...['fetch', 'Request', 'Response', 'Headers', 'FormData', 'Blob', 'URL', 'URLSearchParams', 'structuredClone'],
@@ -21,7 +21,10 @@ const JEST_HAPPY_DOM = '@happy-dom/jest-environment';
 const ENVIRONMENTS = new Map<string, Environment | undefined>([
   ['node', undefined],
   ['jsdom', { library: 'jsdom', wrapper: JEST_JSDOM, keptGlobals: [] }],
-  ['jest-fixed-jsdom', { library: 'jsdom', wrapper: JEST_JSDOM, keptGlobals: FETCH_AND_STREAMS }],
+  [
+    'jest-fixed-jsdom',
+    { library: 'jsdom', wrapper: JEST_JSDOM, keptGlobals: FETCH_AND_STREAMS, options: { customExportConditions: [] } },
+  ],
   ['happy-dom', { library: 'happy-dom', wrapper: JEST_HAPPY_DOM, keptGlobals: [] }],
   [JEST_HAPPY_DOM, { library: 'happy-dom', wrapper: JEST_HAPPY_DOM, keptGlobals: [] }],
 ]);
@@ -92,5 +95,9 @@ export function requestedDom(file: FileSession): DomRequest | undefined {
   const isByHand = !old || (configured.isOwn && inComment === undefined);
   const habits = { ...usual };
   if (isByHand && usual.nodeGlobals === 'hidden') habits.nodeGlobals = old ? 'without-immediates' : 'kept';
-  return { ...environment, habits, options: { url: usual.url, ...ofConfig, ...optionsIn(comments, file) } };
+  return {
+    ...environment,
+    habits,
+    options: { url: usual.url, ...environment.options, ...ofConfig, ...optionsIn(comments, file) },
+  };
 }

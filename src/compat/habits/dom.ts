@@ -12,7 +12,7 @@ export const JEST_DOM: DomHabits = {
   assignment: 'as-in-browser',
   timersAre: 'numbers',
   leftoverTimers: 'none',
-  logsErrorsAs: 'objects',
+  consoleErrorGets: 'objects',
   hasJsdomGlobal: false,
   happyDomErrors: 'reported',
 };
@@ -28,13 +28,14 @@ export const VITEST_4_DOM: DomHabits = {
   assignment: 'replaces-global',
   timersAre: 'objects',
   leftoverTimers: 'due',
-  logsErrorsAs: 'text',
+  consoleErrorGets: 'nothing',
   hasJsdomGlobal: true,
   happyDomErrors: 'thrown',
 };
 
 export const VITEST_3_DOM: DomHabits = {
   ...VITEST_4_DOM,
+  consoleErrorGets: 'text',
   replacedGlobals: [
     ...VITEST_4_DOM.replacedGlobals,
     ...['URL', 'URLSearchParams', 'Headers', 'AbortController', 'AbortSignal'],
