@@ -28,7 +28,7 @@ export interface Selection {
 }
 
 /** A column in the table of habits. */
-export type OldRunner = 'jest-29' | 'jest-30' | 'vitest-2' | 'vitest-3' | 'vitest-4' | 'vitest-5' | 'mocha';
+export type OldRunner = 'jest-29' | 'jest-30' | 'vitest' | 'vitest-2' | 'vitest-3' | 'vitest-4' | 'vitest-5' | 'mocha';
 
 export interface CompatSettings {
   /** The runner that the project seems to be written for. */
@@ -50,6 +50,8 @@ export interface OldSettings {
   /** The default options of `useFakeTimers`. With `enableGlobally`, every file starts with fake timers. */
   fakeTimers?: Record<string, unknown>;
   hookTimeout?: number;
+  /** Whether a suite may have no tests where the runner would fail it. */
+  allowsEmpty?: boolean;
   snapshotSerializers?: string[];
   snapshotFormat?: Record<string, unknown>;
 
@@ -317,6 +319,8 @@ export interface Activity {
 
 export interface PlannedTest extends TestIdentity {
   retries: number;
+  /** How many times it runs for each repetition of the run, if not once. */
+  runs?: number;
   /** It has its result without running. */
   mark?: 'skipped' | 'todo';
   skipReason?: string;

@@ -84,6 +84,10 @@ export class FileModules implements Modules {
     return this.#graph.mocks.find(specifier, origin, this.#graph.resolve(specifier, origin, 'require')) !== undefined;
   }
 
+  isLoading(): boolean {
+    return [...this.#graph.records.values()].some(({ status }) => status === 'waiting');
+  }
+
   original(specifier: string): Original {
     return this.#originalOf(specifier, this.#caller());
   }

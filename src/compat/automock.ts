@@ -1,5 +1,6 @@
 // A copy of a module's exports in which every function is a mock.
 import { createClass, createFunction } from '../expect/spies.js';
+import { habits } from '../store/session.js';
 import type { AnyFunction } from '../store/types.js';
 import { isObject } from '../support/values.js';
 
@@ -44,6 +45,9 @@ export function automock(original: unknown, callsThrough = false, copies = new M
     return original;
 
   const fill = (copy: object, source: object, isPrototype: boolean): void => {
+    const isModule =
+      descriptorOf(source, Symbol.toStringTag)?.value === 'Module' || Object.hasOwn(source, '__esModule');
+    const emptiesGetters = isPrototype || (habits().automockEmptiesGetters && !isModule);
     for (const key of keysOf(source)) {
       // The members of a mock function itself stay as they are.
       if (
@@ -54,7 +58,7 @@ export function automock(original: unknown, callsThrough = false, copies = new M
       )
         continue;
       // A getter of a prototype is meant for an instance.
-      const accessor = isPrototype ? descriptorOf(source, key) : undefined;
+      const accessor = emptiesGetters ? descriptorOf(source, key) : undefined;
       if (accessor?.get ?? accessor?.set) {
         Reflect.defineProperty(copy, key, callsThrough ? accessor! : { get() {}, set() {}, configurable: true });
         continue;

@@ -2,11 +2,10 @@
 import { inspect } from 'node:util';
 import { Skip, perFile, session, type TestSession } from '../store/session.js';
 import type { AnyFunction, TestContext } from '../store/types.js';
-import { ownModule } from '../support/library.js';
 import { getOrCreate } from '../support/maps.js';
 import { isThenable } from '../support/values.js';
-import { bindExpect } from './bound-expect.js';
-import { oldHabits, unsupported, type SuiteNode, type TestNode } from './state.js';
+import { contextOf, taskOf } from './context.js';
+import { oldHabits, runnerHabits, titlesOf, unsupported, type SuiteNode, type TestNode } from './state.js';
 
 /** Mocha takes "2s" as well as 2000. */
 export function millisecondsOf(value: unknown): number {
@@ -26,59 +25,12 @@ export function parametersOf(fn: AnyFunction): string {
 function wantsDone(fn: AnyFunction, rowLength: number): boolean {
   if (fn.length <= rowLength) return false;
   const name = parametersOf(fn).split(',')[rowLength]?.trim() ?? '';
-  if (oldHabits().testArgument === 'context') return /^(?:done|cb|callback)\b/.test(name);
+  if (oldHabits().testArgument === 'context') {
+    // After a row, a callback is more likely a value that this row leaves out.
+    const names = rowLength > 0 ? /^done\b/ : /^(?:done|cb|callback)\b/;
+    return runnerHabits().doneCallback === 'given' && names.test(name);
+  }
   return rowLength > 0 || !/^(?:\{|ctx\b|context\b)/.test(name);
-}
-
-export function titlesOf(suite: SuiteNode): string[] {
-  return suite.parent ? [...titlesOf(suite.parent), suite.title] : [];
-}
-
-/** Runs after the test, in Vitest's terms. */
-export function onTestEnd(name: string, fn: AnyFunction, test = session.file?.currentTest()): void {
-  if (!test) throw new Error(`${name} works only inside a test.`);
-  test.afterTest(() => (name === 'onTestFailed' && !test.hasFailed ? undefined : fn({ task: taskOf(test) })));
-}
-
-function taskOf(test: TestSession): object {
-  const { id, titles } = test;
-  const suite = titles.slice(0, -1).reduce<object | undefined>((outer, name) => ({ name, suite: outer }), undefined);
-  return {
-    id,
-    type: 'test',
-    name: titles.at(-1),
-    suite,
-    meta: {},
-    file: { name: session.file?.name, filepath: session.file?.path },
-    get result() {
-      return { state: test.hasFailed ? 'fail' : 'pass' };
-    },
-  };
-}
-
-const contexts = new WeakMap<TestContext, Record<string, unknown>>();
-
-/** Vitest's context, which a test shares with its hooks. */
-export function contextOf(own: TestContext): Record<string, unknown> {
-  const test = session.file!.currentTest()!;
-  const context = contexts.get(own) ?? {
-    task: taskOf(test),
-    get expect(): unknown {
-      const expect = ownModule<typeof import('../expect/expect.js')>('expect').currentExpect();
-      return test.isConcurrent ? bindExpect(expect, test) : expect;
-    },
-    get signal(): AbortSignal {
-      return own.signal;
-    },
-    skip(first?: boolean | string, note?: string): void {
-      if (first !== false) own.skip(typeof first === 'string' ? first : note);
-    },
-    onTestFinished: (fn: AnyFunction) => onTestEnd('onTestFinished', fn, test),
-    onTestFailed: (fn: AnyFunction) => onTestEnd('onTestFailed', fn, test),
-    annotate: unsupported('annotate', 'Log the note instead.'),
-  };
-  contexts.set(own, context);
-  return context;
 }
 
 const attempts = perFile(() => new Map<string, Set<TestSession>>());
@@ -131,6 +83,17 @@ function prepareSelf(suite: SuiteNode, node: TestNode | undefined, skip: () => n
   return suite.self;
 }
 
+/** The arguments of a test or hook that takes no `done`. */
+function argumentsFor(fn: AnyFunction, suite: SuiteNode, own: TestContext | undefined, node?: TestNode): unknown[] {
+  const { args = [], getsContext = true } = node ?? {};
+  const { testArgument, hooksGetSuite } = oldHabits();
+  if (!own) return hooksGetSuite === 'never' ? [] : [...(hooksGetSuite === 'first' ? [] : [{}]), taskOf(suite)];
+  if (fn.length === 0 && testArgument !== 'context') return [...args];
+  // Also where the test does not get it, `onTestFinished` does.
+  const context = contextOf(own);
+  return getsContext ? [...args, context] : [...args];
+}
+
 /** `own` is missing in a beforeAll or afterAll hook. */
 export function callAsOldRunner(
   fn: AnyFunction,
@@ -138,7 +101,7 @@ export function callAsOldRunner(
   own: TestContext | undefined,
   node?: TestNode,
 ): unknown {
-  const { args = [], getsContext = true } = node ?? {};
+  const { args = [] } = node ?? {};
   let abandon: ((reason: unknown) => void) | undefined;
   const self = prepareSelf(suite, node, () => {
     const reason = new Skip();
@@ -146,14 +109,10 @@ export function callAsOldRunner(
     abandon?.(reason);
     throw reason;
   });
-  const { hasSuiteThis, testArgument, doneWithPromise } = oldHabits();
+  const { hasSuiteThis, doneWithPromise } = oldHabits();
   // A `this` that the old runner does not give would show in the names of a stack's frames.
   const wantsSelf = hasSuiteThis || /\bthis\b/.test(fn.toString());
-  if (!wantsDone(fn, args.length))
-    return fn.apply(
-      wantsSelf ? self : undefined,
-      getsContext && own && (fn.length > 0 || testArgument === 'context') ? [...args, contextOf(own)] : [...args],
-    );
+  if (!wantsDone(fn, args.length)) return fn.apply(wantsSelf ? self : undefined, argumentsFor(fn, suite, own, node));
 
   const test = session.file?.currentTest();
   return new Promise<void>((resolve, reject) => {

@@ -2,28 +2,31 @@
 import { inspect, types } from 'node:util';
 import { checkKeys, refuseExtra, refuseGenerator } from '../store/arguments.js';
 import { describePlace, hosting, type Place } from '../store/host.js';
-import type { HookKind } from '../store/registration.js';
 import { session } from '../store/session.js';
 import type { AnyFunction, TestOptions } from '../store/types.js';
-import { isObject, isRecord, isThenable } from '../support/values.js';
-import { millisecondsOf, titlesOf } from './call.js';
+import { isRecord, isThenable } from '../support/values.js';
+import { millisecondsOf } from './call.js';
+import { NO_FIXTURES, extendFixtures, overrideFixtures } from './fixture-definitions.js';
+import { MARKS, optionsOf, warnOfShuffle } from './options.js';
 import { collectSuites, registerTree } from './register.js';
 import {
   fileTree,
   oldHabits,
+  titlesOf,
   unsupported,
+  warn,
+  type FixtureSet,
   type Declared,
   type FileTree,
   type HookNode,
   type SuiteNode,
-  type TestNode,
 } from './state.js';
-import { rowsOf, titleForRow } from './tables.js';
+import { tableOf, titleForRow } from './tables.js';
 
 /** What the links of a chain have said so far. */
 interface Chain {
   options: TestOptions;
-  fixtures?: TestNode['fixtures'];
+  fixtures?: FixtureSet;
 }
 
 interface Row {
@@ -33,22 +36,9 @@ interface Row {
 
 type Declare = (declared: Declared, fn: AnyFunction | undefined, row: Row, chain: Chain) => object;
 
+/** These are told whose fixtures to use. The others use those of each test. */
+const SUITE_HOOKS = ['beforeAll', 'afterAll', 'aroundAll'] as const;
 const NO_ROW: Row = { args: [], getsContext: true };
-const MARKS: Record<string, TestOptions> = {
-  skip: { skip: true },
-  only: { only: true },
-  todo: { todo: true },
-  fails: { fails: true },
-  failing: { fails: true },
-  concurrent: { concurrent: true },
-  sequential: { concurrent: false },
-};
-const OPTION_NAMES: Record<string, keyof TestOptions> = {
-  retry: 'retries',
-  timeout: 'timeout',
-  tags: 'tags',
-  meta: 'meta',
-};
 
 /** The tree, if it can still take something. It goes into the store once the file has loaded. */
 function openTree(what: string): FileTree {
@@ -74,23 +64,6 @@ function placeOfCaller(): Place {
   return session.file ? { ...place, file: session.file.name } : place;
 }
 
-function optionsOf(given: unknown): TestOptions {
-  if (!isRecord(given)) return given === undefined ? {} : { timeout: millisecondsOf(given) };
-  const options: TestOptions = {};
-  for (const [key, value] of Object.entries(given)) {
-    if (key === 'concurrent' && value === false) options.concurrent = false;
-    if (value === undefined || value === false) continue;
-    if (Object.hasOwn(MARKS, key)) Object.assign(options, MARKS[key]);
-    else if (!Object.hasOwn(OPTION_NAMES, key) || (key === 'retry' && typeof value !== 'number'))
-      unsupported(`The option "${key}: ${inspect(value)}"`, 'See --repeat, --retries and --shuffle.')();
-    else
-      Object.assign(options, {
-        [OPTION_NAMES[key]!]: key === 'timeout' ? millisecondsOf(value) : key === 'tags' ? [value].flat() : value,
-      });
-  }
-  return options;
-}
-
 /** Mocha's `.timeout(ms)` and its like, which are both on `this` in a describe and on what a declaration returns. */
 function settersFor(options: TestOptions): object {
   const setters = {
@@ -102,11 +75,13 @@ function settersFor(options: TestOptions): object {
   return setters;
 }
 
-const declareTest: Declare = (declared, fn, row, { fixtures }) => {
+const declareTest: Declare = (declared, fn, row, { fixtures = NO_FIXTURES }) => {
   // The number of retries has to be known before the test runs.
   const retries = oldHabits().hasSuiteThis && /\bthis\.retries\((\d+)\)/.exec(fn?.toString() ?? '')?.[1];
   if (retries) declared.options.retries = Number(retries);
-  openTree('A test').current.children.push({ ...declared, ...row, fn, fixtures });
+  const parent = openTree('A test').current;
+  if (oldHabits().testWithoutBody === 'passes') fn ??= (): void => {};
+  parent.children.push({ ...declared, ...row, fn, fixtures, parent });
   return settersFor(declared.options);
 };
 
@@ -116,6 +91,7 @@ const declareSuite: Declare = (declared, fn, { args }) => {
   const parent = tree.current;
   const suite: SuiteNode = { ...declared, parent, children: [], hooks: [], self: Object.create(parent.self) as object };
   parent.children.push(suite);
+  if (!fn && oldHabits().testWithoutBody === 'todo') suite.options.todo = true;
   const setters = Object.assign(settersFor(suite.options), hooks, {
     title: suite.title,
     ctx: suite.self,
@@ -151,17 +127,16 @@ function createChain(declare: Declare, chain: Chain): AnyFunction {
     const declared = { title, place: placeOfCaller(), options: { ...optionsOf(given), ...chain.options } };
     return declare(declared, fn as AnyFunction | undefined, row, chain);
   };
-  const titleOf = (title: unknown): string => (typeof title === 'function' ? title.name : String(title));
-  const table =
+  const titleOf = (title: unknown): string =>
+    typeof title === 'function' ? title.name || oldHabits().namelessFunctionTitle : String(title);
+  const overRows =
     (isSpread: boolean) =>
     (given: unknown, ...cells: unknown[]) => {
-      const rows = rowsOf(given, cells);
-      const areArrays = rows.every(Array.isArray);
+      const table = tableOf(given, cells);
       return (title: unknown, ...rest: unknown[]): void =>
-        rows.forEach((row, index) => {
-          const values = Array.isArray(row) && (areArrays || oldHabits().titlesSpreadMixedRows) ? row : [row];
-          call(titleForRow(titleOf(title), values, index), rest, {
-            args: isSpread && areArrays ? values : [row],
+        table.rows.forEach((row, index) => {
+          call(titleForRow(titleOf(title), table, index, isSpread), rest, {
+            args: isSpread && table.areArrays ? (row as unknown[]) : [row],
             getsContext: !isSpread,
           });
         });
@@ -175,26 +150,31 @@ function createChain(declare: Declare, chain: Chain): AnyFunction {
       throw new TypeError("A test or suite needs a title before its function: it('title', fn).");
     return call(titleOf(title), rest, NO_ROW);
   };
-  const link = Object.assign(plain, {
-    each: table(true),
-    for: table(false),
+  const { fixtures } = chain;
+  const override = (...args: unknown[]): AnyFunction => (overrideFixtures(fixtures ?? NO_FIXTURES, args), link);
+  const link: AnyFunction = Object.assign(plain, {
+    each: overRows(true),
+    for: overRows(false),
     skipIf: (condition: unknown) => further(condition ? { skip: true } : {}),
     runIf: (condition: unknown) => further(condition ? {} : { skip: true }),
-    extend: (fixtures: unknown) =>
-      isObject(fixtures)
-        ? further({}, { ...chain.fixtures, ...fixtures })
-        : unsupported('test.extend with a name', 'Give it an object of fixtures.')(),
-    scoped: unsupported('test.scoped', 'Make another test with test.extend.'),
-    override: unsupported('test.override', 'Make another test with test.extend.'),
-    shuffle: unsupported('describe.shuffle', 'Use --shuffle.'),
+    extend: (...args: unknown[]) => further({}, extendFixtures(fixtures ?? NO_FIXTURES, args)),
+    override,
+    scoped: override,
     ...hooks,
+    ...aroundHooks,
+    ...(fixtures && Object.fromEntries(SUITE_HOOKS.map((kind) => [kind, hookOf(kind, fixtures)]))),
+  });
+  Object.defineProperties(link, {
+    describe: { get: () => describe },
+    suite: { get: () => describe },
+    shuffle: { get: () => (warnOfShuffle(), link) },
   });
   for (const [name, options] of Object.entries(MARKS))
     Object.defineProperty(link, name, { get: () => further(options) });
   return link;
 }
 
-function hookOf(kind: HookKind): AnyFunction {
+function hookOf(kind: HookNode['kind'], fixtures?: FixtureSet): AnyFunction {
   return (...args: unknown[]) => {
     // Mocha allows a description first.
     const [fn, timeout, ...extra] = typeof args[0] === 'string' ? args.slice(1) : args;
@@ -207,13 +187,12 @@ function hookOf(kind: HookKind): AnyFunction {
       place: placeOfCaller(),
       fn: fn as AnyFunction,
       timeout: optionsOf(timeout).timeout,
+      fixtures,
     };
+    if (kind === 'aroundEach') fileTree().aroundEachPlace ??= hook.place;
     if (!fileTree().isClosed || oldHabits().hookInsideTest === 'error')
       openTree(`A ${kind} hook`).current.hooks.push(hook);
-    else {
-      const message = `The ${kind} hook at ${describePlace(hook.place)} is declared while tests run, so it never runs.`;
-      session.file!.report({ type: 'warning', warning: { kind: 'config', file: hook.place.file, message } });
-    }
+    else warn(`The ${kind} hook at ${describePlace(hook.place)} is declared while tests run, so it never runs.`);
     return settersFor(hook);
   };
 }
@@ -224,6 +203,8 @@ export const hooks = {
   afterEach: hookOf('afterEach'),
   afterAll: hookOf('afterAll'),
 };
+
+export const aroundHooks = { aroundEach: hookOf('aroundEach'), aroundAll: hookOf('aroundAll') };
 
 export const test: AnyFunction = createChain(declareTest, { options: {} });
 export const describe: AnyFunction = createChain(declareSuite, { options: {} });

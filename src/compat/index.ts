@@ -4,7 +4,7 @@ import type { expectTypeOf as ExpectTypeOf } from 'expect-type';
 import { lazy } from '../expect/facade.js';
 import type { Expect } from '../expect/types.js';
 import { library, ownModule } from '../support/library.js';
-import { onTestEnd } from './call.js';
+import { onTestEnd } from './context.js';
 import * as declare from './declare.js';
 import { oldHabits } from './state.js';
 import { currentTestdeck } from './testdeck.js';

@@ -5,7 +5,7 @@ import { session, type FileSession } from '../store/session.js';
 import { ownModule } from '../support/library.js';
 import { statOf } from '../support/paths.js';
 import { isObject } from '../support/values.js';
-import { marked } from './declare.js';
+import { aroundHooks, marked } from './declare.js';
 import type { DomRequest } from './dom/types.js';
 import { setUpEarly } from './early-setup.js';
 import { HABITS, projectHabits } from './habits/table.js';
@@ -40,14 +40,24 @@ const GLOBALS = {
   xcontext: xdescribe,
 };
 
+/** Stands for an object or class that we do not have. */
+const refused = (name: string, advice: string): object => lazy(() => {}, unsupported(name, advice));
+
 const ONLY_IN_VITEST = {
   chai,
   should: () => chai.should(),
   bench: unsupported('bench', 'Keep benchmarks out of the test files.'),
   inject,
-  createExpect: unsupported('createExpect', 'Use expect.'),
-  aroundEach: unsupported('aroundEach', 'Use beforeEach and afterEach.'),
-  aroundAll: unsupported('aroundAll', 'Use beforeAll and afterAll.'),
+  createExpect: () => api.expect,
+  ...aroundHooks,
+  recordArtifact: unsupported('recordArtifact', "Use the context's annotate."),
+  Snapshots: refused('Snapshots', 'Call toMatchSnapshot from a helper instead of building a matcher on it.'),
+  ...Object.fromEntries(
+    ['TestRunner', 'BenchmarkRunner', 'EvaluatedModules'].map((name) => [
+      name,
+      refused(name, "It is a part of Vitest's own runner."),
+    ]),
+  ),
 };
 
 const PACKAGES: Record<string, object> = {

@@ -2,13 +2,14 @@
 import { readdirSync } from 'node:fs';
 import { isBuiltin } from 'node:module';
 import { basename, dirname, extname, join, sep } from 'node:path';
-import { types } from 'node:util';
-import { fileSession, perFile, type MockDefinition, type Modules } from '../store/session.js';
+import { setTimeout } from 'node:timers';
+import { inspect, types } from 'node:util';
+import { fileSession, perFile, session, type MockDefinition, type Modules } from '../store/session.js';
 import type { AnyFunction } from '../store/types.js';
 import { getOrCreate } from '../support/maps.js';
 import { isFile, isInPackage, statOf } from '../support/paths.js';
 import { automock } from './automock.js';
-import { fileTree, unsupported } from './state.js';
+import { fileTree, runnerHabits } from './state.js';
 
 const ENDINGS = ['.ts', '.tsx', '.js', '.jsx', '.mts', '.mjs', '.cts', '.cjs', '.json'];
 
@@ -29,18 +30,20 @@ function manualMockOf(specifier: string, file: string | undefined): string | und
 
 function mockForVitest(specifier: unknown, second?: AnyFunction | { spy?: boolean }): void {
   if (typeof specifier !== 'string')
-    unsupported('vi.mock(import(…)) below the top level', 'Give it the path as a string.')();
+    throw new TypeError(`vi.mock needs a path, or an import() written in the call, not ${inspect(specifier)}.`);
   const factory = typeof second === 'function' ? second : undefined;
   const callsThrough = typeof second === 'object' && second.spy === true;
   const byItself: MockDefinition['create'] = async (original) => {
-    const manual = callsThrough ? undefined : manualMockOf(specifier as string, original.file);
+    const manual = callsThrough ? undefined : manualMockOf(specifier, original.file);
     return manual ? original.import(manual) : automock(await original.import(), callsThrough);
   };
-  modules().mock(specifier as string, {
+  modules().mock(specifier, {
     create: factory ? (original) => factory(() => original.import()) : byItself,
     isNamespace: true,
     isAsync: !factory || types.isAsyncFunction(factory),
     skipsPackages: true,
+    skipsRequire: !runnerHabits().mocksReachRequire,
+    refusesMissingNames: factory && runnerHabits().nameLeftOutOfMock === 'error',
   });
 }
 
@@ -90,16 +93,18 @@ export function mockPackagesFromRoot(root: string): void {
 }
 
 export const vitestModules: Record<string, AnyFunction> = {
-  mock(specifier: unknown, second?: AnyFunction) {
-    const { isClosed, current, root } = fileTree();
-    if (isClosed || current !== root) {
-      const file = fileSession('vi.mock').name;
-      const message = `vi.mock('${String(specifier)}') in ${file} is not at the top level, so it is not hoisted and affects only later imports. Move it there.`;
-      fileSession('vi.mock').report({ type: 'warning', warning: { kind: 'config', file, message } });
-    }
+  mock: mockForVitest,
+  doMock(specifier: string, second?: AnyFunction): Disposable {
     mockForVitest(specifier, second);
+    return { [Symbol.dispose]: () => unmock(specifier) };
   },
-  doMock: mockForVitest,
+  /** The compiler puts this in each call that it has moved to the top from a function or block. */
+  $nested(name: string): AnyFunction {
+    if (runnerHabits().nestedMockCall === 'hoisted') return vitestModules[name]!;
+    throw new Error(
+      `A call of vi.${name} is inside a function or block, though it would run first. Move it to the top level.`,
+    );
+  },
   unmock,
   doUnmock: unmock,
   resetModules: () => void modules().reset(true),
@@ -108,6 +113,13 @@ export const vitestModules: Record<string, AnyFunction> = {
     const original = modules().original(specifier);
     const manual = manualMockOf(specifier, original.file);
     return manual ? original.import(manual) : automock(await original.import());
+  },
+  async dynamicImportSettled() {
+    const nextTurn = (): Promise<void> => new Promise((resolve) => setTimeout(resolve));
+    // Until the tests run, the file itself is one of the modules that are loading.
+    do await nextTurn();
+    while (session.file && fileTree().isClosed && modules().isLoading());
+    await nextTurn();
   },
   hoisted: (factory: AnyFunction): unknown => factory(),
   mockObject: (value: unknown, { spy = false } = {}) => automock(value, spy),

@@ -1,79 +1,39 @@
 // Puts the tree of a file into the store, where its tests are like any other.
-import { DETAILS, createEntry, type Hook, type Registration, type Scope } from '../store/registration.js';
+import { DETAILS, createEntry, type Registration, type Scope } from '../store/registration.js';
 import { session } from '../store/session.js';
 import { tests as registry } from '../store/store.js';
-import type { AnyFunction, TestContext, TestOptions } from '../store/types.js';
+import type { TestContext } from '../store/types.js';
 import { ownModule } from '../support/library.js';
 import { getOrCreate } from '../support/maps.js';
 import { createNumbering } from '../support/numbering.js';
-import { isThenable } from '../support/values.js';
-import { callAsOldRunner } from './call.js';
-import { provideFixtures } from './fixtures.js';
-import { fileTree, oldHabits, type FileTree, type HookNode, type SuiteNode, type TestNode } from './state.js';
-
-const isSuite = (node: SuiteNode | TestNode): node is SuiteNode => 'children' in node;
-const nodes = new WeakMap<object, TestNode>();
+import { callForTest, hooksOf } from './hooks.js';
+import {
+  fileTree,
+  isSuite,
+  oldHabits,
+  runnerHabits,
+  testNodes,
+  titlesOf,
+  type DeclaredOptions,
+  type FileTree,
+  type SuiteNode,
+  type TestNode,
+} from './state.js';
 
 function hasOnly(node: SuiteNode | TestNode): boolean {
   return isSuite(node) && node.children.some((child) => child.options.only || hasOnly(child));
 }
 
-const begun = new WeakSet<TestContext>();
-
-/** Clears mocks and the like, once for each attempt, before its first hook. */
-function resetBeforeTest(own: TestContext): void {
-  const { defaults, resets } = fileTree();
-  if (defaults.beforeEachTest.length === 0 || begun.has(own)) return;
-  begun.add(own);
-  if (!oldHabits().concurrentTestsRunEachHooks && session.file?.currentTest()?.isConcurrent) return;
-  for (const name of defaults.beforeEachTest) {
-    if (name === 'resetModules') session.file?.modules.reset();
-    else resets?.[name]?.();
+/** A suite that comes out empty, say from a table that a bug has emptied, checks nothing. */
+function refuseEmptySuites(suite: SuiteNode, isFocused: boolean): void {
+  for (const child of suite.children.filter(isSuite)) {
+    const { skip, todo, only } = child.options;
+    if (skip || todo) continue;
+    refuseEmptySuites(child, (isFocused || only === true) && !hasOnly(child));
+    if (child.children.length > 0 || !(isFocused || only)) continue;
+    const error = `The suite "${titlesOf(child).join(' > ')}" has no tests. Add one, or mark the suite "todo".`;
+    registry.unapplied.add({ name: child.title, place: child.place, error });
   }
-}
-
-function run(fn: AnyFunction, suite: SuiteNode, own: TestContext | undefined, node?: TestNode): unknown {
-  if (own) resetBeforeTest(own);
-  const { fixtures } = node ?? nodes.get(session.file?.currentTest()?.handle ?? {}) ?? {};
-  if (!fixtures || !own) return callAsOldRunner(fn, suite, own, node);
-  return provideFixtures(fn, fixtures, own).then(() => callAsOldRunner(fn, suite, own, node));
-}
-
-function hooksOf(suite: SuiteNode, suiteTimeout: number | undefined, { defaults }: FileTree): Hook[] {
-  const { hookTimeout, hooksReturnCleanups, afterHooksRun, concurrentTestsRunEachHooks } = oldHabits();
-  const usual =
-    hookTimeout === 'twice-the-default'
-      ? (defaults.hookTimeout ?? (session.file && session.file.settings.timeout * 2))
-      : (suiteTimeout ?? defaults.timeout);
-  const isInOrder = afterHooksRun === 'in-order' || session.file?.settings.compat?.old?.keepsHookOrder;
-  const hooks: Hook[] = [];
-  const add = ({ kind, place, fn, timeout = usual }: HookNode): void => {
-    let undo: AnyFunction | undefined;
-    const keep = (result: unknown, own: TestContext | undefined): void => {
-      if (!hooksReturnCleanups || typeof result !== 'function') return;
-      if (kind === 'beforeEach') own!.cleanup(result as AnyFunction);
-      else undo = result as AnyFunction;
-    };
-    const call: Hook['call'] = (_self, [context]) => {
-      const own = kind.endsWith('Each') ? context : undefined;
-      if (!concurrentTestsRunEachHooks && kind.endsWith('Each') && session.file?.currentTest()?.isConcurrent) return;
-      const result = run(fn, suite, own as TestContext | undefined);
-      return isThenable(result)
-        ? result.then((value) => keep(value, own as TestContext))
-        : keep(result, own as TestContext);
-    };
-    // The worker runs "after" hooks from the last to the first.
-    hooks[kind.startsWith('after') && isInOrder ? 'unshift' : 'push']({
-      kind,
-      place,
-      timeout,
-      call,
-    });
-    if (hooksReturnCleanups && kind === 'beforeAll')
-      hooks.unshift({ kind: 'afterAll', place, timeout, call: () => undo?.() });
-  };
-  suite.hooks.splice(0).forEach(add);
-  return hooks;
 }
 
 /** Whether a nearer `only` takes that of an outer suite away from a child of `suite`. */
@@ -82,7 +42,7 @@ function isNarrowed(node: SuiteNode | TestNode, suite: SuiteNode): boolean {
   return !isSuite(node) && !node.options.only && suite.children.some((child) => !isSuite(child) && child.options.only);
 }
 
-function inherited(outer: TestOptions, node: SuiteNode | TestNode, suite: SuiteNode): TestOptions {
+function inherited(outer: DeclaredOptions, node: SuiteNode | TestNode, suite: SuiteNode): DeclaredOptions {
   const own = node.options;
   const only = (own.only || outer.only) && !isNarrowed(node, suite);
   const tags = [...(outer.tags ?? []), ...(own.tags ?? [])];
@@ -95,7 +55,7 @@ function entryOf(
   suite: SuiteNode,
   name: string,
   path: string[],
-  options: TestOptions,
+  options: DeclaredOptions,
   tree: FileTree,
 ): Registration {
   const { fn, place, title, args } = node;
@@ -106,17 +66,18 @@ function entryOf(
       session.file?.setLimit(tree.defaults.timeout!);
     if (session.file?.settings.compat?.old?.requiresAssertions)
       ownModule<typeof import('../expect/expect.js')>('expect').currentExpect().hasAssertions();
-    return run(fn!, suite, own, node);
+    return callForTest(fn!, suite, own, node);
   };
-  nodes.set(handle, node);
-  const settled = {
+  testNodes.set(handle, node);
+  const { repeats, ...settled } = (node.settled = {
     ...options,
     timeout: options.timeout ?? timeoutAtStart,
     retries: options.retries ?? tree.defaults.retries,
     todo: options.todo ?? !fn,
-  };
+  });
   const entry = createEntry({ name, args, options: settled, place }, handle, path);
   entry[DETAILS].title = title;
+  if (repeats) entry[DETAILS].runs = repeats + 1;
   return entry;
 }
 
@@ -143,7 +104,7 @@ function registerSuite(
   suite: SuiteNode,
   path: string[],
   scopes: Scope[],
-  outer: TestOptions,
+  outer: DeclaredOptions,
   numberings: Map<string, (name: string) => string>,
 ): Registration[] {
   const tree = fileTree();
@@ -151,7 +112,7 @@ function registerSuite(
   for (const child of suite.children) {
     const options = inherited(outer, child, suite);
     if (isSuite(child)) {
-      const inner = [...scopes, { hooks: hooksOf(child, options.timeout, tree) }];
+      const inner = [...scopes, { hooks: hooksOf(child, options.timeout) }];
       for (const entry of registerSuite(child, [...path, child.title], inner, options, numberings))
         (oldHabits().nestedSuitesRun === 'after-tests' ? nested : ordered)!.push(entry);
     } else {
@@ -163,14 +124,17 @@ function registerSuite(
       ordered!.push(entry);
     }
   }
-  suite.children.length = 0;
+  suite.registered = suite.children.splice(0);
   return [...ordered!, ...nested!];
 }
 
 export function registerTree(): void {
   const tree = fileTree();
+  const old = session.file?.settings.compat?.old;
+  if (old && !old.allowsEmpty && runnerHabits().emptySuite === 'error')
+    refuseEmptySuites(tree.root, !hasOnly(tree.root));
   // Those of a helper count too, also if it is in a folder where every file is taken for a test file.
-  for (const hook of hooksOf(tree.root, undefined, tree))
+  for (const hook of hooksOf(tree.root, undefined))
     registry.fileHooks.push({ ...hook, place: { ...hook.place, isFromHelper: true } });
   if (session.file?.settings.compat?.old?.isConcurrent) tree.root.options.concurrent = true;
   const entries = registerSuite(tree.root, [], [], tree.root.options, new Map());

@@ -7,10 +7,39 @@ import { perFile, session } from '../store/session.js';
 import type { AnyFunction, TestOptions } from '../store/types.js';
 import { HABITS, projectHabits } from './habits/table.js';
 
+export interface DeclaredOptions extends TestOptions {
+  /** How many more times than once a test runs. */
+  repeats?: number;
+}
+
+export interface FixtureDefinition {
+  name: string;
+  /** The value, or the function that sets it up. */
+  value: unknown;
+  /** The names that its function takes from the context. */
+  needs: string[];
+  isAutomatic: boolean;
+  scope: string;
+  /** The one that it replaces, which it gets by asking for its own name. */
+  base: FixtureDefinition | undefined;
+}
+
+export type FixtureDefinitions = ReadonlyMap<string, FixtureDefinition>;
+
+/** The fixtures of one result of `test.extend`. */
+export interface FixtureSet {
+  definitions: FixtureDefinitions;
+  /** Those that hold instead within a suite. */
+  overrides: WeakMap<SuiteNode, FixtureDefinitions>;
+}
+
+/** Calls a function in the asynchronous context that an "around" hook has set up. */
+export type Enter = <Result>(run: () => Result) => Result;
+
 export interface Declared {
   title: string;
   place: Place;
-  options: TestOptions;
+  options: DeclaredOptions;
 }
 
 export interface TestNode extends Declared {
@@ -19,21 +48,30 @@ export interface TestNode extends Declared {
   args: readonly unknown[];
   /** Whether the context follows the row, as under `test.for`. Without a row it always does. */
   getsContext: boolean;
-  /** Those of `test.extend`. */
-  fixtures?: Record<string, unknown>;
+  fixtures: FixtureSet;
+  parent: SuiteNode;
+  /** Its options with all that it inherits, once it is in the store. */
+  settled?: DeclaredOptions;
 }
 
 export interface HookNode {
-  kind: HookKind;
+  kind: HookKind | 'aroundEach' | 'aroundAll';
   place: Place;
   fn: AnyFunction;
   timeout?: number;
+  /** Those of the `test` that it was declared through. */
+  fixtures?: FixtureSet;
 }
 
 export interface SuiteNode extends Declared {
   parent: SuiteNode | undefined;
   children: (SuiteNode | TestNode)[];
   hooks: HookNode[];
+  /** The children that are in the store by now. */
+  registered?: (SuiteNode | TestNode)[];
+  aroundEach?: HookNode[];
+  /** That of its innermost `aroundAll` hook that is open. */
+  enter?: Enter;
   /** The `this` of its hooks and tests, which inherits from that of its parent. */
   self: object;
   /** The body, while it has yet to be called. */
@@ -58,11 +96,30 @@ export interface FileTree {
   resets?: Partial<Record<Reset, () => unknown>>;
   isScheduled: boolean;
   isClosed: boolean;
+  /** Where the first `aroundEach` hook is, if there is one. */
+  aroundEachPlace?: Place;
 }
 
 /** The habits of the project's runner, which hold whichever runner a file imports. */
 export function runnerHabits(): Habits {
   return session.file ? projectHabits(session.file.settings) : HABITS['store-run'];
+}
+
+export const isSuite = (node: SuiteNode | TestNode): node is SuiteNode => 'children' in node;
+
+export function titlesOf(suite: SuiteNode): string[] {
+  return suite.parent ? [...titlesOf(suite.parent), suite.title] : [];
+}
+
+/** By the function of the entry in the store. */
+export const testNodes = new WeakMap<object, TestNode>();
+
+export function currentNode(): TestNode | undefined {
+  return testNodes.get(session.file?.currentTest()?.handle ?? testNodes);
+}
+
+export function warn(message: string): void {
+  session.file?.report({ type: 'warning', warning: { kind: 'config', file: session.file.name, message } });
 }
 
 export function configuredDefaults(): FileDefaults {
@@ -81,7 +138,7 @@ export const fileTree: () => FileTree = perFile(() => {
  */
 export function oldHabits(): Habits {
   const { file } = session;
-  const usual = HABITS[file?.settings.compat?.runner ?? 'vitest-4'];
+  const usual = HABITS[file?.settings.compat?.runner ?? 'vitest'];
   return file ? (file.oldHabits ??= usual) : usual;
 }
 

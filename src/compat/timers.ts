@@ -2,7 +2,7 @@
 import { inspect } from 'node:util';
 import { fakeTime, type Clock, type ClockOptions } from '../expect/fake-time.js';
 import type { AnyFunction } from '../store/types.js';
-import { fileTree, unsupported } from './state.js';
+import { fileTree, oldHabits, unsupported } from './state.js';
 import { ticks } from './ticks.js';
 
 const RealDate = Date;
@@ -77,6 +77,7 @@ const TICK_MODES: Record<string, string> = { manual: 'manual', nextTimerAsync: '
 export const vitestTimers: Record<string, AnyFunction> = {
   ...membersFor(refuseRealTime),
   useFakeTimers(given?: ClockOptions) {
+    if (timersClock() && !oldHabits().secondFakingStartsAnew) return;
     const { toNotFake, ...options } = { ...fileTree().defaults.fakeTimers, ...given } as ClockOptions;
     fakeTime().install(
       { ...options, loopLimit: options.loopLimit ?? VITEST_LOOP_LIMIT, now: options.now ?? Date.now() },

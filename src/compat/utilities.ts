@@ -1,7 +1,4 @@
 // `vi` and `jest`. Their spies last until they are restored, or else to the end of the file.
-import { setTimeout } from 'node:timers';
-import { fakeTime } from '../expect/fake-time.js';
-import { retryUntilItPasses, type RetryOptions } from '../expect/retry.js';
 import { createFunction, createSpy, spyLibrary } from '../expect/spies.js';
 import { perFile, session } from '../store/session.js';
 import type { AnyFunction } from '../store/types.js';
@@ -9,6 +6,8 @@ import { millisecondsOf } from './call.js';
 import { jestModules, vitestModules } from './module-mocks.js';
 import { configuredDefaults, fileTree, oldHabits, unsupported, type Reset } from './state.js';
 import { jestTimers, vitestTimers } from './timers.js';
+import { waiting } from './waiting.js';
+import { whenMembers } from './when.js';
 
 export { enableAutomock, mockPackagesFromRoot } from './module-mocks.js';
 
@@ -49,12 +48,6 @@ function replace(target: object, key: PropertyKey, value: unknown): () => void {
   return () => void (before ? Object.defineProperty(target, key, before) : Reflect.deleteProperty(target, key));
 }
 
-function waitFor(attempt: AnyFunction, options: RetryOptions | number = {}): Promise<unknown> {
-  return retryUntilItPasses(attempt, typeof options === 'number' ? { timeout: options } : options, (ms) => {
-    if (vitestTimers.isFakeTimers!()) fakeTime().clock!.tick(ms);
-  });
-}
-
 const common = {
   fn: createFunction,
   spyOn(target: object, key: PropertyKey, accessor?: 'get' | 'set') {
@@ -84,11 +77,8 @@ const vitestMembers = {
   },
   unstubAllEnvs: () => undoAll(stubs().env),
   unstubAllGlobals: () => undoAll(stubs().global),
-  waitFor,
-  waitUntil: (check: AnyFunction, options?: RetryOptions | number) =>
-    waitFor(async () => ((await check()) as unknown) || Promise.reject(new Error('vi.waitUntil timed out.')), options),
-  // Modules are read without waiting, so two turns see an import through unless it awaits.
-  dynamicImportSettled: () => new Promise((resolve) => setTimeout(() => setTimeout(resolve))),
+  // All that it changes in Vitest is where a stack starts.
+  defineHelper: (helper: AnyFunction) => helper,
   setConfig({ testTimeout, hookTimeout, fakeTimers, ...rest }: Record<string, unknown>) {
     const { defaults } = fileTree();
     const given = Object.entries({ timeout: testTimeout, hookTimeout, fakeTimers });
@@ -154,7 +144,7 @@ function assemble(name: string, members: Record<string, AnyFunction>): object {
 export const currentUtilities = perFile(() => {
   fileTree().resets = RESETS;
   return {
-    vi: assemble('vi', { ...common, ...vitestMembers, ...vitestModules, ...vitestTimers }),
+    vi: assemble('vi', { ...common, ...vitestMembers, ...vitestModules, ...vitestTimers, ...waiting, ...whenMembers }),
     jest: assemble('jest', { ...common, ...jestMembers, ...jestModules, ...jestTimers }),
   };
 });

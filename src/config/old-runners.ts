@@ -61,9 +61,9 @@ export function detectRunner(root: string): RunnerName {
 }
 
 function vitestColumn(major: number): OldRunner {
+  if (Number.isNaN(major)) return 'vitest';
   if (major < 4) return major < 3 ? 'vitest-2' : 'vitest-3';
-  // The newest changes what passing tests see, so it is not assumed of a version that is not known.
-  return major >= 5 && Number.isFinite(major) ? 'vitest-5' : 'vitest-4';
+  return major < 5 ? 'vitest-4' : 'vitest-5';
 }
 
 /** The major version that is installed, or else the one that a package.json asks for. NaN if neither tells. */

@@ -1,6 +1,8 @@
 // Assertions that take their time: sees that each is awaited, and builds `soft` and `poll`.
+import { clearTimeout, setTimeout } from 'node:timers';
 import { habits, session } from '../store/session.js';
 import { isObject, isThenable } from '../support/values.js';
+import { fakeTime } from './fake-time.js';
 import { chai } from './library.js';
 import { retryUntilItPasses, type RetryOptions } from './retry.js';
 
@@ -26,7 +28,8 @@ export function mustBeAwaited(result: unknown, name: string): unknown {
   );
   const check = (): unknown => {
     if (promise.isAwaited) return undefined;
-    if (unawaitedAssertion === 'is-awaited') return promise;
+    // No runner waits for a poll, which starts only when it is awaited.
+    if (unawaitedAssertion === 'is-awaited' && name !== 'poll') return promise;
     throw error;
   };
   const test = file.currentTest();
@@ -90,13 +93,46 @@ function withCallers(error: unknown, origin: Error): unknown {
   return error;
 }
 
-export function poll(read: () => unknown, options: RetryOptions & { message?: string } = {}): Chai.Assertion {
+/** Fails a poll whose last try is still at work when the time is up. */
+function withDeadline(
+  trying: Promise<unknown>,
+  ms: number,
+  controller: AbortController,
+  lastError: () => unknown,
+): Promise<unknown> {
+  return new Promise((resolve, reject) => {
+    const timer = setTimeout(() => {
+      controller.abort();
+      reject(lastError() ?? new chai.AssertionError(`expect.poll got no value within ${ms} ms.`));
+    }, ms);
+    void trying.then(resolve, reject).finally(() => clearTimeout(timer));
+  });
+}
+
+export function poll(
+  read: (...args: object[]) => unknown,
+  options: RetryOptions & { message?: string } = {},
+): Chai.Assertion {
+  const { pollHasDeadline, pollMovesClock } = habits();
+  const moveClock = (ms: number): unknown => pollMovesClock && fakeTime().clock?.tick(ms);
   return intercept(chai.expect(undefined), (call) => {
     // A later try starts from a timer, so its stack has no trace of the test.
     const origin = new Error();
-    const trying = retryUntilItPasses(async () => call(chai.expect(await read(), options.message)), options);
+    const controller = new AbortController();
+    let lastError: unknown;
+    const attempt = async (): Promise<unknown> => {
+      if (controller.signal.aborted) return undefined;
+      try {
+        return await call(
+          chai.expect(await read(...(pollHasDeadline ? [{ signal: controller.signal }] : [])), options.message),
+        );
+      } catch (error) {
+        throw (lastError = error);
+      }
+    };
+    const trying = retryUntilItPasses(attempt, options, moveClock);
     return mustBeAwaited(
-      trying.then(
+      (pollHasDeadline ? withDeadline(trying, options.timeout ?? 1000, controller, () => lastError) : trying).then(
         () => {},
         (error: unknown) => {
           throw withCallers(error, origin);

@@ -14,7 +14,7 @@ import { FIRST, intercept, mustBeAwaited, poll, soften } from './awaiting.js';
 import { boundCallMessages } from './call-messages.js';
 import { countCall, countOf, requireCalls } from './counting.js';
 import { decide, errorsByMessage, watchForBlindSpots } from './equality.js';
-import { chai, flag, installGlobals, matchers, restoreAfterEachFile } from './library.js';
+import { chai, flag, installGlobals, matchers, restoreAfterEachFile, testers } from './library.js';
 import { addSnapshotMatchers, snapshotSerializers } from './snapshot-matchers.js';
 import { addThrowMatchers } from './throwing.js';
 import type { Expect } from './types.js';
@@ -24,12 +24,14 @@ import { addVerdicts } from './verdicts.js';
 /** chai keeps every plugin for good, so it gets stand-ins, and the file's own functions can go with the file. */
 function extend(expect: ExpectStatic, table: Map<string, RawMatcherFn>, added: MatchersObject): void {
   checkExtension(added);
-  for (const [name, matcher] of Object.entries(added)) {
+  // The namespace of a CommonJS package also has a `default`, which Vitest does not mind.
+  const given = Object.entries(added).filter(([, one]) => typeof one === 'function' || habits().checksMatcherArguments);
+  for (const [name, matcher] of given) {
     if (typeof matcher !== 'function')
       throw new TypeError(`The matcher "${name}" of expect.extend must be a function.`);
     table.set(name, matcher);
   }
-  const names = Object.keys(added);
+  const names = given.map(([name]) => name);
   register(expect, table, names);
   for (const name of names) {
     const method = Reflect.get(chai.Assertion.prototype, name) as () => unknown;
@@ -124,6 +126,10 @@ boundValueMessages();
 checkMatcherArguments();
 
 export { chai, snapshotSerializers };
+
+export function areEqual(one: unknown, other: unknown): boolean {
+  return matchers.equals(one, other, [...testers, matchers.iterableEquality]);
+}
 
 export const currentExpect: () => Expect = perFile((file) => {
   const expect = createExpect(file);

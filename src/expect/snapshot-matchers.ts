@@ -2,6 +2,7 @@
 import type { Plugin } from '@vitest/pretty-format';
 import { fileSession, habits, perFile } from '../store/session.js';
 import { isObject, isRecord } from '../support/values.js';
+import { mustBeAwaited } from './awaiting.js';
 import { decide, hasSubset } from './equality.js';
 import { chai, flag, matchers } from './library.js';
 import { Snapshots, type Mismatch } from './snapshots.js';
@@ -60,9 +61,9 @@ function messageWithCauses(thrown: unknown, depth = 0): unknown {
   return typeof cause === 'string' ? `${thrown.message}\nCause: ${cause}` : thrown.message;
 }
 
-function inline(assertion: Chai.Assertion, value: unknown, written: unknown): Mismatch | undefined {
+function inline(assertion: Chai.Assertion, value: unknown, written: unknown, hint?: unknown): Mismatch | undefined {
   if (written !== undefined && typeof written !== 'string') throw new TypeError('An inline snapshot must be a string.');
-  snapshots().skipKey();
+  if (habits().inlineSnapshotsAreNumbered) snapshots().skipKey(hint);
   // After `resolves`, the caller is no longer on the stack.
   const { stack = '' } = (flag(assertion, 'error') as Error | undefined) ?? new Error();
   return snapshots().matchInline(value, written, stack);
@@ -75,11 +76,14 @@ const MATCHERS: Record<string, Match> = {
   },
   toThrowErrorMatchingSnapshot: (assertion, hint?: string) =>
     snapshots().matchKey(snapshots().takeKey(hint), thrownBy(assertion, false)),
-  toMatchInlineSnapshot: (assertion, first?: unknown, second?: unknown) =>
-    inline(assertion, valueOf(assertion, first), isObject(first) ? second : first),
-  toThrowErrorMatchingInlineSnapshot: (assertion, written?: unknown) =>
-    inline(assertion, thrownBy(assertion, true), written),
-  toMatchFileSnapshot: (assertion, path: string) => snapshots().matchFile(flag(assertion, 'object'), path),
+  toMatchInlineSnapshot: (assertion, first?: unknown, second?: unknown, third?: unknown) =>
+    inline(assertion, valueOf(assertion, first), isObject(first) ? second : first, isObject(first) ? third : second),
+  toThrowErrorMatchingInlineSnapshot: (assertion, written?: unknown, hint?: unknown) =>
+    inline(assertion, thrownBy(assertion, true), written, hint),
+  toMatchFileSnapshot(assertion, path: string, hint?: string) {
+    if (habits().fileSnapshotsAreNumbered) snapshots().skipKey(hint);
+    return snapshots().matchFile(flag(assertion, 'object'), path);
+  },
 };
 
 export function addSnapshotMatchers(): void {
@@ -87,7 +91,8 @@ export function addSnapshotMatchers(): void {
     chai.util.addMethod(chai.Assertion.prototype, name, function (this: Chai.Assertion, ...args: never[]) {
       if (flag(this, 'negate')) throw new Error(`${name} cannot be used with "not".`);
       const mismatch = match(this, ...args);
-      if (!mismatch) return;
+      const isAsync = name === 'toMatchFileSnapshot' && habits().fileSnapshotsAreAsync && !flag(this, 'promise');
+      if (!mismatch) return isAsync ? mustBeAwaited(Promise.resolve(), name) : undefined;
       const { message, expected, actual } = mismatch;
       throw new chai.AssertionError(message, { expected, actual, showDiff: expected !== undefined });
     });

@@ -126,11 +126,18 @@ export class Snapshots {
     return undefined;
   }
 
-  /** A retry takes the numbers of the attempt before it. */
   takeKey(hint: string | undefined): string {
+    const key = this.#nextKey(hint);
+    this.#file.report({ type: 'snapshot', key });
+    return key;
+  }
+
+  /** A retry takes the numbers of the attempt before it. */
+  #nextKey(hint: string | undefined): string {
     const test = this.#test();
     const { titleSeparator, hintSeparator, escapesLineBreaks } = this.format(false);
-    let title = test.titles.join(titleSeparator) + (hint ? hintSeparator + hint : '');
+    const titles = habits().keysDropEmptyTitles ? test.titles.filter(Boolean) : test.titles;
+    let title = titles.join(titleSeparator) + (hint ? hintSeparator + hint : '');
     if (escapesLineBreaks) title = title.replaceAll('\r', '\\r').replaceAll('\n', '\\n');
     const takers = getOrCreate(this.#takers, title, () => []);
     const stale = takers.findIndex((taker) => taker.id === test.id && taker !== test);
@@ -138,16 +145,12 @@ export class Snapshots {
     const isOvertaken = stale >= 0 && takers.slice(stale).some((taker) => taker.id !== test.id);
     if (isOvertaken) takers[stale] = test;
     else if (stale >= 0) takers.length = stale;
-    const key = `${title} ${isOvertaken ? stale + 1 : takers.push(test)}`;
-    this.#file.report({ type: 'snapshot', key });
-    return key;
+    return `${title} ${isOvertaken ? stale + 1 : takers.push(test)}`;
   }
 
-  /** An inline snapshot has no key, but uses a number up. */
-  skipKey(): void {
-    if (!habits().inlineSnapshotsAreNumbered) return;
-    const title = this.#test().titles.join(this.format(false).titleSeparator);
-    getOrCreate(this.#takers, title, () => []).push(this.#test());
+  /** A snapshot that is inline, or in a file of its own, has no key, but may use a number up. */
+  skipKey(hint?: unknown): void {
+    this.#nextKey(typeof hint === 'string' ? hint : undefined);
   }
 
   matchKey(key: string, value: unknown): Mismatch | undefined {

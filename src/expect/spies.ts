@@ -35,6 +35,7 @@ function constructible(implementation: AnyFunction | undefined): AnyFunction {
   const isClass = keepsPrototype(implementation);
   if (typeof implementation !== 'function' || (Object.hasOwn(implementation, 'prototype') && !isClass))
     return implementation!;
+  if (!isClass && !habits().arrowMocksConstruct) return implementation;
   const wrapper = function (this: unknown, ...args: unknown[]): unknown {
     if (!new.target || !isClass) return Reflect.apply(implementation, this, args);
     return Reflect.construct(implementation, args, Object.hasOwn(new.target, 'mock') ? implementation : new.target);
@@ -102,7 +103,15 @@ export function saveBehaviour(mock: MockFunction): () => unknown {
 }
 
 export function createFunction(implementation?: AnyFunction): MockFunction {
-  return adapt(spyLibrary().fn(constructible(implementation)));
+  const mock = adapt(spyLibrary().fn(constructible(implementation)));
+  if (habits().namesMocksAfterFunctions) {
+    // `mockName` would be undone by a reset.
+    const { getMockName } = mock;
+    const name = implementation?.name || habits().mockName;
+    mock.getMockName = () => (getMockName() === habits().mockName ? name : getMockName());
+    Object.defineProperty(mock, 'name', { value: name, configurable: true });
+  }
+  return mock;
 }
 
 /** Each instance gets its own mock of each of `methods`, which also reports to the one on the prototype. */

@@ -87,7 +87,8 @@ export function addThrowMatchers(): void {
       name,
       (method) =>
         function (expected) {
-          if (habits().verdicts === 'library') return method.call(this, expected);
+          if (habits().verdicts === 'library')
+            return method.call(this, expected === '' && habits().emptyMessageMatches === 'any-error' ? /^/ : expected);
           const isAboutMessage = typeof expected === 'string' || expected instanceof RegExp;
           if (expected !== undefined && typeof expected !== 'string' && !isObject(expected))
             throw new TypeError(`${name} needs a string, a pattern, a class or an error, not ${inspect(expected)}.`);

@@ -12,7 +12,7 @@ import {
   withErrorClasses,
   type Comparison,
 } from './equality.js';
-import { chai, flag, wrapMatcher } from './library.js';
+import { chai, flag, matchers, testers, wrapMatcher } from './library.js';
 import type { MockFunction } from './spies.js';
 import { failIfLargeMatch } from './value-messages.js';
 
@@ -121,12 +121,29 @@ function failure(assertion: Chai.Assertion, name: string, subject: unknown, args
   return new chai.AssertionError(message.join(': '), showDiff ? { actual, expected: args[0], showDiff } : {});
 }
 
+/** The matchers in which the library takes any two sets or maps for equal. */
+const BLIND_TO_ITERABLES = /^to(?:HaveProperty|ContainEqual)$/;
+/** These are blind too, and take no testers. */
+const COMPARES_RESULTS = /(?:Return|Resolv).*With$/;
+
+function byLibrary(name: string, match: () => unknown): unknown {
+  if (!habits().alwaysComparesIterables || !BLIND_TO_ITERABLES.test(name)) return match();
+  testers.push(matchers.iterableEquality);
+  try {
+    return match();
+  } finally {
+    testers.splice(testers.lastIndexOf(matchers.iterableEquality), 1);
+  }
+}
+
 function judgeWith(name: string, verdict: Verdict): void {
   wrapMatcher(
     name,
     (method) =>
       function (...args) {
-        if (habits().verdicts === 'library') return method.apply(this, args);
+        const { verdicts, alwaysComparesIterables } = habits();
+        if (verdicts === 'library' && !(alwaysComparesIterables && COMPARES_RESULTS.test(name)))
+          return byLibrary(name, () => method.apply(this, args));
         let actual: unknown = flag(this, 'object');
         // An iterator can be read only once.
         if (name === 'toContainEqual' && isObject(actual) && typeof actual.next === 'function')

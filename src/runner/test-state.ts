@@ -88,7 +88,7 @@ export class TestState extends CapturedOutput {
     this.#durationMs += durationMs;
     this.#skipReason = skipReason;
     if (failures.length > 0) this.#failed.push(combined(failures));
-    this.#verdict = verdictOf(this.outcomes, this.planned.retries, repeat);
+    this.#verdict = verdictOf(this.outcomes, this.planned.retries, repeat * (this.planned.runs ?? 1));
   }
 
   result(): TestResult {

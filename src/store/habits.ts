@@ -3,6 +3,12 @@
 import type { OldSettings, SnapshotFormatName } from '../protocol.js';
 import { OWN_DOM, type DomHabits } from './dom-habits.js';
 
+/**
+ * `full` is Jest's way. The others cut long values short, and differ in their quotes and in whether a `$name` is also
+ * looked for in what a `%s` has filled in.
+ */
+export type TitleStyle = 'full' | 'quoted-in-two-passes' | 'quoted' | 'bare';
+
 export interface Habits {
   // Declaring tests
 
@@ -21,7 +27,13 @@ export interface Habits {
   /** Whether an array row fills several placeholders of a title when other rows are not arrays. */
   titlesSpreadMixedRows: boolean;
   /** How the values of a row are written in its title. Snapshot keys depend on this. */
-  titleValues: 'full' | 'truncated';
+  titleValues: TitleStyle;
+  /** Whether the column `a b` of a tagged table is the property `ab`. */
+  columnNamesLoseSpaces: boolean;
+  /** The title of a test or suite that is named after a function without a name. */
+  namelessFunctionTitle: string;
+  /** What a test without a function is. A suite without one is then empty. */
+  testWithoutBody: 'todo' | 'passes';
   /** Which concurrent tests overlap: those next to each other, all those of a suite, or all those of the file. */
   concurrentTestsOverlap: 'if-adjacent' | 'in-suite' | 'in-file';
 
@@ -41,6 +53,8 @@ export interface Habits {
   afterHooksRun: 'in-reverse' | 'in-order';
   /** Whether a function that a `before` hook returns is run as its clean-up. */
   hooksReturnCleanups: boolean;
+  /** Where a `beforeAll` or `afterAll` hook finds its suite among its arguments. */
+  hooksGetSuite: 'never' | 'first' | 'after-context';
   /** The time limit of a hook that does not give its own. */
   hookTimeout: 'as-tests' | 'twice-the-default';
   /** How a test or hook gets a time limit of its own, and the call that moves fake time. A timeout names them. */
@@ -73,6 +87,12 @@ export interface Habits {
   errorsAreEqualBy: 'properties' | 'message';
   /** Whether `toThrow(error)` also wants the class of that error. */
   toThrowComparesClass: boolean;
+  /** What `toThrow('')` accepts, under the library's verdicts. */
+  emptyMessageMatches: 'any-error' | 'empty-message';
+  /** Whether `toHaveProperty` and its like look into sets and maps, under the library's verdicts. */
+  alwaysComparesIterables: boolean;
+  /** Whether `expect.poll` fails when a try that began in time ends late. */
+  pollHasDeadline: boolean;
 
   // Snapshots
 
@@ -82,6 +102,12 @@ export interface Habits {
   acceptsOldSnapshotSyntax: boolean;
   /** Whether an inline snapshot uses up a number of the keys of its test. */
   inlineSnapshotsAreNumbered: boolean;
+  /** Whether a snapshot in a file of its own does too. */
+  fileSnapshotsAreNumbered: boolean;
+  /** Whether `toMatchFileSnapshot` gives a promise. */
+  fileSnapshotsAreAsync: boolean;
+  /** Whether the key of a snapshot leaves out a title that is empty. */
+  keysDropEmptyTitles: boolean;
   /** Whether a new snapshot keeps the carriage returns of its value, which Jest and Vitest turn into line feeds. */
   snapshotsKeepCarriageReturns: boolean;
 
@@ -89,20 +115,30 @@ export interface Habits {
 
   /** Whether `new` on the mock of a class gives an instance of that class. */
   classMocksKeepPrototype: boolean;
+  /** Whether `new` works on a mock whose implementation is an arrow function. */
+  arrowMocksConstruct: boolean;
   /** What a spy does after `mockImplementation()` without a function. */
   emptyImplementation: 'returns-undefined' | 'calls-original';
   /** The name of a mock that was given none. */
   mockName: string;
   /** Whether a spy has the name of its method, which shows in snapshots. */
   namesSpiesAfterMethods: boolean;
+  /** Whether a mock has the name of its implementation. */
+  namesMocksAfterFunctions: boolean;
   /** What a mock does after `mockReset`. */
   resetMock: 'uses-first-implementation' | 'returns-undefined';
   /** Whether restoring also resets, and `restoreAllMocks` reaches the mocks that are not spies. */
   restoreResetsMocks: boolean;
   /** Whether to spy on a method again forgets its calls. */
   secondSpyClearsCalls: boolean;
+  /** Whether the getters of an object give undefined in its automock, as those of a class do. */
+  automockEmptiesGetters: boolean;
   /** Whether fake time also reaches `node:timers`. */
   fakesTimerModules: boolean;
+  /** Whether `expect.poll` moves fake time between its tries. */
+  pollMovesClock: boolean;
+  /** Whether `useFakeTimers` drops the pending timers when time is already fake. */
+  secondFakingStartsAnew: boolean;
 
   // These follow the project's runner, whichever runner a file imports.
 
@@ -124,6 +160,22 @@ export interface Habits {
   beforeEachTest: NonNullable<OldSettings['beforeEachTest']>;
   /** Which of the snapshot serializers of the old config is asked first. */
   serializerModules: 'first-wins' | 'last-wins';
+  /** Whether a test gets `done` when its parameter has such a name, where it would otherwise get the context. */
+  doneCallback: 'given' | 'refused';
+  /** What a `describe` without tests is. */
+  emptySuite: 'error' | 'allowed';
+  /** Whether `process.exit` fails a test that catches what it throws. */
+  processExit: 'fails-test' | 'throws';
+  /** What reading a name gives that the factory of `vi.mock` left out. */
+  nameLeftOutOfMock: 'undefined' | 'error';
+  /** Whether `vi.mock` also replaces a module for `require`. */
+  mocksReachRequire: boolean;
+  /** What happens to a `vi.mock` that is not at the top level. */
+  nestedMockCall: 'hoisted' | 'error';
+  /** The order of the names in a module's namespace. */
+  namespaceOrder: 'alphabetical' | 'as-written';
+  /** What a snapshot that no test uses is while `CI` is set. */
+  obsoleteSnapshotInCi: 'warning' | 'error';
   dom: DomHabits;
 }
 
@@ -136,6 +188,9 @@ export const OWN_HABITS: Habits = {
   emptyTable: 'error',
   titlesSpreadMixedRows: true,
   titleValues: 'full',
+  columnNamesLoseSpaces: false,
+  namelessFunctionTitle: '',
+  testWithoutBody: 'todo',
   concurrentTestsOverlap: 'if-adjacent',
 
   concurrentTestsRunEachHooks: true,
@@ -145,6 +200,7 @@ export const OWN_HABITS: Habits = {
   countsCurrentRetry: false,
   afterHooksRun: 'in-reverse',
   hooksReturnCleanups: false,
+  hooksGetSuite: 'never',
   hookTimeout: 'as-tests',
   limitIsSetBy: 'option',
   movesClockWith: 'mock.timers.tickAsync',
@@ -161,20 +217,31 @@ export const OWN_HABITS: Habits = {
   verdicts: 'stricter',
   errorsAreEqualBy: 'properties',
   toThrowComparesClass: true,
+  emptyMessageMatches: 'empty-message',
+  alwaysComparesIterables: true,
+  pollHasDeadline: false,
 
   snapshotFormat: 'vitest',
   acceptsOldSnapshotSyntax: false,
   inlineSnapshotsAreNumbered: false,
+  fileSnapshotsAreNumbered: false,
+  fileSnapshotsAreAsync: false,
+  keysDropEmptyTitles: false,
   snapshotsKeepCarriageReturns: true,
 
   classMocksKeepPrototype: true,
+  arrowMocksConstruct: true,
   emptyImplementation: 'returns-undefined',
   mockName: 'mock.fn()',
   namesSpiesAfterMethods: true,
+  namesMocksAfterFunctions: false,
   resetMock: 'uses-first-implementation',
   restoreResetsMocks: false,
   secondSpyClearsCalls: false,
+  automockEmptiesGetters: false,
   fakesTimerModules: true,
+  pollMovesClock: false,
+  secondFakingStartsAnew: true,
 
   missingExport: 'error',
   requireReadsThroughFs: false,
@@ -185,5 +252,13 @@ export const OWN_HABITS: Habits = {
   globalNames: 'all',
   beforeEachTest: [],
   serializerModules: 'last-wins',
+  doneCallback: 'given',
+  emptySuite: 'allowed',
+  processExit: 'fails-test',
+  nameLeftOutOfMock: 'undefined',
+  mocksReachRequire: true,
+  nestedMockCall: 'hoisted',
+  namespaceOrder: 'alphabetical',
+  obsoleteSnapshotInCi: 'warning',
   dom: OWN_DOM,
 };

@@ -90,6 +90,8 @@ export type Registration = { -readonly [Key in keyof Entry]: Entry[Key] } & {
     turn?: number;
     /** A concurrent test overlaps only with those that have the same value here. */
     overlapsWithin?: object;
+    /** How many times it runs for each repetition of the run, if not once. */
+    runs?: number;
   };
 };
 

@@ -1,6 +1,6 @@
 // What expect, mock and the compat layer may ask of the worker that runs them. Outside a run there is none.
-import type { RunSettings, SnapshotEvent } from '../protocol.js';
-import type { Warning } from '../report.js';
+import type { RunSettings, SnapshotEvent, WorkerEvent } from '../protocol.js';
+import type { Failure } from '../report.js';
 import type { LeftoverTimers } from './dom-habits.js';
 import { OWN_HABITS, type Habits } from './habits.js';
 
@@ -11,6 +11,9 @@ export interface TestSession {
   /** Whether the test is marked `fails`. */
   readonly expectsFailure: boolean;
   readonly hasFailed: boolean;
+  readonly failures: readonly Failure[];
+  /** Whether its body is over, and its hooks and clean-ups run. */
+  readonly isCleaningUp: boolean;
   /** Whether the test is marked `concurrent`, even if it happens to run alone. */
   readonly isConcurrent: boolean;
   /** The function of its entry. */
@@ -44,6 +47,10 @@ export interface MockDefinition {
   mustExist?: boolean;
   /** Leaves the imports of installed packages as they are. */
   skipsPackages?: boolean;
+  /** Leaves `require` with the real module. */
+  skipsRequire?: boolean;
+  /** Makes it an error to read a name that the exports lack. */
+  refusesMissingNames?: boolean;
 }
 
 export interface ModuleRequest {
@@ -59,6 +66,8 @@ export interface Modules {
   /** Without a definition it takes a mock away. */
   mock(specifier: string, definition: MockDefinition | undefined): void;
   isMocked(specifier: string): boolean;
+  /** Whether a module is waiting at a top-level `await`. */
+  isLoading(): boolean;
   original(specifier: string): Original;
   /** Imports a module as one that the config names. */
   importFromRoot(specifier: string): Promise<unknown>;
@@ -91,6 +100,8 @@ export interface FileSession {
   isCallerShared(): boolean;
   /** Whether the caller works for a fixture that outlives the file. */
   isCallerLasting(): boolean;
+  /** Gives a function that works for the caller's test or hook, from wherever it is called. */
+  bindToCaller<Result>(run: () => Result): () => Result;
   /** Runs when the file has loaded, as a part of its import. */
   afterImport(finish: () => Promise<void>): void;
   /** Runs when all else is done. */
@@ -105,7 +116,7 @@ export interface FileSession {
   setLimit(limitMs: number): void;
   /** Notes a file that the results depend on. */
   dependOn(path: string): void;
-  report(event: SnapshotEvent | { type: 'warning'; warning: Warning }): void;
+  report(event: SnapshotEvent | Extract<WorkerEvent, { type: 'warning' | 'output' }>): void;
 }
 
 export const session: { file: FileSession | undefined } = { file: undefined };

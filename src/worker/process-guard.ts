@@ -1,5 +1,6 @@
 // Keeps a test from ending the worker unseen, or from speaking for it.
 import type { EventEmitter } from 'node:events';
+import { projectHabits } from '../compat/habits/table.js';
 import { STOP_MESSAGE } from '../protocol.js';
 import { habits, session } from '../store/session.js';
 import type { Steps } from './file/steps.js';
@@ -41,6 +42,8 @@ export function guardProcess(current: () => Steps | undefined): void {
   process.on('disconnect', () => kill(process.platform === 'win32' ? process.pid : -process.pid, 'SIGKILL'));
 
   process.exit = function exit(code): never {
+    if (session.file && projectHabits(session.file.settings).processExit === 'throws')
+      throw new Error(`process.exit unexpectedly called with "${code ?? (process.exitCode || 0)}"`);
     const error = new Error(`process.exit(${code ?? ''}) was called, with exit code ${code ?? process.exitCode ?? 0}.`);
     error.name = 'ProcessExit';
     current()?.onExit(error);

@@ -7,6 +7,7 @@ import { ANY_PATH } from '../loader/code/code-store.js';
 import { mapStackTraces } from '../loader/code/stack-traces.js';
 import { transformSettingsOf } from '../loader/config/transform-rules.js';
 import { isTransformerThread } from '../loader/transform/thread.js';
+import { nameOrder } from '../loader/runtime/record.js';
 import type { RunSettings } from '../protocol.js';
 import type { ProgramSettings } from '../register/handover.js';
 import { compileInProcesses } from '../register/processes.js';
@@ -57,8 +58,9 @@ export class WorkerState implements WorkerServices {
 
   constructor(settings: RunSettings) {
     const { root, cacheFolder, isDebugging } = settings;
-    const { missingExport, requireReadsThroughFs } = projectHabits(settings);
+    const { namespaceOrder, missingExport, requireReadsThroughFs } = projectHabits(settings);
     const old = settings.compat?.old?.resolution;
+    nameOrder.isAsWritten = namespaceOrder === 'as-written';
     this.settings = settings;
     this.host = new ModuleHost({
       root,

@@ -3,12 +3,13 @@ import type { OldRunner, RunSettings } from '../../protocol.js';
 import { OWN_HABITS, type Habits } from '../../store/habits.js';
 import { JEST_29, JEST_30 } from './jest.js';
 import { MOCHA } from './mocha.js';
-import { VITEST_2, VITEST_3, VITEST_4, VITEST_5 } from './vitest.js';
+import { VITEST, VITEST_2, VITEST_3, VITEST_4, VITEST_5 } from './vitest.js';
 
 export const HABITS: Record<OldRunner | 'store-run', Habits> = {
   'store-run': OWN_HABITS,
   'jest-29': JEST_29,
   'jest-30': JEST_30,
+  vitest: VITEST,
   'vitest-2': VITEST_2,
   'vitest-3': VITEST_3,
   'vitest-4': VITEST_4,

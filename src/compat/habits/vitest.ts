@@ -14,7 +14,10 @@ export const VITEST_4: Habits = {
   skipOverrulesMarks: false,
   emptyTable: 'no-tests',
   titlesSpreadMixedRows: true,
-  titleValues: 'truncated',
+  titleValues: 'quoted',
+  columnNamesLoseSpaces: true,
+  namelessFunctionTitle: '<anonymous>',
+  testWithoutBody: 'todo',
   concurrentTestsOverlap: 'if-adjacent',
 
   concurrentTestsRunEachHooks: true,
@@ -24,6 +27,7 @@ export const VITEST_4: Habits = {
   countsCurrentRetry: false,
   afterHooksRun: 'in-reverse',
   hooksReturnCleanups: true,
+  hooksGetSuite: 'after-context',
   hookTimeout: 'twice-the-default',
   limitIsSetBy: 'argument',
   movesClockWith: 'vi.advanceTimersByTimeAsync',
@@ -40,20 +44,31 @@ export const VITEST_4: Habits = {
   verdicts: 'library',
   errorsAreEqualBy: 'properties',
   toThrowComparesClass: true,
+  emptyMessageMatches: 'empty-message',
+  alwaysComparesIterables: false,
+  pollHasDeadline: false,
 
   snapshotFormat: 'vitest',
   acceptsOldSnapshotSyntax: true,
   inlineSnapshotsAreNumbered: true,
+  fileSnapshotsAreNumbered: true,
+  fileSnapshotsAreAsync: true,
+  keysDropEmptyTitles: true,
   snapshotsKeepCarriageReturns: false,
 
   classMocksKeepPrototype: false,
+  arrowMocksConstruct: false,
   emptyImplementation: 'calls-original',
   mockName: 'vi.fn()',
   namesSpiesAfterMethods: true,
+  namesMocksAfterFunctions: false,
   resetMock: 'uses-first-implementation',
   restoreResetsMocks: false,
   secondSpyClearsCalls: false,
+  automockEmptiesGetters: true,
   fakesTimerModules: false,
+  pollMovesClock: true,
+  secondFakingStartsAnew: true,
 
   missingExport: 'undefined',
   requireReadsThroughFs: true,
@@ -64,20 +79,47 @@ export const VITEST_4: Habits = {
   globalNames: GLOBAL_NAMES,
   beforeEachTest: [],
   serializerModules: 'last-wins',
+  doneCallback: 'refused',
+  emptySuite: 'error',
+  processExit: 'throws',
+  nameLeftOutOfMock: 'error',
+  mocksReachRequire: false,
+  nestedMockCall: 'hoisted',
+  namespaceOrder: 'as-written',
+  obsoleteSnapshotInCi: 'error',
   dom: VITEST_4_DOM,
 };
 
 export const VITEST_5: Habits = {
   ...VITEST_4,
+  titleValues: 'bare',
   unawaitedAssertion: 'fails',
+  emptyMessageMatches: 'any-error',
+  alwaysComparesIterables: true,
+  pollHasDeadline: true,
   classMocksKeepPrototype: true,
   beforeEachTest: ['clearMocks'],
+  nestedMockCall: 'error',
   dom: VITEST_5_DOM,
 };
 
+/** For a project that does not say its version. It allows what the later ones have begun to refuse. */
+export const VITEST: Habits = { ...VITEST_4, arrowMocksConstruct: true, obsoleteSnapshotInCi: 'warning' };
+
 export const VITEST_3: Habits = {
   ...VITEST_4,
+  titleValues: 'quoted-in-two-passes',
+  hooksGetSuite: 'first',
+  testWithoutBody: 'passes',
+  arrowMocksConstruct: true,
+  mockName: 'spy',
+  namesMocksAfterFunctions: true,
   restoreResetsMocks: true,
+  secondSpyClearsCalls: true,
+  automockEmptiesGetters: false,
+  pollMovesClock: false,
+  secondFakingStartsAnew: false,
+  obsoleteSnapshotInCi: 'warning',
   dom: VITEST_3_DOM,
 };
 
@@ -85,5 +127,4 @@ export const VITEST_2: Habits = {
   ...VITEST_3,
   errorsAreEqualBy: 'message',
   resetMock: 'returns-undefined',
-  secondSpyClearsCalls: true,
 };

@@ -39,6 +39,8 @@ export interface ModuleShape {
   forwards: { name: string; request: number; imported: string | null }[];
   /** The requests of `export *`. */
   stars: number[];
+  /** The names of `locals` and `forwards` in the order of the source. It is empty for a package. */
+  writtenOrder: string[];
   isAsync: boolean;
   usesCommonJs: boolean;
   /** Whether the module only declares things and re-exports nothing, so that it need not run until it is read. */

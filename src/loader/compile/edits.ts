@@ -9,11 +9,16 @@ const MAX_SEARCHES = 50;
 export class Edits {
   readonly #source: string;
   readonly #edits: { start: number; end: number; text: string }[] = [];
+  readonly #moves: { start: number; end: number; before: string; after: string }[] = [];
   #searches = 0;
   #words: Set<string> | undefined;
 
   constructor(source: string) {
     this.#source = source;
+  }
+
+  get source(): string {
+    return this.#source;
   }
 
   /** `text` must hold no line break. Edits at one offset apply in the order that they were made. */
@@ -29,6 +34,25 @@ export class Edits {
     this.#edits.unshift({ start: 0, end: 0, text });
   }
 
+  /** Takes a piece out, with the edits inside it, and puts it on a line after the last. An empty statement stays. */
+  moveToEnd(start: number, end: number, before: string, after: string): void {
+    this.#moves.push({ start, end, before, after });
+  }
+
+  #takeMoved(): string {
+    let tail = '';
+    for (const { start, end, before, after } of this.#moves.splice(0)) {
+      const piece = new Edits(this.#source.slice(start, end));
+      for (const edit of this.#edits.splice(0)) {
+        if (edit.start < start || edit.end > end || edit.start === end) this.#edits.push(edit);
+        else piece.replace(edit.start - start, edit.end - start, edit.text);
+      }
+      this.replace(start, end, ';');
+      tail += `\n${before}${piece.apply().text}${after}`;
+    }
+    return tail;
+  }
+
   /** Returns a variable name that does not occur in the source. Bundlers and minifiers generate names like ours too. */
   freeName(wanted: string): string {
     if (++this.#searches > MAX_SEARCHES) this.#words ??= new Set(this.#source.match(/[\w$]+/g));
@@ -37,6 +61,7 @@ export class Edits {
   }
 
   apply(): { text: string; shifts: Shift[] } {
+    const tail = this.#takeMoved();
     const source = this.#source;
     const shifts: Shift[] = [];
     let output = '';
@@ -61,7 +86,7 @@ export class Edits {
       else if (text.length > length) shifts.push([line, start - lineStart, length, text.length - length]);
       copied = end;
     }
-    return { text: output + source.slice(copied), shifts };
+    return { text: output + source.slice(copied) + tail, shifts };
   }
 }
 

@@ -1,6 +1,7 @@
 // Moves the calls that mock a module ahead of the imports. Each stays on its line, inside a function that is called first.
 import type { AnyNode, Program } from 'acorn';
 import type { Edits } from './edits.js';
+import { hoistNested } from './hoist-nested.js';
 import { boundNames } from './references.js';
 
 interface Mocker {
@@ -91,7 +92,9 @@ export function hoistMocks(
   mayAwait: boolean,
   preludeFor: (name: string, variable: string) => string = () => '',
 ): Hoisting | undefined {
-  const hoisting: Hoisting = { calls: '', isAsync: false, namingImports: new Set() };
+  const isVi = (name: string): boolean => MOCKERS.get(lookUp(name) ?? '') === VI;
+  const { calls, namingImports } = mayAwait ? hoistNested(program, edits, isVi) : { calls: [], namingImports: [] };
+  const hoisting: Hoisting = { calls: '', isAsync: calls.length > 0, namingImports: new Set(namingImports) };
   program.body.forEach((statement, index) => {
     const [declarator, other] = statement.type === 'VariableDeclaration' ? statement.declarations : [];
     const expression =
@@ -114,8 +117,9 @@ export function hoistMocks(
     }
     const [first] = expression!.type === 'CallExpression' ? expression!.arguments : [];
     if (first?.type === 'ImportExpression') hoisting.namingImports.add(first.start);
-    hoisting.calls += `${isAwaited ? 'await ' : ''}${name}();`;
+    calls.push([statement.start, `${isAwaited ? 'await ' : ''}${name}();`]);
     hoisting.isAsync ||= mayAwait && MOCKERS.get(mocker.name)!.mayAwait;
   });
-  return hoisting.calls ? hoisting : undefined;
+  for (const [, code] of calls.sort(([one], [other]) => one - other)) hoisting.calls += code;
+  return hoisting.calls || hoisting.namingImports.size > 0 ? hoisting : undefined;
 }

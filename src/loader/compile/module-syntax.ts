@@ -17,7 +17,7 @@ export interface ImportBinding {
   imported: string | null;
 }
 
-export interface ModuleSyntax extends Pick<ModuleShape, 'forwards' | 'stars'> {
+export interface ModuleSyntax extends Pick<ModuleShape, 'forwards' | 'stars' | 'writtenOrder'> {
   statements: ImportStatement[];
   bindings: Map<string, ImportBinding>;
   /** The SWC helpers that the code calls, by local name. */
@@ -80,6 +80,7 @@ export function readModuleSyntax(program: Program, code: string, edits: Edits, i
     exported: [],
     forwards: [],
     stars: [],
+    writtenOrder: [],
     prelude: '',
   };
   let followsCode = false;
@@ -87,6 +88,7 @@ export function readModuleSyntax(program: Program, code: string, edits: Edits, i
     syntax.statements.push({ node, specifier: String(source.value), followsCode }) - 1;
 
   for (const node of program.body) {
+    const [exportCount, forwardCount] = [syntax.exported.length, syntax.forwards.length];
     if (node.type === 'ImportDeclaration' && isTranspiled && nameOf(node.source).startsWith(HELPER_PREFIX)) {
       syntax.helpers.set(node.specifiers[0]!.local.name, nameOf(node.source).slice(HELPER_PREFIX.length));
       edits.replace(node.start, node.end, ';');
@@ -121,6 +123,8 @@ export function readModuleSyntax(program: Program, code: string, edits: Edits, i
       for (const { exported, local } of node.specifiers)
         syntax.exported.push({ name: nameOf(exported), variable: nameOf(local) });
     }
+    for (const { name } of [...syntax.exported.slice(exportCount), ...syntax.forwards.slice(forwardCount)])
+      syntax.writtenOrder.push(name);
     followsCode ||= doesSomething(node);
   }
 

@@ -120,9 +120,10 @@ export function rewriteModule(
   const hasExports = exported.length + forwards.length + stars.length > 0;
   const assignsExports = mayBeCommonJs && !options.isModule && !hasExports && (uses('module') || uses('exports'));
   const isScript = assignsExports && !usage.hasTopLevelAwait;
-  const hoisting =
+  const mockCalls =
     options.isInPackage || isScript ? undefined : hoistMocks(program, edits, (name) => mockerNamed(syntax, name), true);
-  rewriteImportKeywords(usage, edits, runtime, hoisting);
+  rewriteImportKeywords(usage, edits, runtime, mockCalls);
+  const hoisting = mockCalls?.calls ? mockCalls : undefined;
   finishAsserts?.();
   if (isScript) {
     statements.forEach(({ node, specifier }, index) =>
@@ -211,6 +212,7 @@ export function rewriteModule(
       locals: exported.map((local) => ({ ...local, isLive: usage.assignedInFunctions.has(local.variable) })),
       forwards,
       stars,
+      writtenOrder: options.isInPackage ? [] : syntax.writtenOrder,
       isAsync,
       usesCommonJs,
       isInert:

@@ -229,7 +229,13 @@ export class EsModule extends ModuleRecord implements Exporter {
       imported === null
         ? viewFor(settings, from, undefined, true)
         : (holder ??= from.namespaceFor(settings.compile.dialect, [imported]))[imported];
-    this.#define(this.#namespace!, name, get);
+    // As under Vitest, a name that a mock left out is no error where it is only passed on.
+    const mayLack = imported !== null && from instanceof ForeignModule && from.refusesMissingNames;
+    this.#define(
+      this.#namespace!,
+      name,
+      mayLack ? () => (imported in (from.exports as object) ? get() : undefined) : get,
+    );
   }
 
   #defineExport(name: string, entry: Export | Forward): void {
@@ -252,7 +258,7 @@ export class EsModule extends ModuleRecord implements Exporter {
     const imported = this.#isWhole
       ? undefined
       : (setPrototypeOf(getOwnPropertyDescriptors(namespace), null) as PropertyDescriptorMap);
-    // Names are listed in the order that they were defined, which has to be alphabetical.
+    // Names are listed in the order that they were defined, which has to be that of the table.
     if (this.#expectsNames || imported) for (const name in namespace) delete namespace[name];
     this.#isWhole = true;
     this.#expectsNames = false;

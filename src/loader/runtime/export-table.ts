@@ -2,12 +2,12 @@
 import { withOriginalMethods } from '../../support/originals.js';
 import type { ModuleShape } from '../compile/compiled.js';
 import { forwardsOf, isExporter, type Exporter, type Forward } from './forwarding.js';
-import type { ExportTable } from './record.js';
+import { nameOrder, type ExportTable } from './record.js';
 
 /** Each cached table is stored with the tables that it was built from, since a mock or an edit may replace those. */
 const known = new WeakMap<ModuleShape, { table: ExportTable; inputs: (ExportTable | undefined)[] }>();
 
-/** The module's own variables and these forwards, in alphabetical order. */
+/** The module's own variables and these forwards, in the order of a namespace's names. */
 export function listExports<Entry>(
   { shape, code }: Exporter,
   forwards: Forward[],
@@ -18,7 +18,12 @@ export function listExports<Entry>(
     ...forwards.map((forward) => ({ name: forward.name, entry: entryOf(forward) })),
   ];
   const listed = Object.create(null) as Record<string, number | Entry>;
-  for (const { name, entry } of entries.sort((one, other) => (one.name < other.name ? -1 : 1))) {
+  if (nameOrder.isAsWritten && !code.settings.compile.isInPackage) {
+    // What `export *` adds comes last.
+    const places = new Map(shape.writtenOrder.map((name, index) => [name, index]));
+    entries.sort((one, other) => (places.get(one.name) ?? places.size) - (places.get(other.name) ?? places.size));
+  } else entries.sort((one, other) => (one.name < other.name ? -1 : 1));
+  for (const { name, entry } of entries) {
     if (name !== '__esModule' || code.settings.compile.dialect === 'node') listed[name] = entry;
   }
   return listed;

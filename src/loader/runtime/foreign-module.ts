@@ -3,7 +3,7 @@ import { isObject } from '../../support/values.js';
 import type { Dialect, FileSettings } from '../config/file-settings.js';
 import { notePartialExports } from './early-reads.js';
 import { createModuleObject } from './module-object.js';
-import { ModuleRecord, createNamespace, type Namespace } from './record.js';
+import { ModuleRecord, createNamespace, nameOrder, type Namespace } from './record.js';
 
 /** Sets `module.exports`. */
 export type Body = (record: ForeignModule) => Promise<unknown> | void;
@@ -38,6 +38,8 @@ function isTranspiled(exports: unknown): boolean {
 export class ForeignModule extends ModuleRecord {
   /** Whether the exports are laid out as a namespace already, with their own `default`. */
   readonly isNamespace: boolean;
+  /** Whether it is an error to read a name that the exports lack, `default` included. */
+  readonly refusesMissingNames: boolean = false;
   readonly #body: Body;
   readonly #module: NodeJS.Module;
   /** `import x from` gives `module.exports` in Node, and `exports.default` of a transpiled module elsewhere. */
@@ -106,6 +108,7 @@ export class ForeignModule extends ModuleRecord {
 
   #default(kind: Dialect): unknown {
     const { exports } = this;
+    if (this.refusesMissingNames) return (exports as Namespace).default;
     const mayHaveOwn = this.isNamespace || (kind !== 'node' && isTranspiled(exports));
     return mayHaveOwn && isObject(exports) && 'default' in exports ? exports.default : exports;
   }
@@ -131,7 +134,8 @@ export class ForeignModule extends ModuleRecord {
     const module = this.#module;
     const listsDefault = !this.isNamespace && !(kind === 'tsc' && isTranspiled(this.exports));
     if (listsDefault && !names.includes('default')) names.push('default');
-    for (const name of names.sort()) this.#define(namespace, kind, name);
+    for (const name of this.isNamespace && nameOrder.isAsWritten ? names : names.sort())
+      this.#define(namespace, kind, name);
     // Inherited, hidden and late properties, as of an exported class instance, are there to be read as well.
     const rest = new Proxy(Object.create(null) as object, {
       get: (_target, name) => {

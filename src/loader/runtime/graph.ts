@@ -199,7 +199,7 @@ export class ModuleGraph implements Evaluation {
     const isApart = this.#apart.serves(origin);
     if (isApart) this.#apart.noteUse(origin, resolution);
     if (!isApart && !this.mocks.isEmpty && !origin.bypassesMocks) {
-      const mock = this.mocks.find(specifier, origin, resolution);
+      const mock = this.mocks.find(specifier, origin, resolution, kind === 'require');
       if (mock) return mock;
       const standIn = this.mocks.fileByName(specifier, origin, resolution);
       if (standIn) return this.#request(standIn, { ...origin, bypassesMocks: true }, kind, created);

@@ -15,21 +15,38 @@ export interface Mock {
   isAsync: boolean;
   isEager?: boolean;
   skipsPackages?: boolean;
+  skipsRequire?: boolean;
+  refusesMissingNames?: boolean;
   /** Creates the mock's exports. An import made with the origin `inside` gets the original module. */
   create(inside: Origin): unknown;
 }
 
+/** Tools read these from any value, to find out what it is. */
+const MAY_BE_MISSING = /^(?:then|__esModule|toJSON|asymmetricMatch|nodeType|\$\$typeof|@@__\w+__@@|_isMockFunction)$/;
+
+function refusingMissingNames(exports: object, specifier: string): object {
+  return new Proxy(exports, {
+    get(target, name) {
+      if (name in target || typeof name === 'symbol' || MAY_BE_MISSING.test(name)) return Reflect.get(target, name);
+      throw new Error(
+        `No "${name}" export is defined on the "${specifier}" mock. Return it from the factory, or spread the real module into the result.`,
+      );
+    },
+  });
+}
+
 export class MockModule extends ForeignModule {
   readonly #isAsync: boolean;
+  override readonly refusesMissingNames: boolean;
 
-  constructor(id: string, { specifier, origin, isNamespace, isAsync, create }: Mock) {
+  constructor(id: string, { specifier, origin, isNamespace, isAsync, refusesMissingNames = false, create }: Mock) {
     const accept = (record: ForeignModule, exports: unknown): void => {
       if (isNamespace && !isObject(exports)) {
         throw new TypeError(
           `The factory for '${specifier}' must give an object of exports, such as { default: … }, not ${inspect(exports)}.`,
         );
       }
-      record.module.exports = exports;
+      record.module.exports = refusesMissingNames ? refusingMissingNames(exports as object, specifier) : exports;
     };
     const explain = (error: unknown): never => {
       if (error instanceof ReferenceError && error.message.includes('before initialization')) {
@@ -48,6 +65,7 @@ export class MockModule extends ForeignModule {
     };
     super(id, origin.record, body, isNamespace);
     this.#isAsync = isAsync;
+    this.refusesMissingNames = refusesMissingNames;
   }
 
   override get isAsync(): boolean {
@@ -105,10 +123,11 @@ export class Mocks {
     return [...this.#mocks.values(), ...this.#automaticMocks.values()];
   }
 
-  find(specifier: string, origin: Origin, resolution: Resolution): ModuleRecord | undefined {
+  find(specifier: string, origin: Origin, resolution: Resolution, isRequired = false): ModuleRecord | undefined {
     const key = keyOf(specifier, origin, resolution);
     const entry = this.#mocks.get(key) ?? (this.automatic && this.#automaticEntry(specifier, origin, resolution));
     if (!entry || (entry.mock.skipsPackages && origin.settings.compile.isInPackage)) return undefined;
+    if (isRequired && entry.mock.skipsRequire) return undefined;
     const record = (entry.record ??= new MockModule(key, entry.mock));
     if (record.status === 'linked' || record.isComplete || record.failure) return record;
     // The factory is still running. What it loads gets the original module, since waiting for the mock would deadlock.

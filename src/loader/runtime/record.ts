@@ -116,3 +116,6 @@ const TAG = { value: 'Module' };
 export function createNamespace(isLarge = false): Namespace {
   return defineProperty((isLarge ? create(null) : setPrototypeOf({}, null)) as Namespace, Symbol.toStringTag, TAG);
 }
+
+/** Namespaces list their names alphabetically, except under Vite. A worker serves one project, so this is set once. */
+export const nameOrder = { isAsWritten: false };

@@ -11,7 +11,7 @@ import { tests as registry } from '../../store/store.js';
 import { problemAt } from '../../support/stack.js';
 import { describeLeaks } from '../isolation/origins.js';
 import { queueEvent } from '../reporting/journal.js';
-import { Owner, ownerOfCaller } from '../reporting/owner.js';
+import { Owner, ownerOfCaller, runAs } from '../reporting/owner.js';
 import { Attempt } from './attempt.js';
 import { Closing } from './closing.js';
 import { withCompatAdvice } from './compat-advice.js';
@@ -62,6 +62,11 @@ export class FileRun implements FileSession {
 
   isCallerLasting(): boolean {
     return ownerOfCaller()?.isLasting === true;
+  }
+
+  bindToCaller<Result>(run: () => Result): () => Result {
+    const owner = ownerOfCaller();
+    return owner ? () => runAs(owner, run) : run;
   }
 
   afterImport(finish: () => Promise<void>): void {

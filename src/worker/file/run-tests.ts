@@ -116,7 +116,7 @@ export class TestRun {
 
   /** Runs a test with its retries, and returns whether it failed in the end. */
   async #runTest(test: Test, outcomes: Outcome[], blocker: Blocker | undefined): Promise<boolean> {
-    const { id, retries } = test.identity;
+    const { id, retries, runs = 1 } = test.identity;
     if (blocker) {
       const isFailure = 'failure' in blocker;
       if (isFailure) queueEvent({ type: 'failure', test: id, failure: blocker.failure });
@@ -139,7 +139,7 @@ export class TestRun {
         skipReason: attempt.skipReason,
       });
       outcomes.push(outcome);
-      const verdict = verdictOf(outcomes, retries, this.#settings.repeat);
+      const verdict = verdictOf(outcomes, retries, this.#settings.repeat * runs);
       if (verdict) return verdict.status === 'failed';
     }
     return false;

@@ -61,6 +61,7 @@ function toTest(entry: Registration, index: number, fileScope: Scope, settings: 
     tags: [...tags],
     meta: entry.options.meta === undefined ? meta : (parse(stringify(meta)) as Json),
     retries: retries ?? settings.retries,
+    runs: entry[DETAILS].runs,
     mark: todo ? 'todo' : skip ? 'skipped' : undefined,
     skipReason: typeof skip === 'string' && skip ? skip : undefined,
     fails: entry.options.fails || undefined,
