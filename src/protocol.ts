@@ -1,5 +1,5 @@
 // Every message between the runner, its workers and the reporters. All of them are plain data.
-import type { Failure, FileResult, ListedTest, Report, RunError, TestIdentity, TestResult, Warning } from './report.js';
+import type { Failure, FileResult, ListedTest, Report, RunError, TestIdentity, TestResult, Thresholds, Warning } from './report.js';
 
 // From the runner to a worker
 
@@ -75,6 +75,8 @@ export interface OldSettings {
   resolution?: OldResolution;
   /** The files in every `__mocks__` folder, by the specifier that each stands in for unasked. The plan fills it in. */
   namedMocks?: Record<string, string>;
+  /** Where the plan looks for them. */
+  mockSearch?: { folders: string[]; ignoredPatterns: string[] };
   automock?: boolean;
   /** Matches the paths of the modules that `automock` leaves as they are. */
   unmockedPatterns?: string[];
@@ -82,6 +84,8 @@ export interface OldSettings {
   globalHooks?: Record<'setup' | 'teardown', Record<string, object[]>>;
   /** Matches the paths of the modules that coverage leaves out. */
   uncoveredPatterns?: string[];
+  /** Jest's `coverageThreshold`, by absolute path or glob, where `coverage.thresholds` cannot say the same. */
+  thresholdGroups?: Record<string, Thresholds>;
 
   /** The first glob that matches a test file names its environment. */
   environmentByGlob?: [glob: string, environment: string][];

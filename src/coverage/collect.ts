@@ -66,8 +66,11 @@ function filterOf(
   const isIncluded = include ? picomatch(include) : isInside;
   const isScript = picomatch(SCRIPT_PATTERN.slice('**/'.length), { basename: true, dot: true });
   const reports = `${projectPath(root, folder)}/`;
+  const uncovered = projects.map(({ compat }) => compat?.old?.uncoveredPatterns?.map((one) => new RegExp(one)) ?? []);
+  const isUncovered = (file: string): boolean =>
+    uncovered.every((patterns) => patterns.some((one) => one.test(join(root, file).replaceAll(sep, '/'))));
   return (file) =>
-    !own.has(file) && !file.startsWith(reports) && isScript(file) && isIncluded(file) && !isExcluded(file);
+    !own.has(file) && !file.startsWith(reports) && isScript(file) && isIncluded(file) && !isExcluded(file) && !isUncovered(file);
 }
 
 /** Compiles a file as the worker that ran it did. Projects may differ in their transforms. */

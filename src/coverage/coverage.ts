@@ -14,6 +14,7 @@ import { messageOf } from '../support/usage-error.js';
 import { collectCoverage } from './collect.js';
 import { writeCoverageFiles } from './files.js';
 import { forShard, fromShards } from './shard-data.js';
+import { missedThresholds } from './threshold-groups.js';
 
 function totalsOf(summary: CoverageSummary): CoverageTotals {
   const pairs = METRICS.map((metric) => [metric, { covered: summary[metric].covered, total: summary[metric].total }]);
@@ -61,6 +62,10 @@ function withData(report: Report, data: FileCoverageData[], thresholds: Threshol
     if (percent < wanted)
       errors.push(runError('coverage', `The coverage of ${metric} is ${percent}%, below the threshold of ${wanted}%.`));
   }
+  // Our own thresholds replace the old config's.
+  const isJudged = Object.keys(thresholds).length === 0 && (report.shard?.total ?? 1) === 1;
+  const groups = project.projects.map(({ compat }) => compat?.old?.thresholdGroups).find(Boolean);
+  for (const message of isJudged ? missedThresholds(map, groups, project.root) : []) errors.push(runError('coverage', message));
   const warnings = [...report.warnings];
   const advice = 'no file to measure. Check "include" and "exclude".';
   if (files.length === 0 && Object.values(thresholds).some(Boolean))

@@ -12,6 +12,7 @@ import { isFile, projectPath } from '../support/paths.js';
 import { UsageError, messageOf } from '../support/usage-error.js';
 import { findByRules } from './discover-by-rules.js';
 import { findFiles, type Discovery } from './discover.js';
+import { withNamedMocks } from './named-mocks.js';
 
 export interface ProjectPlan {
   config: ResolvedProject;
@@ -85,7 +86,7 @@ function planOf(config: ResolvedProject, top: Place): ProjectPlan {
     maxConcurrency: options.maxConcurrency ?? 5,
     split: options.split ?? false,
     oneTestPerWorker: options.isolate === 'test',
-    compat,
+    compat: withNamedMocks(compat),
     environment: options.environment,
   };
   return { config, settings, globalSetup };

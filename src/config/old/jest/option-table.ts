@@ -23,9 +23,9 @@ function each(treatment: JestOption['treatment'], namesByKind: Partial<Record<Fl
 }
 
 const FOLLOWED = each('followed', {
-  switch: `automock clearMocks collectCoverage coverage injectGlobals passWithNoTests randomize resetMocks resetModules
+  switch: `automock clearMocks collectCoverage detectOpenHandles injectGlobals passWithNoTests randomize resetMocks resetModules
     restoreMocks runInBand runTestsByPath`,
-  number: 'bail maxConcurrency seed testTimeout',
+  number: 'maxConcurrency testTimeout',
   text: `collectCoverageFrom config coverageDirectory displayName globalSetup globalTeardown maxWorkers preset resolver
     rootDir setupTestFrameworkScriptFile testEnvironment testNamePattern testURL timers`,
   list: `coveragePathIgnorePatterns extensionsToTreatAsEsm ignoreProjects moduleDirectories moduleFileExtensions
@@ -36,10 +36,10 @@ const FOLLOWED = each('followed', {
 });
 
 const WITHOUT_EFFECT = each('no-effect', {
-  switch: `all cache ci color colors debug detectOpenHandles errorOnDeprecated expand forceExit json logHeapUsage
+  switch: `all cache ci color colors debug errorOnDeprecated expand forceExit json logHeapUsage
     mapCoverage noStackTrace notify showSeed silent skipFilter testLocationInResults useStderr verbose
     waitForUnhandledRejections watch watchAll watchman workerThreads`,
-  number: 'openHandlesTimeout slowTestThreshold testFailureExitCode workerGracefulExitTimeout',
+  number: 'bail seed openHandlesTimeout slowTestThreshold testFailureExitCode workerGracefulExitTimeout',
   text: `$schema cacheDirectory coverageProvider dependencyExtractor id name notifyMode prettierPath replname
     workerIdleMemoryLimit`,
   list: 'extraGlobals sandboxInjectedGlobals watchPathIgnorePatterns watchPlugins',

@@ -71,6 +71,7 @@ export function projectOf(reading: Reading, loaded: LoadedConfig, top: LoadedCon
         extensionsToTreatAsEsm: config.extensionsToTreatAsEsm ?? [],
       },
       esmEndings: config.extensionsToTreatAsEsm,
+      mockSearch: { folders: files.folders, ignoredPatterns: regexesFrom(rootDir, config.modulePathIgnorePatterns) },
       automock: Boolean(config.automock),
       unmockedPatterns: regexesFrom(rootDir, config.unmockedModulePathPatterns),
       uncoveredPatterns: regexesFrom(rootDir, config.coveragePathIgnorePatterns),
