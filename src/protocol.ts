@@ -1,5 +1,15 @@
 // Every message between the runner, its workers and the reporters. All of them are plain data.
-import type { Failure, FileResult, ListedTest, Report, RunError, TestIdentity, TestResult, Thresholds, Warning } from './report.js';
+import type {
+  Failure,
+  FileResult,
+  ListedTest,
+  Report,
+  RunError,
+  TestIdentity,
+  TestResult,
+  Thresholds,
+  Warning,
+} from './report.js';
 
 // From the runner to a worker
 
@@ -78,6 +88,8 @@ export interface OldSettings {
   /** Where the plan looks for them. */
   mockSearch?: { folders: string[]; ignoredPatterns: string[] };
   automock?: boolean;
+  /** Whether a test file has to declare a test. */
+  refusesEmptyFiles?: boolean;
   /** Matches the paths of the modules that `automock` leaves as they are. */
   unmockedPatterns?: string[];
   /** Which modules of `globalSetup` are Jest's, and what their functions are called with. */

@@ -70,7 +70,12 @@ function filterOf(
   const isUncovered = (file: string): boolean =>
     uncovered.every((patterns) => patterns.some((one) => one.test(join(root, file).replaceAll(sep, '/'))));
   return (file) =>
-    !own.has(file) && !file.startsWith(reports) && isScript(file) && isIncluded(file) && !isExcluded(file) && !isUncovered(file);
+    !own.has(file) &&
+    !file.startsWith(reports) &&
+    isScript(file) &&
+    isIncluded(file) &&
+    !isExcluded(file) &&
+    !isUncovered(file);
 }
 
 /** Compiles a file as the worker that ran it did. Projects may differ in their transforms. */

@@ -65,7 +65,8 @@ function withData(report: Report, data: FileCoverageData[], thresholds: Threshol
   // Our own thresholds replace the old config's.
   const isJudged = Object.keys(thresholds).length === 0 && (report.shard?.total ?? 1) === 1;
   const groups = project.projects.map(({ compat }) => compat?.old?.thresholdGroups).find(Boolean);
-  for (const message of isJudged ? missedThresholds(map, groups, project.root) : []) errors.push(runError('coverage', message));
+  for (const message of isJudged ? missedThresholds(map, groups, project.root) : [])
+    errors.push(runError('coverage', message));
   const warnings = [...report.warnings];
   const advice = 'no file to measure. Check "include" and "exclude".';
   if (files.length === 0 && Object.values(thresholds).some(Boolean))

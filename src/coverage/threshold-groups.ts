@@ -16,7 +16,9 @@ function shortfalls(map: CoverageMap, paths: string[], thresholds: Thresholds, p
     const [percent, uncovered] = [percentOf(summary[metric]), summary[metric].total - summary[metric].covered];
     if (wanted < 0 && uncovered > -wanted)
       return [`The number of uncovered ${metric}${place} is ${uncovered}, above the threshold of ${-wanted}.`];
-    return percent < wanted ? [`The coverage of ${metric}${place} is ${percent}%, below the threshold of ${wanted}%.`] : [];
+    return percent < wanted
+      ? [`The coverage of ${metric}${place} is ${percent}%, below the threshold of ${wanted}%.`]
+      : [];
   });
 }
 

@@ -22,7 +22,9 @@ export function withNamedMocks(compat: CompatSettings | undefined): CompatSettin
   const { mockSearch, resolution } = compat?.old ?? {};
   if (!compat || !mockSearch) return compat;
   const ignored = mockSearch.ignoredPatterns.map((pattern) => new RegExp(pattern));
-  const files = mockSearch.folders.flatMap((folder) => collectFiles(folder, folder.split(sep).includes('__mocks__'), []));
+  const files = mockSearch.folders.flatMap((folder) =>
+    collectFiles(folder, folder.split(sep).includes('__mocks__'), []),
+  );
   const entries = files
     // Of two mocks with one name, the one nearest to the top wins.
     .sort((one, other) => other.split(sep).length - one.split(sep).length || (one < other ? -1 : 1))
@@ -31,6 +33,8 @@ export function withNamedMocks(compat: CompatSettings | undefined): CompatSettin
       if (!resolution?.endings.includes(ending) || ignored.some((pattern) => pattern.test(path))) return [];
       return [[path.slice(path.indexOf('/__mocks__/') + '/__mocks__/'.length, -ending.length), file] as const];
     });
-  const ofFolders = entries.filter(([name]) => name.endsWith('/index')).map(([name, file]) => [name.slice(0, -'/index'.length), file]);
+  const ofFolders = entries
+    .filter(([name]) => name.endsWith('/index'))
+    .map(([name, file]) => [name.slice(0, -'/index'.length), file]);
   return { ...compat, old: { ...compat.old, namedMocks: Object.fromEntries([...ofFolders, ...entries]) } };
 }

@@ -5,7 +5,7 @@ import { ModuleHost } from '../collect/module-host.js';
 import { projectHabits } from '../compat/habits/table.js';
 import { ANY_PATH } from '../loader/code/code-store.js';
 import { mapStackTraces } from '../loader/code/stack-traces.js';
-import { transformSettingsOf } from '../loader/config/transform-rules.js';
+import { runsEsModules, transformSettingsOf } from '../loader/config/transform-rules.js';
 import { isTransformerThread } from '../loader/transform/thread.js';
 import { nameOrder } from '../loader/runtime/record.js';
 import type { RunSettings } from '../protocol.js';
@@ -15,7 +15,6 @@ import { compileInThreads } from '../register/threads.js';
 import { hosting } from '../store/host.js';
 import { readText } from '../support/files.js';
 import { nativeRequire, ownModule } from '../support/library.js';
-import { flagsOf, switchOf } from '../support/node-flags.js';
 import { rememberFileBinding } from '../support/originals.js';
 import { isInPackage, pathOfFrame, realPathIn } from '../support/paths.js';
 import { withPropertiesOf } from '../support/values.js';
@@ -69,7 +68,7 @@ export class WorkerState implements WorkerServices {
       resolve: {
         aliases: settings.aliases,
         old,
-        importsAsRequire: old && !switchOf(flagsOf(process), 'experimental-vm-modules'),
+        importsAsRequire: old && !runsEsModules(settings),
       },
       ...(settings.compat?.old?.vite &&
         ownModule<typeof import('./vite.js')>('compat-vite').loaderOptionsFor(

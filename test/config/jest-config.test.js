@@ -103,7 +103,9 @@ test('a function with a preset of ts-jest gives projects, set-up in order, and g
     });`,
     'packages/README.md': '',
     'packages/auto/package.json': { jest: { automock: true, unmockedModulePathPatterns: ['kept'] } },
-    ...Object.fromEntries(['sum', 'kept', 'real'].map((name) => [`packages/auto/${name}.js`, 'exports.one = () => 1;'])),
+    ...Object.fromEntries(
+      ['sum', 'kept', 'real'].map((name) => [`packages/auto/${name}.js`, 'exports.one = () => 1;']),
+    ),
     'packages/auto/a.test.js': `
       jest.unmock('./real');
       it('auto', () => {

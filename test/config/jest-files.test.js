@@ -4,28 +4,62 @@ import assert from 'node:assert/strict';
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { test } from 'node:test';
+import { pathToFileURL } from 'node:url';
+import { buildSync } from 'esbuild';
 import picomatch from 'picomatch';
-import { project } from '../support/project.js';
+import { CHECKOUT, project } from '../support/project.js';
+import { createRandom } from '../support/random.js';
 
-const { JEST_BIN, CASES = 30, SEED = 1 } = process.env;
+const { JEST_BIN, CASES = 100, SEED = 1 } = process.env;
 const version = JEST_BIN ? JSON.parse(readFileSync(join(JEST_BIN, '../../package.json'))).version : '29.0.0';
 
-const FOLDERS = ['', 'src/', 'src/__tests__/', '.tools/', '_old/', 'dist/', 'test/', 'src/(shop)/', 'src/node_modules/x/', 'src/__mocks__/'];
-const NAMES = ['a.test.js', 'b.spec.tsx', 'test.js', 'c.js', '.d.test.ts', 'e.test.mjs', 'f.check.js', 'g.test.d.ts', '_h.test.js'];
-const GLOBS = ['**/*.test.js', '**/__tests__/**', '<rootDir>/src/**/*.+(js|tsx)', '!**/dist/**', '!**/_*', '**/?(*.)(spec|test).*', 'src/*.js', '**/dist/a.*', '!<rootDir>/src/**', '<rootDir>/*.{js,ts}'];
+const FOLDERS = [
+  '',
+  'src/',
+  'src/__tests__/',
+  '.tools/',
+  '_old/',
+  'dist/',
+  'test/',
+  'src/(shop)/',
+  'src/node_modules/x/',
+  'src/__mocks__/',
+];
+const NAMES = [
+  'a.test.js',
+  'b.spec.tsx',
+  'test.js',
+  'c.js',
+  '.d.test.ts',
+  'e.test.mjs',
+  'f.check.js',
+  'g.test.d.ts',
+  '_h.test.js',
+];
+const GLOBS = [
+  '**/*.test.js',
+  '**/__tests__/**',
+  '<rootDir>/src/**/*.+(js|tsx)',
+  '!**/dist/**',
+  '!**/_*',
+  '**/?(*.)(spec|test).*',
+  'src/*.js',
+  '**/dist/a.*',
+  '!<rootDir>/src/**',
+  '<rootDir>/*.{js,ts}',
+];
 const DEFAULT_GLOBS = ['**/__tests__/**/*.[jt]s?(x)', '**/?(*.)+(spec|test).[tj]s?(x)'];
 const PATTERNS = ['/dist/', '<rootDir>/test/', '\\.check\\.', 'spec\\.tsx?$', '/\\.', '__tests__/.*\\.js$'];
 const FILES = FOLDERS.flatMap((folder) => NAMES.map((name) => folder + name));
 
-let state = Number(SEED);
-const random = () => (state = (state * 48271) % 2147483647) / 2147483647;
-const some = (list, most) => Array.from({ length: 1 + random() * most }, () => list[Math.floor(random() * list.length)]);
-const maybe = (key, value) => (random() < 0.4 ? { [key]: value } : {});
+const { below, pick } = createRandom(Number(SEED));
+const some = (list, most) => Array.from({ length: 1 + below(most) }, () => pick(list));
+const maybe = (key, value) => (below(5) < 2 ? { [key]: value } : {});
 
-function randomConfig(index) {
+function randomConfig() {
   return {
-    displayName: `p${index}`,
-    ...(random() < 0.6 ? { testMatch: some(GLOBS, 4) } : maybe('testRegex', some(PATTERNS, 2))),
+    transform: {},
+    ...(below(5) < 3 ? { testMatch: some(GLOBS, 4) } : maybe('testRegex', some(PATTERNS, 2))),
     ...maybe('roots', some(['src', '<rootDir>/test', '<rootDir>', './.tools'], 2)),
     ...maybe('testPathIgnorePatterns', some(PATTERNS, 2)),
     ...maybe('modulePathIgnorePatterns', some(PATTERNS, 1)),
@@ -33,10 +67,15 @@ function randomConfig(index) {
   };
 }
 
-function byTheRules({ root }, config) {
-  const { testMatch = DEFAULT_GLOBS, testRegex, roots = ['.'], moduleFileExtensions = ['js', 'mjs', 'ts', 'tsx'] } = config;
+function byTheRules({ root }, config, patterns) {
+  const {
+    testMatch = DEFAULT_GLOBS,
+    testRegex,
+    roots = ['.'],
+    moduleFileExtensions = ['js', 'mjs', 'ts', 'tsx', 'json'],
+  } = config;
   const ignored = ['/node_modules/', config.testPathIgnorePatterns ?? [], config.modulePathIgnorePatterns ?? []].flat();
-  return FILES.filter((file) => {
+  return [...FILES, 'package.json'].filter((file) => {
     const path = `${root}/${file}`;
     let isKept = testMatch.every((glob) => glob.startsWith('!'));
     for (const glob of testMatch)
@@ -44,6 +83,7 @@ function byTheRules({ root }, config) {
         isKept = !glob.startsWith('!');
     return (
       (testRegex ? testRegex.some((pattern) => new RegExp(pattern).test(path)) : isKept) &&
+      new RegExp(patterns.join('|'), 'i').test(path) &&
       roots.some((folder) => path.startsWith(`${join(root, folder.replace('<rootDir>', ''))}/`)) &&
       moduleFileExtensions.includes(file.split('.').at(-1)) &&
       !ignored.some((pattern) => new RegExp(pattern.replace('<rootDir>', root)).test(path))
@@ -51,23 +91,38 @@ function byTheRules({ root }, config) {
   });
 }
 
-async function byJest(subject, config) {
-  const { stdout } = await subject.node([JEST_BIN, '--listTests', '--json', '--config', JSON.stringify(config)]);
+async function byJest(subject, args) {
+  const { stdout } = await subject.node([JEST_BIN, ...args, '--listTests', '--json']);
   return JSON.parse(stdout).map((path) => path.slice(subject.root.length + 1));
 }
 
-test('the test files are those that Jest would list', async () => {
-  const projects = Array.from({ length: Number(CASES) }, (_, index) => randomConfig(index));
-  const subject = project({
-    'package.json': { scripts: { test: 'jest' }, devDependencies: { jest: version }, jest: { projects } },
-    ...Object.fromEntries(FILES.map((file) => [file, ''])),
+/** The reader and the search on their own, since a run for each config would take long. */
+async function loadSearch() {
+  const subject = project({}).link('picomatch', 'fast-glob');
+  const contents = `export { read } from './config/old/jest/read.js'; export { findByRules } from './plan/discover-by-rules.js';`;
+  buildSync({
+    stdin: { contents, resolveDir: join(CHECKOUT, 'src') },
+    bundle: true,
+    platform: 'node',
+    format: 'esm',
+    packages: 'external',
+    define: { BUILD_ID: '""' },
+    outfile: subject.path('search.js'),
   });
-  const { stdout, stderr } = await subject.run(['list', '--compat', '--files']);
-  assert.ok(stdout, stderr);
-  for (const config of projects) {
-    const prefix = `[${config.displayName}] `;
-    const ours = stdout.split('\n').flatMap((line) => (line.startsWith(prefix) ? line.slice(prefix.length) : []));
-    const theirs = JEST_BIN ? await byJest(subject, config) : byTheRules(subject, config);
-    assert.deepEqual(ours.sort(), theirs.sort(), JSON.stringify(config));
+  return import(pathToFileURL(subject.path('search.js')));
+}
+
+test('the test files are those that Jest would list', async () => {
+  const { read, findByRules } = await loadSearch();
+  const subject = project({ 'package.json': {}, ...Object.fromEntries(FILES.map((file) => [file, ''])) });
+  const { root } = subject;
+  for (let count = 0; count < Number(CASES); count++) {
+    const config = randomConfig();
+    const patterns = below(4) === 0 ? some(['SRC', 'a.test', '_old/', 'tsx$'], 2) : [];
+    const args = [...patterns, '--config', JSON.stringify(config)];
+    const { projects } = await read({ root, major: parseInt(version), args, env: {}, dependOn() {} });
+    const { files } = findByRules(root, [projects[0].files], { exclude: [] });
+    const theirs = JEST_BIN ? await byJest(subject, args) : byTheRules(subject, config, patterns);
+    assert.deepEqual(files.sort(), theirs.sort(), args.join(' '));
   }
 });

@@ -24,6 +24,11 @@ export interface FileTransform extends TransformRule {
   staysModule: boolean;
 }
 
+/** Jest runs ES modules only under this flag. Every worker is started with it, so `execArgv` does not tell. */
+export function runsEsModules({ env, nodeOptions }: Pick<RunSettings, 'env' | 'nodeOptions'>): boolean {
+  return [...nodeOptions, env.NODE_OPTIONS ?? process.env.NODE_OPTIONS].join().includes('--experimental-vm-modules');
+}
+
 export function transformSettingsOf({
   compat,
   env,
@@ -32,13 +37,10 @@ export function transformSettingsOf({
 }: Pick<RunSettings, 'compat' | 'env' | 'nodeOptions' | 'projectRoot'>): TransformSettings | undefined {
   const { transforms, untransformedPatterns, esmEndings, transformerConfig, rootDir } = compat?.old ?? {};
   if (!transforms?.length) return undefined;
-  // Jest runs ES modules only under this flag, whatever its config says.
-  const flags = [...nodeOptions, ...process.execArgv, env.NODE_OPTIONS ?? process.env.NODE_OPTIONS];
-  const runsEsModules = flags.join().includes('--experimental-vm-modules');
   return {
     transforms,
     untransformedPatterns,
-    esmEndings: runsEsModules ? (esmEndings ?? []) : undefined,
+    esmEndings: runsEsModules({ env, nodeOptions }) ? (esmEndings ?? []) : undefined,
     config: { ...transformerConfig, cwd: projectRoot, rootDir: rootDir ?? projectRoot },
     env: { NODE_ENV: 'test', ...process.env, ...env, JEST_WORKER_ID: '1' },
   };

@@ -63,7 +63,7 @@ export function findConfig(reading: Reading, path: string): string | undefined {
   return undefined;
 }
 
-async function evaluate(reading: Reading, path: string): Promise<JestConfig> {
+export async function evaluate(reading: Reading, path: string): Promise<JestConfig> {
   const { request, major } = reading;
   request.dependOn(path);
   if (path.endsWith('.json')) return readJson(path);

@@ -6,15 +6,10 @@ import { moduleFrom, moduleOf, pathFrom, regexesFrom, withRootDir } from './root
 import { testFileRulesOf } from './test-files.js';
 import type { JestConfig, LoadedConfig, Reading } from './types.js';
 
-function fakeTimersOf(reading: Reading, { config, source }: LoadedConfig): OldSettings['fakeTimers'] {
-  const { timers = 'real', fakeTimers } = config;
-  if (fakeTimers?.legacyFakeTimers || timers === 'legacy' || (timers === 'fake' && reading.major < 27))
-    reading.warnings.push(
-      `Legacy fake timers (in ${source}) are not supported, so the modern ones are used, which also fake Date. ` +
-        'Remove "legacyFakeTimers", and use "doNotFake" for what has to stay real.',
-    );
-  const { legacyFakeTimers: _legacy, ...options } = fakeTimers ?? {};
-  return timers === 'real' ? fakeTimers && options : { ...options, enableGlobally: true };
+/** A worker refuses the legacy timers in each file that turns them on. */
+function fakeTimersOf({ major }: Reading, { timers = 'real', fakeTimers }: JestConfig): OldSettings['fakeTimers'] {
+  if (timers === 'real') return fakeTimers;
+  return { enableGlobally: true, legacyFakeTimers: timers === 'legacy' || (timers === 'fake' && major < 27) };
 }
 
 function transformsOf({ transform, globals }: JestConfig, rootDir: string): OldSettings['transforms'] {
@@ -54,7 +49,7 @@ export function projectOf(reading: Reading, loaded: LoadedConfig, top: LoadedCon
       beforeEachTest: (['resetModules', 'clearMocks', 'resetMocks', 'restoreMocks'] as const).filter(
         (key) => config[key],
       ),
-      fakeTimers: fakeTimersOf(reading, loaded),
+      fakeTimers: fakeTimersOf(reading, loaded.config),
       snapshotSerializers: modules(config.snapshotSerializers),
       snapshotFormat: {
         ...reading.defaults.snapshotFormat,
@@ -72,6 +67,7 @@ export function projectOf(reading: Reading, loaded: LoadedConfig, top: LoadedCon
       },
       esmEndings: config.extensionsToTreatAsEsm,
       mockSearch: { folders: files.folders, ignoredPatterns: regexesFrom(rootDir, config.modulePathIgnorePatterns) },
+      refusesEmptyFiles: true,
       automock: Boolean(config.automock),
       unmockedPatterns: regexesFrom(rootDir, config.unmockedModulePathPatterns),
       uncoveredPatterns: regexesFrom(rootDir, config.coveragePathIgnorePatterns),

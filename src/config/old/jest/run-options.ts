@@ -10,7 +10,8 @@ import type { LoadedConfig, Reading } from './types.js';
 /** Nothing if the thresholds are percentages for all files, which is what our own key takes. */
 export function thresholdGroupsOf({ request }: Reading, { config }: LoadedConfig): OldSettings['thresholdGroups'] {
   const groups = Object.entries(config.coverageThreshold ?? {});
-  if (groups.every(([group, limits]) => group === 'global' && Object.values(limits).every((limit) => limit >= 0))) return undefined;
+  if (groups.every(([group, limits]) => group === 'global' && Object.values(limits).every((limit) => limit >= 0)))
+    return undefined;
   const pathOf = (group: string): string => resolve(request.root, group) + (/[\\/]$/.test(group) ? sep : '');
   return Object.fromEntries(groups.map(([group, limits]) => [group === 'global' ? group : pathOf(group), limits]));
 }
