@@ -102,7 +102,8 @@ export async function followOldSettings(file: FileSession, dom: DomRequest | und
     Object.keys(GLOBALS).filter((name) => name !== 'jest'),
   );
   const { fakeTimers, snapshotSerializers = [] } = settings.compat?.old ?? {};
-  const isReversed = projectHabits(settings).serializerModules === 'first-wins';
+  if (settings.compat?.old?.vite) process.env.SSR = 'document' in globalThis ? '' : '1';
+const isReversed = projectHabits(settings).serializerModules === 'first-wins';
   for (const path of isReversed ? snapshotSerializers.toReversed() : snapshotSerializers) {
     const exports = (await modules.original(path).import()) as Record<string, unknown>;
     const serializer = [exports.default, exports].find((one) => isObject(one) && typeof one.test === 'function');

@@ -20,5 +20,5 @@ export interface ResolvedProject {
   /** Set under --compat. */
   compat?: CompatSettings;
   /** What it takes from an old runner's config, beside the options. `files` is missing if `include` replaces it. */
-  old?: { files?: TestFileRules[]; aliases: Alias[]; addsOwnTests: boolean };
+  old?: { files?: TestFileRules[]; aliases: Alias[]; addsOwnTests: boolean; refusal?: string };
 }

@@ -39,7 +39,8 @@ export function overlayProject(base: ResolvedProject, old: OldProject, invocatio
     compat: { ...compatSettingsOf(invocation.root, invocation.runner), old: settings },
     old: {
       files: hasInclude ? undefined : [old.files],
-      aliases: own.alias === undefined ? old.aliases : [],
+      refusal: hasInclude ? undefined : old.refusal,
+aliases: own.alias === undefined ? old.aliases : [],
       addsOwnTests: root === base.root && statOf(join(root, 'testing')) !== undefined,
     },
   };

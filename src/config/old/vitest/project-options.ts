@@ -41,16 +41,11 @@ export function poolOptionsOf({ test }: VitestProject): Options {
 
 /** Why the project's tests cannot run here, if they cannot. */
 export function refusalOf({ test, place }: VitestProject): string | undefined {
-  const { browser, environment = 'node', pool = 'forks', environmentMatchGlobs } = test;
+  const { browser, pool = 'forks' } = test;
   if (browser?.enabled) return `${place} turns on browser mode, and store-run runs tests only in Node.`;
   if (!POOLS.includes(pool as string))
     return `${place} has the custom pool "${(pool as Options).name ?? pool}", and store-run runs tests only in its own workers.`;
-  const custom = [environment, ...listOf(environmentMatchGlobs).map(([, name]) => name)].find(
-    (name) => !ENVIRONMENTS.includes(name),
-  );
-  return (
-    custom && `${place} has the custom environment "${custom}", and store-run has only ${ENVIRONMENTS.join(', ')}.`
-  );
+  return undefined;
 }
 
 function variablesOf(reading: Reading, project: VitestProject, top: VitestProject): Record<string, string> {

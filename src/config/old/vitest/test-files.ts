@@ -24,22 +24,15 @@ function folderOf(folder: string, glob: string): string {
 }
 
 function patternOf(text: string): string {
-  const escape = (letter: string): string => {
-    if (letter === '/') return '[\\\\/]';
-    const cases = letter.toLowerCase() + letter.toUpperCase();
-    return cases[0] !== cases[1] && cases.length === 2 ? `[${cases}]` : letter.replace(/[$()*+.?[\\\]^{|}]/, '\\$&');
-  };
-  return [...slashed(text)].map(escape).join('');
+  return slashed(text).replace(/[$()*+.?[\\\]^{|}]/g, '\\$&');
 }
 
-/** Matches the paths that hold none of the filters. A filter is a part of the path from `folder`, in either case. */
-function unfilteredPaths(filters: string[], folder: string, cwd: string): string {
-  const parts = filters.flatMap((filter) => {
-    const asPath = relative(folder, resolve(cwd, filter));
-    return [filter, asPath && filter.endsWith('/') ? `${asPath}/` : asPath];
-  });
-  const absolute = filters.filter((filter) => isAbsolute(filter)).map((filter) => `(?!${patternOf(filter)})`);
-  return `^${absolute.join('')}(?!${patternOf(`${folder}/`)}.*(?:${parts.map(patternOf).join('|')}))`;
+/** A filter is any part of the path from `folder`, or the start of an absolute path. */
+function patternsOfFilter(filter: string, folder: string, cwd: string): string[] {
+  const asPath = relative(folder, resolve(cwd, filter));
+  const parts = [filter, asPath && filter.endsWith('/') ? `${asPath}/` : asPath];
+  const inside = parts.map((part) => `^${patternOf(folder)}/.*${patternOf(part)}`);
+  return isAbsolute(filter) ? [...inside, `^${patternOf(filter)}`] : inside;
 }
 
 export function testFilesOf(
@@ -66,7 +59,7 @@ export function testFilesOf(
     globs: absolute(included),
     // A glob that matches a folder leaves out all that is in it.
     ignoredGlobs: excluded.flatMap((glob) => (glob.endsWith('/**') ? glob : [glob, `${glob}/**`])),
-    ignoredRegexes: flags.filters.length > 0 ? [unfilteredPaths(flags.filters, folder, request.root)] : [],
+    pathPatterns: flags.filters.flatMap((filter) => patternsOfFilter(filter, folder, request.root)),
     matchesDotNames: true,
     ...(inSource.length > 0 && { inSource: { globs: absolute(inSource), text: 'import.meta.vitest' } }),
   };
