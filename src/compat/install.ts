@@ -103,7 +103,7 @@ export async function followOldSettings(file: FileSession, dom: DomRequest | und
   );
   const { fakeTimers, snapshotSerializers = [] } = settings.compat?.old ?? {};
   if (settings.compat?.old?.vite) process.env.SSR = 'document' in globalThis ? '' : '1';
-const isReversed = projectHabits(settings).serializerModules === 'first-wins';
+  const isReversed = projectHabits(settings).serializerModules === 'first-wins';
   for (const path of isReversed ? snapshotSerializers.toReversed() : snapshotSerializers) {
     const exports = (await modules.original(path).import()) as Record<string, unknown>;
     const serializer = [exports.default, exports].find((one) => isObject(one) && typeof one.test === 'function');

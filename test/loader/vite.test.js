@@ -3,7 +3,8 @@ import { test } from 'node:test';
 import { MAJOR, passesInBoth, vitestProject } from '../support/vitest.js';
 
 const V = "import { expect, it, vi } from 'vitest';";
-const JSX = MAJOR < 4 ? "esbuild: { jsxFactory: 'h', jsxInject" : "oxc: { jsx: { runtime: 'classic', pragma: 'h' }, jsxInject";
+const JSX =
+  MAJOR < 4 ? "esbuild: { jsxFactory: 'h', jsxInject" : "oxc: { jsx: { runtime: 'classic', pragma: 'h' }, jsxInject";
 
 test('modules and assets load as they do under Vite', async () => {
   const app = vitestProject({
@@ -16,7 +17,11 @@ test('modules and assets load as they do under Vite', async () => {
         test: { css: { include: [/read/] } },
       };`,
     'tsconfig.json': { compilerOptions: { module: 'commonjs', paths: { kit: ['./src/h.ts'] } } },
-    'node_modules/kit/package.json': { name: 'kit', type: 'module', exports: { source: './source.js', default: './built.js' } },
+    'node_modules/kit/package.json': {
+      name: 'kit',
+      type: 'module',
+      exports: { source: './source.js', default: './built.js' },
+    },
     'node_modules/kit/source.js': "export default 'source';",
     'src/h.ts': 'export const h = (tag: string) => `<${tag}>`;',
     'src/both.js': "export default 'js';",

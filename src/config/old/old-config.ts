@@ -33,8 +33,8 @@ export interface OldProject {
   options: RunOptions;
   aliases: Alias[];
   settings: OldSettings;
-/** Why its tests cannot run here, and what to do. It ends a run that includes them with code 2. */
-refusal?: string;
+  /** Why its tests cannot run here, and what to do. It ends a run that includes them with code 2. */
+  refusal?: string;
 }
 
 export interface OldConfig {

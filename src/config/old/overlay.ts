@@ -40,7 +40,7 @@ export function overlayProject(base: ResolvedProject, old: OldProject, invocatio
     old: {
       files: hasInclude ? undefined : [old.files],
       refusal: hasInclude ? undefined : old.refusal,
-aliases: own.alias === undefined ? old.aliases : [],
+      aliases: own.alias === undefined ? old.aliases : [],
       addsOwnTests: root === base.root && statOf(join(root, 'testing')) !== undefined,
     },
   };

@@ -13,7 +13,9 @@ const filled = (names, text) => Object.fromEntries(names.map((name) => [name, te
 async function filesOf(app) {
   const { stdout, stderr } = await app.run(['list', '--compat', '--json']);
   assert.ok(stdout, stderr);
-  return JSON.parse(stdout).tests.map(({ id }) => id.split('::')[0]).sort();
+  return JSON.parse(stdout)
+    .tests.map(({ id }) => id.split('::')[0])
+    .sort();
 }
 
 test('each major has its own default files, and neither helpers nor type tests are among them', async () => {
@@ -31,17 +33,45 @@ test('each major has its own default files, and neither helpers nor type tests a
 test('the flags and filters of the test script narrow the files', async () => {
   const names = ['app/lib/Cart.test.js', 'app/lib/cart-old.test.js', 'app/lib/user.test.js', 'app/cart.test.js'];
   const script = 'vitest --run --config conf/unit.js --dir app/lib --exclude **/*-old* --reporter dot cart';
-  const app = vitestProject({ 'conf/unit.js': 'export default { test: { globals: true } };', ...filled(names, TEST) }, { script });
+  const app = vitestProject(
+    { 'conf/unit.js': 'export default { test: { globals: true } };', ...filled(names, TEST) },
+    { script },
+  );
   assert.deepEqual(await filesOf(app), ['app/lib/Cart.test.js']);
 });
 
 const FOLDERS = ['src', 'test', '.dot', 'dist', '__tests__', '(group)', 'cypress', 'node_modules', 'a.test.js'];
 const NAMES = ['a.test.js', 'B.spec.mjs', '.c.test.js', 'test.js', 'plain.js', 'vite.config.test.js', '[id].test.js'];
 const INCLUDES = [
-  ...['**/*.test.js', './src/**/*.js', 'src', 'test/*', '{src,test}/**/*.{test,spec}.*', '**/__tests__/**', '*.test.js'],
-  ...['**/(*.)+(spec|test).+(js|mjs)', '!**/dist/**', '!src', 'test/**/!(plain).js', 'src/a.test.js', '**/node_modules/*.js'],
+  ...[
+    '**/*.test.js',
+    './src/**/*.js',
+    'src',
+    'test/*',
+    '{src,test}/**/*.{test,spec}.*',
+    '**/__tests__/**',
+    '*.test.js',
+  ],
+  ...[
+    '**/(*.)+(spec|test).+(js|mjs)',
+    '!**/dist/**',
+    '!src',
+    'test/**/!(plain).js',
+    'src/a.test.js',
+    '**/node_modules/*.js',
+  ],
 ];
-const EXCLUDES = ['**/node_modules/**', 'dist', './src/**', '**/test', 'test/', '**/*.spec.*', '*.js', '**/.*/**', 'src/*'];
+const EXCLUDES = [
+  '**/node_modules/**',
+  'dist',
+  './src/**',
+  '**/test',
+  'test/',
+  '**/*.spec.*',
+  '*.js',
+  '**/.*/**',
+  'src/*',
+];
 
 test('generated trees have the files that "vitest list" gives', { skip: !HAS_VITEST }, async () => {
   const { VITEST_TREES = 3, VITEST_SEED = 1 } = process.env;
@@ -62,7 +92,10 @@ test('generated trees have the files that "vitest list" gives', { skip: !HAS_VIT
     const filters = below(3) ? [] : some(['SPEC', 'src/', './test', 'a.test'], 1, 2);
     const config = { 'vitest.config.mts': `export default ${JSON.stringify({ test: { projects } })};` };
     const folder = `${temporaryFolder()}/${pick(['app', '.app', 'my (app)', 'dist'])}`;
-    const app = vitestProject({ ...filled(files, TEST), ...config }, { script: ['vitest', ...filters].join(' '), folder });
+    const app = vitestProject(
+      { ...filled(files, TEST), ...config },
+      { script: ['vitest', ...filters].join(' '), folder },
+    );
     const { stdout, stderr } = await runVitest(app, ['list', ...filters, '--filesOnly', '--json']);
     assert.ok(stdout, stderr);
     const theirs = JSON.parse(stdout).map(({ file, projectName }) => `[${projectName}] ${relative(app.root, file)}`);

@@ -115,7 +115,10 @@ test('what makes Vitest red does so here, and what is not followed is named', as
 
 test('a run that would leave out tests in silence is refused', async () => {
   const projects = [{ test: { name: 'node' } }, { test: { name: 'web', browser: { enabled: true } } }];
-  const app = vitestProject({ 'vitest.config.js': `export default ${JSON.stringify({ test: { projects } })};`, 'a.test.js': GOOD });
+  const app = vitestProject({
+    'vitest.config.js': `export default ${JSON.stringify({ test: { projects } })};`,
+    'a.test.js': GOOD,
+  });
   const refusal = async (pattern) => {
     const { code, stderr } = await app.run(['--compat']);
     assert.equal(code, 2);
@@ -123,8 +126,13 @@ test('a run that would leave out tests in silence is refused', async () => {
   };
   await refusal(/"web".*browser mode.*--project/);
   await app.passes(1, ['--compat', '--project', 'node']);
-  app.write({ 'vitest.config.js': "export default { plugins: [{ name: 'odd', config() { throw new Error('no'); } }] };" });
+  app.write({
+    'vitest.config.js': "export default { plugins: [{ name: 'odd', config() { throw new Error('no'); } }] };",
+  });
   await refusal(/the plugin "odd", whose config hook may change which tests run/);
-  app.write({ 'vitest.config.js': 'export default {};', 'package.json': { scripts: { test: 'vitest --sparse' }, devDependencies: { vitest: `${MAJOR}` } } });
+  app.write({
+    'vitest.config.js': 'export default {};',
+    'package.json': { scripts: { test: 'vitest --sparse' }, devDependencies: { vitest: `${MAJOR}` } },
+  });
   await refusal(/--sparse/);
 });

@@ -24,11 +24,11 @@ function translate(reading: Reading, project: VitestProject, top: VitestProject,
     );
   }
   const refusal = refusalOf(project);
-  
+
   const takesFlag = reading.major >= 5 || project.config === top.config;
   return {
     root: project.root,
-refusal: refusal && `${refusal} Keep these tests on Vitest, and pick any other projects with --project.`,
+    refusal: refusal && `${refusal} Keep these tests on Vitest, and pick any other projects with --project.`,
     files: testFilesOf(reading, project, flags, takesFlag ? listOf(flags.options.exclude) : []),
     options: projectOptionsOf(reading, project, top),
     aliases: viteAliasesOf(reading, project),
