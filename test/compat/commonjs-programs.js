@@ -67,7 +67,7 @@ export function commonJsPrograms(count, ending) {
     for (let n = 0; n < size; n++) files[`p${seed}/m${n}.${ending}`] = moduleText(n, size, names, random);
     const mock = [
       '',
-      `const LIMIT = 5, other = see('other', () => 0); jest.mock('./m1', () => { globalThis.see('limit', () => LIMIT); return {}; });`,
+      `see('before', () => 0); const LIMIT = 5; jest.mock('./m1', () => { globalThis.see('limit', () => LIMIT); return {}; });`,
       `const mockValue = [1]; jest.mock('./m1', () => { globalThis.see('value', () => mockValue); return { default: 1 }; });`,
     ][random(3)];
     const lines = [`import * as m0 from './m0';`, `see('test', () => 0);`];
