@@ -153,15 +153,9 @@ async function standInFor(request: OldConfigRequest, use: BabelUse, envName: str
 
 /** Gives nothing if Babel itself has to run. It then also says what is wrong with a config that cannot be read. */
 export async function babelStandIn(request: OldConfigRequest, use: BabelUse): Promise<BabelStandIn | undefined> {
-  const { env } = process;
-  const isUnset = env.NODE_ENV === undefined && use.caller === 'babel-jest';
-  if (isUnset) env.NODE_ENV = request.env.NODE_ENV ?? 'test';
   try {
-    const envName = request.env.BABEL_ENV || env.BABEL_ENV || request.env.NODE_ENV || env.NODE_ENV || 'development';
-    return await standInFor(request, use, envName);
+    return await standInFor(request, use, process.env.BABEL_ENV || process.env.NODE_ENV || 'development');
   } catch {
     return undefined;
-  } finally {
-    if (isUnset) delete env.NODE_ENV;
   }
 }

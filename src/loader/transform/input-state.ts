@@ -11,7 +11,7 @@ function digest(content: string | Buffer): string {
 }
 
 export function stateOf(kind: InputKind, name: string, env: Record<string, string | undefined>): string {
-  if (kind === 'variable') return env[name] === undefined ? '' : digest(env[name]);
+  if (kind === 'variable') return typeof env[name] === 'string' ? digest(env[name]) : '';
   if (kind === 'variables')
     return digest(
       Object.keys(env)

@@ -91,6 +91,11 @@ export class Observer {
     process.env = new Proxy(Object.fromEntries(given), {
       get: (env, name) => (note(name), Reflect.get(env, name) as unknown),
       has: (env, name) => (note(name), Reflect.has(env, name)),
+      getOwnPropertyDescriptor(env, name) {
+        // A list of the names asks this of each, and does not depend on their values.
+        if (typeof name === 'string' && !(name in env)) note(name);
+        return Reflect.getOwnPropertyDescriptor(env, name);
+      },
       ownKeys: (env) => {
         // The package `debug`, which Babel loads, only looks for its own options.
         if (!/node_modules[\\/]debug[\\/]/.test(new Error().stack?.split('\n', 4).join() ?? ''))

@@ -1,5 +1,6 @@
 // Compiles a file with a transformer: one of the project's, or SWC with the options of @swc/jest.
 import { dirname, join } from 'node:path';
+import { openAsOwn } from '../../support/own-resources.js';
 import { foldersUpward, projectPath } from '../../support/paths.js';
 import { errorAt } from '../../support/source-error.js';
 import type { Compiled } from '../compile/compiled.js';
@@ -43,7 +44,7 @@ export class Transformers {
     const { config, env } = this.settings;
     // The thread may remember a config or a file as it was before.
     if (this.#read && !this.inputs.isUnchanged(this.#read)) this.#endThread();
-    this.#thread ??= new TransformerThread(env);
+    this.#thread ??= openAsOwn(() => new TransformerThread(env));
     const { output, failure, inputs, isRepeatable, isLast } = this.#thread.ask({
       file,
       source,

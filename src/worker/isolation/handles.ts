@@ -1,6 +1,7 @@
 // Finds the timers, sockets, processes and jobs that a file leaves behind.
 import { createHook } from 'node:async_hooks';
 import { clearImmediate } from 'node:timers';
+import { ownResources } from '../../support/own-resources.js';
 import { RealPromise, clearTimeout, nextTurn, now, setTimeout, sleep } from '../../support/real.js';
 import { plural } from '../../support/values.js';
 import { asyncWork } from '../reporting/owner.js';
@@ -108,6 +109,7 @@ export class Handles {
       init: (id, type, trigger, resource) => {
         asyncWork.count++;
         if (type === 'PROMISE' || type === 'TickObject' || this.#lasting.claim(id, type, trigger, resource)) return;
+        if (ownResources.areOpening) return;
         if (type === 'Timeout') this.#addTimer(resource as Timer);
         else if (type === 'Immediate') this.#immediates.push(resource as never);
         else if (type in HANDLES)
