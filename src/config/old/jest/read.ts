@@ -52,7 +52,10 @@ async function loadProjects(reading: Reading, top: LoadedConfig): Promise<Loaded
   const projects: LoadedConfig[] = [];
   for (const [index, entry] of (top.config.projects ?? []).entries()) {
     if (typeof entry !== 'string') {
-      projects.push(await completed(reading, entry, top.folder, `project ${index + 1} of ${top.source}`));
+      // In an inline project, Jest takes a relative rootDir from the working folder and not from the config's.
+      const isRelative = entry.rootDir && !entry.rootDir.startsWith('<rootDir>');
+      const written = isRelative ? { ...entry, rootDir: resolve(reading.request.root, entry.rootDir!) } : entry;
+      projects.push(await completed(reading, written, top.folder, `project ${index + 1} of ${top.source}`));
       continue;
     }
     for (const path of projectPathsOf(reading, top, entry)) {
