@@ -154,6 +154,8 @@ export interface ViteSettings {
   css: { names: 'stable' | 'non-scoped'; hash: string; include: [string, string][]; exclude: [string, string][] };
   /** Whether small SVG files and those with `?inline` become data URLs. */
   inlinesAssets: boolean;
+  /** The paths in packages whose imports are mocked like the project's own. */
+  inlinedPaths: [source: string, flags: string][];
   assetGlobs: string[];
   assetRegexes: [source: string, flags: string][];
   /** For each file ending that only a plugin can compile, the name of that plugin. */

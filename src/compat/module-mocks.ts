@@ -11,6 +11,11 @@ import { isFile, isInPackage, statOf } from '../support/paths.js';
 import { automock } from './automock.js';
 import { fileTree, runnerHabits } from './state.js';
 
+function isInlined(file: string): boolean {
+  const patterns = fileSession('Mocking a module').settings.compat?.old?.vite?.inlinedPaths ?? [];
+  return patterns.some((source) => new RegExp(...source).test(file.replaceAll('\\', '/')));
+}
+
 const ENDINGS = ['.ts', '.tsx', '.js', '.jsx', '.mts', '.mjs', '.cts', '.cjs', '.json'];
 
 const modules = (): Modules => fileSession('Mocking a module').modules;
@@ -41,7 +46,7 @@ function mockForVitest(specifier: unknown, second?: AnyFunction | { spy?: boolea
     create: factory ? (original) => factory(() => original.import()) : byItself,
     isNamespace: true,
     isAsync: !factory || types.isAsyncFunction(factory),
-    skipsPackages: true,
+    skipsPackages: (importer) => !isInlined(importer),
     skipsRequire: !runnerHabits().mocksReachRequire,
     refusesMissingNames: factory && runnerHabits().nameLeftOutOfMock === 'error',
   });

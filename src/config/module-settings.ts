@@ -35,10 +35,14 @@ function expressionOf(key: string, value: unknown): string {
   }
 }
 
+export function isDefinable(key: string): boolean {
+  return DOTTED_NAME.test(key) && key !== 'import.meta';
+}
+
 export function definesOf({ define = {} }: RunOptions): Record<string, string> {
   return Object.fromEntries(
     Object.entries(define).map(([key, value]) => {
-      if (DOTTED_NAME.test(key) && key !== 'import.meta') return [key, expressionOf(key, value)];
+      if (isDefinable(key)) return [key, expressionOf(key, value)];
       throw new UsageError(
         `"define" in the config has the key "${key}", which is not a name such as DEBUG or app.DEBUG.`,
       );

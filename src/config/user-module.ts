@@ -1,9 +1,12 @@
 // Loads a module of the user's that the runner itself needs, such as the config. No test is ever loaded here.
+import { join } from 'node:path';
 import { mapStackTraces } from '../loader/code/stack-traces.js';
+import { readJsonObject } from '../loader/config/json-file.js';
 import { Loader } from '../loader/loader.js';
 import type { Namespace } from '../loader/runtime/record.js';
+import { readText } from '../support/files.js';
 import { ownModule } from '../support/library.js';
-import { cacheFolderOf, projectPath } from '../support/paths.js';
+import { cacheFolderOf, isFile, projectPath } from '../support/paths.js';
 import { traceOf } from '../support/stack.js';
 import { UsageError, messageOf } from '../support/usage-error.js';
 
@@ -21,6 +24,19 @@ export function unlessStuck<Value>(promise: Promise<Value>): Promise<Value> {
   });
 }
 
+/** Whether a package's file imports one of these packages, or belongs to a package that depends on one. */
+function usesAnyOf(names: string[], file: string): boolean {
+  if (names.length === 0 || !/\.[cm]?[jt]s$/.test(file)) return false;
+  const folder = /^.*[\\/]node_modules[\\/](?:@[^\\/]+[\\/])?[^\\/]+/.exec(file)?.[0];
+  const manifest = join(folder ?? file, 'package.json');
+  const { dependencies, peerDependencies } = isFile(manifest)
+    ? readJsonObject(manifest)
+    : ({} as Record<string, unknown>);
+  const needed = Object.keys({ ...(dependencies as object), ...(peerDependencies as object) });
+  const imported = [...readText(file).matchAll(/(?:from|require\()\s*['"]([^'"]+)/g)].map(([, name]) => name!);
+  return [...needed, ...imported].some((name) => names.includes(name));
+}
+
 export async function importUserModule(
   root: string,
   specifier: string,
@@ -35,6 +51,9 @@ export async function importUserModule(
     root,
     provided,
     nativePackages: true,
+    needsProvided: (file) => usesAnyOf(Object.keys(standIns), file),
+    // A stand-in lacks the exports that a plugin needs only in hooks that are never called.
+    allowsMissingExports: Object.keys(standIns).length > 0,
     cacheFolder: usesCache ? cacheFolderOf(root) : undefined,
   });
   const { prepareStackTrace } = Error;

@@ -45,8 +45,8 @@ export interface MockDefinition {
   isEager?: boolean;
   /** Makes it an error if there is no such module. */
   mustExist?: boolean;
-  /** Leaves the imports of installed packages as they are. */
-  skipsPackages?: boolean;
+  /** Picks the files of installed packages whose imports are left as they are. */
+  skipsPackages?(importer: string): boolean;
   /** Leaves `require` with the real module. */
   skipsRequire?: boolean;
   /** Makes it an error to read a name that the exports lack. */

@@ -14,7 +14,7 @@ test('modules and assets load as they do under Vite', async () => {
         assetsInclude: ['**/*.glb'],
         ssr: { resolve: { conditions: ['source'] } },
         resolve: { alias: { '@': import.meta.dirname + '/src' } },
-        test: { css: { include: [/read/] } },
+        test: { css: { include: [/read/] }, server: { deps: { inline: ['kit'] } } },
       };`,
     'tsconfig.json': { compilerOptions: { module: 'commonjs', paths: { kit: ['./src/h.ts'] } } },
     'node_modules/kit/package.json': {
@@ -22,7 +22,8 @@ test('modules and assets load as they do under Vite', async () => {
       type: 'module',
       exports: { source: './source.js', default: './built.js' },
     },
-    'node_modules/kit/source.js': "export default 'source';",
+    'node_modules/kit/source.js': "export { default } from './deep.js';",
+    'node_modules/kit/deep.js': "export default 'real';",
     'src/h.ts': 'export const h = (tag: string) => `<${tag}>`;',
     'src/both.js': "export default 'js';",
     'src/both.ts': "export default 'ts';",
@@ -39,6 +40,7 @@ test('modules and assets load as they do under Vite', async () => {
     'paths.test.tsx': `${V}
       import kit from 'kit';
       import both from '/src/both';
+      vi.mock('./node_modules/kit/deep.js', () => ({ default: 'source' }));
       const load = async (path) => (await import(path)).default;
       it('resolves', () => expect([kit, both, <p />]).toEqual(['source', 'js', '<p>']));
       it('assets', async () => {

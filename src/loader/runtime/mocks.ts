@@ -14,7 +14,7 @@ export interface Mock {
   isNamespace: boolean;
   isAsync: boolean;
   isEager?: boolean;
-  skipsPackages?: boolean;
+  skipsPackages?(importer: string): boolean;
   skipsRequire?: boolean;
   refusesMissingNames?: boolean;
   /** Creates the mock's exports. An import made with the origin `inside` gets the original module. */
@@ -126,7 +126,7 @@ export class Mocks {
   find(specifier: string, origin: Origin, resolution: Resolution, isRequired = false): ModuleRecord | undefined {
     const key = keyOf(specifier, origin, resolution);
     const entry = this.#mocks.get(key) ?? (this.automatic && this.#automaticEntry(specifier, origin, resolution));
-    if (!entry || (entry.mock.skipsPackages && origin.settings.compile.isInPackage)) return undefined;
+    if (!entry || (origin.settings.compile.isInPackage && entry.mock.skipsPackages?.(origin.file))) return undefined;
     if (isRequired && entry.mock.skipsRequire) return undefined;
     const record = (entry.record ??= new MockModule(key, entry.mock));
     if (record.status === 'linked' || record.isComplete || record.failure) return record;

@@ -14,6 +14,8 @@ export interface UncompiledOptions {
   provided: Map<string, () => unknown>;
   /** Leaves installed packages to Node, so that they are the same instances as the calling program's. */
   nativePackages?: boolean;
+  /** Picks the files of packages that are compiled all the same, so that they get the provided modules. */
+  needsProvided?(file: string): boolean;
   /** Picks the scripts that are left to Node in a program that Node has started. */
   leavesToNode?(file: string): boolean;
   onBuiltin?(exports: unknown, id: string): void;
@@ -42,7 +44,7 @@ export function uncompiledModule(
   { file, query }: Resolution,
   importer: ModuleRecord | undefined,
   kind: RequestKind,
-  { codes, provided, nativePackages, leavesToNode, onBuiltin }: UncompiledOptions,
+  { codes, provided, nativePackages, needsProvided, leavesToNode, onBuiltin }: UncompiledOptions,
 ): ForeignModule | undefined {
   const value = (read: () => unknown): ForeignModule =>
     new ForeignModule(id, importer, ({ module }) => void (module.exports = read()));
@@ -64,7 +66,7 @@ export function uncompiledModule(
     if (!isModule || kind === 'require') return value(() => nativeRequire(file));
     return new ForeignModule(id, importer, ({ module }) => loadNatively(file, module), true);
   }
-  if (nativePackages && isInPackage(file)) {
+  if (nativePackages && isInPackage(file) && !needsProvided?.(file)) {
     return kind === 'import' && /\.m?js$/.test(file) && codes.settingsOf(file).compile.isModule
       ? native(pathToFileURL(file).href)
       : value(() => nativeRequire(file));

@@ -77,11 +77,15 @@ test('a workspace file lists the projects before version 4', async () => {
     {
       'vitest.workspace.ts': `
         import { defineWorkspace } from 'vitest/config';
-        export default defineWorkspace([{ extends: './base.js', test: { name: 'web', environmentMatchGlobs: [['dom/**', 'jsdom']] } }]);`,
-      'base.js': `
-        import react from '@vitejs/plugin-react';
-        import paths from 'vite-tsconfig-paths';
-        export default { plugins: [react(), paths()], test: { globals: true } };`,
+        export default defineWorkspace([{ extends: './base.cjs', test: { name: 'web', environmentMatchGlobs: [['dom/**', 'jsdom']] } }]);`,
+      'base.cjs': `
+        const react = require('@vitejs/plugin-react');
+        module.exports = import('house-rules').then(({ rules }) => ({ ...rules, plugins: [react()] }));`,
+      'node_modules/house-rules/package.json': { type: 'module', peerDependencies: { vitest: '*' } },
+      'node_modules/house-rules/index.js': "export * from './rules.js';",
+      'node_modules/house-rules/rules.js': `
+        import { defineConfig, Rare } from 'vitest/config';
+        export const rules = defineConfig({ test: { globals: true } }), unused = () => Rare;`,
       'dom/a.test.js': "it('dom', () => expect([typeof document, import.meta.env.SSR]).toEqual(['object', false]));",
       'b.test.js': "it('node', () => expect(typeof document).toBe('undefined'));",
     },

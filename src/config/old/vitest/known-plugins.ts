@@ -32,6 +32,10 @@ function compilerOptionsIn({ babel, plugins, compiler }: Options): string | unde
 
 const react: PluginMaker = (options = {}) =>
   jsxPlugin(options.jsxImportSource, options.jsxRuntime === 'classic', compilerOptionsIn(options));
+const followsPaths: PluginMaker = () => ({
+  known: {},
+  config: (): ViteConfig => ({ resolve: { tsconfigPaths: true } }),
+});
 const withoutEffect: PluginMaker = () => ({ known: {} });
 const compiling =
   (...compiles: string[]): PluginMaker =>
@@ -45,8 +49,11 @@ const PLUGINS: Record<string, [PluginMaker, ...names: string[]]> = {
   '@vitejs/plugin-react': [react],
   '@vitejs/plugin-react-swc': [react],
   '@vitejs/plugin-react-oxc': [react],
-  // The paths of tsconfig.json are always followed.
-  'vite-tsconfig-paths': [withoutEffect],
+
+  'vite-tsconfig-paths': [followsPaths],
+  '@nx/vite/plugins/nx-tsconfig-paths.plugin': [followsPaths, 'nxViteTsPaths'],
+  // It is there for decorator metadata, which we emit as tsconfig.json says.
+  'unplugin-swc': [withoutEffect, 'vite'],
 
   // These serve only the build or the dev server.
   'vite-plugin-dts': [withoutEffect],
@@ -59,6 +66,9 @@ const PLUGINS: Record<string, [PluginMaker, ...names: string[]]> = {
   '@vitejs/plugin-legacy': [withoutEffect],
   '@vitejs/plugin-basic-ssl': [withoutEffect],
   '@tailwindcss/vite': [withoutEffect],
+  '@codecov/vite-plugin': [withoutEffect, 'codecovVitePlugin'],
+  '@codspeed/vitest-plugin': [withoutEffect],
+  '@nx/vite/plugins/nx-copy-assets.plugin': [withoutEffect, 'nxCopyAssetsPlugin'],
 
   '@vitejs/plugin-vue': [compiling('.vue')],
   '@vitejs/plugin-vue2': [compiling('.vue')],
@@ -79,7 +89,11 @@ export function pluginStandIns(): Record<string, () => object> {
     Object.entries(PLUGINS).map(([name, [make, ...names]]) => {
       const create = (options?: Options): Plugin => ({ name, ...make(options) });
       const extra = make === react ? { reactCompilerPreset: () => ({}) } : {};
-      return [name, () => ({ ...extra, ...Object.fromEntries(['default', ...names].map((one) => [one, create])) })];
+      // A CommonJS config calls what require() gives.
+      return [
+        name,
+        () => Object.assign(create, extra, Object.fromEntries(['default', ...names].map((one) => [one, create]))),
+      ];
     }),
   );
 }

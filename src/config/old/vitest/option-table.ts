@@ -108,7 +108,12 @@ const TREATMENTS: Record<string, Treatment> = {
     (value) => value === true,
   ),
   'test.deps.moduleDirectories': 'no-effect',
-  ...all('no-effect', 'test.deps.', 'optimizer web inline external fallbackCJS'),
+  ...all('no-effect', 'test.deps.', 'optimizer web external fallbackCJS'),
+  ...all('followed', 'test.', 'server deps.inline'),
+  'test.onConsoleLog': warned(
+    'To fail on output, spy on console in a setup file.',
+    (hook) => !/\bthrow\b/.test(String(hook)),
+  ),
   'test.experimental.viteModuleRunner': warned('Modules are always compiled.', (value) => value === true),
   ...all(
     'no-effect',
@@ -119,9 +124,9 @@ const TREATMENTS: Record<string, Treatment> = {
   ...all(
     'no-effect',
     'test.',
-    `benchmark server isolate minWorkers vmMemoryLimit sharedViteServer watch run reporters reporter teardownTimeout silent
+    `benchmark isolate minWorkers vmMemoryLimit sharedViteServer watch run reporters reporter teardownTimeout silent
      hideSkippedTests forceRerunTriggers watchTriggerPatterns watchExclude api ui open uiBase testTransformMode diff
-     logHeapUsage detectAsyncLeaks onConsoleLog onStackTrace cache fsModuleCache fsModuleCachePath slowTestThreshold
+     logHeapUsage detectAsyncLeaks onStackTrace cache fsModuleCache fsModuleCachePath slowTestThreshold
      inspect inspectBrk inspector expandSnapshotDiff disableConsoleIntercept printConsoleTrace includeTaskLocation
      attachmentsDir strictTags color clearScreen configLoader compare outputJson`,
   ),

@@ -2,6 +2,7 @@
 import { resolve } from 'node:path';
 import type { OldSettings } from '../../../protocol.js';
 import { isFile } from '../../../support/paths.js';
+import { isDefinable } from '../../module-settings.js';
 import type { RunOptions } from '../../options.js';
 import { readEnvFiles } from './env-files.js';
 import type { VitestProject } from './projects.js';
@@ -67,10 +68,17 @@ function envOf(project: VitestProject, top: VitestProject): Record<string, strin
   return Object.fromEntries(written.map(([name, value]) => [name, String(value)]));
 }
 
-function definesOf({ config }: VitestProject): Options {
-  // Vitest drops these, which are meant for a build.
-  const dropped = ['import.meta.vitest', 'process.env', 'process', 'global'];
-  return Object.fromEntries(Object.entries(config.define ?? {}).filter(([key]) => !dropped.includes(key)));
+function definesOf(reading: Reading, { config, place }: VitestProject): Options {
+  const defines: Options = {};
+  for (const [key, value] of Object.entries(config.define ?? {})) {
+    // Vitest drops these, which are meant for a build.
+    if (['import.meta.vitest', 'process.env', 'process', 'global'].includes(key)) continue;
+    if (!isDefinable(key))
+      reading.warn(`${place} defines "${key}", which is not followed, since it is not a name such as app.DEBUG.`);
+    // The answer is JSON, which has no place for some values.
+    else defines[key] = typeof value === 'object' ? value : typeof value === 'bigint' ? `${value}n` : String(value);
+  }
+  return defines;
 }
 
 function retriesOf(reading: Reading, { test: { retry }, place }: VitestProject): number | undefined {
@@ -96,7 +104,7 @@ export function projectOptionsOf(reading: Reading, project: VitestProject, top: 
     retries: retriesOf(reading, project),
     maxConcurrency: test.maxConcurrency as number,
     env: envOf(project, top),
-    define: definesOf(project),
+    define: definesOf(reading, project),
     nodeOptions: [
       ...listOf((test.execArgv ?? poolOptionsOf(project).execArgv) as string[]),
       ...(config.resolve?.preserveSymlinks ? ['--preserve-symlinks'] : []),

@@ -28,7 +28,7 @@ type Draft = Pick<VitestProject, 'name' | 'root' | 'mode' | 'file' | 'place' | '
 
 /** The flags that reach every project. The others change only the config at the top. */
 const PROJECT_FLAGS = ['allowOnly', 'sequence', 'testTimeout', 'pool', 'globals', 'retry', 'fileParallelism'];
-const LATER_PROJECT_FLAGS = ['hookTimeout', 'maxWorkers'];
+const LATER_PROJECT_FLAGS = ['maxWorkers'];
 
 async function complete(reading: Reading, draft: Draft, flags: TestOptions): Promise<VitestProject> {
   const { config, plugins } = await applyPlugins(reading, draft.config, draft.mode, draft.place);

@@ -25,7 +25,7 @@ function translate(reading: Reading, project: VitestProject, top: VitestProject,
   }
   const refusal = refusalOf(project);
 
-  const takesFlag = reading.major >= 5 || project.config === top.config;
+  const takesFlag = project.config === top.config;
   return {
     root: project.root,
     refusal: refusal && `${refusal} Keep these tests on Vitest, and pick any other projects with --project.`,

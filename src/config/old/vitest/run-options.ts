@@ -51,6 +51,8 @@ function coverageOf(reading: Reading, top: VitestProject): CoverageOptions {
     .map((glob) => glob.slice(1));
   // Before version 4, every file counts unless the config says otherwise.
   const included = include ?? (all && reading.major < 4 ? ['**'] : undefined);
+  if (enabled && isOptionsObject(thresholds))
+    reading.warn(`${top.place} has coverage thresholds, which store-run checks only with --coverage.`);
   return {
     enabled: Boolean(enabled),
     include: included === undefined ? undefined : globsOf(included),

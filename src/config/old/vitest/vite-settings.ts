@@ -15,7 +15,20 @@ import {
   type ViteConfig,
 } from './vite-config.js';
 
-export function viteAliasesOf(reading: Reading, { config, test, root, place }: VitestProject): Alias[] {
+/** The patterns of the paths in packages that Vite loads itself, and does not leave to Node. */
+function inlinedPaths({ config, test }: VitestProject): [string, string][] {
+  const { server, deps } = test as Record<string, { inline?: unknown; deps?: { inline?: unknown } } | undefined>;
+  const entries = [server?.deps?.inline, deps?.inline, (config.ssr as Options | undefined)?.noExternal].flat();
+  return entries.flatMap((entry): [string, string][] => {
+    if (entry instanceof RegExp) return [sourceOf(entry)];
+    if (typeof entry === 'string')
+      return [[`/node_modules/${entry.replace(/[^\w*]/g, '\\$&').replaceAll('*', '.*')}`, '']];
+    return entry === true ? [['', '']] : [];
+  });
+}
+
+export function viteAliasesOf(reading: Reading, project: VitestProject): Alias[] {
+  const { config, test, root, place } = project;
   const entries = aliasList(mergeAlias(config.resolve?.alias, test.alias)).filter(
     ({ find, replacement, customResolver }) => {
       const isPlain = typeof replacement === 'string' && !customResolver;
@@ -26,9 +39,7 @@ export function viteAliasesOf(reading: Reading, { config, test, root, place }: V
       return typeof replacement === 'string';
     },
   );
-  // Vite sees the imports of a package only if the config has it inlined.
-  const { server, deps } = test as Record<string, { inline?: unknown; deps?: { inline?: unknown } } | undefined>;
-  const inlines = server?.deps?.inline ?? deps?.inline ?? (config.ssr as Options | undefined)?.noExternal;
+  const inlines = inlinedPaths(project).length > 0;
   return aliasesOf(root, { alias: entries }).map((alias) => ({ ...alias, importers: inlines ? 'all' : 'project' }));
 }
 
@@ -95,9 +106,8 @@ export function viteSettingsOf(
     root,
     publicFolder: config.publicDir === false ? undefined : resolve(root, String(config.publicDir ?? 'public')),
     workingFolder: reading.request.root,
-    prefersPaths:
-      Boolean(config.resolve?.tsconfigPaths) ||
-      plugins.some(({ name, known }) => name === 'vite-tsconfig-paths' || !known),
+    // A plugin that we do not know may well be there for the paths.
+    prefersPaths: Boolean(config.resolve?.tsconfigPaths) || plugins.some(({ known }) => !known),
     conditions: conditionsOf(reading, project),
     extensions: config.resolve?.extensions ?? ['.mjs', '.js', '.mts', '.ts', '.jsx', '.tsx', '.json'],
     dedupe: listOf(config.resolve?.dedupe),
@@ -105,6 +115,7 @@ export function viteSettingsOf(
     jsxInject: typeof inject === 'string' ? inject : undefined,
     css: cssOf(reading, project),
     inlinesAssets: reading.major >= 3,
+    inlinedPaths: inlinedPaths(project),
     assetGlobs: assets.flatMap((one) => (isRegExp(one) ? [] : one.startsWith('**') ? one : globFrom(root, one))),
     assetRegexes: assets.filter(isRegExp).map(sourceOf),
     compiledByPlugins: Object.fromEntries(
