@@ -25,6 +25,9 @@ export async function setUpEarly(file: FileSession, dom: DomRequest | undefined,
 
   const hidden = testApi.map((name) => [name, Object.getOwnPropertyDescriptor(globalThis, name)] as const);
   for (const name of testApi) Reflect.deleteProperty(globalThis, name);
-  for (const module of earlySetup) await modules.importFromRoot(module);
+  for (const module of earlySetup) {
+    const exported = modules.exportsBehind((await modules.importFromRoot(module)) as object);
+    if (typeof exported === 'function') await exported();
+  }
   for (const [name, descriptor] of hidden) if (descriptor) Object.defineProperty(globalThis, name, descriptor);
 }

@@ -37,6 +37,15 @@ function createCache(graph: ModuleGraph): NodeJS.Require['cache'] {
   });
 }
 
+/** A module that we answer has no file, unless it is our own. Its name then loads it just as well. */
+function pathOfProvided(specifier: string): string {
+  try {
+    return nativeRequire.resolve(specifier);
+  } catch {
+    return specifier;
+  }
+}
+
 export class RequireFactory {
   readonly hooks: RequireHooks;
   readonly interceptor: Interceptor;
@@ -93,7 +102,7 @@ export class RequireFactory {
     })) ?? [origin];
     const resolutions = origins.map((from) => this.#graph.locate(specifier, from, 'require'));
     const found = resolutions.find(({ id }) => id !== undefined);
-    if (found) return found.file ?? nativeRequire.resolve(specifier);
+    if (found) return found.file ?? pathOfProvided(specifier);
     throw this.#graph.notFoundError(specifier, origin, 'require', resolutions[0] ?? { missed: [] });
   }
 }

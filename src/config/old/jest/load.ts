@@ -4,17 +4,19 @@ import { createRequire } from 'node:module';
 import { basename, dirname, isAbsolute, join, resolve } from 'node:path';
 import { inspect } from 'node:util';
 import { readJsonObject } from '../../../loader/config/json-file.js';
-import { installedPaths } from '../../../support/installed.js';
+import { installedManifest, installedPaths } from '../../../support/installed.js';
 import { foldersUpward, isFile, projectPath, statOf } from '../../../support/paths.js';
 import { UsageError, messageOf } from '../../../support/usage-error.js';
 import { isRecord } from '../../../support/values.js';
 import { unlessStuck } from '../../user-module.js';
+import { checkConfig } from './check.js';
 import { defaultsOf } from './defaults.js';
 import { moduleFrom, pathFrom, withRootDir } from './root-dir.js';
 import { TS_JEST_MODULES, tsJestPreset } from './ts-jest.js';
 import type { JestConfig, LoadedConfig, Reading } from './types.js';
 
 export const CONFIG_ENDINGS = ['.js', '.ts', '.mjs', '.mts', '.cjs', '.cts', '.json'];
+const NAMED_PACKAGES = ['babel-jest', '@swc/jest', 'jest-environment-jsdom', 'jest-environment-node'];
 const PRESET_ENDINGS = ['', '.json', '.js', '.cjs', '.mjs'];
 
 function deepMerge(base: unknown, over: unknown): unknown {
@@ -24,9 +26,12 @@ function deepMerge(base: unknown, over: unknown): unknown {
   return { ...base, ...Object.fromEntries(merged) };
 }
 
-function providedModules(major: number): Record<string, () => object> {
+function providedModules({ major, request }: Reading): Record<string, () => object> {
   const helpers = { defineConfig: (config: unknown) => config, mergeConfig: deepMerge };
+  // A config names these with require.resolve(), which has to work after they are uninstalled.
+  const gone = NAMED_PACKAGES.filter((name) => !installedManifest(name, request.root));
   return {
+    ...Object.fromEntries(gone.map((name) => [name, () => ({})])),
     ...TS_JEST_MODULES,
     jest: () => helpers,
     '@jest/types': () => ({}),
@@ -50,24 +55,26 @@ function readJson(path: string): JestConfig {
 }
 
 /** The file that Jest takes for this path. A package.json without a "jest" key ends the search, as an empty config. */
-export function findConfig(reading: Reading, path: string): string | undefined {
+export function findConfig(reading: Reading, path: string, isTop = false): string | undefined {
   if (isFile(path)) return path;
   for (const folder of foldersUpward(path)) {
     const names = [...CONFIG_ENDINGS.map((ending) => `jest.config${ending}`), 'package.json'];
-    const found = firstFile(
-      reading,
-      names.map((name) => join(folder, name)),
-    );
-    if (found) return found;
+    const found = names.map((name) => join(folder, name)).filter((one) => firstFile(reading, [one]));
+    const configs = found.filter((one) => basename(one) !== 'package.json' || 'jest' in readJson(one));
+    if (configs.length > 1 && reading.major >= 28 && isTop) {
+      const list = configs.map((one) => projectPath(reading.request.root, one)).join(' and ');
+      throw new UsageError(`Jest has several configs, which it refuses: ${list}. Remove one, or use --compat-config.`);
+    }
+    if (found[0]) return found[0];
   }
   return undefined;
 }
 
 export async function evaluate(reading: Reading, path: string): Promise<JestConfig> {
-  const { request, major } = reading;
+  const { request } = reading;
   request.dependOn(path);
   if (path.endsWith('.json')) return readJson(path);
-  const exports = await request.importModule(path, providedModules(major));
+  const exports = await request.importModule(path, providedModules(reading));
   const name = projectPath(request.root, path);
   let value: unknown = 'default' in exports ? exports.default : { ...exports };
   if (isRecord(value) && value.__esModule && 'default' in value) value = value.default;
@@ -106,6 +113,7 @@ async function withPreset(reading: Reading, config: JestConfig, rootDir: string,
       return config;
     }
   }
+  checkConfig(preset, `the preset "${config.preset}"`);
   const merged = { ...preset, ...config };
   for (const key of ['setupFiles', 'setupFilesAfterEnv', 'modulePathIgnorePatterns', 'globals'])
     if (preset[key] && config[key]) merged[key] = deepMerge(preset[key], config[key]);
@@ -123,6 +131,8 @@ export async function completed(
   source: string,
 ): Promise<LoadedConfig> {
   const { flags, request } = reading;
+  checkConfig(written, source);
+  checkConfig(flags, 'the test script');
   const path = flags.rootDir ? resolve(request.root, flags.rootDir) : pathFrom(folder, written.rootDir ?? '.');
   request.dependOn(path);
   if (!statOf(path)?.isDirectory()) throw new UsageError(`The "rootDir" of ${source} is not a folder: ${path}`);

@@ -25,7 +25,7 @@ async function loadTop(reading: Reading, named: string | undefined): Promise<Loa
   if (wrapped) return wrapped;
   const path = resolve(root, named ?? '.');
   if (!statOf(path)) throw new UsageError(`Jest's config ${named} does not exist.`);
-  const file = findConfig(reading, path);
+  const file = findConfig(reading, path, true);
   return file ? loadConfig(reading, file) : completed(reading, {}, root, "Jest's defaults");
 }
 
