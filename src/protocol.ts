@@ -90,6 +90,10 @@ export interface OldSettings {
   automock?: boolean;
   /** Whether a test file has to declare a test. */
   refusesEmptyFiles?: boolean;
+  /** A test is skipped unless its suites and name, joined by spaces, match this in any case. */
+  namePattern?: string;
+  /** Whether a `setup` module's `module.exports` is called, if it is a function. */
+  callsSetupExports?: boolean;
   /** Matches the paths of the modules that `automock` leaves as they are. */
   unmockedPatterns?: string[];
   /** Which modules of `globalSetup` are Jest's, and what their functions are called with. */

@@ -77,20 +77,21 @@ test('a function with a preset of ts-jest gives projects, set-up in order, and g
         rootDir: '..',
         globalSetup: './up.js',
         globalTeardown: '<rootDir>/down.js',
+        ...createDefaultPreset(),
         projects: ['<rootDir>/packages/*', { displayName: 'slow' }, {
-          ...createDefaultPreset(),
           rootDir: '<rootDir>/..',
           roots: ['app'],
           preset: './config',
           moduleFileExtensions: [...defaults.moduleFileExtensions, 'mine'],
           moduleNameMapper: pathsToModuleNameMapper({ '~/*': ['./app/*'] }, { prefix: '<rootDir>' }),
           setupFiles: ['./early.js'],
+          transform: { '\\\\.ts$': require.resolve('ts-jest') },
           globals: { order: [] },
           resolver: '<rootDir>/resolver.js',
         }],
       });`,
     'config/jest-preset.json': { setupFiles: ['<rootDir>/first.js'], setupFilesAfterEnv: ['<rootDir>/late.js'] },
-    'first.js': `order.push('first');`,
+    'first.js': `module.exports = async () => order.push(await 'first');`,
     'early.js': `order.push(typeof afterEach, typeof jest);`,
     'late.js': `order.push(typeof afterEach);`,
     'resolver.js': `module.exports = (name, options) => options.defaultResolver(name.replace('secret:', './'), options);`,
@@ -119,7 +120,7 @@ test('a function with a preset of ts-jest gives projects, set-up in order, and g
 });
 
 test('a file without tests and a missed threshold are red, and what is not followed is named', async () => {
-  const { code, report } = await project({
+  const { code, report, statuses } = await project({
     ...manifest(
       {
         snapshotResolver: './snapshots.js',
@@ -128,15 +129,17 @@ test('a file without tests and a missed threshold are red, and what is not follo
         collectCoverageFrom: ['src/**'],
         coverageThreshold: { global: { functions: 100 }, './src/weak/': { functions: -1 } },
       },
-      'jest --coverage',
+      'jest -t ^CART',
     ),
     'src/good.js': 'exports.one = () => 1;',
     'src/ignored.js': 'exports.one = () => 1;',
     'src/weak/two.js': 'exports.one = () => 1; exports.two = () => 2;',
-    'a.test.js': `it('covers', () => { require('./src/good').one(); });`,
+    'a.test.js': `describe('cart', () => { it('covers', () => { require('./src/good').one(); }); });
+      describe('shop', () => { it('cart', () => expect(1).toBe(2)); });`,
     'empty.test.js': `for (const name of []) it(name, () => {});`,
   }).report(['--compat', '--coverage']);
   assert.equal(code, 1);
+  assert.deepEqual(statuses, { covers: 'passed', cart: 'skipped' });
   assert.deepEqual(
     report.errors.map(({ kind, file }) => file ?? kind),
     ['empty.test.js', 'coverage'],
@@ -150,4 +153,17 @@ test('what leaves the tests unknown ends the run with code 2', async () => {
   const { code, stderr } = await project(files).run(['--compat']);
   assert.equal(code, 2);
   for (const name of ['"runner"', '"absent"', '--new-flag']) assert.ok(stderr.includes(name), stderr);
+});
+
+test('a config that Jest would refuse is refused with its key and place', async () => {
+  const cases = [
+    [manifest({ roots: 'src' }), /"roots" in "jest" in package.json must be an array of strings, not 'src'/],
+    [manifest({ moduleNameMapper: { '*.css': 'x' } }), /"moduleNameMapper" in .* takes regular expressions/],
+    [{ ...manifest({}), 'jest.config.json': {} }, /several configs.*jest.config.json and package.json/],
+  ];
+  for (const [files, expected] of cases) {
+    const { code, stderr } = await project(files).run(['--compat']);
+    assert.equal(code, 2);
+    assert.match(stderr, expected);
+  }
 });

@@ -153,6 +153,14 @@ export function planFile(settings: RunSettings, file: string, source: string): P
         Object.assign(identity, { mark: 'skipped', skipReason: 'another test is marked "only"' });
     }
   }
+  const namePattern = settings.selection.grep ? undefined : settings.compat?.old?.namePattern;
+  for (const { identity } of namePattern ? selected : []) {
+    if (!identity.mark && !new RegExp(namePattern!, 'i').test([...identity.suite, identity.name].join(' ')))
+      Object.assign(identity, {
+        mark: 'skipped',
+        skipReason: `the old config asks for names that match ${namePattern}`,
+      });
+  }
   // The names are needed only to suggest one when a filter matches nothing.
   const isMissed = matchedFilters.length < settings.selection.filters.length;
   const unselected = isMissed

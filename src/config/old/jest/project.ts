@@ -68,6 +68,8 @@ export function projectOf(reading: Reading, loaded: LoadedConfig, top: LoadedCon
       esmEndings: config.extensionsToTreatAsEsm,
       mockSearch: { folders: files.folders, ignoredPatterns: regexesFrom(rootDir, config.modulePathIgnorePatterns) },
       refusesEmptyFiles: true,
+      namePattern: top.config.testNamePattern || undefined,
+      callsSetupExports: reading.major >= 30,
       automock: Boolean(config.automock),
       unmockedPatterns: regexesFrom(rootDir, config.unmockedModulePathPatterns),
       uncoveredPatterns: regexesFrom(rootDir, config.coveragePathIgnorePatterns),

@@ -45,6 +45,5 @@ export function runOptionsOf(reading: Reading, top: LoadedConfig): RunOptions {
     workers: workersOf(config),
     allowEmpty: config.passWithNoTests ? true : undefined,
     shuffle: config.randomize ? true : undefined,
-    grep: config.testNamePattern || undefined,
   };
 }
