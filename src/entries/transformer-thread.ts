@@ -43,6 +43,7 @@ function failureOf(error: unknown): TransformAnswer['failure'] {
 async function serve(request: TransformRequest): Promise<void> {
   // Without the port, the thread ends if the transformer waits for what never comes.
   port.unref();
+  observer.subject = request.file;
   try {
     const key = JSON.stringify([request.module, request.options]);
     const transformer = await getOrCreate(transformers, key, () => loadTransformer(request, observer));

@@ -1,6 +1,7 @@
 // Takes V8's counts for the project's modules, after each file.
 import type { Profiler, Session } from 'node:inspector';
-import { checksumOfCode, type CodeStore } from '../loader/code/code-store.js';
+import type { CodeStore } from '../loader/code/code-store.js';
+import { checksumOfCode } from '../loader/code/source-checks.js';
 import type { ScriptCounts } from '../protocol.js';
 import { nativeRequire } from '../support/library.js';
 import { pathOfFrame } from '../support/paths.js';

@@ -1,7 +1,6 @@
 // Compiles each file to a function once, and keeps it for as long as the file stays the same.
 import { basename, dirname, sep } from 'node:path';
 import { compileFunction, constants, type Module } from 'node:vm';
-import { crc32 } from 'node:zlib';
 import type { Position } from '../../support/call-sites.js';
 import { readText } from '../../support/files.js';
 import { withOriginalMethods, withOriginals } from '../../support/originals.js';
@@ -10,7 +9,6 @@ import { errorAt } from '../../support/source-error.js';
 import { MAY_ASSERT } from '../compile/assert-calls.js';
 import { compile, lower } from '../compile/compile.js';
 import { PARAMETERS, type Compiled } from '../compile/compiled.js';
-import { MAY_HOIST } from '../compile/hoist.js';
 import { originalPosition } from '../compile/source-map.js';
 import type { BundlerRules } from '../config/bundler-rules.js';
 import { SettingsReader, type FileSettings } from '../config/file-settings.js';
@@ -20,15 +18,14 @@ import { Resolver, type RequestKind, type Resolution } from '../resolve/resolver
 import { Transformers } from '../transform/transformers.js';
 import { Consultation, FileView } from '../typescript/consulted.js';
 import type { TypeLookup } from '../typescript/find-types.js';
-import { typeOptionsKey } from '../typescript/type-options.js';
 import { mapComment, scopeOfImports, withFirstStop, withoutQuotedNames } from './debugging.js';
 import { DiskCache } from './disk-cache.js';
+import { keyOf, mayRunAsItIs } from './source-checks.js';
 
 /** Stands for a write whose path is not known, such as one by another process. */
 export const ANY_PATH = '*';
 
 const { USE_MAIN_CONTEXT_DEFAULT_LOADER } = constants;
-const ENGINE = process.versions.v8;
 
 export interface Code {
   file: string;
@@ -59,26 +56,6 @@ export interface CodeOptions {
   takeWrites?(): string[];
 }
 
-/** Whether `import(` stands anywhere but in a comment of its own line, where JSDoc types often have it. */
-function mayImport(source: string): boolean {
-  for (const { index } of source.matchAll(/\bimport\s*\(/g)) {
-    const before = source.slice(source.lastIndexOf('\n', index) + 1, index);
-    if (!/^\s*(?:\/\/|\/?\*)/.test(before) || before.includes('*/')) return true;
-  }
-  return false;
-}
-
-/** The key names V8, because an entry also stands for the fact that this engine accepts the code. */
-function keyOf(settings: FileSettings): string {
-  return settings.compileKey + typeOptionsKey(settings) + ENGINE;
-}
-
-/** Is the same in two processes that have compiled the same source in the same way. */
-export function checksumOfCode({ source, settings }: Code): number {
-  const { transform, compile: options } = settings;
-  return crc32(source, transform || options.commonJs ? crc32(settings.compileKey) : 0);
-}
-
 export class CodeStore {
   resolver: Resolver;
   readonly transformers: Transformers | undefined;
@@ -107,23 +84,14 @@ export class CodeStore {
   #packageGeneration = 0;
 
   constructor(options: CodeOptions) {
-    const {
-      cacheFolder,
-      inlineMaps = false,
-      stopsIn,
-      explainsAsserts,
-      takeWrites,
-      resolve,
-      bundler,
-      transforms,
-    } = options;
+    const { cacheFolder, inlineMaps = false, stopsIn, explainsAsserts, resolve, bundler, transforms } = options;
     this.transformers = transforms && new Transformers(transforms, cacheFolder);
     this.#settings = new SettingsReader(transforms);
     this.bundler = this.#settings.bundler = bundler;
     this.resolveOptions = { ...resolveOptionsOfProcess(), ...resolve };
     this.resolver = this.#newResolver();
     this.packageResolver = this.#newResolver();
-    this.#takeWrites = takeWrites;
+    this.#takeWrites = options.takeWrites;
     this.#disk = cacheFolder ? new DiskCache(cacheFolder) : undefined;
     this.#inlineMaps = inlineMaps;
     this.#stopsIn = stopsIn;
@@ -137,7 +105,7 @@ export class CodeStore {
     this.resolver = this.#newResolver();
     this.#settings = new SettingsReader(this.transformers?.settings);
     this.#settings.bundler = this.bundler;
-    this.transformers?.inputs.refresh();
+    this.transformers?.refresh();
   }
 
   /** Refreshes what the latest writes may have changed. Unless `asksOthers`, it does so only after a write of our own. */
@@ -284,16 +252,7 @@ export class CodeStore {
   #build(file: string, source: string, settings: FileSettings): Pick<Code, 'compiled' | 'run'> {
     const explainsAsserts = this.#explainsAsserts?.(file) === true && MAY_ASSERT.test(source);
     const stops = this.#stopsIn?.(file) === true;
-    if (
-      !explainsAsserts &&
-      !stops &&
-      !settings.transform &&
-      !settings.compile.commonJs?.isAlwaysStrict &&
-      !settings.isTypeScript &&
-      !settings.compile.isModule &&
-      !mayImport(source) &&
-      (settings.compile.isInPackage || !MAY_HOIST.test(source))
-    ) {
+    if (!explainsAsserts && !stops && mayRunAsItIs(source, settings)) {
       try {
         return { compiled: { code: source }, run: this.functionOfText(file, source) };
       } catch {

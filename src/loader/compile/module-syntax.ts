@@ -50,7 +50,13 @@ function endOfToken(token: 'default' | '(', code: string, start: number): number
   return pattern.lastIndex;
 }
 
-function readDefaultExport(node: ExportDefaultDeclaration, code: string, edits: Edits, syntax: ModuleSyntax): void {
+function readDefaultExport(
+  node: ExportDefaultDeclaration,
+  code: string,
+  edits: Edits,
+  syntax: ModuleSyntax,
+  name: string,
+): void {
   const { declaration } = node;
   const keywordsEnd = endOfToken('default', code, node.start);
   const [declared] = declaredNames(declaration);
@@ -61,17 +67,24 @@ function readDefaultExport(node: ExportDefaultDeclaration, code: string, edits: 
   if (declaration.type === 'FunctionDeclaration') {
     edits.replace(node.start, declaration.start, '');
     edits.insert(endOfToken('(', code, declaration.start) - 1, ` ${variable}`);
-    syntax.prelude += `({}).constructor.defineProperty(${variable},"name",{value:"default"});`;
+    syntax.prelude += `({}).constructor.defineProperty(${variable},"name",{value:"${name}"});`;
   } else if (/Function|Class/.test(declaration.type)) {
-    // A property gives an anonymous function or class the name "default".
-    edits.replace(node.start, keywordsEnd, `const ${variable}={default:`);
-    edits.insert(code[node.end - 1] === ';' ? node.end - 1 : node.end, '}.default;');
+    // A property gives an anonymous function or class its name.
+    edits.replace(node.start, keywordsEnd, `const ${variable}={"${name}":`);
+    edits.insert(code[node.end - 1] === ';' ? node.end - 1 : node.end, `}["${name}"];`);
   } else {
     edits.replace(node.start, keywordsEnd, `const ${variable}=`);
   }
 }
 
-export function readModuleSyntax(program: Program, code: string, edits: Edits, isTranspiled: boolean): ModuleSyntax {
+/** `nameOfDefault` gives the name of an anonymous function or class that is the default export. */
+export function readModuleSyntax(
+  program: Program,
+  code: string,
+  edits: Edits,
+  isTranspiled: boolean,
+  nameOfDefault = (_node: AnyNode): string => 'default',
+): ModuleSyntax {
   const syntax: ModuleSyntax = {
     statements: [],
     bindings: new Map(),
@@ -111,7 +124,7 @@ export function readModuleSyntax(program: Program, code: string, edits: Edits, i
       if (node.exported) syntax.forwards.push({ name: nameOf(node.exported), request, imported: null });
       else syntax.stars.push(request);
     } else if (node.type === 'ExportDefaultDeclaration') {
-      readDefaultExport(node, code, edits, syntax);
+      readDefaultExport(node, code, edits, syntax, nameOfDefault(node.declaration));
     } else if (node.type === 'ExportNamedDeclaration' && node.source) {
       const request = addRequest(node, node.source);
       for (const { exported, local } of node.specifiers) {

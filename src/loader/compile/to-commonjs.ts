@@ -73,7 +73,9 @@ export function toCommonJs(
   const edits = new Edits(code);
   const runtime = edits.freeName(RUNTIME);
   const finishAsserts = test && rewriteAsserts(program, code, test, edits, runtime);
-  const syntax = readModuleSyntax(program, code, edits, true);
+  const syntax = readModuleSyntax(program, code, edits, true, ({ type }) =>
+    like === 'babel' ? '_default' : type.endsWith('Declaration') ? 'default_1' : '',
+  );
   const { statements, bindings } = syntax;
   const usage = findUsage(program, new Set([...bindings.keys(), ...syntax.exported.map(({ variable }) => variable)]));
   const isForOtherRunner = statements.some(

@@ -38,18 +38,18 @@ function find(folder: string, ...names: string[]): string | undefined {
   }
 }
 
-/** What babel-jest does, for a project that has only Babel. */
-function plainBabel(path: string, options: unknown, rootDir: string): Transformer {
+/** What babel-jest or @babel/register does, for a project that has only Babel. */
+function plainBabel(path: string, options: unknown, rootDir: string, name: string): Transformer {
   const babel = createRequire(path)(path) as {
     transformAsync(source: string, options: object): Promise<object | null>;
   };
   const { excludeJestPreset, ...given } = (options ?? {}) as Record<string, unknown>;
   return {
-    needsHoisting: excludeJestPreset !== true,
+    needsHoisting: name === 'babel-jest' && excludeJestPreset !== true,
     async process(source, filename, jestOptions) {
       const isEsm = (jestOptions as { supportsStaticESM: boolean }).supportsStaticESM;
       const caller = {
-        name: 'babel-jest',
+        name,
         supportsStaticESM: isEsm,
         supportsDynamicImport: isEsm,
         supportsTopLevelAwait: isEsm,
@@ -71,7 +71,7 @@ export async function loadTransformer(
     find(rootDir, module) ?? (isBabel ? find(rootDir, 'jest', '@jest/core', 'jest-config', module) : undefined);
   const needsBabel = isBabel || module === '@babel/core';
   const babel = needsBabel && (!path || !isBabel) && find(rootDir, '@babel/core');
-  if (babel) return plainBabel(babel, options, rootDir);
+  if (babel) return plainBabel(babel, options, rootDir, isBabel ? module : '@babel/register');
   if (!path) {
     throw new Refusal(
       needsBabel

@@ -10,8 +10,10 @@ type Functions = Record<string, ((...args: unknown[]) => unknown) | undefined>;
 
 const require = createRequire(import.meta.url);
 const READS: Record<string, InputKind> = {
-  ...Object.fromEntries(['readFile', 'open', 'createReadStream', 'copyFile'].map((name) => [name, 'content'])),
-  ...Object.fromEntries(['stat', 'lstat', 'exists', 'access', 'realpath'].map((name) => [name, 'kind'])),
+  ...Object.fromEntries(
+    ['readFile', 'open', 'createReadStream', 'copyFile', 'stat', 'lstat'].map((name) => [name, 'content']),
+  ),
+  ...Object.fromEntries(['exists', 'access', 'realpath'].map((name) => [name, 'kind'])),
   readdir: 'listing',
   opendir: 'listing',
 };
@@ -33,6 +35,8 @@ function before(holder: Functions, name: string, note: (args: unknown[]) => void
 
 export class Observer {
   hasUnseenInputs = false;
+  /** The file that is being compiled. */
+  subject: string | undefined;
   readonly #variables: Record<string, string | undefined>;
   readonly #noted = new Set<string>();
   #inputs: Input[] = [];
@@ -77,7 +81,9 @@ export class Observer {
       const note = ([path, options]: unknown[]): void => {
         if (typeof path === 'number' || (name === 'open' && /^[wa]/.test(String(options)))) return;
         if ((options as { recursive?: boolean } | undefined)?.recursive) this.hasUnseenInputs = true;
-        this.notePath(kind, path instanceof URL ? fileURLToPath(path) : resolve(String(path)));
+        const absolute = path instanceof URL ? fileURLToPath(path) : resolve(String(path));
+        // A look at the file itself must not make the results for all later files depend on it.
+        if (absolute !== this.subject || (kind === 'content' && !name.endsWith('stat'))) this.notePath(kind, absolute);
       };
       before(fs as never, name, note);
       before(fs as never, `${name}Sync`, note);

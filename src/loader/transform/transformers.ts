@@ -18,10 +18,17 @@ export class Transformers {
   #thread: TransformerThread | undefined;
   /** The record of all that the thread has read. */
   #read: string | undefined;
+  #mayBeStale = false;
 
   constructor(settings: TransformSettings, cacheFolder: string | undefined) {
     this.settings = settings;
     this.inputs = new InputRecords(cacheFolder, settings.env);
+  }
+
+  /** Files may have changed. */
+  refresh(): void {
+    this.inputs.refresh();
+    this.#mayBeStale = true;
   }
 
   compile(file: string, source: string, { settings, files }: TypeLookup): Compiled {
@@ -43,7 +50,8 @@ export class Transformers {
   ): [TransformOutput, string | null] {
     const { config, env } = this.settings;
     // The thread may remember a config or a file as it was before.
-    if (this.#read && !this.inputs.isUnchanged(this.#read)) this.#endThread();
+    if (this.#mayBeStale && this.#read && !this.inputs.isUnchanged(this.#read)) this.#endThread();
+    this.#mayBeStale = false;
     this.#thread ??= openAsOwn(() => new TransformerThread(env));
     const { output, failure, inputs, isRepeatable, isLast } = this.#thread.ask({
       file,

@@ -1,14 +1,13 @@
 // Decides for each of Jest's transformers whether we stand in for it, or it is run.
 import { join, resolve } from 'node:path';
-import { readTsconfig } from '../../../loader/config/tsconfig.js';
 import type { OldSettings, Transform } from '../../../protocol.js';
 import { readText } from '../../../support/files.js';
 import { library } from '../../../support/library.js';
-import { foldersUpward, isFile } from '../../../support/paths.js';
-import { UsageError } from '../../../support/usage-error.js';
+import { isFile } from '../../../support/paths.js';
 import { isRecord } from '../../../support/values.js';
 import { babelStandIn } from '../babel-config.js';
 import type { OldConfigRequest } from '../old-config.js';
+import { findTsconfig, optionsOver } from '../old-tsconfig.js';
 import { withRootDir } from './root-dir.js';
 import type { Reading } from './types.js';
 
@@ -28,23 +27,12 @@ function textOf(request: OldConfigRequest, name: string): string {
 function tsJestStandIn({ request, warnings }: Reading, rootDir: string, options: Options): Transform['standIn'] {
   if (Object.keys(options).some((key) => options[key] && !TS_JEST_OPTIONS.includes(key))) return undefined;
   const given = options.tsconfig ?? options.tsConfig;
-  const candidates =
-    typeof given === 'string'
-      ? [resolve(request.root, withRootDir(rootDir, given))]
-      : [...foldersUpward(rootDir)].map((folder) => join(folder, 'tsconfig.json'));
-  const tsconfig = candidates.find((path) => (request.dependOn(path), isFile(path)));
-  if (typeof given === 'string' && !tsconfig)
-    throw new UsageError(`The "tsconfig" option of ts-jest names ${candidates[0]}, which does not exist.`);
-  const inline: Options = {
+  const named = typeof given === 'string' ? resolve(request.root, withRootDir(rootDir, given)) : undefined;
+  const tsconfig = findTsconfig(request, rootDir, named);
+  const [inline, { isolatedModules }] = optionsOver(request, tsconfig, {
     ...(isRecord(given) && given),
     ...(options.isolatedModules === true && { isolatedModules: true }),
-  };
-  for (const key of ['target', 'module', 'jsx'])
-    if (typeof inline[key] === 'string') inline[key] = inline[key].toLowerCase();
-
-  const fromFile = tsconfig ? readTsconfig(tsconfig) : undefined;
-  for (const source of fromFile?.sources ?? []) request.dependOn(source);
-  const { isolatedModules } = { ...fromFile?.options, ...inline } as Options;
+  });
   const { diagnostics } = options;
   if (!isolatedModules && diagnostics !== false && !(isRecord(diagnostics) && diagnostics.warnOnly))
     warnings.push(
