@@ -1,6 +1,6 @@
 // Runs first in every Node process of the old command. Where that process turns out to be Jest, Vitest or Mocha, it
 // notes how the runner was started and gives it our reporter. So the command may be any script or wrapper.
-import { mkdtempSync, realpathSync, writeFileSync } from 'node:fs';
+import { mkdirSync, mkdtempSync, realpathSync, writeFileSync } from 'node:fs';
 import Module from 'node:module';
 import { delimiter, join } from 'node:path';
 import { isMainThread } from 'node:worker_threads';
@@ -55,7 +55,9 @@ function recordEnd(folder: string): void {
 
 /** Each runner wants its reporter as the one export of a file. */
 function writeReporter(runner: RunnerName, folder: string, probe: string): string {
-  const path = join(folder, runner === 'vitest' ? 'reporter.mjs' : 'reporter.cjs');
+  // Vite refuses to compile a file outside the project, and leaves one under node_modules to Node.
+  mkdirSync(join(folder, 'node_modules'));
+  const path = join(folder, 'node_modules', runner === 'vitest' ? 'reporter.mjs' : 'reporter.cjs');
   const reporter = `require(${JSON.stringify(probe)}).reporterFor('${runner}', ${JSON.stringify(folder)})`;
   const asModule = `import { createRequire } from 'node:module';
 const require = createRequire(${JSON.stringify(path)});
