@@ -40,6 +40,12 @@ test('the flags and filters of the test script narrow the files', async () => {
   assert.deepEqual(await filesOf(app), ['app/lib/Cart.test.js']);
 });
 
+test('an excluded folder does not count if the search starts in it', async () => {
+  const config = "export default { test: { globals: true, include: ['test/**/*.js'], exclude: ['**/test'] } };";
+  const app = vitestProject({ 'vitest.config.js': config, ...filled(['test/a.js', 'test/test/b.js'], TEST) });
+  assert.deepEqual(await filesOf(app), ['test/a.js']);
+});
+
 const FOLDERS = ['src', 'test', '.dot', 'dist', '__tests__', '(group)', 'cypress', 'node_modules', 'a.test.js'];
 const NAMES = ['a.test.js', 'B.spec.mjs', '.c.test.js', 'test.js', 'plain.js', 'vite.config.test.js', '[id].test.js'];
 const INCLUDES = [

@@ -1,5 +1,7 @@
 // Which files Vitest takes for tests.
 import { isAbsolute, relative, resolve, sep } from 'node:path';
+import { library } from '../../../support/library.js';
+import { foldersUpward } from '../../../support/paths.js';
 import type { TestFileRules } from '../old-config.js';
 import type { Flags } from './flags.js';
 import type { VitestProject } from './projects.js';
@@ -35,6 +37,21 @@ function patternsOfFilter(filter: string, folder: string, cwd: string): string[]
   return isAbsolute(filter) ? [...inside, `^${patternOf(filter)}`] : inside;
 }
 
+/** The deepest folder that holds all of these. */
+function commonFolder([first = '', ...others]: string[]): string {
+  const holds = (folder: string) => (other: string) => !relative(folder, other).startsWith('..');
+  return [...foldersUpward(first)].find((folder) => others.every(holds(folder))) ?? first;
+}
+
+/** A glob that matches a folder leaves out all that is in it, but only below the folder where the search starts. */
+function withFolderContents(glob: string, base: string, start: string): string[] {
+  const absolute = globFrom(base, glob);
+  if (absolute.endsWith('/**')) return [absolute];
+  const isMatch = library<typeof import('picomatch')>('picomatch')(absolute, { dot: true });
+  if (![...foldersUpward(start)].some((folder) => isMatch(slashed(folder)))) return [absolute, `${absolute}/**`];
+  return glob.startsWith('**/') ? [absolute, `${globFrom(start, glob)}/**`] : [absolute];
+}
+
 export function testFilesOf(
   { request }: Reading,
   project: VitestProject,
@@ -49,7 +66,7 @@ export function testFilesOf(
   const absolute = (globs: string[]): string[] =>
     globs.filter((glob) => glob && !isNegated(glob)).map((glob) => globFrom(folder, glob));
   const negated = [...included, ...inSource].filter(isNegated).map((glob) => glob.slice(1));
-  const excluded = absolute([...listOf(test.exclude), ...excludedByFlag, ...negated]);
+  const excluded = [...listOf(test.exclude), ...excludedByFlag, ...negated].filter((glob) => glob && !isNegated(glob));
   const folders = [
     ...new Set([...included, ...inSource].filter((glob) => !isNegated(glob)).map((glob) => folderOf(folder, glob))),
   ];
@@ -57,8 +74,7 @@ export function testFilesOf(
   return {
     folders: isTypesOnly ? [] : folders.filter((one) => !folders.some((other) => one.startsWith(other + sep))),
     globs: absolute(included),
-    // A glob that matches a folder leaves out all that is in it.
-    ignoredGlobs: excluded.flatMap((glob) => (glob.endsWith('/**') ? glob : [glob, `${glob}/**`])),
+    ignoredGlobs: excluded.flatMap((glob) => withFolderContents(glob, folder, commonFolder(folders))),
     pathPatterns: flags.filters.flatMap((filter) => patternsOfFilter(filter, folder, request.root)),
     matchesDotNames: true,
     ...(inSource.length > 0 && { inSource: { globs: absolute(inSource), text: 'import.meta.vitest' } }),
