@@ -60,8 +60,8 @@ export interface OldSettings {
   /** The default options of `useFakeTimers`. With `enableGlobally`, every file starts with fake timers. */
   fakeTimers?: Record<string, unknown>;
   hookTimeout?: number;
-  /** Whether a suite may have no tests where the runner would fail it. */
-  allowsEmpty?: boolean;
+  /** What fails the run if it has no tests. */
+  needTests?: ('files' | 'suites')[];
   snapshotSerializers?: string[];
   snapshotFormat?: Record<string, unknown>;
 
@@ -88,8 +88,6 @@ export interface OldSettings {
   /** Where the plan looks for them. */
   mockSearch?: { folders: string[]; ignoredPatterns: string[] };
   automock?: boolean;
-  /** Whether a test file has to declare a test. */
-  refusesEmptyFiles?: boolean;
   /** A test is skipped unless its suites and name, joined by spaces, match this in any case. */
   namePattern?: string;
   /** Whether a `setup` module's `module.exports` is called, if it is a function. */

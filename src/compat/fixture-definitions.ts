@@ -4,11 +4,13 @@ import { checkKeys } from '../store/arguments.js';
 import type { AnyFunction } from '../store/types.js';
 import { isObject, isRecord } from '../support/values.js';
 import { parametersOf } from './call.js';
+import { inject } from './inject.js';
 import { fileTree, type FixtureDefinition, type FixtureDefinitions, type FixtureSet, type SuiteNode } from './state.js';
 
 interface Options {
   auto?: boolean;
   scope?: string;
+  injected?: boolean;
 }
 
 const OPTION_KEYS = ['auto', 'scope', 'injected'];
@@ -61,7 +63,8 @@ function entriesOf([first, second, third]: unknown[]): [name: string, value: unk
 
 function merge(known: FixtureDefinitions, args: unknown[]): FixtureDefinitions {
   const definitions = new Map<string, FixtureDefinition>(known);
-  for (const [name, value, options = {}] of entriesOf(args)) {
+  for (const [name, written, options = {}] of entriesOf(args)) {
+    const value = (options.injected ? inject(name) : undefined) ?? written;
     checkKeys(options, OPTION_KEYS, 'a fixture of test.extend');
     const base = known.get(name);
     const { auto: isAutomatic = base?.isAutomatic ?? false, scope = base?.scope ?? 'test' } = options;

@@ -14,6 +14,7 @@ import { inject } from './inject.js';
 import { unsupported } from './state.js';
 import { currentTestdeck } from './testdeck.js';
 
+export { refuseEmptyFile } from './empty.js';
 export { installRequestedDom } from './dom/install.js';
 
 const { testdeck: _testdeck, ...api } = compat;

@@ -6,39 +6,24 @@ import type { TestContext } from '../store/types.js';
 import { ownModule } from '../support/library.js';
 import { getOrCreate } from '../support/maps.js';
 import { createNumbering } from '../support/numbering.js';
+import { refuseEmptySuites } from './empty.js';
 import { callForTest, hooksOf } from './hooks.js';
 import {
   fileTree,
+  hasOnly,
   isSuite,
   oldHabits,
-  runnerHabits,
   testNodes,
-  titlesOf,
   type DeclaredOptions,
   type FileTree,
   type SuiteNode,
   type TestNode,
 } from './state.js';
 
-function hasOnly(node: SuiteNode | TestNode): boolean {
-  return isSuite(node) && node.children.some((child) => child.options.only || hasOnly(child));
-}
-
-/** A suite that comes out empty, say from a table that a bug has emptied, checks nothing. */
-function refuseEmptySuites(suite: SuiteNode, isFocused: boolean): void {
-  for (const child of suite.children.filter(isSuite)) {
-    const { skip, todo, only } = child.options;
-    if (skip || todo) continue;
-    refuseEmptySuites(child, (isFocused || only === true) && !hasOnly(child));
-    if (child.children.length > 0 || !(isFocused || only)) continue;
-    const error = `The suite "${titlesOf(child).join(' > ')}" has no tests. Add one, or mark the suite "todo".`;
-    registry.unapplied.add({ name: child.title, place: child.place, error });
-  }
-}
-
 /** Whether a nearer `only` takes that of an outer suite away from a child of `suite`. */
 function isNarrowed(node: SuiteNode | TestNode, suite: SuiteNode): boolean {
-  if (oldHabits().innerOnlyOverrules === 'outer-suites') return hasOnly(node);
+  const { innerOnlyOverrules } = oldHabits();
+  if (innerOnlyOverrules !== 'sibling-tests') return innerOnlyOverrules === 'outer-suites' && hasOnly(node);
   return !isSuite(node) && !node.options.only && suite.children.some((child) => !isSuite(child) && child.options.only);
 }
 
@@ -130,9 +115,7 @@ function registerSuite(
 
 export function registerTree(): void {
   const tree = fileTree();
-  const old = session.file?.settings.compat?.old;
-  if (old && !old.allowsEmpty && runnerHabits().emptySuite === 'error')
-    refuseEmptySuites(tree.root, !hasOnly(tree.root));
+  refuseEmptySuites(tree.root);
   // Those of a helper count too, also if it is in a folder where every file is taken for a test file.
   for (const hook of hooksOf(tree.root, undefined))
     registry.fileHooks.push({ ...hook, place: { ...hook.place, isFromHelper: true } });

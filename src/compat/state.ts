@@ -107,6 +107,10 @@ export function runnerHabits(): Habits {
 
 export const isSuite = (node: SuiteNode | TestNode): node is SuiteNode => 'children' in node;
 
+export function hasOnly(node: SuiteNode | TestNode): boolean {
+  return isSuite(node) && node.children.some((child) => child.options.only || hasOnly(child));
+}
+
 export function titlesOf(suite: SuiteNode): string[] {
   return suite.parent ? [...titlesOf(suite.parent), suite.title] : [];
 }

@@ -7,6 +7,7 @@ export interface CompatContext {
   readonly expect: Expect;
   readonly signal: AbortSignal;
   skip(reason?: string): never;
+  annotate(message: string, type?: string): Promise<unknown>;
   onTestFinished(fn: () => unknown): void;
   onTestFailed(fn: () => unknown): void;
 }
@@ -25,6 +26,8 @@ type Title = string | { name: string };
 type Options = {
   timeout?: number;
   retry?: number;
+  repeats?: number;
+  concurrent?: boolean;
   skip?: boolean;
   only?: boolean;
   todo?: boolean;
@@ -55,6 +58,14 @@ export interface TestApi<Extra = object> extends Chain<[CompatContext & Done & E
       | Added[Name]
       | ((context: CompatContext & Extra & Added, use: (value: Added[Name]) => Promise<void>) => Promise<void>);
   }): TestApi<Extra & Added>;
+  extend<Name extends string, Value>(
+    name: Name,
+    value:
+      | Value
+      | ((context: CompatContext & Extra, tools: { onCleanup(fn: () => unknown): void }) => Value | Promise<Value>),
+  ): TestApi<Extra & Record<Name, Value>>;
+  override(fixtures: Partial<Record<keyof Extra, unknown>>): this;
+  scoped(fixtures: Partial<Record<keyof Extra, unknown>>): this;
 }
 
 export interface HookApi {
@@ -103,6 +114,9 @@ type UntypedMember =
   | 'getTimerCount'
   | 'clearAllTimers'
   | 'isFakeTimers'
+  | 'setTimerTickMode'
+  | 'defineHelper'
+  | 'when'
   | 'waitFor'
   | 'waitUntil'
   | 'setTimeout'

@@ -63,11 +63,12 @@ export function saveSnapshots(
   isWholeSuite: boolean,
 ): Findings {
   const findings: Findings = { errors: [], warnings: [] };
+  const ownerOf = (path: string, use?: SnapshotUse): { file: string; project?: string } => ({
+    file: use?.file ?? projectPath(root, path),
+    ...(use?.project !== undefined && { project: use.project }),
+  });
   const attempt = (path: string, act: () => string[], use?: SnapshotUse): void => {
-    const owner = {
-      file: use?.file ?? projectPath(root, path),
-      ...(use?.project !== undefined && { project: use.project }),
-    };
+    const owner = ownerOf(path, use);
     try {
       for (const message of act()) findings.warnings.push({ kind: 'snapshot', ...owner, message });
     } catch (error) {
@@ -84,7 +85,9 @@ export function saveSnapshots(
     const path = snapshotPathOf(realPathIn(settings, first.file));
     folders.add(dirname(path));
     let state: SnapshotUse | undefined;
-    attempt(path, () => updateSnapshotFile(path, (state = joinUses(uses, root)), outcome, settings), first);
+    const fail = (message: string): void =>
+      void findings.errors.push({ ...runError('snapshot', message), ...ownerOf(path, first) });
+    attempt(path, () => updateSnapshotFile(path, (state = joinUses(uses, root)), outcome, settings, fail), first);
     if (!state) continue;
     for (const event of lastForEachPlace(state.snapshots)) {
       state.written.add(event.path);

@@ -1,6 +1,7 @@
 // Brings the `.snap` file of one test file up to date.
 import { rmSync, rmdirSync } from 'node:fs';
 import { dirname } from 'node:path';
+import { projectHabits } from '../compat/habits/table.js';
 import type { FileOutcome, RunSettings, SnapshotEvent } from '../protocol.js';
 import type { TestResult } from '../report.js';
 import { rewriteText } from '../support/files.js';
@@ -54,13 +55,15 @@ export function removeSnapshotFile(path: string): void {
   }
 }
 
-/** Gives what the user should know. */
+/** Gives what the user should know. `fail` is told of what the project's old runner takes for an error. */
 export function updateSnapshotFile(
   path: string,
   state: SnapshotUse,
   outcome: FileEnd,
-  { root, update, compat }: RunSettings,
+  settings: RunSettings,
+  fail: (message: string) => void,
 ): string[] {
+  const { root, update, compat, isCi } = settings;
   const events = state.snapshots.filter((event) => event.type === 'snapshot');
   const changes = new Map<string, string>();
   // Each attempt names its key first, which takes back what an earlier attempt wanted written.
@@ -85,11 +88,10 @@ export function updateSnapshotFile(
         .map((key) => `"${key}"`)
         .join(', ') + (obsolete.length > MAX_NAMED ? ', …' : '');
     const what = plural(obsolete.length, 'obsolete snapshot');
-    notes.push(
-      update
-        ? `Removed ${what} from ${name}: ${keys}.`
-        : `${name} has ${what}: ${keys}. Run with -u to remove what no test uses.`,
-    );
+    const found = `${name} has ${what}: ${keys}. Run with -u to remove what no test uses.`;
+    if (update) notes.push(`Removed ${what} from ${name}: ${keys}.`);
+    else if (isCi && projectHabits(settings).obsoleteSnapshotInCi === 'error') fail(found);
+    else notes.push(found);
   }
 
   if (!(changes.size > 0 && mayWrite) && !(obsolete.length > 0 && update)) return notes;

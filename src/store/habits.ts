@@ -19,7 +19,7 @@ export interface Habits {
   /** Whether a suite's own tests all run before the suites in it. */
   nestedSuitesRun: 'in-place' | 'after-tests';
   /** What an `only` inside a suite that is itself marked `only` keeps from running. */
-  innerOnlyOverrules: 'outer-suites' | 'sibling-tests';
+  innerOnlyOverrules: 'outer-suites' | 'sibling-tests' | 'nothing';
   /** Whether `only` and `todo` count for nothing inside a skipped suite. */
   skipOverrulesMarks: boolean;
   /** What `each` makes of a table without rows. */
@@ -162,8 +162,6 @@ export interface Habits {
   serializerModules: 'first-wins' | 'last-wins';
   /** Whether a test gets `done` when its parameter has such a name, where it would otherwise get the context. */
   doneCallback: 'given' | 'refused';
-  /** What a `describe` without tests is. */
-  emptySuite: 'error' | 'allowed';
   /** Whether `process.exit` fails a test that catches what it throws. */
   processExit: 'fails-test' | 'throws';
   /** What reading a name gives that the factory of `vi.mock` left out. */
@@ -253,7 +251,6 @@ export const OWN_HABITS: Habits = {
   beforeEachTest: [],
   serializerModules: 'last-wins',
   doneCallback: 'given',
-  emptySuite: 'allowed',
   processExit: 'fails-test',
   nameLeftOutOfMock: 'undefined',
   mocksReachRequire: true,

@@ -42,7 +42,10 @@ describe('--compat', { concurrency: 2 }, () => {
     mocha: 'own after1 after2 deep after1 after2 ',
   })) {
     test(`tests and hooks run in the order of ${runner}`, async () => {
-      const app = usedWith(runner, { 'a.test.js': ORDER });
+      const app = usedWith(runner, {
+        'a.test.js': ORDER,
+        'vitest.config.js': 'export default { test: { globals: true } };',
+      });
       assert.deepEqual(Object.keys((await app.passes(2, COMPAT)).tests), ['deep', 'own']);
       assert.equal(app.read('log'), order);
     });
@@ -88,7 +91,6 @@ describe('--compat', { concurrency: 2 }, () => {
         const extended = test.extend({ base: 1, next: async ({ base }, use) => { await use(base + 1); log('released'); } });
         extended('fixture', ({ next }) => expect(next).toBe(2));`,
       'b.test.ts': "import { bench } from 'vitest'; bench('b', () => {});",
-      'vitest.config.ts': "export default { test: { setupFiles: ['a'], coverage: { include: ['b'] } } };",
     });
     const result = await app.report(COMPAT);
     const { slow, unsupported, ...others } = verdicts(result);
@@ -114,9 +116,8 @@ describe('--compat', { concurrency: 2 }, () => {
     assert.match(unsupported, /^vi.noSuchThing is not supported/);
     assert.match(result.report.errors[0].message, /^bench is not supported by store-run. Keep/);
     assert.equal(app.read('log'), 'declared later undone released ');
-    const [hook, config] = result.report.warnings.map(({ message }) => message);
+    const [hook] = result.report.warnings.map(({ message }) => message);
     assert.match(hook, /hook at a.test.ts:\d+ .* never runs/);
-    assert.match(config, /not read vitest.config.ts.*: setupFiles → "setup"; coverage → "coverage"\.$/);
   });
 
   test("done, and Mocha's this", async () => {

@@ -75,7 +75,6 @@ export const JEST_30: Habits = {
   beforeEachTest: [],
   serializerModules: 'first-wins',
   doneCallback: 'given',
-  emptySuite: 'allowed',
   processExit: 'fails-test',
   nameLeftOutOfMock: 'undefined',
   mocksReachRequire: true,

@@ -76,7 +76,6 @@ export const MOCHA: Habits = {
   beforeEachTest: [],
   serializerModules: 'last-wins',
   doneCallback: 'given',
-  emptySuite: 'allowed',
   processExit: 'fails-test',
   nameLeftOutOfMock: 'undefined',
   mocksReachRequire: true,

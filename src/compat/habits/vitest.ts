@@ -80,7 +80,6 @@ export const VITEST_4: Habits = {
   beforeEachTest: [],
   serializerModules: 'last-wins',
   doneCallback: 'refused',
-  emptySuite: 'error',
   processExit: 'throws',
   nameLeftOutOfMock: 'error',
   mocksReachRequire: false,
@@ -108,6 +107,7 @@ export const VITEST: Habits = { ...VITEST_4, arrowMocksConstruct: true, obsolete
 
 export const VITEST_3: Habits = {
   ...VITEST_4,
+  innerOnlyOverrules: 'nothing',
   titleValues: 'quoted-in-two-passes',
   hooksGetSuite: 'first',
   testWithoutBody: 'passes',

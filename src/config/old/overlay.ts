@@ -7,6 +7,7 @@ import { toList, type CoverageOptions, type RunOptions } from '../options.js';
 import type { ResolvedProject } from '../resolved-project.js';
 import type { Invocation } from './invocation.js';
 import type { OldProject } from './old-config.js';
+import { hasOwnCode, hasOwnSelection } from './own-setup.js';
 
 export function overlayRunOptions(old: RunOptions, own: RunOptions): RunOptions {
   const options = { ...old, ...own };
@@ -30,6 +31,8 @@ export function overlayProject(base: ResolvedProject, old: OldProject, invocatio
   options.nodeOptions = own.nodeOptions ?? [...invocation.nodeFlags, ...toList(theirs.nodeOptions)];
   const settings = { ...old.settings };
   if (own.setup !== undefined) delete settings.earlySetup;
+  if (hasOwnCode(base)) delete settings.globals;
+  if (hasOwnSelection(base)) delete settings.needTests;
   if (own.timeout !== undefined) delete settings.hookTimeout;
   if (options.environment !== theirs.environment) delete settings.environmentOptions;
   return {

@@ -45,12 +45,13 @@ export function hoistNested(program: Program, edits: Edits, isVi: (name: string)
     const name = edits.freeName(`$$nested${statement.start}`);
     const isAwaited = expression !== call;
     const variables = declarator ? `var ${boundNames(declarator.id).join() || name + '_'};` : '';
-    const moved = declarator ?? expression!;
+    const moved = declarator ?? statement;
     const { property } = call.callee as { property: AnyNode & { name: string } };
     edits.replace(property.start, property.end, `$nested("${property.name}")`);
     if (declarator) edits.replace(statement.start, moved.start, '');
     if (moved.end < statement.end) edits.replace(moved.end, statement.end, '');
-    edits.moveToEnd(moved.start, moved.end, `;${variables}${isAwaited ? 'async ' : ''}function ${name}(){(`, ')}');
+    const opening = `;${variables}${isAwaited ? 'async ' : ''}function ${name}(){`;
+    edits.moveToEnd(moved.start, moved.end, declarator ? `${opening}(` : opening, declarator ? ')}' : '}');
     found.calls.push([statement.start, `${isAwaited ? 'await ' : ''}${name}();`]);
     return true;
   };

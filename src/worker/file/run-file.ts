@@ -151,6 +151,7 @@ export class FileRun implements FileSession {
       }
       await host.loader.import(this.path);
       for (const finish of this.#finishes) await finish();
+      if (settings.compat?.old) compatInstaller().refuseEmptyFile(this);
     });
     owner.isOpen = false;
     capture.drain();

@@ -101,13 +101,6 @@ export function planFile(settings: RunSettings, file: string, source: string): P
     if (place.file === file && !isTest) addError('registration', unknownClassMessage(member, place), place);
   }
 
-  // Under testing/ every script is loaded, helpers too.
-  const mayBeHelper = /(?:^|\/)testing\//.test(file) && !/[./](?:test|spec)\.\w+$/.test(file);
-  if (registry.entries.length === 0 && settings.compat?.old?.refusesEmptyFiles && !mayBeHelper) {
-    const message = `${file} declares no test, so the old runner fails it. Add one, or leave the file out of the tests.`;
-    addError('registration', message, { position: { file: source, line: 1, column: 1 } });
-  }
-
   const repeats = new Map<string, number>();
   for (const { error, place } of registry.unapplied)
     if (error && (place.file === file || !filesWithTests.has(place.file))) addError('registration', error, place);

@@ -44,6 +44,7 @@ export function projectOf(reading: Reading, loaded: LoadedConfig, top: LoadedCon
     settings: {
       rootDir,
       globals: Boolean(config.injectGlobals),
+      needTests: ['files'],
       globalValues,
       earlySetup: modules(config.setupFiles),
       beforeEachTest: (['resetModules', 'clearMocks', 'resetMocks', 'restoreMocks'] as const).filter(
@@ -67,7 +68,6 @@ export function projectOf(reading: Reading, loaded: LoadedConfig, top: LoadedCon
       },
       esmEndings: config.extensionsToTreatAsEsm,
       mockSearch: { folders: files.folders, ignoredPatterns: regexesFrom(rootDir, config.modulePathIgnorePatterns) },
-      refusesEmptyFiles: true,
       namePattern: top.config.testNamePattern || undefined,
       callsSetupExports: reading.major >= 30,
       automock: Boolean(config.automock),

@@ -116,6 +116,7 @@ export function workerSettingsOf(reading: Reading, project: VitestProject, top: 
   const { test, root } = project;
   return {
     globals: Boolean(test.globals),
+    needTests: (test.passWithNoTests ?? top.test.passWithNoTests) ? [] : ['files', 'suites'],
     beforeEachTest: Object.entries(BEFORE_EACH_TEST).flatMap(([key, action]) => (test[key] ? action : [])),
     fakeTimers: test.fakeTimers as Options,
     hookTimeout: limitOf(test.hookTimeout) ?? 10_000,
