@@ -167,3 +167,10 @@ test('a config that Jest would refuse is refused with its key and place', async 
     assert.match(stderr, expected);
   }
 });
+
+test('the relative rootDir of an inline project starts from the working folder', () =>
+  project({
+    ...manifest(undefined, 'jest --config config/jest.json'),
+    'config/jest.json': { projects: [{ rootDir: '.', roots: ['<rootDir>/src'] }] },
+    'src/a.test.js': `it('is found', () => expect(1).toBe(1));`,
+  }).passes(1, ['--compat']));

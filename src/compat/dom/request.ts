@@ -5,7 +5,6 @@ import { readText } from '../../support/files.js';
 import { library } from '../../support/library.js';
 import { parse } from '../../support/real.js';
 import { projectHabits } from '../habits/table.js';
-import { unsupported } from '../state.js';
 import type { DomPackage, DomRequest } from './types.js';
 
 type Environment = Pick<DomRequest, 'library' | 'wrapper' | 'keptGlobals'> & { options?: object };
@@ -45,10 +44,10 @@ function shortName(name: string): string {
 
 function environmentNamed(name: string, source: string): Environment | undefined {
   if (!ENVIRONMENTS.has(shortName(name)))
-    unsupported(
-      `The environment "${name}", which ${source} asks for,`,
-      'Use node, jsdom or happy-dom, and move what the environment adds to a "setup" module.',
-    )();
+    throw new Error(
+      `The environment "${name}", which ${source} asks for, is not supported by store-run. ` +
+        'Use node, jsdom or happy-dom, and move what the environment adds to a "setup" module.',
+    );
   return ENVIRONMENTS.get(shortName(name));
 }
 
