@@ -110,6 +110,9 @@ test("with Babel's plain presets, imports and mocks are hoisted by Babel's rules
 
   one.write({ '.babelrc': { plugins: ['macros'] } });
   assert.match(messagesOf(await one.report(ARGS)), /Install @babel\/core/);
+  one.write({ 'store-run.config.js': 'module.exports = {};' });
+  const { report } = await one.report([...ARGS, 'b.test.js']);
+  assert.match(report.warnings.map(({ message }) => message).join(), /babel-jest .* is not installed/);
 });
 
 test('under @swc/jest, its options hold and stacks show the source', async () => {

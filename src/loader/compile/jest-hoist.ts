@@ -6,8 +6,8 @@ import { boundNames, declaredNames, findUsage, forEachChild } from './references
 
 export interface HoistRules {
   like: 'tsc' | 'babel';
-  /** The imported names, each with what it is of `@jest/globals`: `jest`, the namespace, or neither. */
-  imports: Map<string, 'jest' | 'namespace' | undefined>;
+  /** The imported names, each with what it is of `@jest/globals`: the `jest` object, the namespace, or neither. */
+  imports: Map<string, 'object' | 'namespace' | undefined>;
   /** Whether a factory may read a variable from outside, though it cannot be hoisted. */
   mayRead(name: string, parent: AnyNode): boolean;
 }
@@ -29,6 +29,8 @@ export class InvalidMock extends Error {
   }
 }
 
+/** The name of the global, and of the export. */
+export const JEST = 'jest';
 const METHODS = ['mock', 'unmock', 'deepUnmock', 'enableAutomock', 'disableAutomock'];
 const isFunction = (node: AnyNode): boolean => node.type.endsWith('FunctionExpression');
 const unwrapped = (node: AnyNode): AnyNode => (node.type === 'ExportNamedDeclaration' && node.declaration) || node;
@@ -86,9 +88,9 @@ export function hoistJestCalls(program: Program, edits: Edits, rules: HoistRules
 
   function isJest(node: AnyNode): boolean {
     if (node.type === 'Identifier')
-      return rules.imports.get(node.name) === 'jest' || (node.name === 'jest' && !scope.includes('jest'));
+      return rules.imports.get(node.name) === 'object' || (node.name === JEST && !scope.includes(JEST));
     if (node.type !== 'MemberExpression' || node.object.type !== 'Identifier') return false;
-    return rules.imports.get(node.object.name) === 'namespace' && isNamed(node.property, 'jest');
+    return rules.imports.get(node.object.name) === 'namespace' && isNamed(node.property, JEST);
   }
 
   /** The calls of a chain such as `jest.mock(…).unmock(…)`, if all of them are hoisted. */

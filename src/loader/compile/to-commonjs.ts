@@ -8,13 +8,15 @@ import { RUNTIME, type Compiled, type ImportedName } from './compiled.js';
 import { Edits } from './edits.js';
 import { MOCKER_MODULES } from './hoist.js';
 import { rewriteReferences } from './imported-names.js';
-import { hoistJestCalls, type HoistRules } from './jest-hoist.js';
+import { JEST, hoistJestCalls, type HoistRules } from './jest-hoist.js';
 import { readModuleSyntax, type ModuleSyntax } from './module-syntax.js';
 import { findUsage } from './references.js';
 import { rewriteAsserts, type Written } from './rewrite-asserts.js';
 import { variableFor } from './rewrite-module.js';
 
 const JEST_GLOBALS = '@jest/globals';
+/** Only our own hoisting knows a mocker that a script requires. */
+const REQUIRES_MOCKER = /require\(\s*['"](?:store-run(?:\/compat)?|@jest\/globals)['"]/;
 
 function hoistRules(
   { bindings, statements, helpers }: ModuleSyntax,
@@ -26,7 +28,7 @@ function hoistRules(
     const isOfJest = statements[request]!.specifier === JEST_GLOBALS;
     imports.set(
       name,
-      !isOfJest ? undefined : imported === null ? 'namespace' : imported === 'jest' ? 'jest' : undefined,
+      !isOfJest ? undefined : imported === null ? 'namespace' : imported === JEST ? 'object' : undefined,
     );
   }
   const { pragma = 'React.createElement', pragmaFrag = 'React.Fragment' } = options.jsx;
@@ -69,7 +71,7 @@ export function toCommonJs(
 ): Compiled | undefined {
   const { like, convertsModules, hoistsMocks, hasInterop, isAlwaysStrict, makesVars } = options.commonJs!;
   const isModule = program.body.some(({ type }) => /^(?:Import|Export)/.test(type));
-  if ((isModule && !convertsModules) || /require\(\s*['"]store-run['"]/.test(code)) return undefined;
+  if (isModule ? !convertsModules : REQUIRES_MOCKER.test(code)) return undefined;
   const edits = new Edits(code);
   const runtime = edits.freeName(RUNTIME);
   const finishAsserts = test && rewriteAsserts(program, code, test, edits, runtime);

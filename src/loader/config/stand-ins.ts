@@ -1,7 +1,6 @@
 // The options with which our compiler does what ts-jest, ts-node or Babel's plain presets would.
 import type { BabelStandIn, TscStandIn } from '../../protocol.js';
 import { followsNode, withDefaults } from './defaults.js';
-import type { CompileOptions } from './file-settings.js';
 import type { CompilerOptions } from './tsconfig.js';
 
 export interface CommonJsOptions {
@@ -21,7 +20,8 @@ export interface CommonJsOptions {
 
 interface Imitated {
   options: CompilerOptions;
-  compile: Partial<CompileOptions>;
+  /** These replace the compile options that follow from `options`. */
+  compile: { dialect?: 'tsc' | 'bundler'; isModule?: boolean; jsx?: BabelStandIn['react']; commonJs?: CommonJsOptions };
 }
 
 type MoreOptions = CompilerOptions & { allowJs?: boolean; alwaysStrict?: boolean; isolatedModules?: boolean };

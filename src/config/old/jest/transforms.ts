@@ -1,9 +1,10 @@
 // Decides for each of Jest's transformers whether we stand in for it, or it is run.
-import { join, resolve } from 'node:path';
+import { isAbsolute, join, resolve } from 'node:path';
 import type { OldSettings, Transform } from '../../../protocol.js';
 import { readText } from '../../../support/files.js';
+import { installedPaths } from '../../../support/installed.js';
 import { library } from '../../../support/library.js';
-import { isFile } from '../../../support/paths.js';
+import { CONFIG_FILES, isFile, statOf } from '../../../support/paths.js';
 import { isRecord } from '../../../support/values.js';
 import { babelStandIn } from '../babel-config.js';
 import type { OldConfigRequest } from '../old-config.js';
@@ -56,6 +57,17 @@ function swcStandIn(request: OldConfigRequest, given: Options): Transform['stand
   };
 }
 
+/** With a config of its own, a project may have left Jest and removed the transformer before this config was read. */
+function isGivenUp({ request, warnings }: Reading, rootDir: string, { module, standIn }: Transform): boolean {
+  const exists = (path: string): boolean => (request.dependOn(path), statOf(path) !== undefined);
+  if (standIn || isAbsolute(module) || !CONFIG_FILES.some((name) => exists(join(request.root, name)))) return false;
+  const name = /^(?:@[^/]+\/)?[^/]+/.exec(module)![0];
+  const needed = name === 'babel-jest' ? [name, 'jest', '@babel/core'] : [name];
+  if (needed.flatMap((one) => installedPaths(one, rootDir)).some(exists)) return false;
+  warnings.push(`The transformer ${module} of Jest's config is not installed, so store-run compiles its files itself.`);
+  return true;
+}
+
 /** Sets `standIn` on the transforms. */
 export async function chooseStandIns(reading: Reading, settings: OldSettings): Promise<void> {
   const { request } = reading;
@@ -68,4 +80,5 @@ export async function chooseStandIns(reading: Reading, settings: OldSettings): P
       transform.standIn = await babelStandIn(request, { root: rootDir, options, caller: name });
     else if (name) transform.standIn = swcStandIn(request, options);
   }
+  settings.transforms = settings.transforms?.filter((transform) => !isGivenUp(reading, rootDir, transform));
 }
