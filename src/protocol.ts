@@ -48,8 +48,24 @@ export interface CompatSettings {
   old?: OldSettings;
 }
 
+export interface MochaSettings {
+  /** Only the tests whose titles, joined by spaces, match. */
+  titles?: { source: string; flags: string; isInverted: boolean };
+  /** Whether `setup`, `teardown`, `suiteSetup` and `suiteTeardown` are globals. */
+  hasTddNames: boolean;
+  /** If it is set, a test fails that makes any other global. `*` stands for any characters. */
+  allowedGlobals?: string[];
+  forbidsOnly: boolean;
+  forbidsPending: boolean;
+  /** The test files that every other one is loaded with, in order, for their root hooks and globals. */
+  sharedFiles: string[];
+  /** Whether the plan adds to those the test files that have root hooks. */
+  sharesRootHooks: boolean;
+}
+
 /** What an old runner's config asks of a worker, where store-run's own config has no key for it. */
 export interface OldSettings {
+  mocha?: MochaSettings;
   /** Whether `describe` and the rest are globals. If it is missing, those of every old runner are. */
   globals?: boolean;
   /** Modules that are loaded before the test API is installed, and so before `setup`. */

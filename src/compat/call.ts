@@ -94,6 +94,13 @@ function argumentsFor(fn: AnyFunction, suite: SuiteNode, own: TestContext | unde
   return getsContext ? [...args, context] : [...args];
 }
 
+function warnOfHiddenError(error: unknown, titles: readonly string[]): void {
+  const { file } = session;
+  const shown = error instanceof Error ? `${error.name}: ${error.message}` : inspect(error);
+  const message = `"${titles.join(' > ')}" in ${file?.name} threw after it had called done(), which its old runner ignores. Call done() last.\n${shown}`;
+  file?.report({ type: 'warning', warning: { kind: 'leak', file: file.name, message } });
+}
+
 /** `own` is missing in a beforeAll or afterAll hook. */
 export function callAsOldRunner(
   fn: AnyFunction,
@@ -109,7 +116,7 @@ export function callAsOldRunner(
     abandon?.(reason);
     throw reason;
   });
-  const { hasSuiteThis, doneWithPromise } = oldHabits();
+  const { hasSuiteThis, doneWithPromise, throwAfterDone } = oldHabits();
   // A `this` that the old runner does not give would show in the names of a stack's frames.
   const wantsSelf = hasSuiteThis || /\bthis\b/.test(fn.toString());
   if (!wantsDone(fn, args.length)) return fn.apply(wantsSelf ? self : undefined, argumentsFor(fn, suite, own, node));
@@ -126,11 +133,17 @@ export function callAsOldRunner(
       // What follows done() in the same turn may still throw.
       void Promise.resolve().then(() => (error ? reject(error) : resolve()));
     };
-    const result: unknown = fn.call(
-      self,
-      ...args,
-      Object.assign(done, { fail: (error?: unknown) => done(error || new Error('Failed')) }),
-    );
+    let result: unknown;
+    try {
+      result = fn.call(
+        self,
+        ...args,
+        Object.assign(done, { fail: (error?: unknown) => done(error || new Error('Failed')) }),
+      );
+    } catch (error) {
+      if (!isDone || throwAfterDone === 'fails') throw error;
+      warnOfHiddenError(error, test?.titles ?? titlesOf(suite));
+    }
     if (!isThenable(result)) return;
     result.then(undefined, (error) => (isDone ? failAfterDone(error) : reject(error)));
     if (doneWithPromise === 'error')

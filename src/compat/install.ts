@@ -16,6 +16,7 @@ import { currentTestdeck } from './testdeck.js';
 
 export { refuseEmptyFile } from './empty.js';
 export { installRequestedDom } from './dom/install.js';
+export { loadInRootSuite } from './root-suite.js';
 
 const { testdeck: _testdeck, ...api } = compat;
 const { describe, test } = api;

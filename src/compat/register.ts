@@ -84,6 +84,17 @@ function gatherConcurrent(entries: Registration[]): Registration[] {
   return [...groups.values()].flat();
 }
 
+/** Applies Mocha's `grep`, `forbid-only` and `forbid-pending` to a test. */
+function isWanted(titles: string[], { only, skip }: DeclaredOptions, { fn }: TestNode): boolean {
+  const { titles: filter, forbidsOnly, forbidsPending } = session.file?.settings.compat?.old?.mocha ?? {};
+  const title = titles.join(' ');
+  if (forbidsOnly && only) throw new Error(`"${title}" is marked with only, which Mocha's "forbid-only" forbids.`);
+  if (filter && new RegExp(filter.source, filter.flags).test(title) === filter.isInverted) return false;
+  if (forbidsPending && (skip || !fn))
+    throw new Error(`"${title}" is skipped, which Mocha's "forbid-pending" forbids.`);
+  return true;
+}
+
 /** Gives the entries in the order that they run in, and adds them to the store in the order that they are written. */
 function registerSuite(
   suite: SuiteNode,
@@ -100,7 +111,7 @@ function registerSuite(
       const inner = [...scopes, { hooks: hooksOf(child, options.timeout) }];
       for (const entry of registerSuite(child, [...path, child.title], inner, options, numberings))
         (oldHabits().nestedSuitesRun === 'after-tests' ? nested : ordered)!.push(entry);
-    } else {
+    } else if (isWanted([...path, child.title], options, child)) {
       const name = getOrCreate(numberings, [child.place.file, ...path].join('::'), createNumbering)(child.title);
       const entry = entryOf(child, suite, name, path, options, tree);
       entry[DETAILS].scopes = scopes;

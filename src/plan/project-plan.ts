@@ -13,6 +13,7 @@ import { UsageError, messageOf } from '../support/usage-error.js';
 import { findByRules } from './discover-by-rules.js';
 import { findFiles, type Discovery } from './discover.js';
 import { withNamedMocks } from './named-mocks.js';
+import { withSharedFiles } from './shared-files.js';
 
 export interface ProjectPlan {
   config: ResolvedProject;
@@ -87,7 +88,7 @@ function planOf(config: ResolvedProject, top: Place): ProjectPlan {
     maxConcurrency: options.maxConcurrency ?? 5,
     split: options.split ?? false,
     oneTestPerWorker: options.isolate === 'test',
-    compat: withNamedMocks(compat),
+    compat: withSharedFiles(withNamedMocks(compat), top.root, testFiles),
     environment: options.environment,
   };
   return { config, settings, globalSetup };

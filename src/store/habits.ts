@@ -45,6 +45,8 @@ export interface Habits {
   testArgument: 'context' | 'done';
   /** What happens when a test takes `done` and also returns a promise. */
   doneWithPromise: 'error' | 'allowed';
+  /** What comes of an error that a test or hook throws after it has called `done`, and before it returns. */
+  throwAfterDone: 'fails' | 'warning';
   /** Whether tests always get the `this` of their suite, with `this.retries` on it. */
   hasSuiteThis: boolean;
   /** Whether `this.test.currentRetry()` counts the attempts. */
@@ -194,6 +196,7 @@ export const OWN_HABITS: Habits = {
   concurrentTestsRunEachHooks: true,
   testArgument: 'context',
   doneWithPromise: 'error',
+  throwAfterDone: 'fails',
   hasSuiteThis: false,
   countsCurrentRetry: false,
   afterHooksRun: 'in-reverse',

@@ -22,7 +22,7 @@ const DECLARES = /^(?:test|it|describe|suite|only|skip|todo|(?:before|after)(?:E
 
 function refuse(): never {
   throw new Error(
-    'The tests of node:test cannot run here, as their results would be lost. Import describe, it and the hooks from "store-run/compat".',
+    'The tests of node:test cannot run here, as their results would be lost. Run this file with "node --test", and add it to "exclude" in store-run.config.ts.',
   );
 }
 

@@ -18,6 +18,7 @@ export const JEST_30: Habits = {
   concurrentTestsRunEachHooks: false,
   testArgument: 'done',
   doneWithPromise: 'error',
+  throwAfterDone: 'fails',
   hasSuiteThis: true,
   countsCurrentRetry: false,
   afterHooksRun: 'in-order',

@@ -19,6 +19,7 @@ export const MOCHA: Habits = {
   concurrentTestsRunEachHooks: true,
   testArgument: 'done',
   doneWithPromise: 'error',
+  throwAfterDone: 'warning',
   hasSuiteThis: true,
   countsCurrentRetry: true,
   afterHooksRun: 'in-order',

@@ -23,6 +23,7 @@ export const VITEST_4: Habits = {
   concurrentTestsRunEachHooks: true,
   testArgument: 'context',
   doneWithPromise: 'allowed',
+  throwAfterDone: 'fails',
   hasSuiteThis: false,
   countsCurrentRetry: false,
   afterHooksRun: 'in-reverse',

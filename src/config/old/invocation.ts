@@ -8,14 +8,8 @@ export interface Invocation {
   args: string[];
   env: Record<string, string>;
   nodeFlags: string[];
+  /** The name of the script that has it. */
+  script?: string;
   /** The config that the user named. */
   file?: string;
-}
-
-export interface TestScript {
-  invocations: Invocation[];
-  /** The reasons why it may run tests that are not among the invocations. */
-  unknown: string[];
-  /** The files that were read. */
-  sources: string[];
 }

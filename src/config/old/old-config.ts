@@ -16,6 +16,8 @@ export interface OldConfigRequest {
   args: string[];
   /** The variables that the test script sets. */
   env: Record<string, string>;
+  /** Whether a script starts the runner. If not, `args` and `env` are empty. */
+  isScripted?: boolean;
   /** Evaluates a module of the user's. `provided` answers imports of packages, which need not be installed. */
   importModule(path: string, provided?: Record<string, () => object>): Promise<Record<string, unknown>>;
   /** Notes a file or folder that the answer depends on, whether it exists or not. */
@@ -31,6 +33,8 @@ export interface OldProject {
   files: TestFileRules;
   /** The keys that have a counterpart in store-run's config, under our names. */
   options: RunOptions;
+  /** Defaults of the runner that are stricter than ours. A config of ours that sets the suite up is spared them. */
+  defaults?: RunOptions;
   aliases: Alias[];
   settings: OldSettings;
   /** Why its tests cannot run here, and what to do. It ends a run that includes them with code 2. */

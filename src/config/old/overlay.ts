@@ -1,7 +1,9 @@
 // Lays store-run's own options over those of an old config. A key of ours replaces its counterpart as a whole.
-import { statOf } from '../../support/paths.js';
 import { join } from 'node:path';
+import { parseNodeFlags } from '../../support/node-flags.js';
+import { statOf } from '../../support/paths.js';
 import { withAbsolutePaths } from '../inherit.js';
+import { isParentOnly } from '../launch.js';
 import { compatSettingsOf } from '../old-runners.js';
 import { toList, type CoverageOptions, type RunOptions } from '../options.js';
 import type { ResolvedProject } from '../resolved-project.js';
@@ -26,13 +28,16 @@ export function overlayProject(base: ResolvedProject, old: OldProject, invocatio
   const root = hasInclude ? base.root : old.root;
   const own = root === base.root ? base.options : withAbsolutePaths(base.options, base.root);
   const theirs = root === old.root ? old.options : withAbsolutePaths(old.options, old.root);
-  const options = { ...theirs, ...own };
+  const options = { ...(hasInclude || own.setup !== undefined ? {} : old.defaults), ...theirs, ...own };
+  const nodeFlags = parseNodeFlags(invocation.nodeFlags).flatMap((flag) => (isParentOnly(flag) ? [] : flag.words));
   options.env = { ...invocation.env, ...(own.env ?? theirs.env) };
-  options.nodeOptions = own.nodeOptions ?? [...invocation.nodeFlags, ...toList(theirs.nodeOptions)];
+  options.nodeOptions = own.nodeOptions ?? [...nodeFlags, ...toList(theirs.nodeOptions)];
   const settings = { ...old.settings };
   if (own.setup !== undefined) delete settings.earlySetup;
   if (hasOwnCode(base)) delete settings.globals;
   if (hasOwnSelection(base)) delete settings.needTests;
+  if (own.setup !== undefined && settings.mocha)
+    settings.mocha = { ...settings.mocha, sharedFiles: [], sharesRootHooks: false };
   if (own.timeout !== undefined) delete settings.hookTimeout;
   if (options.environment !== theirs.environment) delete settings.environmentOptions;
   return {

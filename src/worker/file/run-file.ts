@@ -145,11 +145,15 @@ export class FileRun implements FileSession {
       if (settings.compat) compatInstaller().installGlobals(this);
       const dom = mayWantDom(this) ? await compatInstaller().installRequestedDom(this) : undefined;
       if (settings.compat?.old) await compatInstaller().followOldSettings(this, dom);
+      const mocha = settings.compat?.old?.mocha;
+      if (mocha) await compatInstaller().loadInRootSuite(this, mocha, (module) => host.loader.import(module));
+      else {
       for (const module of settings.setup) {
         const exported = this.modules.exportsBehind(await host.loader.import(module));
         if (settings.compat?.old?.callsSetupExports && typeof exported === 'function') await exported();
       }
       await host.loader.import(this.path);
+}
       for (const finish of this.#finishes) await finish();
       if (settings.compat?.old) compatInstaller().refuseEmptyFile(this);
     });
