@@ -1,6 +1,6 @@
 // Gathers Mocha's options from its flags, MOCHA_OPTIONS, the .mocharc and package.json, in that order of rank.
 import { join, resolve } from 'node:path';
-import type Jsonc from 'jsonc-parser';
+import type * as Jsonc from 'jsonc-parser';
 import type Yaml from 'yaml';
 import { readText } from '../../../support/files.js';
 import { library } from '../../../support/library.js';
