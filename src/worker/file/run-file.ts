@@ -148,12 +148,12 @@ export class FileRun implements FileSession {
       const mocha = settings.compat?.old?.mocha;
       if (mocha) await compatInstaller().loadInRootSuite(this, mocha, (module) => host.loader.import(module));
       else {
-      for (const module of settings.setup) {
-        const exported = this.modules.exportsBehind(await host.loader.import(module));
-        if (settings.compat?.old?.callsSetupExports && typeof exported === 'function') await exported();
+        for (const module of settings.setup) {
+          const exported = this.modules.exportsBehind(await host.loader.import(module));
+          if (settings.compat?.old?.callsSetupExports && typeof exported === 'function') await exported();
+        }
+        await host.loader.import(this.path);
       }
-      await host.loader.import(this.path);
-}
       for (const finish of this.#finishes) await finish();
       if (settings.compat?.old) compatInstaller().refuseEmptyFile(this);
     });
