@@ -7,6 +7,7 @@ import { SCRIPT_PATTERN } from '../config/patterns.js';
 import { CodeStore, type Code } from '../loader/code/code-store.js';
 import { checksumOfCode } from '../loader/code/source-checks.js';
 import { transformSettingsOf } from '../loader/config/transform-rules.js';
+import { ViteRules } from '../loader/vite/vite-rules.js';
 import { findFiles, withContents } from '../plan/discover.js';
 import { filesOfOtherProjects, type RunPlan } from '../plan/plan.js';
 import { setupPathsOf } from '../plan/project-plan.js';
@@ -89,7 +90,12 @@ function compilerOf({
   const explainsAsserts = (path: string): boolean => testFiles.has(projectPath(root, path));
   const stores = projects.map(({ settings }) => ({
     folder: settings.compat?.old?.rootDir ?? settings.projectRoot,
-    codes: new CodeStore({ cacheFolder, explainsAsserts, transforms: transformSettingsOf(settings) }),
+    codes: new CodeStore({
+      cacheFolder,
+      explainsAsserts,
+      transforms: transformSettingsOf(settings),
+      bundler: settings.compat?.old?.vite && new ViteRules(settings.compat.old.vite, settings.aliases, () => false),
+    }),
   }));
   return (path, counts) => {
     const nearness = (folder: string): number => (path.startsWith(folder + sep) ? folder.length : 0);

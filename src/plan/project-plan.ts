@@ -72,7 +72,7 @@ function planOf(config: ResolvedProject, top: Place): ProjectPlan {
   const [setup, globalSetup] = [moduleSpecifiers(config, 'setup'), moduleSpecifiers(config, 'globalSetup')];
   const { compat, old } = config;
   const { files: testFiles, realPaths } = discover(config, top);
-  if (old?.refusal && testFiles.length > 0) throw new UsageError(old.refusal);
+  if (old?.refusal) throw new UsageError(old.refusal);
   const settings: ProjectPlan['settings'] = {
     project: name,
     projectRoot: root,

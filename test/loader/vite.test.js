@@ -74,6 +74,9 @@ test('modules and assets load as they do under Vite', async () => {
   await passesInBoth(app, 5);
 
   app.write({ 'pages/d.ts': "export default 'd';" });
-  const { statuses } = await app.report(['--compat', 'src/glob.test.ts']);
-  assert.deepEqual(statuses, { eager: 'failed', lazy: 'failed' });
+  app.write({ 'src/all.ts': "export const all = import.meta.glob('/pages/a.ts', { eager: true });" });
+  app.write({ 'src/all.test.ts': `${V} import './all'; it('loads', () => {});` });
+  const { statuses, stdout } = await app.report(['--compat', '--coverage', 'src/glob.test.ts', 'src/all.test.ts']);
+  assert.match(app.read('coverage/lcov.info'), /SF:src.all\.ts\n(?:(?!end_of).*\n)*DA:1,1\n/, stdout);
+  assert.deepEqual(statuses, { eager: 'failed', lazy: 'failed', loads: 'passed' });
 });

@@ -29,5 +29,7 @@ export function keyOf(settings: FileSettings): string {
 /** Is the same in two processes that have compiled the same source in the same way. */
 export function checksumOfCode({ source, settings }: { source: string; settings: FileSettings }): number {
   const { transform, compile } = settings;
-  return crc32(source, transform || compile.commonJs ? crc32(settings.compileKey) : 0);
+  // Projects may compile the same JSX in different ways.
+  const mayDiffer = transform || compile.commonJs || compile.extension.endsWith('x');
+  return crc32(source, mayDiffer ? crc32(settings.compileKey) : 0);
 }

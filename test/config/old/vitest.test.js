@@ -118,7 +118,11 @@ test('what makes Vitest red does so here, and what is not followed is named', as
 });
 
 test('a run that would leave out tests in silence is refused', async () => {
-  const projects = [{ test: { name: 'node' } }, { test: { name: 'web', browser: { enabled: true } } }];
+  const projects = [
+    { test: { name: 'node' } },
+    { test: { name: 'web', browser: { enabled: true } } },
+    { plugins: [{ name: 'stories', configureVitest: {} }], test: { name: 'stories' } },
+  ];
   const app = vitestProject({
     'vitest.config.js': `export default ${JSON.stringify({ test: { projects } })};`,
     'a.test.js': GOOD,

@@ -9,7 +9,7 @@ import type { Flags } from './flags.js';
 import type { Plugin } from './known-plugins.js';
 import { checkOptions } from './option-table.js';
 import { applyPlugins } from './plugins.js';
-import type { Reading } from './reading.js';
+import { Reading } from './reading.js';
 import { listOf, mergeConfig, overlay, type TestOptions, type ViteConfig } from './vite-config.js';
 
 export interface VitestProject {
@@ -22,6 +22,8 @@ export interface VitestProject {
   config: ViteConfig;
   test: TestOptions;
   plugins: Plugin[];
+  /** What is to be said of its config, if the project runs. */
+  notes: Pick<Reading, 'warnings' | 'doubts'>;
 }
 
 type Draft = Pick<VitestProject, 'name' | 'root' | 'mode' | 'file' | 'place' | 'config'>;
@@ -31,11 +33,20 @@ const PROJECT_FLAGS = ['allowOnly', 'sequence', 'testTimeout', 'pool', 'globals'
 const LATER_PROJECT_FLAGS = ['maxWorkers'];
 
 async function complete(reading: Reading, draft: Draft, flags: TestOptions): Promise<VitestProject> {
-  const { config, plugins } = await applyPlugins(reading, draft.config, draft.mode, draft.place);
-  checkOptions(reading, config, (path) => `${draft.place} has "${path}"`);
+  const notes = new Reading(reading.request);
+  const { config, plugins } = await applyPlugins(notes, draft.config, draft.mode, draft.place);
+  checkOptions(notes, config, (path) => `${draft.place} has "${path}"`);
   const test = overlay(config.test ?? {}, flags);
   const label = typeof test.name === 'object' ? test.name.label : test.name;
-  return { ...draft, name: label || draft.name, mode: test.mode ?? config.mode ?? draft.mode, config, test, plugins };
+  return {
+    ...draft,
+    name: label || draft.name,
+    mode: test.mode ?? config.mode ?? draft.mode,
+    config,
+    test,
+    plugins,
+    notes,
+  };
 }
 
 export async function resolveTop(reading: Reading, { options }: Flags): Promise<VitestProject> {

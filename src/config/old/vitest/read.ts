@@ -23,12 +23,15 @@ function translate(reading: Reading, project: VitestProject, top: VitestProject,
       `${project.place} turns on "typecheck", but type tests such as *.test-d.ts are not run. Check them with tsc --noEmit, or with vitest --typecheck.only.`,
     );
   }
-  const refusal = refusalOf(project);
+  for (const warning of project.notes.warnings) reading.warn(warning);
+  // A doubt about one project does not keep the others from running.
+  const doubts = project.notes === top.notes ? [] : [...project.notes.doubts];
+  const refusal = refusalOf(project) ?? doubts.join(' ');
 
   const takesFlag = project.config === top.config;
   return {
     root: project.root,
-    refusal: refusal && `${refusal} Keep these tests on Vitest, and pick any other projects with --project.`,
+    refusal: refusal ? `${refusal} Keep these tests on Vitest, and pick any other projects with --project.` : undefined,
     files: testFilesOf(reading, project, flags, takesFlag ? listOf(flags.options.exclude) : []),
     options: projectOptionsOf(reading, project, top),
     aliases: viteAliasesOf(reading, project),
@@ -48,11 +51,12 @@ export const read: OldConfigReader = async (request) => {
   const top = withDefaults(written);
   const projects = (listed ?? [written]).filter(({ name }) => isPicked(name, flags, reading.major)).map(withDefaults);
   checkNames(projects, top);
+  for (const warning of top.notes.warnings) reading.warn(warning);
   const config: OldConfig = {
     projects: projects.map((one) => ({ ...translate(reading, one, top, flags), name: listed && one.name })),
     options: runOptionsOf(reading, top, projects),
     warnings: [...reading.warnings],
-    unknownSelection: [...reading.doubts],
+    unknownSelection: [...reading.doubts, ...top.notes.doubts],
   };
   // This drops the keys that are undefined.
   return JSON.parse(JSON.stringify(config)) as OldConfig;
