@@ -106,6 +106,8 @@ export interface OldSettings {
   automock?: boolean;
   /** A test is skipped unless its suites and name, joined by spaces, match this in any case. */
   namePattern?: string;
+  /** Whether the old runner holds every run to thresholds of coverage. */
+  checksCoverage?: boolean;
   /** Whether a `setup` module's `module.exports` is called, if it is a function. */
   callsSetupExports?: boolean;
   /** Matches the paths of the modules that `automock` leaves as they are. */

@@ -103,6 +103,9 @@ const RESETS = {
 };
 
 const jestMembers = {
+  // These are what `fn` was called up to Jest 22.
+  genMockFunction: createFunction,
+  genMockFn: createFunction,
   setTimeout: (ms: number) => void (fileTree().defaults.timeout = millisecondsOf(ms)),
   retryTimes(count: unknown) {
     // Jest reads the count with parseInt, so it may come from an environment variable.

@@ -35,6 +35,12 @@ function configsBelow({ project: { root, options }, testFiles }: RunPlan): Warni
   }));
 }
 
+function uncheckedThresholds({ settings, projects }: RunPlan): Warning[] {
+  if (settings.coverage || !projects.some((one) => one.settings.compat?.old?.checksCoverage)) return [];
+  const message = 'The old runner checks thresholds of coverage in every run. To check them here, add --coverage.';
+  return [{ kind: 'config', message }];
+}
+
 export function configWarnings(plan: RunPlan): Warning[] {
   const { project: top, testFiles } = plan;
   const ofProjects = plan.projects.flatMap((project): Warning[] => {
@@ -50,5 +56,5 @@ export function configWarnings(plan: RunPlan): Warning[] {
       ...nestedFolders(plan, project, files),
     ];
   });
-  return [...top.warnings, ...ofProjects, ...configsBelow(plan)];
+  return [...top.warnings, ...ofProjects, ...configsBelow(plan), ...uncheckedThresholds(plan)];
 }

@@ -10,8 +10,6 @@ export interface OldConfigRequest {
   major?: number;
   /** The config that the user named with --compat-config. */
   file?: string;
-  /** The command, such as react-scripts, through which the test script starts the runner. */
-  wrapper?: string;
   /** What the test script passes to the runner. */
   args: string[];
   /** The variables that the test script sets. */

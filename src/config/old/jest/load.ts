@@ -70,7 +70,7 @@ export function findConfig(reading: Reading, path: string, isTop = false): strin
   return undefined;
 }
 
-export async function evaluate(reading: Reading, path: string): Promise<JestConfig> {
+async function evaluate(reading: Reading, path: string): Promise<JestConfig> {
   const { request } = reading;
   request.dependOn(path);
   if (path.endsWith('.json')) return readJson(path);

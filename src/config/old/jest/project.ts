@@ -69,6 +69,7 @@ export function projectOf(reading: Reading, loaded: LoadedConfig, top: LoadedCon
       esmEndings: config.extensionsToTreatAsEsm,
       mockSearch: { folders: files.folders, ignoredPatterns: regexesFrom(rootDir, config.modulePathIgnorePatterns) },
       namePattern: top.config.testNamePattern || undefined,
+      checksCoverage: Boolean(top.config.collectCoverage && top.config.coverageThreshold),
       callsSetupExports: reading.major >= 30,
       automock: Boolean(config.automock),
       unmockedPatterns: regexesFrom(rootDir, config.unmockedModulePathPatterns),

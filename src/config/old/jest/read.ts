@@ -16,13 +16,10 @@ import { globFrom, pathFrom } from './root-dir.js';
 import { chooseStandIns } from './transforms.js';
 import { runOptionsOf, thresholdGroupsOf } from './run-options.js';
 import type { JestConfig, LoadedConfig, Reading } from './types.js';
-import { loadFromWrapper } from './wrappers.js';
 
 async function loadTop(reading: Reading, named: string | undefined): Promise<LoadedConfig> {
   const { root } = reading.request;
   if (named?.startsWith('{')) return completed(reading, parseJsonFlag('config', named), root, 'the test script');
-  const wrapped = named === undefined && (await loadFromWrapper(reading));
-  if (wrapped) return wrapped;
   const path = resolve(root, named ?? '.');
   if (!statOf(path)) throw new UsageError(`Jest's config ${named} does not exist.`);
   const file = findConfig(reading, path, true);
