@@ -98,11 +98,8 @@ export function installGlobals({ settings }: FileSession): void {
 /** What the old config wants done when the environment is there, and before the set-up modules run. */
 export async function followOldSettings(file: FileSession, dom: DomRequest | undefined): Promise<void> {
   const { settings, modules } = file;
-  await setUpEarly(
-    file,
-    dom,
-    Object.keys(GLOBALS).filter((name) => name !== 'jest'),
-  );
+  const { jest: _early, ...lateGlobals } = GLOBALS;
+  await setUpEarly(file, dom, Object.keys(lateGlobals));
   const { fakeTimers, snapshotSerializers = [] } = settings.compat?.old ?? {};
   if (settings.compat?.old?.vite) process.env.SSR = 'document' in globalThis ? '' : '1';
   const isReversed = projectHabits(settings).serializerModules === 'first-wins';

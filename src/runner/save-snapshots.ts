@@ -1,5 +1,6 @@
 // Hands a run's snapshots to the code that writes them. Projects that run the same file share its snapshots.
 import { dirname, join } from 'node:path';
+import { projectHabits } from '../compat/habits/table.js';
 import { filesOfOtherProjects, settingsOf, type RunPlan } from '../plan/plan.js';
 import type { FileOutcome } from '../protocol.js';
 import type { EndedFile, Findings } from '../snapshots/save.js';
@@ -29,9 +30,11 @@ export async function saveSnapshotsOf(
   const unfinished = new Set([...partial, ...filesOfOtherProjects(plan)]);
   const ended = [...byFile].map(([file, uses]): EndedFile => {
     const all = uses.map(({ key }) => outcomes.get(key)!);
+    const settings = settingsOf(plan, plan.testFiles.get(uses[0]!.key)!.project);
     return {
       uses,
-      settings: settingsOf(plan, plan.testFiles.get(uses[0]!.key)!.project),
+      settings,
+      refusesObsolete: settings.isCi && projectHabits(settings).obsoleteSnapshotInCi === 'error',
       outcome: {
         tests: all.flatMap(({ tests }) => tests),
         errors: all.flatMap(({ errors }) => errors),

@@ -20,6 +20,8 @@ export interface EndedFile {
   uses: SnapshotUse[];
   outcome: FileEnd;
   settings: RunSettings;
+  /** Whether a snapshot that no test uses fails the run. */
+  refusesObsolete: boolean;
 }
 
 export interface Findings {
@@ -80,14 +82,19 @@ export function saveSnapshots(
   };
   const inline = new Map<string, InlineSnapshot[]>();
   const folders = new Set<string>();
-  for (const { uses, outcome, settings } of ended) {
+  for (const { uses, outcome, settings, refusesObsolete } of ended) {
     const first = uses[0]!;
     const path = snapshotPathOf(realPathIn(settings, first.file));
     folders.add(dirname(path));
     let state: SnapshotUse | undefined;
     const fail = (message: string): void =>
       void findings.errors.push({ ...runError('snapshot', message), ...ownerOf(path, first) });
-    attempt(path, () => updateSnapshotFile(path, (state = joinUses(uses, root)), outcome, settings, fail), first);
+    attempt(
+      path,
+      () =>
+        updateSnapshotFile(path, (state = joinUses(uses, root)), outcome, settings, refusesObsolete ? fail : undefined),
+      first,
+    );
     if (!state) continue;
     for (const event of lastForEachPlace(state.snapshots)) {
       state.written.add(event.path);

@@ -1,7 +1,6 @@
 // Brings the `.snap` file of one test file up to date.
 import { rmSync, rmdirSync } from 'node:fs';
 import { dirname } from 'node:path';
-import { projectHabits } from '../compat/habits/table.js';
 import type { FileOutcome, RunSettings, SnapshotEvent } from '../protocol.js';
 import type { TestResult } from '../report.js';
 import { rewriteText } from '../support/files.js';
@@ -55,15 +54,14 @@ export function removeSnapshotFile(path: string): void {
   }
 }
 
-/** Gives what the user should know. `fail` is told of what the project's old runner takes for an error. */
+/** Gives what the user should know. With `fail`, obsolete snapshots are an error, of which it is told. */
 export function updateSnapshotFile(
   path: string,
   state: SnapshotUse,
   outcome: FileEnd,
-  settings: RunSettings,
-  fail: (message: string) => void,
+  { root, update, compat }: RunSettings,
+  fail?: (message: string) => void,
 ): string[] {
-  const { root, update, compat, isCi } = settings;
   const events = state.snapshots.filter((event) => event.type === 'snapshot');
   const changes = new Map<string, string>();
   // Each attempt names its key first, which takes back what an earlier attempt wanted written.
@@ -90,7 +88,7 @@ export function updateSnapshotFile(
     const what = plural(obsolete.length, 'obsolete snapshot');
     const found = `${name} has ${what}: ${keys}. Run with -u to remove what no test uses.`;
     if (update) notes.push(`Removed ${what} from ${name}: ${keys}.`);
-    else if (isCi && projectHabits(settings).obsoleteSnapshotInCi === 'error') fail(found);
+    else if (fail) fail(found);
     else notes.push(found);
   }
 

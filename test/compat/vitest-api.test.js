@@ -32,8 +32,8 @@ describe("Vitest's API", { concurrency: 2 }, () => {
         });
         named('outside', ({ n }) => expect([n, log]).toEqual([1, ['dball', 'before 30', 'left', 'dropped']]));
         const runs = [];
-        it('repeats', { repeats: 2 }, async ({ task, annotate }) => { runs.push(task.result.repeatCount); await annotate('note'); });
-        it('has repeated', () => expect(runs).toEqual([0, 1, 2]));
+        it('repeats', { repeats: 2 }, ({ task }) => void runs.push(task.result.repeatCount));
+        it('has repeated', async ({ annotate }) => { await annotate('note'); expect(runs).toEqual([0, 1, 2]); });
         it.each([['a']])('a callback is no done: %s', (name, callback) => expect(callback).toBeUndefined());`,
       'barrel.js':
         "export const zebra = 1; export * from './other.js'; export { unit } from './sum.js'; export const ant = 2;",
