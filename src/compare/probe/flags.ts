@@ -8,7 +8,7 @@ interface Changes {
   valued: string[];
   /** These take every word up to the next flag. */
   lists: string[];
-  added(reporter: string): string[];
+  added(reporter: string, major: number): string[];
 }
 
 const CHANGES: Record<RunnerName, Changes> = {
@@ -35,7 +35,8 @@ const CHANGES: Record<RunnerName, Changes> = {
     switches: ['w', 'watch', 'b', 'bail'],
     valued: ['R', 'reporter', 'O', 'reporterOption', 'reporterOptions'],
     lists: [],
-    added: (reporter) => [`--reporter=${reporter}`, '--no-watch', '--no-bail'],
+    // Before version 6, Mocha knows no negated flags.
+    added: (reporter, major) => [`--reporter=${reporter}`, ...(major < 6 ? [] : ['--no-watch', '--no-bail'])],
   },
 };
 
@@ -44,6 +45,13 @@ const SWITCH_VALUE = /^(?:true|false|\d+)$/;
 /** Vitest's settings under `coverage.` that are switches. The others take a value. */
 const NESTED_SWITCH =
   /\.(?:enabled|all|clean|cleanOnRerun|reportOnFailure|allowExternal|skipFull|100|perFile|autoUpdate)$/;
+
+/** With one of these, a runner does something else than run tests. */
+const OTHER_JOB = /^--(?:version|help|clear-?cache|show-?config|list-?tests|init)$/i;
+
+export function runsTests(args: string[]): boolean {
+  return !args.some((word) => OTHER_JOB.test(word));
+}
 
 function splitAtTerminator(args: string[]): [before: string[], rest: string[]] {
   const end = args.includes('--') ? args.indexOf('--') : args.length;
@@ -70,7 +78,7 @@ export function sharedArguments(runner: RunnerName, args: string[]): string[] {
   return [...kept, ...rest];
 }
 
-export function withReporter(runner: RunnerName, args: string[], reporter: string): string[] {
+export function withReporter(runner: RunnerName, args: string[], reporter: string, major: number): string[] {
   const [words, rest] = splitAtTerminator(args);
-  return [...words, ...CHANGES[runner].added(reporter), ...rest];
+  return [...words, ...CHANGES[runner].added(reporter, major), ...rest];
 }

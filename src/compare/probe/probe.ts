@@ -1,11 +1,11 @@
 // Runs first in every Node process of the old command. Where that process turns out to be Jest, Vitest or Mocha, it
 // notes how the runner was started and gives it our reporter. So the command may be any script or wrapper.
-import { mkdirSync, mkdtempSync, realpathSync, writeFileSync } from 'node:fs';
+import { mkdirSync, mkdtempSync, readFileSync, realpathSync, writeFileSync } from 'node:fs';
 import Module from 'node:module';
 import { delimiter, join } from 'node:path';
 import { isMainThread } from 'node:worker_threads';
 import { RECORDS_VARIABLE, RECORD_FILES, type EndRecord, type RunnerName, type StartRecord } from '../records.js';
-import { sharedArguments, withReporter } from './flags.js';
+import { runsTests, sharedArguments, withReporter } from './flags.js';
 
 const PROGRAMS: [RunnerName, RegExp][] = [
   ['jest', /\/jest(?:-cli)?\/bin\/jest\.js$/],
@@ -21,6 +21,16 @@ function runnerOf(program = ''): RunnerName | undefined {
     return PROGRAMS.find(([, pattern]) => pattern.test(path))?.[0];
   } catch {
     return undefined; // The code came from --eval or stdin.
+  }
+}
+
+/** The major version of the package that has this process's program in its `bin` folder. NaN if there is none. */
+function programMajor(): number {
+  try {
+    const manifest = join(realpathSync(process.argv[1]!), '..', '..', 'package.json');
+    return parseInt((JSON.parse(readFileSync(manifest, 'utf8')) as { version: string }).version);
+  } catch {
+    return NaN;
   }
 }
 
@@ -69,6 +79,7 @@ export default`;
 /** Gives the arguments that the runner is to have. */
 function begin(runner: RunnerName, given: string[], records: string, probe: string): string[] {
   leaveEnvironment(records, probe);
+  if (!runsTests(given)) return given;
   const folder = mkdtempSync(join(records, 'run-'));
   const args = sharedArguments(runner, given);
   const start: StartRecord = {
@@ -81,7 +92,7 @@ function begin(runner: RunnerName, given: string[], records: string, probe: stri
   };
   writeFileSync(join(folder, RECORD_FILES.start), JSON.stringify(start));
   recordEnd(folder);
-  return withReporter(runner, args, writeReporter(runner, folder, probe));
+  return withReporter(runner, args, writeReporter(runner, folder, probe), programMajor());
 }
 
 /** A wrapper such as react-scripts calls `require('jest').run(args)` in its own process. */
