@@ -8,8 +8,8 @@ import { indent, plainLine, withoutCommands } from '../reporters/text/plain.js';
 import { findRoot } from '../support/paths.js';
 import { UsageError } from '../support/usage-error.js';
 import { comparisonOf, type Pair } from './comparison.js';
-import { defaultCommand } from './default-command.js';
-import { runOld, type OldRun } from './old-run.js';
+import { defaultCommands } from './default-command.js';
+import { joinRuns, runOld, type OldRun, type ReportedRun } from './old-run.js';
 import { runOurs, type OurRequest } from './our-run.js';
 import { Interrupted, Processes, type Command, type Ending } from './processes.js';
 import { RUNNER_TITLES, formatComparison } from './text.js';
@@ -28,6 +28,11 @@ const PATHS = ['config', 'compatConfig'];
 const OWN = ['json', 'root', 'compat', 'filters'];
 const SHOWN_LINES = 30;
 
+/** `--compat-config false` names none. */
+function namesFile(value: unknown): value is string {
+  return typeof value === 'string' && value !== 'false';
+}
+
 function flagsFrom(given: RunOptions): string[] {
   const advice = 'Give it to the old command, and it holds for both runs: store-run compare -- OLD COMMAND';
   if (given.filters?.length) throw new UsageError(`compare takes no filter, and got "${given.filters[0]}". ${advice}`);
@@ -38,7 +43,7 @@ function flagsFrom(given: RunOptions): string[] {
       throw new UsageError(
         `${flag} cannot be used with "compare". To choose tests, use the old runner's own flag. ${advice}`,
       );
-    return [`${flag}=${PATHS.includes(key) ? resolve(String(value)) : String(value)}`];
+    return [`${flag}=${PATHS.includes(key) && namesFile(value) ? resolve(value) : String(value)}`];
   });
 }
 
@@ -58,26 +63,44 @@ function requestLike({ runner, args, nodeFlags, cwd, env }: OldRun, flags: strin
   return { cwd, root, env: variables, flags: [...flags, `--root=${root}`], command: { runner, args, nodeFlags } };
 }
 
+function say(line: string): void {
+  standardOutput('stderr').write(withoutCommands(`${line}\n`));
+}
+
+/** `exitCode` is the first one that is not 0. */
+async function runAll(commands: Command[], processes: Processes): Promise<{ runs: ReportedRun[]; exitCode: number }> {
+  const all: ReportedRun[] = [];
+  let exitCode = 0;
+  for (const command of commands) {
+    const shown = plainLine(command.title ?? command.words.join(' '));
+    say(`Running ${shown}`);
+    const { ending, runs } = await runOld(command, processes);
+    const silent = runs.find(({ results }) => !results);
+    if (runs.length === 0 || silent) throw noReport(shown, ending, silent);
+    all.push(...(runs as ReportedRun[]));
+    exitCode ||= ending.exitCode;
+  }
+  return { runs: all, exitCode };
+}
+
 async function compare({ given, words }: CompareRequest, processes: Processes): Promise<number> {
   const flags = flagsFrom(given);
   const root = rootOf(given);
   const cwd = given.root === undefined ? process.cwd() : root;
   const isScript = words.length === 1 && /\s/.test(words[0]!);
-  const command: Command = words.length > 0 ? { words, cwd, env: process.env, isScript } : defaultCommand(root);
-  const shown = plainLine(command.words.join(' '));
-  const say = (line: string): void => standardOutput('stderr').write(withoutCommands(`${line}\n`));
+  const config = namesFile(given.compatConfig) ? resolve(given.compatConfig) : undefined;
+  const commands = words.length > 0 ? [{ words, cwd, env: process.env, isScript }] : defaultCommands(root, config);
+  const { runs, exitCode } = await runAll(commands, processes);
 
-  say(`Running ${shown}`);
-  const { ending, runs } = await runOld(command, processes);
-  const silent = runs.find(({ results }) => !results);
-  if (runs.length === 0 || silent) throw noReport(shown, ending, silent);
-
+  // Without a command, our side is exactly what the user would run after the switch.
+  const plain: OurRequest = { cwd: root, root, env: process.env, flags: [...flags, `--root=${root}`] };
   const pairs: Pair[] = [];
-  for (const old of runs as Pair['old'][]) {
-    say(`Running store-run --compat${runs.length > 1 ? ` (${pairs.length + 1} of ${runs.length})` : ''}`);
-    pairs.push({ old, ours: await runOurs(requestLike(old, flags), processes) });
+  const olds = words.length > 0 ? runs : [joinRuns(runs)];
+  for (const old of olds) {
+    say(`Running store-run --compat${olds.length > 1 ? ` (${pairs.length + 1} of ${olds.length})` : ''}`);
+    pairs.push({ old, ours: await runOurs(words.length > 0 ? requestLike(old, flags) : plain, processes) });
   }
-  const comparison = comparisonOf(pairs, ending.exitCode, root);
+  const comparison = comparisonOf(pairs, exitCode, root);
   const output = standardOutput();
   output.write(
     given.json

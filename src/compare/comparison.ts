@@ -1,6 +1,6 @@
 // Adds the runs up to the answer of `store-run compare`, which is also what --json prints.
 import { didRun, differencesOf, type Difference, type Differences } from './differences.js';
-import type { OldRun } from './old-run.js';
+import type { ReportedRun } from './old-run.js';
 import type { OurRun } from './our-run.js';
 import type { Results, RunnerName } from './records.js';
 
@@ -17,7 +17,7 @@ export interface Comparison extends Differences {
 }
 
 export interface Pair {
-  old: OldRun & { results: Results };
+  old: ReportedRun;
   ours: OurRun;
 }
 

@@ -1,18 +1,36 @@
-// The old command when the user gives none: the part of the test script that starts the runner.
-import { readManifest } from '../config/read-config.js';
-import { compatSettingsOf } from '../config/old-runners.js';
-import { readTestScript } from '../config/old/script/test-script.js';
+// The old commands when the user gives none: those parts of the test script that start a runner.
+import { dirname, join } from 'node:path';
+import { manifestIn } from '../config/old-runners.js';
+import type { Invocation } from '../config/old/invocation.js';
+import { chooseInvocations } from '../config/old/choose.js';
+import { installedManifest } from '../support/installed.js';
 import type { Command } from './processes.js';
 
-export function defaultCommand(root: string): Command {
-  const runner = compatSettingsOf(root).runner.replace(/-\d+$/, '');
-  const { scripts } = readManifest(root) as { scripts?: Record<string, string> };
-  const part = scripts?.test?.split('&&').findLast((one) => new RegExp(`\\b${runner}\\b`).test(one));
-  const nested = readTestScript(root).invocations.find((one) => one.root === root);
-  // The runner is started by another script.
-  if (nested && (nested.script !== 'test' || !part) && !part?.trim().startsWith(runner)) {
-    const line = [nested.runner, ...nested.args.map((arg) => (/^[\w./=:-]+$/.test(arg) ? arg : JSON.stringify(arg)))];
-    return { words: [line.join(' ')], cwd: root, env: { ...process.env, ...nested.env }, isScript: true };
-  }
-  return { words: [part?.trim() ?? runner], cwd: root, env: process.env, isScript: true };
+/** The file behind a package's command. */
+function programOf(name: string, root: string): string | undefined {
+  const manifest = installedManifest(name, root);
+  if (!manifest) return undefined;
+  const { bin } = manifestIn(dirname(manifest)) as { bin?: string | Record<string, string> };
+  const path = typeof bin === 'object' ? bin[name] : bin;
+  return path && join(dirname(manifest), path);
+}
+
+function commandOf({ runner, wrapperWords, root, args, env, nodeFlags }: Invocation): Command {
+  const [name = runner, ...rest] = wrapperWords ?? [runner, ...args];
+  const program = programOf(name, root);
+  return {
+    words: [...(program ? [process.execPath, ...nodeFlags, program] : [name]), ...rest],
+    title: [...Object.entries(env).map((pair) => pair.join('=')), name, ...rest].join(' '),
+    cwd: root,
+    env: { ...process.env, ...env },
+  };
+}
+
+/** `config` is the file that --compat-config names. */
+export function defaultCommands(root: string, config?: string): Command[] {
+  return chooseInvocations(root, config).invocations.map((invocation) => {
+    const { file, args } = invocation;
+    const isNamed = args.some((word) => /^(?:-c|--config)(?:=|$)/.test(word));
+    return commandOf(file && !isNamed ? { ...invocation, args: [...args, `--config=${file}`] } : invocation);
+  });
 }

@@ -1,5 +1,5 @@
 // Runs the old command with the probe in it, and reads what the probe has written.
-import { mkdirSync, readFileSync, readdirSync, writeFileSync } from 'node:fs';
+import { mkdirSync, mkdtempSync, readFileSync, readdirSync, writeFileSync } from 'node:fs';
 import { delimiter, join } from 'node:path';
 import { nativeRequire } from '../support/library.js';
 import { foldersUpward, isFile } from '../support/paths.js';
@@ -11,6 +11,8 @@ export interface OldRun extends StartRecord, EndRecord {
   /** Missing if it ended without a report. */
   results?: Results;
 }
+
+export type ReportedRun = OldRun & { results: Results };
 
 function shellWord(text: string): string {
   return `'${text.replaceAll("'", "'\\''")}'`;
@@ -54,7 +56,7 @@ function readRecord<Record>(path: string): Record | undefined {
 }
 
 export async function runOld(command: Command, processes: Processes): Promise<{ ending: Ending; runs: OldRun[] }> {
-  const { folder } = processes;
+  const folder = mkdtempSync(join(processes.folder, 'command-'));
   const ending = await processes.run({ ...command, env: withProbe(command, folder) });
   const runs = readdirSync(folder)
     .filter((name) => name.startsWith('run-'))
@@ -66,4 +68,21 @@ export async function runOld(command: Command, processes: Processes): Promise<{ 
       return start ? [{ ...start, ...(end ?? { exitCode, durationMs }), results }] : [];
     });
   return { ending, runs: runs.sort((one, other) => one.startedAt - other.startedAt) };
+}
+
+/** Takes several starts of a runner as one. */
+export function joinRuns(runs: ReportedRun[]): ReportedRun {
+  const all = runs.map(({ results }) => results);
+  return {
+    ...runs[0]!,
+    exitCode: runs.find(({ exitCode }) => exitCode !== 0)?.exitCode ?? 0,
+    durationMs: runs.reduce((sum, { durationMs }) => sum + durationMs, 0),
+    didHang: runs.some(({ didHang }) => didHang),
+    results: {
+      files: all.flatMap(({ files }) => files),
+      tests: all.flatMap(({ tests }) => tests),
+      errors: all.flatMap(({ errors }) => errors),
+      hasOwnFailure: all.some(({ hasOwnFailure }) => hasOwnFailure),
+    },
+  };
 }

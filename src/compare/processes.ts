@@ -12,6 +12,8 @@ export class Interrupted extends Error {}
 
 export interface Command {
   words: string[];
+  /** How it is shown to the user. */
+  title?: string;
   cwd: string;
   env: NodeJS.ProcessEnv;
   /** The words are one line for the shell. */

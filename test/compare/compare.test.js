@@ -24,7 +24,7 @@ function isAlive(pid) {
 
 describe('compare', { concurrency: 2 }, () => {
   test("agrees on a suite with repeated titles, skips and failures, under the test script's flags and variables", async () => {
-    const suite = withMocha('exit 1 && COLOUR=red mocha --watch --bail --reporter dot checks', {
+    const suite = withMocha('no-such-linter && COLOUR=red mocha --watch --bail --reporter dot checks', {
       'checks/a.js': `
         const assert = require('node:assert');
         describe('cart', () => {

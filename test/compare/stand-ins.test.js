@@ -44,7 +44,11 @@ test('Jest is found inside a wrapper, and neither runner watches or writes a sna
   const testResults = [
     {
       testFilePath: '<root>/a.test.js',
-      testResults: [jestTest('new', 'failed', 'Snapshot name: `new 1`'), jestTest('s', 'pending'), jestTest('t', 'todo')],
+      testResults: [
+        jestTest('new', 'failed', 'Snapshot name: `new 1`'),
+        jestTest('s', 'pending'),
+        jestTest('t', 'todo'),
+      ],
     },
     { testFilePath: '<root>/b.test.js', testResults: [], testExecError: { message: 'cannot load' } },
   ];
@@ -60,7 +64,10 @@ test('Jest is found inside a wrapper, and neither runner watches or writes a sna
   assert.match(stdout, /^Jest .* 3 tests \(1 failed, 1 skipped, 1 todo\), and 1 error outside tests$/m);
   assert.equal(code, 0, stdout);
   assert.equal(argumentsIn(suite).join(' '), '--silent --ci --watch=false --watchAll=false --coverage=false --bail=0');
-  assert.deepEqual(['__snapshots__', 'coverage'].filter((name) => existsSync(suite.path(name))), []);
+  assert.deepEqual(
+    ['__snapshots__', 'coverage'].filter((name) => existsSync(suite.path(name))),
+    [],
+  );
 });
 
 test('equal verdicts do not agree when only one runner ends in failure, or when store-run gives no report', async () => {
@@ -105,7 +112,10 @@ test("Vitest's tests are matched within their projects, and its errors outside t
   const words = 'node node_modules/vitest/vitest.mjs watch --coverage.provider v8 --reporter dot -u'.split(' ');
   const { stdout } = await suite.run(['compare', '--json', '--', ...words]);
   const { missing, extra, different } = JSON.parse(stdout);
-  assert.deepEqual(missing.map((one) => `${one.project} ${one.name}`), ['edge a', 'edge db › saves']);
+  assert.deepEqual(
+    missing.map((one) => `${one.project} ${one.name}`),
+    ['edge a', 'edge db › saves'],
+  );
   assert.deepEqual(extra, []);
   assert.deepEqual(different, [{ file: 'a.test.js', old: 'failed', ours: 'passed', oldMessage: 'late' }]);
   assert.equal(argumentsIn(suite).join(' '), 'run --run --coverage.enabled=false --bail=0 none');

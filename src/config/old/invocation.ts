@@ -8,6 +8,8 @@ export interface Invocation {
   args: string[];
   env: Record<string, string>;
   nodeFlags: string[];
+  /** The command as it is written, where a wrapper such as react-scripts starts the runner. */
+  wrapperWords?: string[];
   /** The name of the script that has it. */
   script?: string;
   /** The config that the user named. */

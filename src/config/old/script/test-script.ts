@@ -18,7 +18,7 @@ interface Place {
 }
 
 export interface TestScript {
-  invocations: (Omit<Place, 'callers'> & { runner: RunnerName; args: string[] })[];
+  invocations: (Omit<Place, 'callers'> & { runner: RunnerName; args: string[]; wrapperWords?: string[] })[];
   /** The reasons why it may run other tests than those of the invocations. */
   unknown: string[];
   /** The commands that may start a runner in a way that cannot be seen. */
@@ -94,7 +94,11 @@ class ScriptReader {
     if (isComputed && (command || words.some((word) => runnerCommandOf(programOf(word), [], place.root))))
       this.found.unknown.push(`The script "${place.script}" takes arguments from another command: ${textOf(all)}`);
     const { callers: _callers, ...start } = place;
-    if (command) return void this.found.invocations.push({ ...start, ...command });
+    if (command) {
+      const isWrapper = program.replace(/^_/, '') !== command.runner;
+      const wrapperWords = isWrapper ? [program, ...words.map(({ text }) => text)] : undefined;
+      return void this.found.invocations.push({ ...start, ...command, wrapperWords });
+    }
 
     const call = scriptCallOf(program, words);
     if (call) return this.#readCall(call, all, place);
