@@ -188,3 +188,20 @@ test('a transformer that is missing, throws or never answers fails the file and 
   assert.match(messages, /stalls\.cjs .* ended without a result/);
   assert.match(messages, /missing\.cjs .* cannot be found/);
 });
+
+test('under Mocha, ts-node and @babel/register keep their meaning', async () => {
+  const price = `export const rate = () => 1; export const total = () => rate() * 10;`;
+  const check = (name, total) => `
+    import assert from 'node:assert';
+    import * as price from '../${name}';
+    it('${name}', () => assert.equal(Object.assign(price, { rate: () => 5 }).total(), ${total}));`;
+  await project({
+    'package.json': { scripts: { test: 'mocha -r ts-node/register -r @babel/register --extension ts,js' } },
+    'tsconfig.json': { compilerOptions: { esModuleInterop: true } },
+    '.babelrc': { presets: ['@babel/env'] },
+    'typed.ts': price,
+    'plain.js': price,
+    'test/a.ts': check('typed', 50),
+    'test/b.js': check('plain', 10),
+  }).passes(2, ARGS);
+});

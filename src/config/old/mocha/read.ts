@@ -5,6 +5,7 @@ import type { MochaSettings } from '../../../protocol.js';
 import { isFile, projectPath, statOf } from '../../../support/paths.js';
 import { UsageError, messageOf } from '../../../support/usage-error.js';
 import type { RunOptions } from '../../options.js';
+import { compilerHooksOf } from '../compiler-hooks.js';
 import type { OldConfig, OldConfigRequest, TestFileRules } from '../old-config.js';
 import { loadSettings, type Setting } from './load.js';
 import { MOCHA_OPTIONS } from './option-table.js';
@@ -116,7 +117,8 @@ export async function read(request: OldConfigRequest): Promise<OldConfig | undef
     const paths = ['', '.js', '.cjs', '.ts', `${sep}index.js`].map((ending) => resolve(root, name) + ending);
     return paths.find((path) => (request.dependOn(path), isFile(path))) ?? name;
   };
-  const setup = options.list('require').filter((name) => !COMPILERS.test(name));
+  const hooks = await compilerHooksOf(request, options.list('require'));
+  const setup = options.list('require').filter((name) => !COMPILERS.test(name) && !hooks.replaced.includes(name));
   const isParallel = options.get('parallel') === true;
   const mocha: MochaSettings = {
     titles: titleFilterOf(options),
@@ -133,6 +135,7 @@ export async function read(request: OldConfigRequest): Promise<OldConfig | undef
   const legacy = join(root, 'test', 'mocha.opts');
   request.dependOn(legacy);
   const unfollowed = unfollowedOf(options);
+  unfollowed.warnings.push(...hooks.warnings);
   if (isFile(legacy) && (request.major ?? 8) < 8)
     unfollowed.unknownSelection.push('test/mocha.opts is not read. Move its options to a .mocharc file.');
   return {
@@ -143,7 +146,7 @@ export async function read(request: OldConfigRequest): Promise<OldConfig | undef
         options: defined({ ...own, nodeOptions: nodeFlagsOf(options) }),
         defaults: { timeout: 2000 },
         aliases: [],
-        settings: { mocha },
+        settings: { mocha, ...hooks.settings },
       },
     ],
     options: defined({
