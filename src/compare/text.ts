@@ -78,7 +78,7 @@ function formatAdvice(comparison: Comparison, pairs: Pair[], runner: string, { g
   }
   const count = missing.length + extra.length + different.length;
   if (count === 0) return `${red('Nothing to compare:')} neither runner ran a test.`;
-  const file = [...different, ...missing].find((one) => one.file)?.file;
+  const file = different.find((one) => one.file)?.file;
   return [
     `${red('They do not agree:')} ${missing.length} missing, ${extra.length} extra, ${different.length} different.`,
     ...(pairs.some(({ ours }) => ours.warnings.length > 0)
