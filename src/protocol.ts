@@ -55,6 +55,8 @@ export interface MochaSettings {
   hasTddNames: boolean;
   /** If it is set, a test fails that makes any other global. `*` stands for any characters. */
   allowedGlobals?: string[];
+  /** Whether an unhandled rejection is only a warning. */
+  ignoresRejections: boolean;
   forbidsOnly: boolean;
   forbidsPending: boolean;
   /** The test files that every other one is loaded with, in order, for their root hooks and globals. */

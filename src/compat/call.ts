@@ -1,4 +1,5 @@
 // Calls a test or a hook as its old runner would: with `done` or a context, and with Mocha's `this`.
+import { nextTick } from 'node:process';
 import { inspect } from 'node:util';
 import { Skip, perFile, session, type TestSession } from '../store/session.js';
 import type { AnyFunction, TestContext } from '../store/types.js';
@@ -125,8 +126,13 @@ export function callAsOldRunner(
   return new Promise<void>((resolve, reject) => {
     abandon = reject;
     let isDone = false;
-    // A hook around many tests has no test to fail, so its error reaches the run as an unhandled rejection.
-    const failAfterDone = (error: unknown): void => (test ? test.addFailure(error) : void Promise.reject(error));
+    // A hook around many tests has no test to fail, so its error reaches the run as an uncaught exception.
+    const failAfterDone = (error: unknown): void =>
+      test
+        ? test.addFailure(error)
+        : nextTick(() => {
+            throw error;
+          });
     const done = (error?: unknown): void => {
       if (isDone) return failAfterDone(error ?? new Error('done() was called more than once.'));
       isDone = true;

@@ -7,5 +7,5 @@ export async function loadProject(given: RunOptions): Promise<Project> {
   const namesOld = typeof given.compatConfig === 'string' && given.compatConfig !== 'false';
   const project = await readProject(namesOld ? { compat: true, ...given } : given);
   if (!project.projects.some(({ options }) => options.compat)) return project;
-  return (await import('../config/old/follow.js')).followOldConfigs(project);
+  return (await import('../config/old/follow/follow.js')).followOldConfigs(project);
 }

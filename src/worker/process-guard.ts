@@ -1,5 +1,6 @@
 // Keeps a test from ending the worker unseen, or from speaking for it.
 import type { EventEmitter } from 'node:events';
+import { inspect } from 'node:util';
 import { projectHabits } from '../compat/habits/table.js';
 import { STOP_MESSAGE } from '../protocol.js';
 import { habits, session } from '../store/session.js';
@@ -7,12 +8,23 @@ import type { Steps } from './file/steps.js';
 import { onLoopEmpty } from './isolation/event-loop.js';
 import { ownerOfCaller } from './reporting/owner.js';
 
+/** Gives the verdict of an old runner that drops such a rejection, and shows what it would have hidden. */
+function warnsOfRejection(reason: unknown): boolean {
+  const { file } = session;
+  if (!file?.oldHabits || !file.settings.compat?.old?.mocha?.ignoresRejections || Skip.is(reason)) return false;
+  const shown = reason instanceof Error ? `${reason.name}: ${reason.message}` : inspect(reason);
+  const message = `${file.name} has a promise that was rejected and not handled, which its old runner ignores.\n${shown}`;
+  file.report({ type: 'warning', warning: { kind: 'leak', file: file.name, message } });
+  return true;
+}
+
 /** Hears of uncaught errors, even after a test has removed our listeners, and of an empty event loop. */
 function guardEvents(current: () => Steps | undefined): void {
   const listeners = new Map<unknown, (thrown: unknown) => void>();
   for (const name of ['uncaughtException', 'unhandledRejection']) {
     // Ours is the first listener, so one that a test added with `once` is still there to be counted.
     const listener = (thrown: unknown): void => {
+      if (name === 'unhandledRejection' && warnsOfRejection(thrown)) return;
       if (!habits().listenersHandleUncaught || process.listenerCount(name) === 1)
         current()?.onUncaught(thrown, name === 'unhandledRejection');
     };

@@ -2,7 +2,8 @@ import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import { project } from '../../support/project.js';
 
-const scripted = (script, files) => project({ 'package.json': { scripts: { test: script } }, ...files });
+const scripted = (script, files) =>
+  project({ 'package.json': { scripts: { test: script }, devDependencies: { mocha: '^11.0.0' } }, ...files });
 
 test("Mocha's options, plugins and root hooks are followed", async () => {
   const { statuses, tests, report } = await scripted('c8 mocha --recursive -r ts-node/register -ig left', {
@@ -21,15 +22,23 @@ test("Mocha's options, plugins and root hooks are followed", async () => {
       });
       it('left out', () => assert.fail());
       it('hides', (done) => { done(); throw new Error('hidden error'); });
+      it('drops', (done) => { Promise.reject(new Error('dropped error')); setTimeout(done, 1); });
       it('twice', (done) => { done(); done(new Error('second')); });
       it('leaks', () => { global.stray = 1; });`,
   }).report(['--compat']);
-  assert.deepEqual(statuses, { sees: 'passed', hides: 'passed', twice: 'failed', leaks: 'failed', last: 'passed' });
+  assert.deepEqual(statuses, {
+    sees: 'passed',
+    hides: 'passed',
+    drops: 'passed',
+    twice: 'failed',
+    leaks: 'failed',
+    last: 'passed',
+  });
   assert.match(tests.leaks.failure.message, /stray/);
   assert.deepEqual(report.errors, []);
   const warnings = report.warnings.map(({ message }) => message).join('\n');
   assert.match(warnings, /"async-only" in \.mocharc\.yml is not followed/);
-  assert.match(warnings, /hidden error/);
+  assert.match(warnings, /hidden error[^]*dropped error/);
 });
 
 test('the cached answer is dropped when a variable or a file that the config read changes', async () => {

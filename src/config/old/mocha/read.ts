@@ -124,6 +124,7 @@ export async function read(request: OldConfigRequest): Promise<OldConfig | undef
     titles: titleFilterOf(options),
     hasTddNames: options.get('ui') === 'tdd',
     allowedGlobals: options.get('check-leaks') ? options.list('global') : undefined,
+    ignoresRejections: (request.major ?? 0) >= 11 && options.get('unhandled-rejections') !== 'strict',
     forbidsOnly: options.get('forbid-only') === true,
     forbidsPending: options.get('forbid-pending') === true,
     sharedFiles: options.list('file').map((file) => resolve(root, file)),

@@ -1,10 +1,10 @@
 // Keeps what an old config came to, for as long as all that it was read from stays the same.
 import { readdirSync } from 'node:fs';
 import { crc32 } from 'node:zlib';
-import { readText, writeAtomically } from '../../support/files.js';
-import { isFile, statOf } from '../../support/paths.js';
+import { readText, writeAtomically } from '../../../support/files.js';
+import { isFile, statOf } from '../../../support/paths.js';
 import { ALL_NAMES, type Observed } from './observe.js';
-import type { OldConfig } from './old-config.js';
+import type { OldConfig } from '../old-config.js';
 
 interface Entry {
   key: string;

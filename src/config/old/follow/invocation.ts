@@ -1,5 +1,5 @@
 // One start of an old runner, as a script of package.json has it.
-import type { RunnerName } from '../old-runners.js';
+import type { RunnerName } from '../../old-runners.js';
 
 export interface Invocation {
   runner: RunnerName;

@@ -1,13 +1,13 @@
 // Asks a runner's reader for the config of one invocation, unless the cache has the answer.
 import { join } from 'node:path';
-import { foldersUpward } from '../../support/paths.js';
-import { UsageError } from '../../support/usage-error.js';
-import { majorOf, type RunnerName } from '../old-runners.js';
-import { importUserModule } from '../user-module.js';
+import { foldersUpward } from '../../../support/paths.js';
+import { UsageError } from '../../../support/usage-error.js';
+import { majorOf, type RunnerName } from '../../old-runners.js';
+import { importUserModule } from '../../user-module.js';
 import { recallConfig, rememberConfig } from './cache.js';
 import type { Invocation } from './invocation.js';
 import { observing, type Observed } from './observe.js';
-import type { OldConfig, OldConfigRequest } from './old-config.js';
+import type { OldConfig, OldConfigRequest } from '../old-config.js';
 
 /** Set by the build. */
 declare const BUILD_ID: string;
@@ -15,9 +15,9 @@ declare const BUILD_ID: string;
 type Reader = (request: OldConfigRequest) => Promise<OldConfig | undefined>;
 
 const READERS: Record<RunnerName, () => Promise<{ read: Reader }>> = {
-  jest: () => import('./jest/read.js'),
-  vitest: () => import('./vitest/read.js'),
-  mocha: () => import('./mocha/read.js'),
+  jest: () => import('../jest/read.js'),
+  vitest: () => import('../vitest/read.js'),
+  mocha: () => import('../mocha/read.js'),
 };
 /** One of these changes when packages are installed. */
 const INSTALL_MARKS = [

@@ -1,12 +1,12 @@
 // Decides which starts of an old runner a project stands for.
 import { basename, resolve } from 'node:path';
-import { readText } from '../../support/files.js';
-import { isFile } from '../../support/paths.js';
-import { UsageError } from '../../support/usage-error.js';
-import { configsIn, detectRunner, manifestIn, type RunnerName } from '../old-runners.js';
-import { currentComparison } from './compared-command.js';
+import { readText } from '../../../support/files.js';
+import { isFile } from '../../../support/paths.js';
+import { UsageError } from '../../../support/usage-error.js';
+import { configsIn, detectRunner, manifestIn, type RunnerName } from '../../old-runners.js';
+import { currentComparison } from '../compared-command.js';
 import type { Invocation } from './invocation.js';
-import { readTestScript } from './script/test-script.js';
+import { readTestScript } from '../script/test-script.js';
 
 export interface Choice {
   /** At least one. */

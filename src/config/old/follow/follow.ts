@@ -1,18 +1,18 @@
 // Under --compat: turns each project into those that its old runner would run.
 import { basename, join, resolve } from 'node:path';
-import type { Warning } from '../../report.js';
-import { createNumbering } from '../../support/numbering.js';
-import { cacheFolderOf, statOf } from '../../support/paths.js';
-import { UsageError } from '../../support/usage-error.js';
-import { nodeSourcesOf } from '../node-settings.js';
-import { compatSettingsOf, manifestIn } from '../old-runners.js';
-import type { RunOptions } from '../options.js';
-import { usesCache, type Project } from '../project.js';
-import type { ResolvedProject } from '../resolved-project.js';
+import type { Warning } from '../../../report.js';
+import { createNumbering } from '../../../support/numbering.js';
+import { cacheFolderOf, statOf } from '../../../support/paths.js';
+import { UsageError } from '../../../support/usage-error.js';
+import { nodeSourcesOf } from '../../node-settings.js';
+import { compatSettingsOf, manifestIn } from '../../old-runners.js';
+import type { RunOptions } from '../../options.js';
+import { usesCache, type Project } from '../../project.js';
+import type { ResolvedProject } from '../../resolved-project.js';
 import { chooseInvocations, type Choice } from './choose.js';
 import { evaluate } from './evaluate.js';
 import type { Invocation } from './invocation.js';
-import type { OldConfig } from './old-config.js';
+import type { OldConfig } from '../old-config.js';
 import { overlayProject, overlayRunOptions } from './overlay.js';
 
 const ADVICE = 'To say which files are tests, set "include" in store-run.config.ts.';

@@ -1,14 +1,14 @@
 // Lays store-run's own options over those of an old config. A key of ours replaces its counterpart as a whole.
 import { join } from 'node:path';
-import { parseNodeFlags } from '../../support/node-flags.js';
-import { statOf } from '../../support/paths.js';
-import { withAbsolutePaths } from '../inherit.js';
-import { isParentOnly } from '../launch.js';
-import { compatSettingsOf } from '../old-runners.js';
-import { toList, type CoverageOptions, type RunOptions } from '../options.js';
-import type { ResolvedProject } from '../resolved-project.js';
+import { parseNodeFlags } from '../../../support/node-flags.js';
+import { statOf } from '../../../support/paths.js';
+import { withAbsolutePaths } from '../../inherit.js';
+import { isParentOnly } from '../../launch.js';
+import { compatSettingsOf } from '../../old-runners.js';
+import { toList, type CoverageOptions, type RunOptions } from '../../options.js';
+import type { ResolvedProject } from '../../resolved-project.js';
 import type { Invocation } from './invocation.js';
-import type { OldProject } from './old-config.js';
+import type { OldProject } from '../old-config.js';
 import { hasOwnCode, hasOwnSelection } from './own-setup.js';
 
 export function overlayRunOptions(old: RunOptions, own: RunOptions): RunOptions {
