@@ -3,7 +3,7 @@ import type { EventEmitter } from 'node:events';
 import { inspect } from 'node:util';
 import { projectHabits } from '../compat/habits/table.js';
 import { STOP_MESSAGE } from '../protocol.js';
-import { habits, session } from '../store/session.js';
+import { Skip, habits, session } from '../store/session.js';
 import type { Steps } from './file/steps.js';
 import { onLoopEmpty } from './isolation/event-loop.js';
 import { ownerOfCaller } from './reporting/owner.js';

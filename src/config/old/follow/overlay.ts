@@ -9,7 +9,7 @@ import { toList, type CoverageOptions, type RunOptions } from '../../options.js'
 import type { ResolvedProject } from '../../resolved-project.js';
 import type { Invocation } from './invocation.js';
 import type { OldProject } from '../old-config.js';
-import { hasOwnCode, hasOwnSelection } from './own-setup.js';
+import { hasOwnCode, hasOwnSelection } from '../own-setup.js';
 
 export function overlayRunOptions(old: RunOptions, own: RunOptions): RunOptions {
   const options = { ...old, ...own };
