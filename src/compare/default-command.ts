@@ -1,8 +1,8 @@
 // The old commands when the user gives none: those parts of the test script that start a runner.
 import { dirname, join } from 'node:path';
 import { manifestIn } from '../config/old-runners.js';
-import type { Invocation } from '../config/old/invocation.js';
-import { chooseInvocations } from '../config/old/choose.js';
+import type { Invocation } from '../config/old/follow/invocation.js';
+import { chooseInvocations } from '../config/old/follow/choose.js';
 import { installedManifest } from '../support/installed.js';
 import type { Command } from './processes.js';
 

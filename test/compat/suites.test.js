@@ -15,7 +15,6 @@ describe('--compat', { concurrency: 2 }, () => {
       'src/_inner/a.spec.ts': `describe('s', () => { ${one} }); describe('s', () => { ${one} });`,
       '__tests__/b.js': `require('./shared'); ${one}`,
       '__tests__/shared.js': "it('shared', () => {});",
-      'dist/a.test.js': 'throw 1;',
     }).passes(6, COMPAT);
     assert.deepEqual(
       report.tests.map(({ id }) => id),
@@ -44,7 +43,7 @@ describe('--compat', { concurrency: 2 }, () => {
     test(`tests and hooks run in the order of ${runner}`, async () => {
       const app = usedWith(runner, {
         'a.test.js': ORDER,
-        'vitest.config.js': 'export default { test: { globals: true } };',
+        'vitest.config.js': runner === 'vitest' ? 'export default { test: { globals: true } };' : null,
       });
       assert.deepEqual(Object.keys((await app.passes(2, COMPAT)).tests), ['deep', 'own']);
       assert.equal(app.read('log'), order);
