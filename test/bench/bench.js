@@ -7,10 +7,11 @@ import { RUNNERS } from './runners.js';
 import { compareWatching } from './watching.js';
 import { WORKLOADS } from './workloads.js';
 
+const runsHere = (name) => parseInt(process.versions.node) >= (RUNNERS[name].needsNode ?? 0);
 const { values, positionals } = parseArgs({
   allowPositionals: true,
   options: {
-    runners: { type: 'string', default: Object.keys(RUNNERS).join() },
+    runners: { type: 'string', default: Object.keys(RUNNERS).filter(runsHere).join() },
     runs: { type: 'string', default: '5' },
     'cold-runs': { type: 'string', default: '3' },
   },
@@ -32,7 +33,7 @@ async function compare(name) {
   const workload = WORKLOADS[name]();
   const contestants = values.runners
     .split(',')
-    .filter((one) => !workload.leavesOut?.includes(one))
+    .filter((one) => (workload.isOursAlone ? one === 'store-run' : !workload.leavesOut?.includes(one)))
     .map((runnerName) => contestant(name, runnerName, workload));
   // The runners take turns, so that a change in the machine's speed hits all of them alike.
   for (let round = 0; round < Math.max(1, Number(values['cold-runs'])); round++) {

@@ -1,6 +1,6 @@
 // Installs the other runners in a temporary folder, which later runs use again.
 import { execSync } from 'node:child_process';
-import { existsSync, mkdirSync, rmSync, writeFileSync } from 'node:fs';
+import { existsSync, mkdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { project } from '../support/project.js';
@@ -9,14 +9,15 @@ import { PEER_PACKAGES, RUNNERS, filesFor } from './runners.js';
 export const PEERS = join(tmpdir(), 'bench-of-store-run');
 
 export function installPeers() {
-  if (existsSync(join(PEERS, 'installed'))) return;
+  const mark = join(PEERS, 'installed');
+  if (existsSync(mark) && readFileSync(mark, 'utf8') === PEER_PACKAGES.join()) return;
   mkdirSync(PEERS, { recursive: true });
   writeFileSync(join(PEERS, 'package.json'), '{ "private": true }');
-  execSync(`npm install --no-audit --no-fund --ignore-scripts ${PEER_PACKAGES.join(' ')}`, {
+  execSync(`npm install --no-audit --no-fund --ignore-scripts --legacy-peer-deps ${PEER_PACKAGES.join(' ')}`, {
     cwd: PEERS,
     stdio: 'inherit',
   });
-  writeFileSync(join(PEERS, 'installed'), '');
+  writeFileSync(mark, PEER_PACKAGES.join());
 }
 
 /** Writes a workload in one runner's dialect, below the peers so that their packages resolve. */

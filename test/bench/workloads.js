@@ -71,15 +71,80 @@ function many() {
   return { sources: {}, files: range(1000).map(() => ({ imports: [ASSERT], bodies })) };
 }
 
-const OURS_ALONE = { leavesOut: ['jest', 'vitest', 'mocha', 'bun'] };
+const COUNTER = `import { useState } from 'react';
+export function Counter({ start }: { start: number }) {
+  const [count, setCount] = useState(start);
+  return <button onClick={() => setCount(count + 1)}>Count: {count}</button>;
+}
+`;
 
-/** Each gives `{ sources, files, args?, leavesOut? }`. A file has `imports` and the `bodies` of its tests. */
+function dom() {
+  const imports = [
+    ASSERT,
+    "import { cleanup, fireEvent, render, screen } from '@testing-library/react';",
+    "import { Counter } from '../src/counter';",
+  ];
+  const bodyFor = (count) => `render(<Counter start={${count}} />);
+  fireEvent.click(screen.getByText('Count: ${count}'));
+  assert.equal(screen.getByText(/^Count/).textContent, 'Count: ${count + 1}');
+  cleanup();`;
+  const files = range(40).map(() => ({ imports, bodies: range(5).map(bodyFor) }));
+  // Without isolation, Mocha would have one window for all files.
+  return { sources: { 'src/counter.tsx': COUNTER }, files, needsDom: true, leavesOut: ['mocha'] };
+}
+
+function serviceSource(index) {
+  return `import { Injectable, Module } from '@nestjs/common';
+import { Prices } from './prices';
+@Injectable()
+export class Orders${index} {
+  constructor(private readonly prices: Prices) {}
+  total(count: number): number { return this.prices.of(count) + ${index}; }
+}
+@Module({ providers: [Prices, Orders${index}] })
+export class Shop${index} {}
+`;
+}
+
+function nest() {
+  const prices = `import { Injectable } from '@nestjs/common';
+@Injectable()
+export class Prices { of(count: number): number { return 2 * count; } }
+`;
+  const files = range(40).map((index) => ({
+    imports: [
+      ASSERT,
+      "import 'reflect-metadata';",
+      "import { Test } from '@nestjs/testing';",
+      `import { Orders${index}, Shop${index} } from '../src/shop${index}';`,
+    ],
+    bodies: range(5).map(
+      (count) => `const shop = await Test.createTestingModule({ imports: [Shop${index}] }).compile();
+  assert.equal(shop.get(Orders${index}).total(${count}), ${2 * count + index});`,
+    ),
+  }));
+  const shops = range(40).map((index) => [`src/shop${index}.ts`, serviceSource(index)]);
+  // tsx emits no decorator metadata.
+  return {
+    sources: { 'src/prices.ts': prices, ...Object.fromEntries(shops) },
+    files,
+    usesMetadata: true,
+    leavesOut: ['mocha'],
+  };
+}
+
+const OURS_ALONE = { isOursAlone: true };
+
+/** Each gives `sources` and `files`, and may say what it needs of a runner. A file has `imports` and the `bodies` of its tests. */
 export const WORKLOADS = {
   one: () => ({ sources: {}, files: [{ imports: [ASSERT], bodies: ['assert.equal(1 + 1, 2);'] }] }),
   wide: () => wide(200, 100),
   expect: () => wide(200, 100, true),
   graph,
   deps,
+  dom,
+  nest,
+  'graph-coverage': () => ({ ...graph(), args: ['--coverage'], ...OURS_ALONE }),
   lump,
   'wide-x10': () => ({ ...wide(2000, 1000), ...OURS_ALONE }),
   '100k-tests': () => ({ ...many(), ...OURS_ALONE }),
