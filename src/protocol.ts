@@ -68,6 +68,8 @@ export interface MochaSettings {
 /** What an old runner's config asks of a worker, where store-run's own config has no key for it. */
 export interface OldSettings {
   mocha?: MochaSettings;
+  /** What comes of code that can run here, and that the old runner would fail. If it is missing, nothing is said. */
+  oldFailures?: 'error' | 'warning';
   /** Whether `describe` and the rest are globals. If it is missing, those of every old runner are. */
   globals?: boolean;
   /** Modules that are loaded before the test API is installed, and so before `setup`. */

@@ -167,7 +167,7 @@ function createChain(declare: Declare, chain: Chain): AnyFunction {
   Object.defineProperties(link, {
     describe: { get: () => describe },
     suite: { get: () => describe },
-    shuffle: { get: () => (warnOfShuffle(), link) },
+    shuffle: { get: () => createChain((...args) => (warnOfShuffle(), declare(...args)), chain), enumerable: true },
   });
   for (const [name, options] of Object.entries(MARKS))
     Object.defineProperty(link, name, { get: () => further(options) });

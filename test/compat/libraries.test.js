@@ -8,7 +8,7 @@ describe('libraries of existing suites', { concurrency: 2 }, () => {
   test('proxyquire and mockery replace a module, for JavaScript and TypeScript, and for one file only', async () => {
     const head = "const assert = require('node:assert/strict');";
     await project({
-      'package.json': MOCHA,
+      'package.json': { scripts: { test: 'mocha --extension js,ts' } },
       'tsconfig.json': { compilerOptions: { module: 'commonjs' } },
       'db.js': "exports.read = () => 'real';",
       'service.js': "const db = require('./db'); exports.get = () => db.read();",

@@ -146,7 +146,9 @@ describe('--compat', { concurrency: 2 }, () => {
       'skips later': 'skipped',
       retried: 'passed',
       pending: 'todo',
-      'never done': 'The test timed out after 100 ms.',
+      'never done':
+        'The test timed out after 100 ms.\n' +
+        'To give it longer, call this.timeout(1000) in it, or raise it for all with --timeout or "timeout" in the config.',
     });
   });
 

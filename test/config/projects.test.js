@@ -155,7 +155,7 @@ describe('projects', { concurrency: 2 }, () => {
       'a/testing/a.ts': `${HEAD} Store('a', () => {});`,
       'b/testing/deep/store-run.config.ts': 'export default {};',
       'b/testing/deep/b.ts': `// @vitest-environment happy-dom\n${HEAD} Store('b', () => expect(window.kind).toBe('fake'));`,
-      'b/node_modules/happy-dom/index.js': `exports.Window = class { kind = 'fake'; document = {}; close() {} };`,
+      'b/node_modules/happy-dom/index.js': `exports.Window = class extends EventTarget { kind = 'fake'; document = {}; happyDOM = { abort() {} }; };`,
       'c/testing/c.ts': `${HEAD} Store('c', () => expect(isSetUp).toBe(true));`,
     });
     const result = await app.report();

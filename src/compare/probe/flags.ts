@@ -8,6 +8,8 @@ interface Changes {
   valued: string[];
   /** These take every word up to the next flag. */
   lists: string[];
+  /** The commands that become "run". */
+  watching?: string[];
   added(reporter: string, major: number): string[];
 }
 
@@ -29,6 +31,7 @@ const CHANGES: Record<RunnerName, Changes> = {
     switches: ['w', 'watch', 'run', 'ui', 'open', 'coverage', 'u', 'update'],
     valued: ['reporter', 'outputFile', 'bail'],
     lists: [],
+    watching: ['watch', 'dev'],
     added: (reporter) => [`--reporter=${reporter}`, '--run', '--coverage.enabled=false', '--bail=0'],
   },
   mocha: {
@@ -60,9 +63,9 @@ function splitAtTerminator(args: string[]): [before: string[], rest: string[]] {
 
 /** The arguments that say which tests run, and how. They hold for both runs. */
 export function sharedArguments(runner: RunnerName, args: string[]): string[] {
-  const { switches, valued, lists } = CHANGES[runner];
+  const { switches, valued, lists, watching } = CHANGES[runner];
   const [words, rest] = splitAtTerminator(args);
-  if (runner === 'vitest' && ['watch', 'dev'].includes(words[0]!)) words[0] = 'run';
+  if (watching?.includes(words[0]!)) words[0] = 'run';
   const kept: string[] = [];
   for (let word = words.shift(); word !== undefined; word = words.shift()) {
     const [, flag = '', nested = '', inline] = /^--?(?:no-)?([\w-]+)([^=]*)(=)?/.exec(word) ?? [];

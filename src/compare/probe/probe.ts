@@ -13,6 +13,9 @@ const PROGRAMS: [RunnerName, RegExp][] = [
   ['mocha', /\/mocha\/bin\/_?mocha(?:\.js)?$/],
 ];
 
+const WANTS_ES_MODULE: Record<RunnerName, boolean> = { jest: false, vitest: true, mocha: false };
+const PACKAGES_WITH_RUN: unknown[] = ['jest', 'jest-cli'];
+
 type Functions = Record<string, (...args: unknown[]) => unknown>;
 
 function runnerOf(program = ''): RunnerName | undefined {
@@ -67,12 +70,12 @@ function recordEnd(folder: string): void {
 function writeReporter(runner: RunnerName, folder: string, probe: string): string {
   // Vite refuses to compile a file outside the project, and leaves one under node_modules to Node.
   mkdirSync(join(folder, 'node_modules'));
-  const path = join(folder, 'node_modules', runner === 'vitest' ? 'reporter.mjs' : 'reporter.cjs');
+  const path = join(folder, 'node_modules', WANTS_ES_MODULE[runner] ? 'reporter.mjs' : 'reporter.cjs');
   const reporter = `require(${JSON.stringify(probe)}).reporterFor('${runner}', ${JSON.stringify(folder)})`;
   const asModule = `import { createRequire } from 'node:module';
 const require = createRequire(${JSON.stringify(path)});
 export default`;
-  writeFileSync(path, `${runner === 'vitest' ? asModule : 'module.exports ='} ${reporter};\n`);
+  writeFileSync(path, `${WANTS_ES_MODULE[runner] ? asModule : 'module.exports ='} ${reporter};\n`);
   return path;
 }
 
@@ -102,7 +105,7 @@ function interceptJest(change: (args: string[]) => string[]): void {
   let hasBegun = false;
   statics._load = function (this: unknown, ...args): unknown {
     const exports = Reflect.apply(load, this, args) as Functions;
-    if (hasBegun || (args[0] !== 'jest' && args[0] !== 'jest-cli')) return exports;
+    if (hasBegun || !PACKAGES_WITH_RUN.includes(args[0])) return exports;
     const run = (given: unknown = process.argv.slice(2), ...rest: unknown[]): unknown => {
       if (hasBegun) return exports.run!(given, ...rest);
       hasBegun = true;

@@ -78,8 +78,9 @@ function configuredName({ settings, path }: FileSession): { name: string; isOwn:
 export function requestedDom(file: FileSession): DomRequest | undefined {
   const old = file.settings.compat?.old;
   const usual = projectHabits(file.settings).dom;
-  // Without an old config the runner is a guess, so a comment is not held to its strict form.
-  const place = !old && usual.commentIsIn === 'first-block' ? 'leading-comments' : usual.commentIsIn;
+  // A comment is held to its strict form only where the old runner alone has the say.
+  const place =
+    old?.oldFailures !== 'error' && usual.commentIsIn === 'first-block' ? 'leading-comments' : usual.commentIsIn;
   const text = readText(file.path);
   const comments = text.includes('-environment') ? COMMENT_PLACES[place].exec(text)![0] : '';
   const inComment = /@(?:jest|vitest)-environment\s+([\w@.<][\w@./<>-]*(?<![.>]))/.exec(comments)?.[1];

@@ -7,9 +7,10 @@ import { isParentOnly } from '../../launch.js';
 import { compatSettingsOf } from '../../old-runners.js';
 import { toList, type CoverageOptions, type RunOptions } from '../../options.js';
 import type { ResolvedProject } from '../../resolved-project.js';
+import { currentComparison } from '../compared-command.js';
 import type { Invocation } from './invocation.js';
 import type { OldProject } from '../old-config.js';
-import { hasOwnCode, hasOwnSelection } from '../own-setup.js';
+import { hasOwnCode, hasOwnSelection, oldFailuresOf } from '../own-setup.js';
 
 export function overlayRunOptions(old: RunOptions, own: RunOptions): RunOptions {
   const options = { ...old, ...own };
@@ -32,7 +33,8 @@ export function overlayProject(base: ResolvedProject, old: OldProject, invocatio
   const nodeFlags = parseNodeFlags(invocation.nodeFlags).flatMap((flag) => (isParentOnly(flag) ? [] : flag.words));
   options.env = { ...invocation.env, ...(own.env ?? theirs.env) };
   options.nodeOptions = own.nodeOptions ?? [...nodeFlags, ...toList(theirs.nodeOptions)];
-  const settings = { ...old.settings };
+  const isInUse = invocation.script !== undefined || invocation.file !== undefined || currentComparison() !== undefined;
+  const settings = { ...old.settings, oldFailures: oldFailuresOf(base, isInUse) };
   if (own.setup !== undefined) delete settings.earlySetup;
   if (hasOwnCode(base)) delete settings.globals;
   if (hasOwnSelection(base)) delete settings.needTests;
