@@ -1,6 +1,7 @@
 // Every message between the runner, its workers and the reporters. All of them are plain data.
 import type {
   Failure,
+  FileProfile,
   FileResult,
   ListedTest,
   Report,
@@ -239,6 +240,7 @@ export interface CommonSettings {
   seed?: number;
   cacheFolder?: string;
   coverage: boolean;
+  profile?: boolean;
   /** Whether snapshots that differ are written anew. */
   update: boolean;
   isCi: boolean;
@@ -414,6 +416,9 @@ export type WorkerEvent =
   | { type: 'next-file'; durationMs: number }
   /** The step in progress is setting up this test fixture, or without a name has gone on. */
   | { type: 'in-fixture'; name?: string }
+  | { type: 'imported'; durationMs: number }
+  /** The worker does not know how long it took to start, so `startupMs` is 0. */
+  | { type: 'profile'; profile: FileProfile }
   | { type: 'listed'; tests: ListedTest[] }
   /** Part of the attempt in progress, or with `isLate` the doing of a test that has ended. */
   | { type: 'failure'; test: string; failure: Failure; isLate?: boolean }

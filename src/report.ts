@@ -94,11 +94,61 @@ export interface Span {
   durationMs: number;
 }
 
+/** A package, or a module of the project, with the time of its own code. What it imports is listed apart. */
+export interface ImportCost {
+  name: string;
+  ms: number;
+  /** The modules and packages that led to it, from the test file or set-up module on. */
+  via: string[];
+}
+
+/** A fixture's set-up, a hook or a clean-up, without the fixtures that it uses. */
+export interface FixtureCost {
+  /** Such as `The fixture "db" at testing/db.ts:4`. */
+  label: string;
+  /** The scope of a fixture, `beforeEach` for such a hook, and missing for all else. */
+  scope?: string;
+  ms: number;
+  count: number;
+}
+
+/** Time that the file need not spend. */
+export interface Saving {
+  /** `shared`: a package that the worker had evaluated before. `barrel`: modules behind an index file that nothing reads. */
+  kind: 'shared' | 'barrel';
+  /** The specifier of the package, or the path of the index file. */
+  name: string;
+  ms: number;
+}
+
+/** Where a file's time went. The first six fields add up to its duration. */
+export interface FileProfile {
+  startupMs: number;
+  domMs: number;
+  /** With the modules that tests and hooks import. */
+  modulesMs: number;
+  fixturesMs: number;
+  testsMs: number;
+  otherMs: number;
+  /** The part of `modulesMs` that a warm cache spares. */
+  compileMs: number;
+  /** How much sooner its tests would end if they all waited at once, for timers or I/O. */
+  waitMs: number;
+  /** The lists hold only the costliest. */
+  imports: ImportCost[];
+  fixtures: FixtureCost[];
+  savings: Saving[];
+}
+
 export interface FileResult {
   file: string;
   /** A file that runs in two projects has a result for each. */
   project?: string;
   durationMs: number;
+  /** The part of `durationMs` that went into loading it, with the set-up modules and the DOM. Early releases lack it. */
+  importMs?: number;
+  /** Only with `--profile`. */
+  profile?: FileProfile;
   /** What the file wrote outside its tests, as at import. */
   stdout: string;
   stderr: string;

@@ -81,6 +81,8 @@ export interface Config {
   /** An earlier JSON report, by whose durations the shards are balanced. */
   timings?: string;
   coverage?: boolean | CoverageOptions;
+  /** Ends the run with where its time went, and what to try. */
+  profile?: boolean;
   /** Writes the snapshots that differ, and removes obsolete ones. */
   update?: boolean;
   /** Also runs tests that were written for Vitest, Jest, Mocha or testdeck. */
@@ -100,7 +102,7 @@ export interface Config {
 export const RUN_KEYS = [
   ...(['projects', 'project', 'filters', 'grep', 'tag', 'changed', 'since', 'lastFailed', 'shard', 'timings'] as const),
   ...(['workers', 'repeat', 'bail', 'shuffle', 'seed', 'watch', 'update', 'allowEmpty', 'inspectBrk'] as const),
-  ...(['reporter', 'json', 'coverage', 'cache', 'noCache', 'config'] as const),
+  ...(['reporter', 'json', 'coverage', 'profile', 'cache', 'noCache', 'config'] as const),
 ] satisfies (keyof RunOptions)[];
 
 export interface ProjectConfig extends Omit<Config, (typeof RUN_KEYS)[number]> {
@@ -208,6 +210,7 @@ export const OPTIONS: Record<keyof RunOptions, OptionSpec> = {
     expected: 'true, false or an object',
     keys: COVERAGE_KEYS,
   },
+  profile: toggle('Show where the time went, and what to try'),
   update: toggle('Write the snapshots that differ, and remove obsolete ones', 'u'),
   compat: toggle('Also run tests written for Vitest, Jest, Mocha or testdeck'),
   compatConfig: {

@@ -6,6 +6,7 @@ export { handle } from '../worker/main.js';
 Object.assign(bundledModules, {
   expect: () => require('../expect/expect.js'),
   mock: () => require('../expect/mock.js'),
+  profiler: () => require('../worker/profile/profiler.js'),
   compat: () => require('../compat/index.js'),
   'compat-vite': () => require('../worker/vite.js'),
   'compat-install': () => require('../compat/install.js'),

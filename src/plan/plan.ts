@@ -108,6 +108,7 @@ export function planRun(project: Project): RunPlan {
     seed,
     cacheFolder,
     coverage: coverageOptionsOf(project).enabled === true,
+    profile: options.profile,
     update: options.update ?? false,
     isCi: isCi(),
     writesNewSnapshots: !currentComparison() && !isCi(),

@@ -2,11 +2,12 @@
 import { join } from 'node:path';
 import { noDependencies } from '../history/dependencies.js';
 import type { FileOutcome, RunSettings, ScriptCounts, SnapshotEvent, WorkerEvent } from '../protocol.js';
-import type { Failure, ListedTest, RunError, Span, Warning } from '../report.js';
+import type { Failure, FileProfile, ListedTest, RunError, Span, Warning } from '../report.js';
 import type { Position } from '../support/call-sites.js';
 import { fileKey } from '../support/file-key.js';
 import { ReportBudget, cut } from '../support/report-budget.js';
 import type { Stream } from '../support/worker-files.js';
+import { joinProfiles } from './join-profiles.js';
 import type { WorkerLoss } from './supervisor.js';
 import { CapturedOutput, TestState, roundMs } from './test-state.js';
 
@@ -31,6 +32,8 @@ export class FileState {
   matchedFilters: string[] = [];
   unselected: string[] = [];
   #isWhole = true;
+  #importMs = 0;
+  readonly #profiles: FileProfile[] = [];
   #counts: ScriptCounts[] = [];
   readonly #settings: RunSettings;
   readonly #budget: ReportBudget;
@@ -71,6 +74,12 @@ export class FileState {
           this.tests.set(planned.id, new TestState({ ...planned, meta: this.#budget.meta(planned.meta) }));
         ({ matchedFilters: this.matchedFilters, unselected: this.unselected, isWhole: this.#isWhole } = event);
         this.isCollected = true;
+        break;
+      case 'imported':
+        this.#importMs += event.durationMs;
+        break;
+      case 'profile':
+        this.#profiles.push(event.profile);
         break;
       case 'listed':
         this.listed = event.tests;
@@ -170,6 +179,7 @@ export class FileState {
     const output = this.#outputOf(phase === 'test' && !activity?.isOverlap ? ids[0] : undefined);
     output.write('stdout', stdout);
     output.write('stderr', stderr);
+    if (activity?.phase === 'import') this.#importMs += elapsedMs;
     if (!this.isCollected) this.dependencies.isUnknown = true;
     if (!failure) return;
     if (this.#settings.coverage && this.isCollected) {
@@ -220,8 +230,18 @@ export class FileState {
     this.#reportUnexplainedLosses();
     const { file, spans } = this;
     const durationMs = roundMs(spans.reduce((sum, span) => sum + span.durationMs, 0));
+    const importMs = Math.min(roundMs(this.#importMs), durationMs);
+    const profile = this.#settings.profile && { profile: joinProfiles(this.#profiles, durationMs, spans.length) };
     return {
-      result: { file, durationMs, stdout: this.#output.stdout, stderr: this.#output.stderr, spans },
+      result: {
+        file,
+        durationMs,
+        importMs,
+        ...profile,
+        stdout: this.#output.stdout,
+        stderr: this.#output.stderr,
+        spans,
+      },
       tests: [...this.tests.values()].map((test) => test.result()),
       errors: [...this.#errors.values()],
       warnings: [...this.#warnings.values()],

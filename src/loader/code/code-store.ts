@@ -19,6 +19,7 @@ import { Transformers } from '../transform/transformers.js';
 import { Consultation, FileView } from '../typescript/consulted.js';
 import type { TypeLookup } from '../typescript/find-types.js';
 import { mapComment, scopeOfImports, withFirstStop, withoutQuotedNames } from './debugging.js';
+import { now } from '../../support/real.js';
 import { DiskCache } from './disk-cache.js';
 import { keyOf, mayRunAsItIs } from './source-checks.js';
 
@@ -57,6 +58,8 @@ export interface CodeOptions {
 }
 
 export class CodeStore {
+  /** The time that has gone into compiling what the cache did not have. */
+  compileMs = 0;
   resolver: Resolver;
   readonly transformers: Transformers | undefined;
   #settings: SettingsReader;
@@ -262,7 +265,9 @@ export class CodeStore {
     const key = keyOf(settings) + (explainsAsserts ? 'asserts' : '');
     const stored = this.#disk?.read(file, source, key);
     const cached = stored && this.#isUpToDate(file, stored) ? stored : undefined;
+    const startedAt = cached ? 0 : now();
     const compiled = cached ?? withOriginals(() => this.#compile(file, source, settings, explainsAsserts));
+    if (!cached) this.compileMs += now() - startedAt;
     if (stops) {
       const stopped = withFirstStop(compiled);
       return { compiled: stopped, run: this.#functionOf(file, source, stopped) };

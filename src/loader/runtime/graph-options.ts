@@ -3,6 +3,14 @@ import type { Code } from '../code/code-store.js';
 import type { ModuleRecord } from './record.js';
 import type { UncompiledOptions } from './uncompiled.js';
 
+/** Times the modules for --profile. Each `link` and `run` is followed by its `leave`, and the pairs nest. */
+export interface LoadClock {
+  /** A module is about to be read, compiled and linked. */
+  link(id: string, importer: ModuleRecord | undefined, specifier: string): void;
+  run(record: ModuleRecord): void;
+  leave(): void;
+}
+
 export interface GraphOptions extends UncompiledOptions {
   root: string;
   /** Builds the values of PARAMETERS for a module. */

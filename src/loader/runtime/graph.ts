@@ -9,7 +9,7 @@ import { ApartModules } from './apart-modules.js';
 import { EsModule } from './es-module.js';
 import { evaluate, waitsForAwait, type Evaluation } from './evaluate.js';
 import { ForeignModule } from './foreign-module.js';
-import type { GraphOptions } from './graph-options.js';
+import type { GraphOptions, LoadClock } from './graph-options.js';
 import { importsByRequire, mayInstallHook, type Interception } from './interception.js';
 import { asyncRequireError, checkImports, importedAt, notFoundError } from './link-errors.js';
 import { Mocks } from './mocks.js';
@@ -28,6 +28,7 @@ export class ModuleGraph implements Evaluation {
   /** Set once tests run, since they may write a module and then import it. */
   checksFiles = false;
   interception: Interception | undefined;
+  clock: LoadClock | undefined;
   readonly #options: GraphOptions;
   /** Modules that outlive a reset. */
   readonly #kept = new Map<string, ModuleRecord>();
@@ -214,15 +215,20 @@ export class ModuleGraph implements Evaluation {
     if (known) return known;
 
     const loadKind = origin.settings.compile.dialect === 'tsc' ? 'require' : kind;
-    const hooked = this.#options.provided.has(id)
-      ? undefined
-      : this.interception?.create(resolution, origin.record, loadKind);
-    const record = hooked ?? this.factory.create(id, resolution, origin.record, kind, this.checksFiles);
-    created.push(record);
-    records.set(id, record);
-    if (origin.record && this.#kept.get(origin.record.id) === origin.record) this.#kept.set(id, record);
-    this.linkImportsOf(record, created);
-    return record;
+    this.clock?.link(id, origin.record, specifier);
+    try {
+      const hooked = this.#options.provided.has(id)
+        ? undefined
+        : this.interception?.create(resolution, origin.record, loadKind);
+      const record = hooked ?? this.factory.create(id, resolution, origin.record, kind, this.checksFiles);
+      created.push(record);
+      records.set(id, record);
+      if (origin.record && this.#kept.get(origin.record.id) === origin.record) this.#kept.set(id, record);
+      this.linkImportsOf(record, created);
+      return record;
+    } finally {
+      this.clock?.leave();
+    }
   }
 
   linkImportsOf(record: ModuleRecord, created: ModuleRecord[] = [record]): void {
@@ -357,6 +363,7 @@ export class ModuleGraph implements Evaluation {
     if (record instanceof EsModule && !this.#options.allowsMissingExports) checkImports(record);
     const outer = this.executing;
     this.executing = earlyReads.running = record;
+    this.clock?.run(record);
     try {
       return record.execute();
     } catch (error) {
@@ -364,6 +371,7 @@ export class ModuleGraph implements Evaluation {
       throw error;
     } finally {
       this.executing = earlyReads.running = outer;
+      this.clock?.leave();
     }
   }
 

@@ -109,7 +109,7 @@ export class Attempt extends Owner implements TestSession {
     for (let restore; (restore = this.#restores.pop());)
       this.#record(await this.#steps.run(this.#step('A clean-up'), this, restore));
     this.#areCleanUpsOver = true;
-    this.durationMs = now() - startedAt;
+    this.durationMs = now() - startedAt - this.sharedWaitMs;
 
     if (this.hasStartedWork || this.#steps.shouldYield()) await nextTurn();
     this.isOpen = false;

@@ -190,7 +190,7 @@ export class FixtureScope {
     }
     if (scope === 'test' && fixture.timeout === undefined)
       return (instance.value ??= runAs(this.#owner, () =>
-        timeSetUp(this.#owner, fixture.name, () => fixture.setup(this.contextFor(instance))),
+        timeSetUp(this.#owner, fixture, () => fixture.setup(this.contextFor(instance))),
       ));
     return instance.setUp?.waitFor(waiter) ?? holder.#start(instance, waiter);
   }

@@ -8,8 +8,10 @@ import { describePlace } from '../../store/host.js';
 import { emptyState } from '../../store/registration.js';
 import { session, type FileSession, type Modules, type TestSession } from '../../store/session.js';
 import { tests as registry } from '../../store/store.js';
+import { now } from '../../support/real.js';
 import { problemAt } from '../../support/stack.js';
 import { describeLeaks } from '../isolation/origins.js';
+import { profiling, startProfile } from '../profile/profiling.js';
 import { queueEvent } from '../reporting/journal.js';
 import { Owner, ownerOfCaller, runAs } from '../reporting/owner.js';
 import { Attempt } from './attempt.js';
@@ -107,6 +109,7 @@ export class FileRun implements FileSession {
   }
 
   async run(task: Extract<Task, { kind: 'run' | 'list' }>): Promise<TaskResult> {
+    if (this.settings.profile) startProfile(this.#worker, this.path);
     if (await this.load(task.kind === 'run' ? task : {})) await this.#runTests(task);
     return this.#cleanUp();
   }
@@ -139,11 +142,14 @@ export class FileRun implements FileSession {
       tests: ids,
     } as const;
     host.assertOpen = undefined;
+    const startedAt = now();
     const isLoaded = await this.#steps.attempt(step, owner, async () => {
       applyDefines(settings.defines);
       await this.#loadShared();
       if (settings.compat) compatInstaller().installGlobals(this);
+      const endDom = profiling.file?.startDom();
       const dom = mayWantDom(this) ? await compatInstaller().installRequestedDom(this) : undefined;
+      endDom?.(dom !== undefined);
       if (settings.compat?.old) await compatInstaller().followOldSettings(this, dom);
       const mocha = settings.compat?.old?.mocha;
       if (mocha) await compatInstaller().loadInRootSuite(this, mocha, (module) => host.loader.import(module));
@@ -158,6 +164,7 @@ export class FileRun implements FileSession {
       if (settings.compat?.old) compatInstaller().refuseEmptyFile(this);
     });
     owner.isOpen = false;
+    queueEvent({ type: 'imported', durationMs: now() - startedAt });
     capture.drain();
     const [failure] = owner.failures;
     if (failure && !remaining) this.#steps.reportError('load', settings.compat ? failure : withCompatAdvice(failure));
@@ -256,6 +263,7 @@ export class FileRun implements FileSession {
       steps.announce({ phase: 'after-all', label: 'Taking the coverage', limitMs: 0, tests: [] });
       queueEvent({ type: 'counts', scripts: counter.take(host.loader.codes) });
     }
+    profiling.file?.end();
     const areModulesGone = this.#worker.endFile();
     // No other file is likely to import it, and a worker's memory should not grow with the suite.
     host.loader.codes.forget(this.path);

@@ -5,6 +5,7 @@ import type { Fixture } from '../../store/types.js';
 import type { Position } from '../../support/call-sites.js';
 import { RealPromise, clearTimeout, now, setTimeout } from '../../support/real.js';
 import { problemAt } from '../../support/stack.js';
+import { profiling } from '../profile/profiling.js';
 import { writeEvent } from '../reporting/journal.js';
 import { KnownFailure } from '../reporting/known-failure.js';
 import { Owner, runAs } from '../reporting/owner.js';
@@ -55,6 +56,7 @@ export class SetUp extends Owner {
   /** Missing while the clock is stopped. */
   #runningSince: number | undefined;
   #pauses = 0;
+  #endProfile: (() => void) | undefined;
   #unwatch: (() => void) | undefined;
 
   constructor(fixture: Fixture<unknown>, position: Position | undefined, options: SetUpOptions) {
@@ -84,13 +86,19 @@ export class SetUp extends Owner {
   waitFor(waiter: Owner, start?: () => unknown): Promise<unknown> {
     if (!this.isOpen) return this.value.then();
     const resume = waiter instanceof SetUp ? waiter.#pause() : fixtureSession().steps.pause(waiter);
+    const test = waiter instanceof SetUp ? waiter.#options.test : waiter;
+    const endWait = this.#fixture.scope === 'test' ? undefined : test?.startSharedWait();
     if (start) pending.push(this);
     SetUp.#announce();
     if (start) this.#start(start);
-    return this.value.finally(resume);
+    return this.value.finally(() => {
+      endWait?.();
+      resume();
+    });
   }
 
   #start(body: () => unknown): void {
+    this.#endProfile = profiling.file?.startFixture(this.#fixture);
     this.#startClock();
     runAs(this.#options.test ?? this, async () => body()).then(
       (value) => this.#end(() => this.#resolve(value)),
@@ -149,6 +157,7 @@ export class SetUp extends Owner {
   close(): void {
     if (!this.isOpen) return;
     this.isOpen = false;
+    this.#endProfile?.();
     this.#stopClock();
     pending.splice(pending.indexOf(this), 1);
     SetUp.#announce();

@@ -8,6 +8,7 @@ import { RealPromise, clearTimeout, now, setTimeout } from '../../support/real.j
 import { problemAt } from '../../support/stack.js';
 import { isThenable } from '../../support/values.js';
 import type { Handles } from '../isolation/handles.js';
+import { profiling } from '../profile/profiling.js';
 import { describeThrown } from '../reporting/describe-thrown.js';
 import { writeEvent } from '../reporting/journal.js';
 import { KnownFailure } from '../reporting/known-failure.js';
@@ -45,6 +46,7 @@ interface Running extends Clock {
   isCut?: boolean;
   /** How many fixtures it is waiting for. */
   pauses?: number;
+  endProfile?: () => void;
 }
 
 export class Steps {
@@ -129,6 +131,7 @@ export class Steps {
     const running: Running = { step, owner, startedAt: now() };
     this.#running.set(owner, running);
     this.announce(step);
+    running.endProfile = profiling.file?.startStep(step, this.isOverlapping);
     running.startedAt = now();
     const workBefore = asyncWork.count;
     let result: unknown;
@@ -234,6 +237,7 @@ export class Steps {
 
   #finish(running: Running, end: StepEnd): StepEnd {
     running.unwatch?.();
+    running.endProfile?.();
     const elapsedMs = this.#elapsedMs(running);
     this.#running.delete(running.owner);
     if (running.isCut || end.how === 'cut' || (end.how === 'threw' && this.#reported.has(end.thrown as object)))

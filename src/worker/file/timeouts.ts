@@ -3,7 +3,9 @@ import type { Activity, LimitSource } from '../../protocol.js';
 import type { HookKind } from '../../store/registration.js';
 import { habits } from '../../store/session.js';
 import { limitAdviceFor } from '../../support/limit-advice.js';
+import type { Fixture } from '../../store/types.js';
 import { now } from '../../support/real.js';
+import { profiling } from '../profile/profiling.js';
 import { writeEvent } from '../reporting/journal.js';
 import type { Owner } from '../reporting/owner.js';
 
@@ -27,14 +29,17 @@ export function limitSourceOf(isMember: boolean | undefined, hook?: HookKind): L
 }
 
 /** Runs a set-up, and keeps its time so that a timeout can name it. The runner is told too, in case it blocks. */
-export async function timeSetUp(owner: Owner, name: string, setUp: () => unknown): Promise<unknown> {
+export async function timeSetUp(owner: Owner, fixture: Fixture<unknown>, setUp: () => unknown): Promise<unknown> {
+  const { name } = fixture;
   const own: TimedSetUp = { name, startedAt: now() };
   const all = [...(setUps.get(owner) ?? []), own];
   setUps.set(owner, all);
   writeEvent({ type: 'in-fixture', name });
+  const endProfile = profiling.file?.startFixture(fixture);
   try {
     return await setUp();
   } finally {
+    endProfile?.();
     own.endedAt = now();
     if (owner.isOpen) writeEvent({ type: 'in-fixture', name: pendingOf(owner).at(-1)?.name });
   }

@@ -3,6 +3,7 @@
 import { AsyncLocalStorage } from 'node:async_hooks';
 import type { Failure } from '../../report.js';
 import type { Position } from '../../support/call-sites.js';
+import { now } from '../../support/real.js';
 import { writeEvent } from './journal.js';
 
 /** An attempt of a test, a hook around many tests, or the import. */
@@ -16,6 +17,10 @@ export class Owner {
   isCleaningUp = false;
   /** Whether it outlives the file, as a worker fixture does. What it opens is then no leak. */
   isLasting = false;
+  /** How long it has waited for fixtures that outlive a test. That time is theirs, whichever test comes first. */
+  sharedWaitMs = 0;
+  #sharedWaits = 0;
+  #waitingSince = 0;
   #controller: AbortController | undefined;
 
   constructor(test?: string, position?: Position) {
@@ -29,6 +34,14 @@ export class Owner {
 
   abort(reason: Error): void {
     (this.#controller ??= new AbortController()).abort(reason);
+  }
+
+  /** Call the result when the wait is over. Waits that overlap count once. */
+  startSharedWait(): () => void {
+    if (this.#sharedWaits++ === 0) this.#waitingSince = now();
+    return () => {
+      if (--this.#sharedWaits === 0) this.sharedWaitMs += now() - this.#waitingSince;
+    };
   }
 
   /** A test's failure is written at once, in case a clean-up then takes the worker down. */
