@@ -441,6 +441,8 @@ export type WorkerEvent =
 export interface TaskResult {
   /** Whether the worker is as it was before the task. */
   isReusable: boolean;
+  /** Why it is not, if the file is to blame. */
+  reason?: string;
 }
 
 // From the runner to history, coverage and snapshots

@@ -155,11 +155,13 @@ export interface FileResult {
   spans: Span[];
   /** It is no test file, but a `globalSetup` module that printed something or failed. */
   isGlobalSetup?: boolean;
+  /** Why its worker could not be kept for another file, as a clause such as "it called dns.setServers()". */
+  workerReplaced?: string;
 }
 
 /** Worth knowing, and no reason to fail. */
 export interface Warning {
-  kind: 'leak' | 'filter' | 'snapshot' | 'config' | 'coverage' | 'registration';
+  kind: 'leak' | 'filter' | 'snapshot' | 'config' | 'coverage' | 'registration' | 'isolation';
   file?: string;
   project?: string;
   message: string;

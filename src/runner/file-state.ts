@@ -28,6 +28,7 @@ export class FileState {
   hasUnseenWork = false;
   isCollected = false;
   hasFailure = false;
+  workerReplaced: string | undefined;
   listed: ListedTest[] = [];
   matchedFilters: string[] = [];
   unselected: string[] = [];
@@ -241,6 +242,7 @@ export class FileState {
         stdout: this.#output.stdout,
         stderr: this.#output.stderr,
         spans,
+        ...(this.workerReplaced && { workerReplaced: this.workerReplaced }),
       },
       tests: [...this.tests.values()].map((test) => test.result()),
       errors: [...this.#errors.values()],

@@ -8,6 +8,7 @@ import type { ProjectPlan } from '../plan/project-plan.js';
 import type { FileOutcome, Filter, ReporterEvent } from '../protocol.js';
 import type { Listing, Report, RunError, Warning } from '../report.js';
 import { fileKey } from '../support/file-key.js';
+import { replacementWarnings } from '../support/replacement-warning.js';
 import { ReportBudget } from '../support/report-budget.js';
 import { runError } from '../support/summary.js';
 import { plural } from '../support/values.js';
@@ -87,6 +88,7 @@ export class Run {
     await this.#schedule('run');
     const conclusion = this.#conclude(this.states.some(({ tests }) => tests.size > 0));
     await this.#saveSnapshots(conclusion);
+    conclusion.warnings.push(...replacementWarnings([...this.outcomes.values()].map(({ result }) => result)));
     for (const error of conclusion.errors) this.#emit({ type: 'error', error });
     return buildReport(this.outcomes.values(), conclusion);
   }

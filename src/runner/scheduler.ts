@@ -5,7 +5,7 @@ import { join } from 'node:path';
 import type { LaunchSpec } from '../config/launch.js';
 import type { FileTask, RunSettings, Task, WorkerEvent } from '../protocol.js';
 import { problemAt } from '../support/stack.js';
-import { blame } from './blame.js';
+import { blame, whyReplaced } from './blame.js';
 import type { FileState } from './file-state.js';
 import type { Pool } from './pool/pool.js';
 import type { SharedFixtures } from './shared-fixtures.js';
@@ -234,6 +234,7 @@ export class Scheduler {
     // A worker that died before it began was broken by an earlier file, not by this one.
     const mustRepeat = 'loss' in end && !end.loss.activity && wasUsed;
     if ('loss' in end && !mustRepeat) await blame(state, end.loss, settings);
+    if (!mustRepeat && !retiresWorkers) state.workerReplaced ??= whyReplaced(end);
     if (role === 'rest' && !mustRepeat && !this.#isStopped && state.progress === progressBefore)
       this.#failPendingTests(state);
     endSpan(performance.now() - startedAt - startMs);

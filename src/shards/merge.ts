@@ -2,6 +2,7 @@
 import type { FileResult, Report, RunError, Warning } from '../report.js';
 import { fileKey } from '../support/file-key.js';
 import { getOrCreate } from '../support/maps.js';
+import { replacementWarnings } from '../support/replacement-warning.js';
 import { filterWarning, runError, summarize } from '../support/summary.js';
 import { UsageError } from '../support/usage-error.js';
 
@@ -76,7 +77,9 @@ function errorsOf({ errors, shard }: Report): RunError[] {
 
 function warningsOf(reports: Report[]): Warning[] {
   // Filter warnings are dropped, because a filter that matched nothing in one shard may have matched in another.
-  const own = deduplicate(reports.map(({ warnings }) => warnings.filter(({ kind }) => kind !== 'filter')));
+  // The warning of replaced workers is made anew, from all files.
+  const isKept = ({ kind }: Warning): boolean => kind !== 'filter' && kind !== 'isolation';
+  const own = deduplicate(reports.map(({ warnings }) => warnings.filter(isKept)));
   const unmatched = reports
     .map(({ shard }) => shard!.unmatchedFilters ?? [])
     .reduce((common, texts) => common.filter((text) => texts.includes(text)));
@@ -94,6 +97,7 @@ function filesOf(reports: Report[]): FileResult[] {
     const offset = workersSoFar;
     for (const result of report.files) {
       const file = getOrCreate(files, fileKey(result), () => ({ ...result, spans: [] }));
+      if (result.workerReplaced) file.workerReplaced ??= result.workerReplaced;
       for (const stream of ['stdout', 'stderr'] as const)
         if (!file[stream].includes(result[stream])) file[stream] += result[stream];
       for (const span of result.spans) {
@@ -114,6 +118,7 @@ export function mergeReports(parts: Part[], allowEmpty = false): Report {
   if (tests.length + errors.length === 0 && !allowEmpty && !reports.every(({ shard }) => shard!.allowEmpty))
     errors.push(runError('no-tests', 'No shard had a test to run.'));
 
+  const files = byFile(filesOf(reports));
   const { seed } = reports[0]!;
   const { success, summary } = summarize(tests, errors);
   return {
@@ -124,8 +129,8 @@ export function mergeReports(parts: Part[], allowEmpty = false): Report {
     summary,
     tests,
     errors,
-    warnings: warningsOf(reports),
-    files: byFile(filesOf(reports)),
+    warnings: [...warningsOf(reports), ...replacementWarnings(files)],
+    files,
     ...(seed !== undefined && reports.every((report) => report.seed === seed) && { seed }),
   };
 }

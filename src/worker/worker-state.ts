@@ -132,11 +132,9 @@ export class WorkerState implements WorkerServices {
     return (this.host.entry = realPathIn(this.settings, file));
   }
 
-  endFile(): boolean {
-    const { graph } = this.host.loader;
+  endFile(): void {
     this.#writes.endFile();
-    graph.reset();
-    return !graph.hasNativeState;
+    this.host.loader.graph.reset();
   }
 
   #onBuiltin(name: string, exports: object): void {

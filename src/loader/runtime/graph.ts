@@ -2,6 +2,7 @@
 import { dirname } from 'node:path';
 import { withOriginalMethods } from '../../support/originals.js';
 import { COMPILER_PACKAGE } from '../../support/preloaded.js';
+import { causeHere, type Cause } from '../../support/replacement.js';
 import type { BundlerRules } from '../config/bundler-rules.js';
 import type { RequestKind, Resolution } from '../resolve/resolver.js';
 import { earlyReads, noteThrown } from './early-reads.js';
@@ -34,7 +35,7 @@ export class ModuleGraph implements Evaluation {
   readonly #kept = new Map<string, ModuleRecord>();
   readonly #apart: ApartModules;
   #pendingInstantiations: unknown[] = [];
-  #hasUsedNativeLoader = false;
+  #nativeUse: Cause | undefined;
 
   constructor(options: GraphOptions) {
     this.#options = options;
@@ -65,9 +66,9 @@ export class ModuleGraph implements Evaluation {
     this.#options.onReset();
   }
 
-  /** Whether Node holds state of the loaded code that a reset does not clear. */
-  get hasNativeState(): boolean {
-    return this.#hasUsedNativeLoader || this.factory.nativeIds.some((id) => !this.#kept.has(id));
+  /** Why Node holds state of the loaded code that a reset does not clear, if it does. */
+  get nativeState(): Cause | undefined {
+    return this.#nativeUse ?? this.factory.nativeModules.find(({ id }) => !this.#kept.has(id));
   }
 
   /** Whether imports are as forgiving as under Vitest and Jest. */
@@ -75,8 +76,8 @@ export class ModuleGraph implements Evaluation {
     return this.#options.allowsMissingExports === true;
   }
 
-  noteNativeState(): void {
-    this.#hasUsedNativeLoader = true;
+  noteNativeState(reason: string): void {
+    this.#nativeUse ??= causeHere(reason);
     this.#options.onUnseen?.();
   }
 
@@ -101,7 +102,7 @@ export class ModuleGraph implements Evaluation {
     for (const [id, record] of this.records) this.#kept.set(id, record);
     this.used.keep();
     this.interception?.keep();
-    this.#hasUsedNativeLoader = false;
+    this.#nativeUse = undefined;
   }
 
   /** Looks for files that were written since the last look. While a file loads, other workers are not asked. */

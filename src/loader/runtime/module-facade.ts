@@ -49,7 +49,7 @@ export class ModuleFacade {
       get: (_target, name) => Reflect.get(holderOf(name), name),
       set: (_target, name, value) => {
         if (name === '_cache') return this.#replaceCache(value);
-        if (name === 'wrap' || name === 'wrapper') graph.noteNativeState();
+        if (name === 'wrap' || name === 'wrapper') graph.noteNativeState(`it replaced Module.${name}`);
         if (name === '_findPath' || name === '_resolveLookupPaths') graph.noteUnfollowed(`A patch of Module.${name}`);
         if (name === '_extensions' && value !== Reflect.get(Module, name))
           graph.noteUnfollowed('A new Module._extensions');
@@ -93,7 +93,7 @@ export class ModuleFacade {
     if ('registerHooks' in Module) members.registerHooks = (hooks: object): object => moduleHooks.registerHooks(hooks);
     for (const name of NATIVE_FUNCTIONS.filter((one) => one in Module)) {
       members[name] = (...args: unknown[]): unknown => {
-        graph.noteNativeState();
+        graph.noteNativeState(`it called Module.${name}()`);
         return Reflect.apply(Reflect.get(Module, name) as () => unknown, Module, args);
       };
     }

@@ -1,6 +1,7 @@
 // Makes the right kind of module record for a file that has been found.
 import { readFileSync } from 'node:fs';
 import { isInPackage } from '../../support/paths.js';
+import { REASONS, causeHere, type Cause } from '../../support/replacement.js';
 import type { Code } from '../code/code-store.js';
 import type { RequestKind, Resolution } from '../resolve/resolver.js';
 import { consultedPaths } from '../typescript/consulted.js';
@@ -14,7 +15,7 @@ import { WasmModule } from './wasm-module.js';
 
 export class ModuleFactory {
   /** The addons and `data:` modules, which Node loads only once. */
-  readonly nativeIds: string[] = [];
+  readonly nativeModules: (Cause & { id: string })[] = [];
   /** The files that were compiled from a hook's source, which must not serve a later test file. */
   readonly #hookedFiles = new Set<string>();
   readonly #options: GraphOptions;
@@ -64,7 +65,11 @@ export class ModuleFactory {
     const uncompiled = known ? undefined : uncompiledModule(id, resolution, importer, kind, this.#options);
     if (uncompiled) {
       if (id.startsWith('data:')) this.#options.onUnseen?.();
-      if (id.startsWith('data:') || file?.endsWith('.node')) this.nativeIds.push(id);
+      if (id.startsWith('data:')) this.nativeModules.push({ id, ...causeHere('it imported a data: URL') });
+      else if (file?.endsWith('.node')) {
+        const { reason, files = [] } = causeHere(REASONS.addon);
+        this.nativeModules.push({ id, reason, files: [file, ...files] });
+      }
       return uncompiled;
     }
 

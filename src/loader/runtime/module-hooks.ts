@@ -97,7 +97,7 @@ export class ModuleHooks {
   register(registration: Registration): void {
     if (COMPILER_PACKAGE.test(`${registration.specifier}\n${new Error().stack}`)) return;
     // A hook cannot be taken out of the thread again.
-    this.#graph.noteNativeState();
+    this.#graph.noteNativeState('it called module.register()');
     this.#pending.push(registration);
     this.#startPending();
   }

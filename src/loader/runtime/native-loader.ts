@@ -2,6 +2,7 @@
 import Module from 'node:module';
 import { dirname } from 'node:path';
 import vm from 'node:vm';
+import { REASONS } from '../../support/replacement.js';
 import type { CodeStore } from '../code/code-store.js';
 import type { ModuleGraph } from './graph.js';
 import { MODULE_PROTOTYPE, isUserModule } from './module-object.js';
@@ -44,7 +45,7 @@ function routeModuleMethods(graph: ModuleGraph, codes: CodeStore, requires: Requ
     if (runner) return runner(source);
     const run = format?.startsWith('module') ? undefined : compileAsCommonJs(source, file);
     if (!run) {
-      graph.noteNativeState();
+      graph.noteNativeState("it gave a module to Node's own loader");
       return apply(_compile, this, args);
     }
     const ownRequire = requires.requireFor(requires.hooks.originOf(this), this);
@@ -64,7 +65,7 @@ export function takeOverNativeLoader(graph: ModuleGraph, codes: CodeStore, requi
 
   const { dlopen } = process;
   process.dlopen = (...args): void => {
-    if (isUserModule(args[0])) graph.noteNativeState();
+    if (isUserModule(args[0])) graph.noteNativeState(REASONS.addon);
     apply(dlopen, process, args);
   };
 
@@ -72,7 +73,10 @@ export function takeOverNativeLoader(graph: ModuleGraph, codes: CodeStore, requi
   const { USE_MAIN_CONTEXT_DEFAULT_LOADER } = vm.constants;
   const constants = Object.assign(Object.create(null) as object, vm.constants);
   Object.defineProperty(constants, 'USE_MAIN_CONTEXT_DEFAULT_LOADER', {
-    get: () => (graph.noteNativeState(), USE_MAIN_CONTEXT_DEFAULT_LOADER),
+    get: () => (
+      graph.noteNativeState("it let a vm script import through Node's own loader"),
+      USE_MAIN_CONTEXT_DEFAULT_LOADER
+    ),
   });
   Reflect.set(vm, 'constants', Object.freeze(constants));
 }

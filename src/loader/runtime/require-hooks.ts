@@ -130,7 +130,7 @@ export class RequireHooks {
   ): ModuleRecord | undefined {
     if (!file || query || !this.#ownHandlers) return undefined;
     if (this.#isMethodPatched('load')) this.#graph.noteUnfollowed('A patch of Module.prototype.load');
-    if (this.#graph.hasNativeState && (internals.wrap !== PLAIN_WRAP || internals.wrap('') !== PLAIN_WRAPPER))
+    if (this.#graph.nativeState && (internals.wrap !== PLAIN_WRAP || internals.wrap('') !== PLAIN_WRAPPER))
       this.#graph.noteUnfollowed('A patch of Module.wrap');
     const patchesCompile = this.#isMethodPatched('_compile') && CODE.test(file);
     if (!patchesCompile && !this.hasPatchedHandler()) return undefined;

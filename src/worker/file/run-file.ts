@@ -9,6 +9,7 @@ import { emptyState } from '../../store/registration.js';
 import { session, type FileSession, type Modules, type TestSession } from '../../store/session.js';
 import { tests as registry } from '../../store/store.js';
 import { now } from '../../support/real.js';
+import { REASONS, describeCause, type Cause } from '../../support/replacement.js';
 import { problemAt } from '../../support/stack.js';
 import { describeLeaks } from '../isolation/origins.js';
 import { profiling, startProfile } from '../profile/profiling.js';
@@ -244,13 +245,22 @@ export class FileRun implements FileSession {
     queueEvent({ type: 'warning', warning: { kind: 'leak', file: this.name, message } });
   }
 
+  #whyNotReusable(unrestored: Cause | undefined, isRestored: boolean): string | undefined {
+    if (this.#steps.isStopped) return undefined;
+    if (this.#steps.isTainted) return REASONS.abandoned;
+    const { graph } = this.#worker.host.loader;
+    const cause = graph.nativeState ?? unrestored;
+    if (cause) return describeCause(cause, (file) => graph.records.get(file)?.importer?.id);
+    return isRestored ? undefined : 'it left a mock or a DOM that could not be cleaned up';
+  }
+
   async #cleanUp(): Promise<TaskResult> {
     const { host, isolation, capture, counter, inputs } = this.#worker;
     const steps = this.#steps;
     const isFinished = await this.#finishLateWork();
     const isRestored = (await this.#closing.close(!steps.isEnding)) && isFinished;
     this.#warnOfExitCode();
-    const { leaks, opened, isClean } = isolation.restore();
+    const { leaks, opened, cause } = isolation.restore();
     if (leaks.length > 0 && !steps.isEnding) {
       const message = describeLeaks(this.settings.root, this.name, leaks, opened);
       queueEvent({ type: 'warning', warning: { kind: 'leak', file: this.name, message } });
@@ -264,9 +274,10 @@ export class FileRun implements FileSession {
       queueEvent({ type: 'counts', scripts: counter.take(host.loader.codes) });
     }
     profiling.file?.end();
-    const areModulesGone = this.#worker.endFile();
+    const reason = this.#whyNotReusable(cause, isRestored);
+    this.#worker.endFile();
     // No other file is likely to import it, and a worker's memory should not grow with the suite.
     host.loader.codes.forget(this.path);
-    return { isReusable: isClean && areModulesGone && isRestored && !steps.isEnding };
+    return { isReusable: reason === undefined && !steps.isEnding, reason };
   }
 }

@@ -17,6 +17,6 @@ export interface WorkerServices {
   hasShared: boolean;
   /** Gives the real path of the file. */
   startFile(file: string): string;
-  /** Forgets the file's modules. Returns false if Node holds on to some of them. */
-  endFile(): boolean;
+  /** Forgets the file's modules. */
+  endFile(): void;
 }

@@ -2,6 +2,7 @@
 import { AsyncLocalStorage } from 'node:async_hooks';
 import type { PerformanceObserver } from 'node:perf_hooks';
 import { nativeRequire } from '../../support/library.js';
+import { causeHere, type Cause } from '../../support/replacement.js';
 import { observeCalls } from '../inputs/observe.js';
 import { hasNodeLoaded } from './loaded.js';
 import { changesState, isKnownBuiltin, statefulFunctions, statefulMethods } from './stateful-calls.js';
@@ -12,7 +13,7 @@ function classNameOf(prototype: object): string | undefined {
 
 export class HiddenState {
   /** Why the worker cannot be used again, if it cannot. */
-  reason: string | undefined;
+  cause: Cause | undefined;
   #hasDomains = hasNodeLoaded('domain');
   readonly #isShared: (target: unknown) => boolean;
   readonly #undos = new Map<unknown, () => void>();
@@ -30,14 +31,19 @@ export class HiddenState {
       this.#undos.set(`count ${String(label)}`, () => countReset(label as string)),
     );
     // Its timers are put back with all other maps, as long as Node keeps them where we can see them.
-    if (!('_times' in console)) observeCalls(console, 'time', () => (this.reason ??= 'it called console.time()'));
+    if (!('_times' in console)) observeCalls(console, 'time', () => this.mark('it called console.time()'));
     for (const method of ['group', 'groupCollapsed'])
       observeCalls(console, method, () => this.#undos.set({}, groupEnd));
   }
 
+  /** Notes that the running code costs the worker. */
+  mark(reason: string): void {
+    this.cause ??= causeHere(reason);
+  }
+
   /** Node makes `process.stdin` at its first use, which `onStdin` is told of. */
   observeStreams(onStdin: (stdin: object) => void): void {
-    const markChanged = (): string => (this.reason ??= 'it used standard input or ended an output stream');
+    const markChanged = (): void => this.mark('it used standard input or ended an output stream');
     for (const stream of [process.stdout, process.stderr]) observeCalls(stream, 'end', markChanged);
     const { get, ...attributes } = Object.getOwnPropertyDescriptor(process, 'stdin')!;
     let stdin: object | undefined;
@@ -60,17 +66,17 @@ export class HiddenState {
       observeCalls(holder, 'observe', (_args, observer) => this.#undos.set(observer, () => disconnect.call(observer)));
     } else if (className === 'EventTarget') {
       observeCalls(holder, 'addEventListener', (_args, target) => {
-        if (this.#isShared(target)) this.reason ??= 'it added a listener to a global';
+        if (this.#isShared(target)) this.mark('it added a listener to a global');
       });
     }
     for (const key of isPrototype ? statefulMethods(className) : statefulFunctions(holder, path))
       observeCalls(holder, key, (args) => {
-        if (changesState(key, args)) this.reason ??= `it called ${className ?? path}.${key}()`;
+        if (changesState(key, args)) this.mark(`it called ${className ?? path}.${key}()`);
       });
   }
 
   onBuiltin(name: string): void {
-    if (!isKnownBuiltin(name)) this.reason ??= `it loaded node:${name}, whose state is not known`;
+    if (!isKnownBuiltin(name)) this.mark(`it loaded node:${name}, whose state is not known`);
   }
 
   /**
@@ -83,12 +89,13 @@ export class HiddenState {
       if (type !== 'DeprecationWarning' && type !== 'ExperimentalWarning') return;
       const hasOwnCode = typeof code === 'string' && !/^DEP\d+$/.test(code);
       if (hasOwnCode || process.listenerCount('warning') > listeners)
-        this.reason ??= 'it set off a warning that Node gives only once';
+        this.mark('it set off a warning that Node gives only once');
     });
   }
 
   /** Makes what has been loaded part of the state that every file starts from. */
   accept(): void {
+    this.cause = undefined;
     this.#hasDomains = hasNodeLoaded('domain');
   }
 
@@ -98,7 +105,7 @@ export class HiddenState {
     // A match overwrites `RegExp.$1` and its kin.
     /^/.exec('');
     // Merely loading it changes every emitter, and it does so only once.
-    if (!this.#hasDomains && hasNodeLoaded('domain')) this.reason ??= 'it loaded node:domain';
+    if (!this.#hasDomains && hasNodeLoaded('domain')) this.mark('it loaded node:domain');
     if (!hasNodeLoaded('internal/perf/performance')) return;
     const { performance } = nativeRequire('node:perf_hooks') as typeof import('node:perf_hooks');
     performance.clearMarks();

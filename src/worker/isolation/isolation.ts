@@ -6,6 +6,7 @@ import { inspect } from 'node:util';
 import { Store } from '../../store/store.js';
 import { nativeRequire } from '../../support/library.js';
 import { now } from '../../support/real.js';
+import { REASONS, type Cause } from '../../support/replacement.js';
 import { Connections } from './connections.js';
 import { Handles, type Leftovers } from './handles.js';
 import { HiddenState } from './hidden-state.js';
@@ -25,9 +26,9 @@ const isStreamState = (key: PropertyKey): boolean => isNodeSymbol(key) || isBook
 /** The caches of Node's own loader hold the runner's modules, so they are not restored. */
 const isModuleCache = (key: PropertyKey): boolean => key === '_cache' || key === '_pathCache';
 
-export interface Restoration extends Leftovers {
-  /** Why the worker is not clean, as a clause about the file, such as "it called v8.setFlagsFromString()". */
-  reason?: string;
+export interface Restoration extends Omit<Leftovers, 'isClean'> {
+  /** Why the worker is not clean, if it is not. */
+  cause?: Cause;
 }
 
 export class Isolation {
@@ -86,7 +87,7 @@ export class Isolation {
       this.#objects.watchDeep(globalAgent, `${name}.globalAgent`);
     }
     // From here on it is watched through our own class, and the first snapshot would undo what the walk wraps.
-    if (name === 'module' && !this.#objects.unwatch(Module)) this.#hidden.reason ??= "it changed Node's Module class";
+    if (name === 'module' && !this.#objects.unwatch(Module)) this.#hidden.mark("it changed Node's Module class");
     if (name === 'diagnostics_channel') observeChannels(exports, (channel) => this.#objects.watch(channel));
     this.#objects.watchDeep(exports, name, name === 'module' ? isModuleCache : undefined);
   }
@@ -94,7 +95,7 @@ export class Isolation {
   /** Makes a lasting change of our own between files, without marking the worker as unusable. */
   unobserved(change: () => void): void {
     change();
-    this.#hidden.reason = undefined;
+    this.#hidden.cause = undefined;
   }
 
   /** Makes the current state the baseline that every file starts from. */
@@ -130,7 +131,7 @@ export class Isolation {
 
   #restoreObjects(): void {
     const failed = this.#objects.restore();
-    if (failed) this.#hidden.reason ??= `it changed ${failed} for good`;
+    if (failed) this.#hidden.mark(`it changed ${failed} for good`);
   }
 
   restore(): Restoration {
@@ -139,14 +140,13 @@ export class Isolation {
       const { leaks, opened, isClean } = this.handles.release();
       this.#hidden.undo();
       this.#restoreProcess();
-      const reason = this.#hidden.reason ?? (isClean ? this.#otherReason() : 'it left work running');
-      return { leaks, opened, isClean: reason === undefined, reason };
+      const reason = isClean ? this.#otherReason() : REASONS.leak;
+      return { leaks, opened, cause: this.#hidden.cause ?? (reason === undefined ? undefined : { reason }) };
     } catch {
       return {
         leaks: [],
         opened: [],
-        isClean: false,
-        reason: this.#hidden.reason ?? 'it broke a built-in that restoring needs',
+        cause: this.#hidden.cause ?? { reason: 'it broke a built-in that restoring needs' },
       };
     }
   }
