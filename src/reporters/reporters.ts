@@ -2,8 +2,11 @@
 import type { Project } from '../config/project.js';
 import type { Reporter, ReporterEvent } from '../protocol.js';
 import type { Report } from '../report.js';
-import { hasDocumentOnStdout, isBuiltIn, readRequests, type BuiltInName, type Request } from './requests.js';
+import { formatProfile } from './profile/text.js';
+import { hasDocumentOnStdout, isBuiltIn, isForPeople, readRequests, type BuiltInName, type Request } from './requests.js';
+import { coloursFor } from './text/colours.js';
 import { divertStdout, fileOutput, standardOutput, type Output } from './text/output.js';
+import { withoutCommands } from './text/plain.js';
 
 /** `isAlone`: no other reporter writes to the same place. */
 type CreateReporter = (output: Output, project: Project, isAlone: boolean) => Reporter;
@@ -68,6 +71,11 @@ export async function openReporters(project: Project, isCommand: boolean): Promi
         }),
       );
       for (const end of ends) if (end.status === 'rejected') throw end.reason;
+      // A reporter for people shows the profile itself. Any other keeps stdout to itself.
+      if (project.options.profile && isCommand && !requests.some((one) => !one.file && isForPeople(one))) {
+        const output = standardOutput('stderr');
+        output.write(`${withoutCommands(formatProfile(report, project.options, coloursFor(output)))}\n`);
+      }
       for (const { name, file, isDefaultFile } of requests) {
         if (isDefaultFile)
           standardOutput(hasDocumentOnStdout(requests) ? 'stderr' : 'stdout').write(

@@ -28,6 +28,8 @@ export interface Request {
 const isAmong = (names: readonly string[], { name }: Request): boolean => names.includes(name);
 export const isBuiltIn = (request: Request): boolean => isAmong(NAMES, request);
 
+export const isForPeople = (request: Request): boolean => isAmong(FOR_PEOPLE, request);
+
 export function hasDocumentOnStdout(requests: Request[]): boolean {
   return requests.some((request) => !request.file && isAmong(DOCUMENTS, request));
 }

@@ -7,10 +7,12 @@ import type { Reporter } from '../../protocol.js';
 import type { Failure, FileResult, Problem, Report } from '../../report.js';
 import { percentOf } from '../../support/coverage-metrics.js';
 import { fileKey, projectPrefix } from '../../support/file-key.js';
+import { getOrCreate } from '../../support/maps.js';
 import { OWN_FOLDER } from '../../support/paths.js';
 import { countTestFiles } from '../../support/summary.js';
 import { plural } from '../../support/values.js';
-import type { Block, PageData, Row } from '../html-page/data.js';
+import type { Block, Group, PageData, Row } from '../html-page/data.js';
+import { profileSections } from '../profile/sections.js';
 import { casesOf, detailsOf, type Case } from '../text/cases.js';
 import { NO_COLOURS } from '../text/colours.js';
 import { formatTotals } from '../text/ending.js';
@@ -22,12 +24,15 @@ import { finalReporter } from './final.js';
 import { toJson } from './json.js';
 
 const BODY = `<header><h1 id="totals"></h1><p id="facts"></p><ul id="warnings"></ul></header>
+<details id="profile" hidden><summary>Profile</summary><div id="profile-parts"></div></details>
 <main>
 <section aria-labelledby="tests-title"><h2 id="tests-title">Tests</h2>
 <div class="controls"><input id="search" type="search" aria-label="Search" placeholder="Search names, files, tags and messages ( / )">
 <div id="statuses" role="group" aria-label="Status"></div></div>
-<p id="count" role="status"></p><ul id="rows"></ul><button id="more" type="button">Show more</button></section>
+<p id="count" role="status"></p><div id="rows"></div><button id="more" type="button">Show more</button></section>
 <aside><section><h2>Slowest tests</h2><ol id="slowest"></ol></section>
+<section><h2>Slowest files</h2><ol id="slowest-files"></ol>
+<p id="profile-hint">Run with --profile to see where their time goes.</p></section>
 <section><h2>Timeline of the workers</h2><div id="timeline"></div></section></aside>
 </main><noscript>This report needs JavaScript.</noscript>`;
 
@@ -47,7 +52,7 @@ function problemBlocks(problem: Problem & Pick<Failure, 'also'>, root: string): 
   ];
 }
 
-function rowOf(one: Case, file: FileResult | undefined, root: string): Row {
+function rowOf(one: Case, group: number, file: FileResult | undefined, root: string): Row {
   const output = one.isError && file ? file : one;
   const blocks: Block[] = [
     ...(one.failure ? problemBlocks(one.failure, root) : []),
@@ -64,6 +69,7 @@ function rowOf(one: Case, file: FileResult | undefined, root: string): Row {
     place: plainLine(
       projectPrefix(one.project) + (one.isError ? one.file : `${one.declaredIn ?? one.file}:${one.line}`),
     ),
+    group,
     status: one.status,
     durationMs: one.durationMs,
     notes: [...(one.flaky ? ['flaky'] : []), ...(one.skipReason ? [one.skipReason] : []), ...one.tags].map(plainLine),
@@ -73,11 +79,32 @@ function rowOf(one: Case, file: FileResult | undefined, root: string): Row {
   };
 }
 
-function dataOf(report: Report, root: string): PageData {
+function groupOf(key: string, cases: Case[], file: FileResult | undefined): Group {
+  const tests = cases.filter(({ isError }) => !isError);
+  const failed = tests.filter(({ failure }) => failure).length;
+  const facts = [
+    tests.length > 0 && plural(tests.length, 'test'),
+    failed > 0 && `${failed} failed`,
+    cases.length > tests.length && plural(cases.length - tests.length, 'error'),
+    file?.importMs && `${formatMs(file.importMs)} to import`,
+    file?.workerReplaced && `worker replaced: ${file.workerReplaced}`,
+  ];
+  return {
+    name: plainLine(key) || 'The run',
+    facts: plainLine(facts.filter(Boolean).join(', ')),
+    durationMs: file?.durationMs,
+    hasFailed: cases.some(({ failure }) => failure),
+  };
+}
+
+function dataOf(report: Report, { root, options }: Project): PageData {
   const { success, files, startedAt, durationMs, seed, shard, coverage } = report;
   const cases = casesOf(report);
   const byFile = new Map(files.map((result) => [fileKey(result), result]));
   const failedFiles = new Set(cases.flatMap((one) => (one.failure ? [fileKey(one)] : [])));
+  const groups = new Map<string, Case[]>();
+  for (const one of cases.toSorted((first, second) => Number(!first.failure) - Number(!second.failure)))
+    getOrCreate(groups, fileKey(one), () => []).push(one);
   const facts = [
     `${plural(countTestFiles(report), 'file')} in ${formatMs(durationMs)}`,
     `started ${startedAt.slice(0, 19).replace('T', ' ')} UTC`,
@@ -90,9 +117,9 @@ function dataOf(report: Report, root: string): PageData {
     totals: formatTotals(report, NO_COLOURS),
     facts: facts.filter(Boolean).join(' · '),
     warnings: report.warnings.map(({ project, message }) => plainText(projectPrefix(project) + message)),
-    rows: cases
-      .toSorted((one, other) => Number(!one.failure) - Number(!other.failure))
-      .map((one) => rowOf(one, byFile.get(fileKey(one)), root)),
+    profile: profileSections(report, options),
+    groups: [...groups].map(([key, members]) => groupOf(key, members, byFile.get(key))),
+    rows: [...groups].flatMap(([key, members], index) => members.map((one) => rowOf(one, index, byFile.get(key), root))),
     spans: files.flatMap((file) =>
       file.spans.map((span) => ({
         ...span,
@@ -103,12 +130,12 @@ function dataOf(report: Report, root: string): PageData {
   };
 }
 
-function formatPage(report: Report, root: string): string {
+function formatPage(report: Report, project: Project): string {
   const [script, style] = ['js', 'css'].map((ending) =>
     readFileSync(join(OWN_FOLDER, `report-page.${ending}`), 'utf8'),
   );
   const allowed = (text: string): string => `'sha256-${createHash('sha256').update(text).digest('base64')}'`;
-  const data = dataOf(report, root);
+  const data = dataOf(report, project);
   return `<!doctype html>
 <html lang="en"><head><meta charset="utf-8"><meta name="viewport" content="width=device-width, initial-scale=1">
 <meta http-equiv="Content-Security-Policy" content="default-src 'none'; script-src ${allowed(script!)}; style-src ${allowed(style!)}">
@@ -119,6 +146,6 @@ function formatPage(report: Report, root: string): string {
 `;
 }
 
-export function createHtmlReporter(output: Output, { root }: Project): Reporter {
-  return finalReporter(output, (report) => formatPage(report, root));
+export function createHtmlReporter(output: Output, project: Project): Reporter {
+  return finalReporter(output, (report) => formatPage(report, project));
 }

@@ -10,6 +10,8 @@ export interface Block {
 export interface Row {
   title: string;
   place: string;
+  /** Its index in `groups`. */
+  group: number;
   status: Status;
   durationMs: number;
   /** Tags and such remarks as "flaky". */
@@ -17,12 +19,39 @@ export interface Row {
   blocks: Block[];
 }
 
+/** A test file, as the heading of its rows. */
+export interface Group {
+  name: string;
+  /** Such as "3 tests, 1 failed". */
+  facts: string;
+  durationMs?: number;
+  hasFailed: boolean;
+}
+
+export interface ProfileRow {
+  name: string;
+  ms: number;
+  /** Of the whole, from 0 to 1. */
+  share?: number;
+  note?: string;
+}
+
+export interface ProfileSection {
+  title: string;
+  note?: string;
+  rows: ProfileRow[];
+  /** Whether its rows are whole sentences. */
+  isProse?: boolean;
+}
+
 export interface PageData {
   success: boolean;
   totals: string;
   facts: string;
   warnings: string[];
-  /** Failures first. */
+  profile: ProfileSection[];
+  groups: Group[];
+  /** File by file. Files with failures come first, and so do the failures in a file. */
   rows: Row[];
   spans: (Span & { file: string; hasFailed: boolean })[];
 }

@@ -3,7 +3,8 @@ import type { Status } from '../../report.js';
 import { formatMs } from '../text/plain.js';
 import type { PageData, Row } from './data.js';
 import { button, byId, element } from './dom.js';
-import { renderRow } from './rows.js';
+import { renderProfile } from './profile.js';
+import { renderGroup, renderRow } from './rows.js';
 import { renderTimeline } from './timeline.js';
 
 /** Rows come a page at a time, so that a suite of any size stays quick. */
@@ -13,19 +14,25 @@ const STATUSES: Status[] = ['failed', 'passed', 'skipped', 'todo', 'not-run'];
 
 const data = JSON.parse(byId('data').textContent) as PageData;
 const [search, list] = [byId<HTMLInputElement>('search'), byId('rows')];
-const texts = data.rows.map(({ title, place, notes, blocks }) =>
-  [title, place, ...notes, blocks[0]?.kind === 'message' ? blocks[0].text : ''].join(' ').toLowerCase(),
+const texts = data.rows.map(({ title, place, group, notes, blocks }) =>
+  [title, place, data.groups[group]!.name, ...notes, blocks[0]?.kind === 'message' ? blocks[0].text : ''].join(' ').toLowerCase(),
 );
 const filters = new Map<Status | undefined, HTMLButtonElement>();
 let status: Status | undefined;
 let matches: Row[] = [];
+let shown = 0;
 
-function showMore(): void {
-  const shown = list.children.length;
-  list.append(...matches.slice(shown, shown + PAGE_SIZE).map(renderRow));
-  byId('more').hidden = list.children.length === matches.length;
+/** Gives the first of the rows that it adds. */
+function showMore(): HTMLElement | undefined {
+  const added = matches.slice(shown, shown + PAGE_SIZE).map((row) => {
+    const group = data.groups[row.group]!;
+    if (matches[shown++ - 1]?.group !== row.group) list.append(renderGroup(group));
+    return list.lastElementChild!.lastElementChild!.appendChild(renderRow(row, group));
+  });
+  byId('more').hidden = shown === matches.length;
   byId('count').textContent =
-    matches.length === 0 ? 'No test matches.' : `Showing ${list.children.length} of ${matches.length}`;
+    matches.length === 0 ? 'No test matches.' : `Showing ${shown} of ${matches.length}`;
+  return added[0];
 }
 
 function show(wanted: Status | undefined, query = search.value): void {
@@ -36,6 +43,7 @@ function show(wanted: Status | undefined, query = search.value): void {
   );
   for (const [one, filter] of filters) filter.setAttribute('aria-pressed', String(one === status));
   list.replaceChildren();
+  shown = 0;
   showMore();
 }
 
@@ -59,25 +67,28 @@ for (const one of [undefined, ...STATUSES]) {
 }
 byId('statuses').append(...filters.values());
 
-const slowest = data.rows
-  .filter(({ durationMs }) => durationMs > 0)
-  .sort((one, other) => other.durationMs - one.durationMs);
-for (const { title, place, durationMs } of slowest.slice(0, SLOWEST)) {
-  const link = button(
-    () => pick(`${title} ${place}`),
-    element('span', 'title', title),
-    element('span', 'time', formatMs(durationMs)),
-  );
-  byId('slowest').append(element('li', '', link));
+function listSlowest(id: string, items: { title: string; query: string; durationMs: number }[]): void {
+  const slowest = items.filter(({ durationMs }) => durationMs > 0).sort((one, other) => other.durationMs - one.durationMs);
+  for (const { title, query, durationMs } of slowest.slice(0, SLOWEST)) {
+    const link = button(() => pick(query), element('span', 'title', title), element('span', 'time', formatMs(durationMs)));
+    byId(id).append(element('li', '', link));
+  }
+}
+
+listSlowest('slowest', data.rows.map(({ title, place, durationMs }) => ({ title, query: `${title} ${place}`, durationMs })));
+listSlowest('slowest-files', data.groups.map(({ name, durationMs = 0 }) => ({ title: name, query: name, durationMs })));
+if (data.profile.length > 0) {
+  // In a red run, the failures are what the reader came for.
+  Object.assign(byId('profile'), { hidden: false, open: data.success });
+  byId('profile-parts').append(...renderProfile(data.profile));
+  byId('profile-hint').hidden = true;
 }
 byId('timeline').append(...renderTimeline(data.spans, pick));
 
 search.addEventListener('input', () => show(status));
 byId('more').addEventListener('click', () => {
-  const first = list.children.length;
-  showMore();
   // The keyboard goes on from the first new row, and not from a button that has moved or gone.
-  const row = list.children[first] as HTMLElement;
+  const row = showMore()!;
   row.tabIndex = -1;
   row.focus();
 });

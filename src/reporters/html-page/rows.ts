@@ -1,6 +1,6 @@
-// One test in the list. Its details are built when it is first opened.
+// One file or test in the list. A test's details are built when it is first opened.
 import { formatMs } from '../text/plain.js';
-import type { Block, Row } from './data.js';
+import type { Block, Group, Row } from './data.js';
 import { element } from './dom.js';
 
 const LINE_CLASSES: Record<string, Record<string, string>> = {
@@ -16,12 +16,24 @@ function renderBlock({ kind, label, text }: Block): HTMLElement {
   return element('div', 'block', ...(label ? [element('h3', '', label)] : []), pre);
 }
 
-export function renderRow(row: Row): HTMLElement {
+/** The heading of a file, with an empty list as the last child. */
+export function renderGroup({ name, facts, durationMs, hasFailed }: Group): HTMLElement {
+  const heading = element(
+    'h3',
+    'file',
+    element('span', hasFailed ? 'name failed' : 'name', name),
+    element('span', 'place', facts),
+    element('span', 'time', durationMs === undefined ? '' : formatMs(durationMs)),
+  );
+  return element('section', 'group', heading, element('ul', ''));
+}
+
+export function renderRow(row: Row, { name }: Group): HTMLElement {
   const hasRun = row.durationMs > 0;
   const parts = [
     element('span', `status ${row.status}`, row.status.replace('-', ' ')),
     element('span', 'title', row.title, ...row.notes.map((note) => element('small', '', note))),
-    element('span', 'place', row.place),
+    element('span', 'place', row.place === name ? '' : row.place.replace(`${name}:`, 'line ')),
     element('span', 'time', hasRun ? formatMs(row.durationMs) : ''),
   ];
   if (row.blocks.length === 0) return element('li', '', element('div', 'line', ...parts));

@@ -4,6 +4,7 @@ import type { Report, RunError, TestResult } from '../../report.js';
 import { fileKey, projectPrefix } from '../../support/file-key.js';
 import { countTestFiles } from '../../support/summary.js';
 import { plural } from '../../support/values.js';
+import { formatProfile } from '../profile/text.js';
 import type { Colours } from './colours.js';
 import { commandFor } from './command.js';
 import { formatCoverage } from './coverage-table.js';
@@ -83,6 +84,7 @@ export function formatEnding(report: Report, project: Project, colours: Colours)
       .filter(({ status }) => status === 'failed')
       .map((test) => formatFailedTest(test, outputOf(fileKey(test)), project, colours)),
     ...report.errors.map((error) => formatError(error, outputOf(fileKey(error)), project.root, colours)),
+    ...(project.options.profile ? [formatProfile(report, project.options, colours)] : []),
     `${dim(`${plural(countTestFiles(report), 'file')} in ${formatMs(report.durationMs)}${shard}${seed}`)}\n${formatTotals(report, colours)}`,
   ];
   return `\n${blocks.join('\n\n')}\n`;

@@ -5,7 +5,7 @@ import type { ModuleRecord } from '../../loader/runtime/record.js';
 import type { Activity } from '../../protocol.js';
 import type { FixtureCost } from '../../report.js';
 import type { Fixture } from '../../store/types.js';
-import { withOriginalMethods } from '../../support/originals.js';
+import type { Position } from '../../support/call-sites.js';
 import { projectPath } from '../../support/paths.js';
 import { now } from '../../support/real.js';
 import { queueEvent } from '../reporting/journal.js';
@@ -35,7 +35,7 @@ export class Profiler implements FileProfiler, LoadClock {
   /** What the import of the file takes outside any module. */
   readonly #loading: Account = { ms: 0 };
   readonly #tests: Account = { ms: 0 };
-  readonly #fixtures = Object.create(null) as Record<string, FixtureCost>;
+  readonly #fixtures = Object.create(null) as Record<string, FixtureCost & { position?: Position }>;
   readonly #modules = Object.create(null) as Record<string, ModuleTime>;
   /** The latest step or set-up, and the innermost module that is being linked or run. The module comes first. */
   #step: Entry | undefined;
@@ -74,18 +74,17 @@ export class Profiler implements FileProfiler, LoadClock {
     };
   }
 
-  #startCounted(label: string, scope: string | undefined): () => void {
-    const cost = (this.#fixtures[label] ??= { label, scope, ms: 0, count: 0 });
+  #startCounted(label: string, scope?: string, position?: Position): () => void {
+    const key = `${label} ${position?.file}:${position?.line}`;
+    const cost = (this.#fixtures[key] ??= { label, scope, position, ms: 0, count: 0 });
     cost.count++;
     return this.#start(cost);
   }
 
   startStep({ phase, label, limitSource }: Activity, isOverlapping: boolean): () => void {
     if (phase === 'import') return this.#start(this.#loading);
-    if (label !== 'The test') {
-      const isBeforeEach = withOriginalMethods(() => label.startsWith('The beforeEach hook'));
-      return this.#startCounted(label, isBeforeEach ? 'beforeEach' : undefined);
-    }
+    if (label !== 'The test') return this.#startCounted(label);
+    this.#hasDom ||= 'document' in globalThis;
     const end = this.#start(this.#tests);
     // Tests that share a document cannot overlap, and Mocha has no way to say that they may.
     if (isOverlapping || this.#hasDom || limitSource === 'this') return end;
@@ -100,12 +99,8 @@ export class Profiler implements FileProfiler, LoadClock {
   }
 
   startFixture(fixture: Fixture<unknown>): () => void {
-    const { host, settings } = this.#worker;
-    const place = withOriginalMethods(() => {
-      const position = host.fixtures.of(fixture)?.position;
-      return position ? ` at ${projectPath(settings.root, position.file)}:${position.line}` : '';
-    });
-    return this.#startCounted(`The fixture "${fixture.name}"${place}`, fixture.scope);
+    const position = this.#worker.host.fixtures.of(fixture)?.position;
+    return this.#startCounted(`The fixture "${fixture.name}"`, fixture.scope, position);
   }
 
   startDom(): (hasDom: boolean) => void {
@@ -141,7 +136,11 @@ export class Profiler implements FileProfiler, LoadClock {
     const { host, settings } = this.#worker;
     profiling.file = host.loader.graph.clock = undefined;
     const modules = new Map(Object.entries(this.#modules));
-    const fixtures = Object.values(this.#fixtures);
+    const fixtures = Object.values(this.#fixtures).map(({ position, label, scope, ...cost }) => ({
+      label: position ? `${label} at ${projectPath(settings.root, position.file)}:${position.line}` : label,
+      scope: label.startsWith('The beforeEach hook') ? 'beforeEach' : scope,
+      ...cost,
+    }));
     const modulesMs = this.#loading.ms + totalMs(modules.values());
     queueEvent({
       type: 'profile',

@@ -1,0 +1,125 @@
+// The profile as titled lists, which the terminal and the HTML report both show.
+import type { RunOptions } from '../../config/options.js';
+import type { FileProfile, FileResult, ImportCost, Report } from '../../report.js';
+import { fileKey } from '../../support/file-key.js';
+import { getOrCreate } from '../../support/maps.js';
+import { plural } from '../../support/values.js';
+import type { ProfileRow, ProfileSection } from '../html-page/data.js';
+import { formatMs, plainLine } from '../text/plain.js';
+import { adviceFor } from './advice.js';
+import { figuresOf, largestFirst, sumOf, type Figures, type ProfiledFile, type Total } from './figures.js';
+
+const MAX_IMPORTS = 10;
+const MAX_ROWS = 5;
+const MAX_CHAIN = 3;
+/** Anything shorter is the runner's own doing, and no global set-up. */
+const MIN_LEAD_MS = 100;
+
+const PARTS = [
+  ['startupMs', 'Starting workers', 'start-up'],
+  ['domMs', 'Setting up the DOM', 'DOM'],
+  ['modulesMs', 'Imports', 'imports'],
+  ['fixturesMs', 'Fixtures and hooks', 'fixtures and hooks'],
+  ['testsMs', 'Tests', 'tests'],
+  ['otherMs', 'Other', 'other'],
+] as const satisfies [keyof FileProfile, string, string][];
+
+function split({ files, totalMs, workers }: Figures): ProfileSection {
+  const compileMs = sumOf(files, ({ profile }) => profile.compileMs);
+  const notes: Partial<Record<keyof FileProfile, string>> = {
+    modulesMs: compileMs >= 1 ? `${formatMs(compileMs)} of it compiling` : undefined,
+    otherMs: 'the runner, and clean-up after each file',
+  };
+  const rows = PARTS.map(([key, name]): ProfileRow => {
+    const ms = sumOf(files, ({ profile }) => profile[key]);
+    return { name, ms, share: ms / (totalMs || 1), note: notes[key] };
+  }).filter(({ ms }, index) => ms > 0 || PARTS[index]![0] !== 'domMs');
+  const leadMs = files.flatMap(({ spans }) => spans).reduce((least, { startMs }) => Math.min(least, startMs), Infinity);
+  const lead = leadMs >= MIN_LEAD_MS && leadMs < Infinity ? `, after ${formatMs(leadMs)} of global set-up` : '';
+  const note = `${formatMs(totalMs)} on ${plural(workers, 'worker')}${workers > 1 ? ' together' : ''}${lead}`;
+  return { title: 'Where the time went', note, rows };
+}
+
+/** The way in that cost the most. Test files count as one way, unless only one of them has it. */
+function pulledInBy({ items }: Total<ImportCost>, testFiles: Set<string>): string | undefined {
+  const ways = new Map<string, ImportCost[]>();
+  for (const item of items)
+    getOrCreate(ways, item.via.filter((name) => !testFiles.has(name)).join('\0'), () => []).push(item);
+  const way = largestFirst(ways.values(), (all) => sumOf(all, ({ ms }) => ms))[0]!;
+  const [first, ...rest] = way[0]!.via;
+  if (first === undefined) return undefined;
+  const starts = new Set(way.map(({ via }) => via[0])).size;
+  const chain = [starts > 1 ? plural(starts, 'test file') : first, ...rest];
+  if (chain.length > MAX_CHAIN + 1) chain.splice(MAX_CHAIN - 1, chain.length - MAX_CHAIN, '…');
+  return `from ${chain.join(' → ')}${ways.size > 1 ? ', among others' : ''}`;
+}
+
+function importRows({ imports, files }: Figures): ProfileRow[] {
+  const testFiles = new Set(files.map(({ file }) => file));
+  return imports.slice(0, MAX_IMPORTS).map((total) => {
+    const { name } = total.items[0]!;
+    const origin = pulledInBy(total, testFiles);
+    const note = testFiles.has(name) && !origin ? 'its own code' : `in ${plural(total.files.size, 'file')}`;
+    return { name, ms: total.ms, note: origin ? `${note}, ${origin}` : note };
+  });
+}
+
+function fileRow(file: ProfiledFile): ProfileRow {
+  const parts = largestFirst(PARTS, ([key]) => file.profile[key])
+    .filter(([key]) => file.profile[key] >= file.durationMs / 10)
+    .map(([key, , name]) => `${name} ${formatMs(file.profile[key])}`);
+  return { name: fileKey(file), ms: file.durationMs, note: parts.join(', ') };
+}
+
+function fixtureRows({ fixtures }: Figures): ProfileRow[] {
+  return fixtures.slice(0, MAX_ROWS).map(({ ms, items }) => {
+    const { label, scope = 'beforeEach' } = items[0]!;
+    const times = plural(sumOf(items, ({ count }) => count), 'time');
+    return { name: label, ms, note: scope === 'beforeEach' ? times : `${times}, scope: ${scope}` };
+  });
+}
+
+/** A file is put down for the time that it took to start the worker after it, if one did start. */
+function replacementRows({ files }: Figures): ProfileRow[] {
+  const starts = files.flatMap((file) => file.spans.map((span) => ({ ...span, file })));
+  const lastInLane = new Map<number, FileResult>();
+  const reasons = new Map<string, { ms: number; files: Set<FileResult> }>();
+  const totalFor = (reason: string): { ms: number; files: Set<FileResult> } =>
+    getOrCreate(reasons, reason, () => ({ ms: 0, files: new Set<FileResult>() }));
+  for (const { worker, file } of starts.sort((one, other) => one.startMs - other.startMs)) {
+    const before = lastInLane.get(worker)?.workerReplaced;
+    if (before) totalFor(before).ms += file.profile.startupMs / file.spans.length;
+    if (file.workerReplaced) totalFor(file.workerReplaced).files.add(file);
+    lastInLane.set(worker, file);
+  }
+  return largestFirst(reasons, ([, { ms }]) => ms)
+    .slice(0, MAX_ROWS)
+    .map(([reason, { ms, files: [first, ...others] }]) => ({
+      name: `After ${fileKey(first!)}${others.length > 0 ? ` and ${plural(others.length, 'other file')}` : ''}`,
+      ms,
+      note: reason,
+    }));
+}
+
+/** Gives nothing if no file of the report has a profile. All text is safe to show. */
+export function profileSections(report: Report, options: RunOptions): ProfileSection[] {
+  const figures = figuresOf(report);
+  if (figures.files.length === 0) return [];
+  const isWorthALine = ({ ms }: ProfileRow): boolean => ms >= 1;
+  const slowest = largestFirst(figures.files, ({ durationMs }) => durationMs).slice(0, MAX_ROWS);
+  const advice = adviceFor(figures, report, options).map(({ ms, text }) => ({ name: text, ms }));
+  const lists: ProfileSection[] = [
+    split(figures),
+    { title: 'Costliest imports', note: 'each without what it imports', rows: importRows(figures).filter(isWorthALine) },
+    { title: 'Slowest files', rows: slowest.map(fileRow) },
+    { title: 'Slowest fixtures and hooks', rows: fixtureRows(figures).filter(isWorthALine) },
+    { title: 'Replaced workers', note: 'with the time to start the next', rows: replacementRows(figures) },
+  ];
+  const note = advice.length > 0 ? 'with about what each saves' : 'nothing stands out that a setting would change';
+  return [...lists.filter(({ rows }) => rows.length > 0), { title: 'What to try', note, rows: advice, isProse: true }].map(
+    (section) => ({
+      ...section,
+      rows: section.rows.map((row: ProfileRow) => ({ ...row, name: plainLine(row.name), note: row.note && plainLine(row.note) })),
+    }),
+  );
+}
