@@ -3,7 +3,14 @@ import type { Project } from '../config/project.js';
 import type { Reporter, ReporterEvent } from '../protocol.js';
 import type { Report } from '../report.js';
 import { formatProfile } from './profile/text.js';
-import { hasDocumentOnStdout, isBuiltIn, isForPeople, readRequests, type BuiltInName, type Request } from './requests.js';
+import {
+  hasDocumentOnStdout,
+  isBuiltIn,
+  isForPeople,
+  readRequests,
+  type BuiltInName,
+  type Request,
+} from './requests.js';
 import { coloursFor } from './text/colours.js';
 import { divertStdout, fileOutput, standardOutput, type Output } from './text/output.js';
 import { withoutCommands } from './text/plain.js';

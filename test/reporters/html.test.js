@@ -20,13 +20,14 @@ test('the HTML report of 20,000 tests shows failures first, as text, and works b
     'testing/a.ts': "import { Store } from 'store-run'; for (let n = 0; n < 19_998; n++) Store(`case ${n}`, () => {});",
     'testing/b.ts': `
       import assert from 'node:assert/strict';
-      import { Store } from 'store-run';
+      import { Store, fixture } from 'store-run';
       Store(${JSON.stringify(MARKUP)}, () => assert.deepEqual([${JSON.stringify(MARKUP)}], [1]));
-      Store('slow', async () => { console.log('said'); await new Promise((resolve) => setTimeout(resolve, 300)); });`,
+      const pause = fixture(${JSON.stringify(MARKUP)}, () => new Promise((resolve) => setTimeout(resolve, 300)));
+      Store('slow', async (t) => { console.log('said'); await t.use(pause); });`,
   });
   const [browser] = await Promise.all([
     chromium.launch({ executablePath: findBrowser() }),
-    app.run(['--reporter', 'html=report.html', '--workers', '2']),
+    app.run(['--reporter', 'html=report.html', '--workers', '2', '--profile']),
   ]);
   t.after(() => browser.close());
   const page = await browser.newPage();
@@ -44,6 +45,11 @@ test('the HTML report of 20,000 tests shows failures first, as text, and works b
   assert.equal(await page.locator('img').count(), 0);
   assert.ok((await texts('#slowest .title')).includes('slow'));
   assert.equal(await page.locator('.lane').count(), 2);
+  assert.deepEqual(await texts('.file .name'), ['testing/b.ts', 'testing/a.ts']);
+  assert.match((await texts('.file .place'))[0], /^2 tests, 1 failed, .* to import$/);
+  assert.equal(await page.locator('.group').first().locator('li').count(), 2);
+  assert.match((await texts('#profile h2'))[0], /^Where the time went/);
+  assert.ok((await texts('#profile td')).some((text) => text.startsWith(`The fixture "${MARKUP}"`)));
 
   await page.keyboard.press('/');
   await page.keyboard.type('case 19997');
@@ -56,5 +62,6 @@ test('the HTML report of 20,000 tests shows failures first, as text, and works b
   await page.fill('#search', '');
   await page.locator('#more').press('Enter');
   assert.deepEqual(await texts('#count'), ['Showing 400 of 19999']);
+  assert.equal(await page.locator('.group').count(), 2);
   assert.deepEqual(trouble, []);
 });

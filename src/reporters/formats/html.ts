@@ -119,7 +119,9 @@ function dataOf(report: Report, { root, options }: Project): PageData {
     warnings: report.warnings.map(({ project, message }) => plainText(projectPrefix(project) + message)),
     profile: profileSections(report, options),
     groups: [...groups].map(([key, members]) => groupOf(key, members, byFile.get(key))),
-    rows: [...groups].flatMap(([key, members], index) => members.map((one) => rowOf(one, index, byFile.get(key), root))),
+    rows: [...groups].flatMap(([key, members], index) =>
+      members.map((one) => rowOf(one, index, byFile.get(key), root)),
+    ),
     spans: files.flatMap((file) =>
       file.spans.map((span) => ({
         ...span,

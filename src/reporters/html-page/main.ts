@@ -15,7 +15,9 @@ const STATUSES: Status[] = ['failed', 'passed', 'skipped', 'todo', 'not-run'];
 const data = JSON.parse(byId('data').textContent) as PageData;
 const [search, list] = [byId<HTMLInputElement>('search'), byId('rows')];
 const texts = data.rows.map(({ title, place, group, notes, blocks }) =>
-  [title, place, data.groups[group]!.name, ...notes, blocks[0]?.kind === 'message' ? blocks[0].text : ''].join(' ').toLowerCase(),
+  [title, place, data.groups[group]!.name, ...notes, blocks[0]?.kind === 'message' ? blocks[0].text : '']
+    .join(' ')
+    .toLowerCase(),
 );
 const filters = new Map<Status | undefined, HTMLButtonElement>();
 let status: Status | undefined;
@@ -30,8 +32,7 @@ function showMore(): HTMLElement | undefined {
     return list.lastElementChild!.lastElementChild!.appendChild(renderRow(row, group));
   });
   byId('more').hidden = shown === matches.length;
-  byId('count').textContent =
-    matches.length === 0 ? 'No test matches.' : `Showing ${shown} of ${matches.length}`;
+  byId('count').textContent = matches.length === 0 ? 'No test matches.' : `Showing ${shown} of ${matches.length}`;
   return added[0];
 }
 
@@ -68,15 +69,27 @@ for (const one of [undefined, ...STATUSES]) {
 byId('statuses').append(...filters.values());
 
 function listSlowest(id: string, items: { title: string; query: string; durationMs: number }[]): void {
-  const slowest = items.filter(({ durationMs }) => durationMs > 0).sort((one, other) => other.durationMs - one.durationMs);
+  const slowest = items
+    .filter(({ durationMs }) => durationMs > 0)
+    .sort((one, other) => other.durationMs - one.durationMs);
   for (const { title, query, durationMs } of slowest.slice(0, SLOWEST)) {
-    const link = button(() => pick(query), element('span', 'title', title), element('span', 'time', formatMs(durationMs)));
+    const link = button(
+      () => pick(query),
+      element('span', 'title', title),
+      element('span', 'time', formatMs(durationMs)),
+    );
     byId(id).append(element('li', '', link));
   }
 }
 
-listSlowest('slowest', data.rows.map(({ title, place, durationMs }) => ({ title, query: `${title} ${place}`, durationMs })));
-listSlowest('slowest-files', data.groups.map(({ name, durationMs = 0 }) => ({ title: name, query: name, durationMs })));
+listSlowest(
+  'slowest',
+  data.rows.map(({ title, place, durationMs }) => ({ title, query: `${title} ${place}`, durationMs })),
+);
+listSlowest(
+  'slowest-files',
+  data.groups.map(({ name, durationMs = 0 }) => ({ title: name, query: name, durationMs })),
+);
 if (data.profile.length > 0) {
   // In a red run, the failures are what the reader came for.
   Object.assign(byId('profile'), { hidden: false, open: data.success });

@@ -53,14 +53,23 @@ export function figuresOf(report: Report): Figures {
     files,
     totalMs: sumOf(files, ({ durationMs }) => durationMs),
     workers: new Set(files.flatMap(({ spans }) => spans.map(({ worker }) => worker))).size,
-    imports: totalsOf(files, ({ imports }) => imports, ({ name }) => name),
-    fixtures: totalsOf(files, ({ fixtures }) => fixtures, ({ label }) => label),
+    imports: totalsOf(
+      files,
+      ({ imports }) => imports,
+      ({ name }) => name,
+    ),
+    fixtures: totalsOf(
+      files,
+      ({ fixtures }) => fixtures,
+      ({ label }) => label,
+    ),
   };
 }
 
 /** The durations of the tests that ran, by `fileKey`. */
 export function testDurationsOf({ tests }: Report): Map<string, number[]> {
   const durations = new Map<string, number[]>();
-  for (const test of tests) if (test.attempts > 0) getOrCreate(durations, fileKey(test), () => []).push(test.durationMs);
+  for (const test of tests)
+    if (test.attempts > 0) getOrCreate(durations, fileKey(test), () => []).push(test.durationMs);
   return durations;
 }

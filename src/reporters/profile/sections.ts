@@ -48,8 +48,8 @@ function pulledInBy({ items }: Total<ImportCost>, testFiles: Set<string>): strin
   const way = largestFirst(ways.values(), (all) => sumOf(all, ({ ms }) => ms))[0]!;
   const [first, ...rest] = way[0]!.via;
   if (first === undefined) return undefined;
-  const starts = new Set(way.map(({ via }) => via[0])).size;
-  const chain = [starts > 1 ? plural(starts, 'test file') : first, ...rest];
+  const hasOneStart = way.every(({ via }) => via[0] === first);
+  const chain = hasOneStart ? [first, ...rest] : rest.length > 0 ? rest : ['the test files'];
   if (chain.length > MAX_CHAIN + 1) chain.splice(MAX_CHAIN - 1, chain.length - MAX_CHAIN, '…');
   return `from ${chain.join(' → ')}${ways.size > 1 ? ', among others' : ''}`;
 }
@@ -74,7 +74,10 @@ function fileRow(file: ProfiledFile): ProfileRow {
 function fixtureRows({ fixtures }: Figures): ProfileRow[] {
   return fixtures.slice(0, MAX_ROWS).map(({ ms, items }) => {
     const { label, scope = 'beforeEach' } = items[0]!;
-    const times = plural(sumOf(items, ({ count }) => count), 'time');
+    const times = plural(
+      sumOf(items, ({ count }) => count),
+      scope === 'run' ? 'wait' : 'time',
+    );
     return { name: label, ms, note: scope === 'beforeEach' ? times : `${times}, scope: ${scope}` };
   });
 }
@@ -94,11 +97,19 @@ function replacementRows({ files }: Figures): ProfileRow[] {
   }
   return largestFirst(reasons, ([, { ms }]) => ms)
     .slice(0, MAX_ROWS)
-    .map(([reason, { ms, files: [first, ...others] }]) => ({
-      name: `After ${fileKey(first!)}${others.length > 0 ? ` and ${plural(others.length, 'other file')}` : ''}`,
-      ms,
-      note: reason,
-    }));
+    .map(
+      ([
+        reason,
+        {
+          ms,
+          files: [first, ...others],
+        },
+      ]) => ({
+        name: `After ${fileKey(first!)}${others.length > 0 ? ` and ${plural(others.length, 'other file')}` : ''}`,
+        ms,
+        note: reason,
+      }),
+    );
 }
 
 /** Gives nothing if no file of the report has a profile. All text is safe to show. */
@@ -110,16 +121,25 @@ export function profileSections(report: Report, options: RunOptions): ProfileSec
   const advice = adviceFor(figures, report, options).map(({ ms, text }) => ({ name: text, ms }));
   const lists: ProfileSection[] = [
     split(figures),
-    { title: 'Costliest imports', note: 'each without what it imports', rows: importRows(figures).filter(isWorthALine) },
+    {
+      title: 'Costliest imports',
+      note: 'each without what it imports',
+      rows: importRows(figures).filter(isWorthALine),
+    },
     { title: 'Slowest files', rows: slowest.map(fileRow) },
     { title: 'Slowest fixtures and hooks', rows: fixtureRows(figures).filter(isWorthALine) },
     { title: 'Replaced workers', note: 'with the time to start the next', rows: replacementRows(figures) },
   ];
   const note = advice.length > 0 ? 'with about what each saves' : 'nothing stands out that a setting would change';
-  return [...lists.filter(({ rows }) => rows.length > 0), { title: 'What to try', note, rows: advice, isProse: true }].map(
-    (section) => ({
-      ...section,
-      rows: section.rows.map((row: ProfileRow) => ({ ...row, name: plainLine(row.name), note: row.note && plainLine(row.note) })),
-    }),
-  );
+  return [
+    ...lists.filter(({ rows }) => rows.length > 0),
+    { title: 'What to try', note, rows: advice, isProse: true },
+  ].map((section) => ({
+    ...section,
+    rows: section.rows.map((row: ProfileRow) => ({
+      ...row,
+      name: plainLine(row.name),
+      note: row.note && plainLine(row.note),
+    })),
+  }));
 }

@@ -1,4 +1,5 @@
 // Divides the time of one file. Each moment goes to exactly one account, so nothing is counted twice.
+import { isAbsolute } from 'node:path';
 import { performance } from 'node:perf_hooks';
 import type { LoadClock } from '../../loader/runtime/graph-options.js';
 import type { ModuleRecord } from '../../loader/runtime/record.js';
@@ -25,6 +26,12 @@ interface Entry {
 }
 
 const { nodeTiming } = performance;
+
+/** The label of a hook that is declared outside the test file has an absolute path. */
+function withShortPath(label: string, root: string): string {
+  const [, start, path = '', line] = /^(The \w+ hook at )(.*)(:\d+)$/.exec(label) ?? [];
+  return isAbsolute(path) ? start + projectPath(root, path) + line : label;
+}
 
 export class Profiler implements FileProfiler, LoadClock {
   readonly #worker: ProfiledWorker;
@@ -137,7 +144,9 @@ export class Profiler implements FileProfiler, LoadClock {
     profiling.file = host.loader.graph.clock = undefined;
     const modules = new Map(Object.entries(this.#modules));
     const fixtures = Object.values(this.#fixtures).map(({ position, label, scope, ...cost }) => ({
-      label: position ? `${label} at ${projectPath(settings.root, position.file)}:${position.line}` : label,
+      label: position
+        ? `${label} at ${projectPath(settings.root, position.file)}:${position.line}`
+        : withShortPath(label, settings.root),
       scope: label.startsWith('The beforeEach hook') ? 'beforeEach' : scope,
       ...cost,
     }));
