@@ -40,12 +40,27 @@ const stableBuiltins = {
   },
 };
 
+/**
+ * Inside the bundle, tinypool starts from V8's code cache and without Node's loader of ES modules. It has to see the
+ * fork() that runner/pool/tinypool-worker.ts lends it.
+ */
+const TINYPOOL = createRequire(import.meta.url).resolve('tinypool');
+const bundledTinypool = {
+  name: 'bundled-tinypool',
+  setup(bundler) {
+    bundler.onResolve({ filter: /^tinypool$/ }, () => ({ path: TINYPOOL }));
+    bundler.onResolve({ filter: /^node:child_process$/ }, ({ path, importer }) =>
+      importer === TINYPOOL ? { path, external: true } : undefined,
+    );
+  },
+};
+
 // The scripts that src/entries/script.ts runs.
 await build({
   ...FOR_NODE,
   entryPoints: ['parent', 'worker', 'program'].map((name) => `src/entries/${name}-bundle.ts`),
   format: 'cjs',
-  plugins: [stableBuiltins],
+  plugins: [bundledTinypool, stableBuiltins],
   define: { BUILD_ID, 'import.meta.url': 'scriptUrl' },
   banner: { js: '(function (module, require, scriptUrl) {"use strict";' },
   footer: { js: '})' },
@@ -111,6 +126,7 @@ await build({
   logLevel: 'warning',
 });
 await bundleTypeScript('dist');
+copyFileSync(join(dirname(TINYPOOL), '..', 'LICENSE'), 'dist/tinypool-LICENSE.txt');
 copyFileSync('src/report.schema.json', 'dist/report.schema.json');
 
 /** Writes the declarations that the public API refers to, and no others. */

@@ -296,6 +296,8 @@ export interface FileTask {
   failedFixtures?: Record<string, Failure>;
   /** The run is ending, and only needs to know which tests did not run. */
   isCollectOnly?: boolean;
+  /** The worker has run no file before this one and will run none after it. */
+  isOnly?: boolean;
   /** Files to go on with, for as long as the worker stays clean and they are quick. That spares a message for each. */
   batch?: FileTask[];
 }

@@ -138,6 +138,7 @@ export class Run {
           projects,
           workers: others.length === 0 ? first.workers : workers,
           bail: settings.bail,
+          keepsWorkers: this.#keepsSetup,
           kind,
           startedAt: this.#startedAt,
           isSlow: ({ key }) => slowFiles.has(key),

@@ -29,6 +29,8 @@ export interface Schedule {
   projects: Map<string | undefined, ProjectSchedule>;
   workers: number;
   bail: boolean;
+  /** Whether later runs will use the workers. */
+  keepsWorkers: boolean;
   kind: 'run' | 'list';
   /** The time of `performance.now()` that spans count from. */
   startedAt: number;
@@ -192,6 +194,13 @@ export class Scheduler {
     return this.#queue.splice(start, count);
   }
 
+  /** Whether the other free lanes will take all that is left. To be asked before the item has its lane. */
+  #isLastOfLane({ state }: WorkItem): boolean {
+    const { workers, keepsWorkers } = this.#schedule;
+    const freeLanes = workers - this.#lanes.filter(Boolean).length;
+    return !keepsWorkers && !this.#projectOf(state).settings.split && this.#queue.length < freeLanes;
+  }
+
   async #runItem(first: WorkItem, task: Task, index: number): Promise<void> {
     const { pool, workers, startedAt, onFileStarted } = this.#schedule;
     const { launch, settings, retiresWorkers, fixtures } = this.#projectOf(first.state);
@@ -218,6 +227,7 @@ export class Scheduler {
     const progressBefore = first.state.progress;
     const worker = pool.acquire(launch, workers, settings.project);
     const wasUsed = worker.isUsed;
+    if (task.kind === 'run' && !wasUsed && batch.length === 0) task.isOnly = retiresWorkers || this.#isLastOfLane(item);
     const withBatch = batch.length > 0 ? { ...task, batch: batch.map((one) => this.#taskOf(one) as FileTask) } : task;
     const supervisor = new Supervisor(worker, withBatch, settings, onEvent);
     this.#lanes[index] = { item, supervisor };

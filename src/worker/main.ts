@@ -6,6 +6,7 @@ import { Steps } from './file/steps.js';
 import { cleanUpFixtures, setUpRunFixture } from './fixture-tasks.js';
 import { collectIfDue } from './garbage-collection.js';
 import { setUpGlobally, tearDownGlobally } from './global-setup.js';
+import { skipLazyGlobals } from './isolation/watched-keys.js';
 import { guardProcess } from './process-guard.js';
 import { flushEvents, queueEvent } from './reporting/journal.js';
 import { tuneAfter } from './v8-tuning.js';
@@ -41,6 +42,7 @@ export async function handle({ task, settings }: Envelope): Promise<TaskResult> 
     collectIfDue();
   });
   const startedAt = now();
+  if (task.kind === 'run' && task.isOnly) skipLazyGlobals();
   worker ??= new WorkerState(settings!);
   if (settings) worker.startRun(settings);
   steps = new Steps(worker.settings, task.file, worker.isolation.handles);

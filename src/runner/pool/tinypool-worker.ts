@@ -1,11 +1,11 @@
 // All that we know of tinypool. It hides its child process, pipes the child's output to ours, drops its exit code and
-// starts another when it dies. So each worker is a pool of one, whose fork() we complete with our own options.
+// starts another when it dies. So each worker is a pool of one, whose fork() gives it a process that we started.
 import childProcess, { type ChildProcess, type ForkOptions } from 'node:child_process';
-import { syncBuiltinESMExports } from 'node:module';
-import { join } from 'node:path';
+import { dirname, join } from 'node:path';
 import { pathToFileURL } from 'node:url';
-import { Tinypool } from 'tinypool';
+import type { Tinypool } from 'tinypool';
 import type { Envelope, TaskResult } from '../../protocol.js';
+import { nativeRequire } from '../../support/library.js';
 import { OWN_FOLDER } from '../../support/paths.js';
 import { withFirstPreload } from './first-preload.js';
 
@@ -23,43 +23,38 @@ export interface TinypoolWorker {
   run(envelope: Envelope): Promise<TaskResult>;
 }
 
-function withFork<Result>(replacement: typeof childProcess.fork, create: () => Result): Result {
+/** The script that tinypool would start. */
+function entryOfTinypool(): string {
+  return join(dirname(nativeRequire.resolve('tinypool')), 'entry', 'process.js');
+}
+
+function poolAround(child: ChildProcess): Tinypool {
+  const tinypool = require('tinypool') as typeof import('tinypool');
+  const filename = pathToFileURL(join(OWN_FOLDER, 'worker.js')).href;
   const { fork } = childProcess;
-  childProcess.fork = replacement;
-  syncBuiltinESMExports();
+  childProcess.fork = () => child;
   try {
-    return create();
+    return new tinypool.Tinypool({ filename, runtime: 'child_process', minThreads: 1, maxThreads: 1 });
   } finally {
     childProcess.fork = fork;
-    syncBuiltinESMExports();
   }
 }
 
 export function startTinypoolWorker(options: ForkOptions): TinypoolWorker {
-  const { fork } = childProcess;
-  let child!: ChildProcess;
-  let pool!: Tinypool;
-  let exited!: Promise<Exit>;
-  const start = (entry: string): ChildProcess => {
-    child = fork(entry, [], withFirstPreload(options));
-    // These listeners come before tinypool's own, in time to keep it from starting another process.
-    exited = new Promise((resolve) => {
-      const end = (exit: Exit): void => {
-        pool.options.minThreads = 0;
-        resolve(exit);
-      };
-      child.on('exit', (code, signal) => end({ code, signal }));
-      child.on('error', (error) =>
-        child.pid === undefined ? end({ code: null, signal: null, error }) : (pool.options.minThreads = 0),
-      );
-    });
-    return child;
-  };
-  const filename = pathToFileURL(join(OWN_FOLDER, 'worker.js')).href;
-  pool = withFork(
-    start as never,
-    () => new Tinypool({ filename, runtime: 'child_process', minThreads: 1, maxThreads: 1 }),
-  );
+  // The process comes first, so that it starts up while tinypool loads.
+  const child = childProcess.fork(entryOfTinypool(), [], withFirstPreload(options));
+  // These listeners come before tinypool's own, in time to keep it from starting another process.
+  const exited = new Promise<Exit>((resolve) => {
+    const end = (exit: Exit): void => {
+      pool.options.minThreads = 0;
+      resolve(exit);
+    };
+    child.on('exit', (code, signal) => end({ code, signal }));
+    child.on('error', (error) =>
+      child.pid === undefined ? end({ code: null, signal: null, error }) : (pool.options.minThreads = 0),
+    );
+  });
+  const pool = poolAround(child);
   // tinypool emits an error when an idle worker dies. `exited` already reports that.
   pool.on('error', () => {});
   // tinypool raises this limit for a pipe that we do not let it make.

@@ -57,6 +57,8 @@ export class WorkerProcess {
   /** Settles when no earlier worker with this id is left, nor the ports and locks that it held. */
   #idIsFree: Promise<unknown> | undefined;
   #hasSpawned = false;
+  /** It was told that it would run only one file, and has not prepared for another. */
+  #isSpent = false;
   #settings: RunSettings | undefined;
   #offset = 0;
   #partialLine = '';
@@ -100,7 +102,7 @@ export class WorkerProcess {
 
   /** A worker keeps the loader of the first project that it serves, so it can serve no other. */
   canServe(project: string | undefined): boolean {
-    return !this.#settings || this.#settings.project === project;
+    return !this.#isSpent && (!this.#settings || this.#settings.project === project);
   }
 
   run(task: Task, settings: RunSettings): Promise<TaskResult> {
@@ -108,6 +110,7 @@ export class WorkerProcess {
     const envelope = { task, settings: settings === this.#settings ? undefined : settings };
     this.#settings = settings;
     this.isUsed = true;
+    this.#isSpent ||= task.kind === 'run' && task.isOnly === true;
     return this.#idIsFree?.then(() => this.#worker.run(envelope)) ?? this.#worker.run(envelope);
   }
 

@@ -6,6 +6,7 @@ import { interceptDefinitions } from './definitions.js';
 import { PlainFunctions } from './plain-functions.js';
 import { saveListeners } from './process-state.js';
 import { Snapshot } from './snapshot.js';
+import { watchedKeys } from './watched-keys.js';
 
 const { apply, defineProperty, get: getProperty, getOwnPropertyDescriptor, getPrototypeOf, ownKeys } = Reflect;
 const { set: setProperty } = Reflect;
@@ -149,7 +150,7 @@ export class SharedObjects {
   #walk(holder: object, path: string, isPrototype: boolean, ignores?: Snapshot['ignores']): void {
     this.#paths.set(holder, path);
     this.#prepare(holder, path, isPrototype);
-    const keys = ownKeys(holder);
+    const keys = watchedKeys(holder);
     const members: [key: PropertyKey, value: object][] = [];
     for (let index = 0; index < keys.length; index++) {
       const key = keys[index]!;

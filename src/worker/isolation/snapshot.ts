@@ -1,12 +1,13 @@
 // The properties of one object. A file may have broken any method of Array or Object, so restoring uses plain loops
 // and the functions taken here.
+import { watchedKeys } from './watched-keys.js';
+
 const {
   defineProperty,
   deleteProperty,
   getOwnPropertyDescriptor,
   getPrototypeOf,
   isExtensible,
-  ownKeys,
   setPrototypeOf,
 } = Reflect;
 const { is } = Object;
@@ -44,7 +45,7 @@ export class Snapshot {
     const { target, ignores } = this;
     this.#prototype = getPrototypeOf(target);
     this.#wasExtensible = isExtensible(target);
-    const keys = (this.#keys = ownKeys(target));
+    const keys = (this.#keys = watchedKeys(target));
     const descriptors: PropertyDescriptor[] = (this.#descriptors = []);
     const values: unknown[] = (this.#values = []);
     for (let index = 0; index < keys.length; index++) {
@@ -69,7 +70,7 @@ export class Snapshot {
       getPrototypeOf(target) !== this.#prototype
     )
       return false;
-    const current = ownKeys(target);
+    const current = watchedKeys(target);
     const keys = this.#keys;
     if (current.length !== keys.length) return false;
     for (let index = 0; index < keys.length; index++) {
@@ -99,7 +100,7 @@ export class Snapshot {
       if (isSame(getOwnPropertyDescriptor(target, key), this.#descriptors[index]!) || ignores?.(key)) continue;
       if (!defineProperty(target, key, this.#descriptors[index]!)) isRestored = false;
     }
-    const current = ownKeys(target);
+    const current = watchedKeys(target);
     for (let index = 0; index < current.length; index++) {
       const key = current[index]!;
       let isKnown = keys[index] === key;
