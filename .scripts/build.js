@@ -5,6 +5,7 @@ import { createRequire } from 'node:module';
 import { dirname, join } from 'node:path';
 import { build } from 'esbuild';
 import { TYPESCRIPT_VERSION, bundleTypeScript } from './bundle-typescript.js';
+import { buildSplit } from './split-bundle.js';
 
 process.chdir(join(import.meta.dirname, '..'));
 
@@ -56,9 +57,8 @@ const bundledTinypool = {
 };
 
 // The scripts that src/entries/script.ts runs.
-await build({
+const AS_SCRIPT = {
   ...FOR_NODE,
-  entryPoints: ['parent', 'worker', 'program'].map((name) => `src/entries/${name}-bundle.ts`),
   format: 'cjs',
   plugins: [bundledTinypool, stableBuiltins],
   define: { BUILD_ID, 'import.meta.url': 'scriptUrl' },
@@ -66,6 +66,12 @@ await build({
   footer: { js: '})' },
   minifyWhitespace: true,
   lineLimit: 200,
+};
+await build({ ...AS_SCRIPT, entryPoints: ['worker', 'program'].map((name) => `src/entries/${name}-bundle.ts`) });
+await buildSplit(AS_SCRIPT, {
+  entry: 'src/entries/parent-bundle.ts',
+  usual: ['cli/main', 'cli/run', 'plan/load-project', 'reporters/formats/terminal'].map((name) => `src/${name}.ts`),
+  outputs: ['parent-bundle', 'parent-rest-bundle'],
 });
 await build({
   ...FOR_NODE,

@@ -14,7 +14,7 @@ export async function importAhead(name: 'parent' | 'worker'): Promise<void> {
   const require = process.getBuiltinModule('node:module').createRequire(import.meta.url);
   const { dependencies } = require('../package.json') as { dependencies: object };
   // The parent loads what a worker does too, for a config and for collect().
-  const source = [...new Set([name, 'worker'])]
+  const source = (name === 'parent' ? ['parent', 'parent-rest', 'worker'] : ['worker'])
     .map((one) => readFileSync(new URL(`${one}-bundle.js`, import.meta.url), 'utf8').replaceAll('\\\n', ''))
     .join();
   const specifiers = new Set(name === 'parent' ? ['./index.js', './expect.js', './mock.js'] : []);

@@ -7,6 +7,7 @@ const { crc32 } = process.getBuiltinModule('node:zlib');
 const { Script } = process.getBuiltinModule('node:vm');
 
 const CHECKSUM_BYTES = 4;
+const OTHER = 'other:';
 
 export interface Bundle<Exports> {
   exports: Exports;
@@ -26,7 +27,8 @@ function findCache(name: string): Buffer | undefined {
   }
 }
 
-export function loadBundle<Exports>(name: 'parent' | 'worker' | 'program'): Bundle<Exports> {
+/** `requireOther` gives a module that the build has put in another script. */
+export function loadBundle<Exports>(name: string, requireOther?: (module: string) => unknown): Bundle<Exports> {
   const url = new URL(`${name}-bundle.js`, import.meta.url);
   const source = readFileSync(url);
   const cacheName = `${name}-${process.version}-${process.arch}`;
@@ -44,7 +46,9 @@ export function loadBundle<Exports>(name: 'parent' | 'worker' | 'program'): Bund
 
   const script = new Script(source.toString(), { filename: url.href, cachedData });
   const module = { exports: {} as Exports };
-  const require = process.getBuiltinModule('node:module').createRequire(url);
+  const requireNatively = process.getBuiltinModule('node:module').createRequire(url);
+  const require = (id: string): unknown =>
+    requireOther && id.startsWith(OTHER) ? requireOther(id.slice(OTHER.length)) : requireNatively(id);
   (script.runInThisContext() as (...args: unknown[]) => void)(module, require, url.href);
 
   let isSaved = cachedData !== undefined && !script.cachedDataRejected;

@@ -2,14 +2,8 @@
 // and the functions taken here.
 import { watchedKeys } from './watched-keys.js';
 
-const {
-  defineProperty,
-  deleteProperty,
-  getOwnPropertyDescriptor,
-  getPrototypeOf,
-  isExtensible,
-  setPrototypeOf,
-} = Reflect;
+const { defineProperty, deleteProperty, getOwnPropertyDescriptor, getPrototypeOf, isExtensible, setPrototypeOf } =
+  Reflect;
 const { is } = Object;
 
 function isSame(one: PropertyDescriptor | undefined, other: PropertyDescriptor): boolean {

@@ -2,7 +2,8 @@
 const { ownKeys } = Reflect;
 
 /** From Node 22 on, a mere look at one of these loads its code, which takes longer than the rest of a worker's start. */
-const LAZY_GLOBAL = /^(?:FormData|Headers|Request|Response|EventSource|WebSocket|Blob|File|\w+Event)$|Stream|Strategy$|^Performance/;
+const LAZY_GLOBAL =
+  /^(?:FormData|Headers|Request|Response|EventSource|WebSocket|Blob|File|\w+Event)$|Stream|Strategy$|^Performance/;
 
 let skipped: Record<PropertyKey, true | undefined> | undefined;
 
