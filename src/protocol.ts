@@ -437,7 +437,8 @@ export type WorkerEvent =
   /** Time that does not count against the limit of the step in progress. What was not used is taken back. */
   | { type: 'allowance'; ms: number }
   | { type: 'unseen' }
-  | { type: 'counts'; scripts: ScriptCounts[] }
+  /** `unread` is for the modules that were imported and never read. A worker sends each once, and then its number. */
+  | { type: 'counts'; scripts: ScriptCounts[]; unread: (ScriptCounts | number)[] }
   | { type: 'env'; env: RunSettings['env'] };
 
 export interface TaskResult {
@@ -457,6 +458,7 @@ export interface FileOutcome {
   warnings: Warning[];
   /** Whether no test of the file was left out by a filter. */
   isWhole: boolean;
+  /** What this file alone ran. Files that imported a module and never read it share one object for it. */
   counts: ScriptCounts[];
 }
 

@@ -5,6 +5,7 @@ import picomatch from 'picomatch';
 import { toList, type CoverageOptions } from '../config/options.js';
 import { SCRIPT_PATTERN } from '../config/patterns.js';
 import { CodeStore, type Code } from '../loader/code/code-store.js';
+import { DiskCache } from '../loader/code/disk-cache.js';
 import { checksumOfCode } from '../loader/code/source-checks.js';
 import { transformSettingsOf } from '../loader/config/transform-rules.js';
 import { ViteRules } from '../loader/vite/vite-rules.js';
@@ -17,7 +18,7 @@ import { library } from '../support/library.js';
 import { getOrCreate } from '../support/maps.js';
 import { CONFIG_FILES, isUnder, projectPath, statOf } from '../support/paths.js';
 import { messageOf } from '../support/usage-error.js';
-import { convertCounts } from './convert.js';
+import { coverageOfModule } from './module-coverage.js';
 
 const ALWAYS_EXCLUDED = [
   'testing',
@@ -117,7 +118,7 @@ export async function collectCoverage(
   folder: string,
   counts: ScriptCounts[],
 ): Promise<{ data: FileCoverageData[]; warnings: Warning[] }> {
-  const { root } = plan.settings;
+  const { root, cacheFolder } = plan.settings;
   const globs = globsOf(root, options);
   const isWanted = filterOf(plan, globs, folder);
   const byPath = new Map<string, ScriptCounts[]>();
@@ -125,6 +126,7 @@ export async function collectCoverage(
   const included = findFiles(root, globs.include ?? [], [], { keepsHelpers: true }).files.filter(isWanted);
 
   const compile = compilerOf(plan);
+  const cache = cacheFolder ? new DiskCache(cacheFolder) : undefined;
   const data = new Map<string, FileCoverageData>();
   const warnings: Warning[] = [];
   // Files that ran come first. One may be tsc's output for a source that would otherwise count as never loaded.
@@ -134,13 +136,7 @@ export async function collectCoverage(
     if (hasRun ? !isWanted(file) && !/js$/.test(file) : data.has(file)) continue;
     try {
       const [codes, code] = compile(path, byPath.get(path) ?? []);
-      const steps = new Map<number, number>();
-      const checksum = checksumOfCode(code);
-      for (const script of byPath.get(path)?.filter((one) => one.checksum === checksum) ?? []) {
-        for (let at = 0; at < script.steps.length; at += 2)
-          steps.set(script.steps[at]!, (steps.get(script.steps[at]!) ?? 0) + script.steps[at + 1]!);
-      }
-      for (const result of await convertCounts(codes, code, steps)) {
+      for (const result of await coverageOfModule(codes, code, byPath.get(path) ?? [], cache)) {
         result.path = projectPath(root, result.path);
         if (isWanted(result.path) && (result.path === file || !data.has(result.path))) data.set(result.path, result);
       }

@@ -33,9 +33,15 @@ function uncoveredLinesOf(hits: Record<number, number>): string {
   return ranges.map(([first, last]) => (first === last ? first : `${first}-${last}`)).join(',');
 }
 
-function withData(report: Report, data: FileCoverageData[], thresholds: Thresholds, project: Project): Report {
+function withData(
+  report: Report,
+  data: FileCoverageData[],
+  thresholds: Thresholds,
+  project: Project,
+  cacheFolder?: string,
+): Report {
   const map = libCoverage.createCoverageMap({});
-  for (const one of data) map.addFileCoverage({ ...structuredClone(one), path: join(project.root, one.path) });
+  for (const one of data) map.addFileCoverage({ ...one, path: join(project.root, one.path) });
   const files = map.files().map((path) => {
     const one = map.fileCoverageFor(path);
     return {
@@ -52,7 +58,7 @@ function withData(report: Report, data: FileCoverageData[], thresholds: Threshol
   const errors = [...report.errors];
   const folder = coverageFolderOf(project);
   try {
-    writeCoverageFiles(map, folder, project.root);
+    writeCoverageFiles(map, folder, project.root, cacheFolder);
   } catch (error) {
     // The tests have run, and their reports must not be lost over this.
     errors.push(runError('coverage', `Cannot write the coverage to ${folder}: ${messageOf(error)}`));
@@ -88,7 +94,7 @@ export async function withCoverage(report: Report, plan: RunPlan, outcomes: Iter
     ...(shard && { shard: { ...shard, coverage: { thresholds, data: forShard(data, project.root) } } }),
   };
   // A shard runs only some of the tests, so the thresholds are checked when the shards are merged.
-  return withData(extended, data, shard && shard.total > 1 ? {} : thresholds, project);
+  return withData(extended, data, shard && shard.total > 1 ? {} : thresholds, project, plan.settings.cacheFolder);
 }
 
 export function withMergedCoverage(report: Report, parts: Part[], project: Project): Report {

@@ -15,7 +15,8 @@ interface ShardData extends FileCoverageData {
 }
 
 export function forShard(data: FileCoverageData[], root: string): ShardData[] {
-  return data.map((one) => {
+  // istanbul changes the data that it is given.
+  return structuredClone(data).map((one) => {
     const path = join(root, one.path);
     return isFile(path) ? { ...one, source: { checksum: crc32(readText(path).replaceAll('\r', '')) } } : one;
   });

@@ -113,5 +113,5 @@ export async function cleanUpFixtures(worker: WorkerState, steps: Steps, file: s
   // What the clean-ups have started may still fail.
   await sleep(0);
   worker.capture.endFile();
-  if (worker.counter) queueEvent({ type: 'counts', scripts: worker.counter.take(worker.host.loader.codes) });
+  if (worker.counter) queueEvent(worker.counter.take());
 }

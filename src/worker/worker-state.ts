@@ -78,6 +78,7 @@ export class WorkerState implements WorkerServices {
       transforms: transformSettingsOf(settings),
       inlineMaps: isDebugging,
       runsEveryModule: isDebugging || settings.coverage,
+      onDeferred: settings.coverage && !isDebugging ? (record) => this.counter!.noteDeferred(record) : undefined,
       provided: providedModules(settings),
       allowsMissingExports: missingExport === 'undefined',
       readRequired: requireReadsThroughFs ? readAsNode : undefined,
@@ -117,7 +118,7 @@ export class WorkerState implements WorkerServices {
 
   startRun(settings: RunSettings): void {
     this.settings = settings;
-    if (settings.coverage) this.counter ??= new CoverageCounter();
+    if (settings.coverage) this.counter ??= new CoverageCounter(this.host.loader);
     process.chdir(settings.compat?.old?.vite?.workingFolder ?? settings.projectRoot);
     this.isolation.acceptProcessState();
     this.host.loader.codes.refresh();

@@ -95,6 +95,24 @@ export class EsModule extends ModuleRecord implements Exporter {
     else this.#parameters = parameters;
   }
 
+  /** Whether the body still waits for the first read. */
+  get isUnread(): boolean {
+    return this.#parameters !== undefined;
+  }
+
+  /** Runs an unread module, as a read would. */
+  catchUp(): void {
+    this.#open();
+  }
+
+  /** Runs a copy of an unread module as far as it would have run by now, and leaves this one as it is. */
+  runCopy(): void {
+    const copy = new EsModule(this.id, undefined, this.code, this.shape);
+    copy.instantiate(this.#parameters!(copy, this.code));
+    // A body that only declares things reads no import, so none is bound.
+    if (this.isComplete) copy.#body!.next();
+  }
+
   hasExport(name: string): boolean {
     return name in (this.table ?? this.namespace);
   }

@@ -1,5 +1,6 @@
 // What a module graph is given, and what it tells its owner.
 import type { Code } from '../code/code-store.js';
+import type { EsModule } from './es-module.js';
 import type { ModuleRecord } from './record.js';
 import type { UncompiledOptions } from './uncompiled.js';
 
@@ -22,6 +23,8 @@ export interface GraphOptions extends UncompiledOptions {
    * difference.
    */
   runsEveryModule?: boolean;
+  /** With this, a module that only declares things waits for its first read all the same, and the owner is told of it. */
+  onDeferred?(record: EsModule): void;
   /** Reads a file of the project that a running test requires. */
   readRequired?(file: string): string;
   /** Told once of each path of the project that is read or looked for. */

@@ -105,6 +105,10 @@ export class ModuleGraph implements Evaluation {
     this.#nativeUse = undefined;
   }
 
+  outlivesReset(record: ModuleRecord): boolean {
+    return this.#kept.get(record.id) === record || this.#apart.records.get(record.id) === record;
+  }
+
   /** Looks for files that were written since the last look. While a file loads, other workers are not asked. */
   noticeWrites(): void {
     this.#options.codes.noticeWrites(this.checksFiles);
@@ -264,8 +268,10 @@ export class ModuleGraph implements Evaluation {
         );
       }
     }
-    if (record.shape.isInert && !this.#options.runsEveryModule)
+    if (record.shape.isInert && (!this.#options.runsEveryModule || this.#options.onDeferred)) {
+      this.#options.onDeferred?.(record);
       return record.deferUntilRead(this.#options.parametersFor);
+    }
     const started = record.instantiate(this.#options.parametersFor(record, code));
     if (record.isAsync) this.#pendingInstantiations.push(started);
   }

@@ -9,6 +9,7 @@ import {
   WORKER_FOLDER_VARIABLE,
   WORKER_ID_VARIABLE,
   type RunSettings,
+  type ScriptCounts,
   type Task,
   type TaskResult,
   type WorkerEvent,
@@ -54,6 +55,7 @@ export class WorkerProcess {
   readonly #decoder = new StringDecoder();
   readonly #groups: number[] = [];
   readonly #paths: string[] = [];
+  readonly #unread: ScriptCounts[] = [];
   /** Settles when no earlier worker with this id is left, nor the ports and locks that it held. */
   #idIsFree: Promise<unknown> | undefined;
   #hasSpawned = false;
@@ -124,12 +126,17 @@ export class WorkerProcess {
       this.#partialLine = lines.pop()!;
       for (const event of lines.flatMap(parseEvent)) {
         if (event.type === 'used') event.paths = event.paths.map((path) => this.#decodePath(path));
+        if (event.type === 'counts') event.scripts = event.scripts.concat(this.#decodeUnread(event.unread));
         if (event.type === 'spawn') {
           this.#hasSpawned = true;
           this.#addGroup(event.group);
         } else yield event;
       }
     }
+  }
+
+  #decodeUnread(list: (ScriptCounts | number)[]): ScriptCounts[] {
+    return list.map((one) => this.#unread[typeof one === 'number' ? one : this.#unread.push(one) - 1]!);
   }
 
   #decodePath(path: string | number): string {

@@ -271,7 +271,7 @@ export class FileRun implements FileSession {
     inputs.send();
     if (counter) {
       steps.announce({ phase: 'after-all', label: 'Taking the coverage', limitMs: 0, tests: [] });
-      queueEvent({ type: 'counts', scripts: counter.take(host.loader.codes) });
+      queueEvent(counter.take());
     }
     profiling.file?.end();
     const reason = this.#whyNotReusable(cause, isRestored);

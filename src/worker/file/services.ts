@@ -1,5 +1,5 @@
 import type { ModuleHost } from '../../collect/module-host.js';
-import type { RunSettings, ScriptCounts } from '../../protocol.js';
+import type { RunSettings, WorkerEvent } from '../../protocol.js';
 import type { InputLog } from '../inputs/input-log.js';
 import type { Isolation } from '../isolation/isolation.js';
 import type { OutputCapture } from '../reporting/output-capture.js';
@@ -12,7 +12,7 @@ export interface WorkerServices {
   readonly inputs: InputLog;
   readonly isolation: Isolation;
   /** Set in a run with coverage. */
-  readonly counter: { take(codes: ModuleHost['loader']['codes']): ScriptCounts[] } | undefined;
+  readonly counter: { take(): WorkerEvent } | undefined;
   /** Whether the `shared` packages are loaded. */
   hasShared: boolean;
   /** Gives the real path of the file. */
