@@ -94,11 +94,11 @@ export interface Span {
   durationMs: number;
 }
 
-/** A package, or a module of the project, with the time of its own code. What it imports is listed apart. */
+/** A package, or a module of the project, with the time to load and run its own code, without compiling. What it imports is listed apart. */
 export interface ImportCost {
   name: string;
   ms: number;
-  /** The modules and packages that led to it, from the test file or set-up module on. */
+  /** What led to it: the last modules of the project on the way, and then the package that those import. */
   via: string[];
 }
 

@@ -2,7 +2,6 @@
 import type { Project } from '../config/project.js';
 import type { Reporter, ReporterEvent } from '../protocol.js';
 import type { Report } from '../report.js';
-import { formatProfile } from './profile/text.js';
 import {
   hasDocumentOnStdout,
   isBuiltIn,
@@ -12,11 +11,12 @@ import {
   type Request,
 } from './requests.js';
 import { coloursFor } from './text/colours.js';
+import type { FormatProfile } from './text/ending.js';
 import { divertStdout, fileOutput, standardOutput, type Output } from './text/output.js';
 import { withoutCommands } from './text/plain.js';
 
 /** `isAlone`: no other reporter writes to the same place. */
-type CreateReporter = (output: Output, project: Project, isAlone: boolean) => Reporter;
+type CreateReporter = (output: Output, project: Project, isAlone: boolean, profile?: FormatProfile) => Reporter;
 
 const BUILT_IN: Record<BuiltInName, () => Promise<CreateReporter>> = {
   terminal: async () => (await import('./formats/terminal.js')).createTerminalReporter,
@@ -44,12 +44,13 @@ async function open(
   request: Request,
   all: Request[],
   project: Project,
+  profile: FormatProfile | undefined,
 ): Promise<{ reporter: Reporter; output: Output }> {
   const { name, file } = request;
   if (isBuiltIn(request)) {
     const output = file ? fileOutput(file) : standardOutput();
     const isAlone = all.every((other) => other === request || other.file !== file);
-    return { output, reporter: (await BUILT_IN[name as BuiltInName]())(output, project, isAlone) };
+    return { output, reporter: (await BUILT_IN[name as BuiltInName]())(output, project, isAlone, profile) };
   }
   const isTaken = hasDocumentOnStdout(all);
   if (isTaken) divertStdout();
@@ -59,8 +60,9 @@ async function open(
 
 export async function openReporters(project: Project, isCommand: boolean): Promise<Reporters> {
   const requests = readRequests(project, isCommand);
+  const profile = project.options.profile ? (await import('./profile/text.js')).formatProfile : undefined;
   const opened: Awaited<ReturnType<typeof open>>[] = [];
-  for (const request of requests) opened.push(await open(request, requests, project));
+  for (const request of requests) opened.push(await open(request, requests, project, profile));
   const emit = (event: ReporterEvent): void => {
     for (const { reporter } of opened) void reporter.onEvent(event);
   };
@@ -79,9 +81,9 @@ export async function openReporters(project: Project, isCommand: boolean): Promi
       );
       for (const end of ends) if (end.status === 'rejected') throw end.reason;
       // A reporter for people shows the profile itself. Any other keeps stdout to itself.
-      if (project.options.profile && isCommand && !requests.some((one) => !one.file && isForPeople(one))) {
+      if (profile && isCommand && !requests.some((one) => !one.file && isForPeople(one))) {
         const output = standardOutput('stderr');
-        output.write(`${withoutCommands(formatProfile(report, project.options, coloursFor(output)))}\n`);
+        output.write(`${withoutCommands(profile(report, project, coloursFor(output)))}\n`);
       }
       for (const { name, file, isDefaultFile } of requests) {
         if (isDefaultFile)

@@ -10,9 +10,9 @@ const MIN_COUNT = 3;
 const MIN_SHARE = 0.05;
 const MAX_REASONS = 3;
 /** These are reported as failures. */
-const FAILURES = [REASONS.crash, REASONS.hang, REASONS.abandoned];
+export const FAILURES = [REASONS.crash, REASONS.hang, REASONS.abandoned];
 
-function cureFor(reason: string): string {
+export function cureFor(reason: string): string {
   const name = packageIn(reason);
   if (reason.startsWith(REASONS.leak)) return 'Close what the tests open, in a hook or with cleanup().';
   return name

@@ -40,7 +40,7 @@ test('--profile puts each moment of a file to one thing, and leaves the JSON who
     assert.ok(Math.abs(sum(PARTS.map((part) => profile[part])) - durationMs) < 1);
     assert.ok(importMs >= 185 && importMs <= durationMs);
     assert.ok(sum(imports.map(({ ms }) => ms)) <= profile.modulesMs + 1);
-    assert.deepEqual(named(imports, '@deep/inner').via, [file, 'src/index.ts', 'src/small.ts', 'outer']);
+    assert.deepEqual(named(imports, '@deep/inner').via, ['src/index.ts', 'src/small.ts', 'outer']);
     for (const [name, ms] of Object.entries({ '@deep/inner': 80, 'set-up.ts': 55, 'src/late.ts': 30 }))
       assert.ok(named(imports, name).ms >= ms, name);
     assert.ok(named(fixtures, `"server" at ${file}:3`).ms >= 115);

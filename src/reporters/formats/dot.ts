@@ -2,14 +2,19 @@
 import type { Project } from '../../config/project.js';
 import type { Reporter } from '../../protocol.js';
 import { coloursFor } from '../text/colours.js';
-import { formatEnding } from '../text/ending.js';
+import { formatEnding, type FormatProfile } from '../text/ending.js';
 import { formatGlobalOutput } from '../text/global-output.js';
 import type { Output } from '../text/output.js';
 import { withoutCommands } from '../text/plain.js';
 
 const WIDTH = 80;
 
-export function createDotReporter(output: Output, project: Project): Reporter {
+export function createDotReporter(
+  output: Output,
+  project: Project,
+  _isAlone: boolean,
+  profile?: FormatProfile,
+): Reporter {
   const colours = coloursFor(output);
   const { green, red, yellow, dim } = colours;
   const marks = { passed: green('.'), failed: red('F'), skipped: yellow('s'), todo: dim('t'), 'not-run': dim('-') };
@@ -23,7 +28,7 @@ export function createDotReporter(output: Output, project: Project): Reporter {
         output.write(`${count > 0 ? '\n' : ''}${withoutCommands(formatGlobalOutput(event, colours))}`);
         count = 0;
       } else if (event.type === 'run-finished')
-        output.write(`\n${withoutCommands(formatEnding(event.report, project, colours))}`);
+        output.write(`\n${withoutCommands(formatEnding(event.report, project, colours, profile))}`);
     },
   };
 }

@@ -4,7 +4,7 @@ import type { Reporter } from '../../protocol.js';
 import type { FileResult, TestResult } from '../../report.js';
 import { fileKey } from '../../support/file-key.js';
 import { coloursFor } from '../text/colours.js';
-import { formatEnding } from '../text/ending.js';
+import { formatEnding, type FormatProfile } from '../text/ending.js';
 import { formatGlobalOutput } from '../text/global-output.js';
 import { fileLine, testLine } from '../text/lines.js';
 import type { Output } from '../text/output.js';
@@ -12,7 +12,13 @@ import { indent, titleOf, withoutCommands } from '../text/plain.js';
 import { formatOutput } from '../text/problem.js';
 import { Progress } from '../text/progress.js';
 
-function create(output: Output, project: Project, isVerbose: boolean): Reporter {
+function create(
+  isVerbose: boolean,
+  output: Output,
+  project: Project,
+  _isAlone: boolean,
+  profile?: FormatProfile,
+): Reporter {
   const colours = coloursFor(output);
   const progress = new Progress(output, colours);
   const print = (text: string): void => progress.print(withoutCommands(text));
@@ -59,13 +65,13 @@ function create(output: Output, project: Project, isVerbose: boolean): Reporter 
         [tests, errorCount] = [[], 0];
       } else if (event.type === 'run-finished') {
         for (const block of outputOfOnlyTest()) print(`\n${block}\n`);
-        print(formatEnding(event.report, project, colours));
+        print(formatEnding(event.report, project, colours, profile));
       }
     },
   };
 }
 
-export const createTerminalReporter = (output: Output, project: Project): Reporter => create(output, project, false);
+export const createTerminalReporter = create.bind(undefined, false);
 
 /** Shows every test, with its output. */
-export const createVerboseReporter = (output: Output, project: Project): Reporter => create(output, project, true);
+export const createVerboseReporter = create.bind(undefined, true);

@@ -1,5 +1,6 @@
 // What the HTML reporter hands to its page.
 import type { Span, Status } from '../../report.js';
+import type { ProfileSection } from '../profile/types.js';
 
 export interface Block {
   kind: 'message' | 'diff' | 'frame' | 'text';
@@ -26,22 +27,6 @@ export interface Group {
   facts: string;
   durationMs?: number;
   hasFailed: boolean;
-}
-
-export interface ProfileRow {
-  name: string;
-  ms: number;
-  /** Of the whole, from 0 to 1. */
-  share?: number;
-  note?: string;
-}
-
-export interface ProfileSection {
-  title: string;
-  note?: string;
-  rows: ProfileRow[];
-  /** Whether its rows are whole sentences. */
-  isProse?: boolean;
 }
 
 export interface PageData {

@@ -1,6 +1,6 @@
 // Where the time went, as a table for each part of the profile.
+import type { ProfileRow, ProfileSection } from '../profile/types.js';
 import { formatMs } from '../text/plain.js';
-import type { ProfileRow, ProfileSection } from './data.js';
 import { element } from './dom.js';
 
 function renderRow({ name, ms, share, note }: ProfileRow): HTMLElement {

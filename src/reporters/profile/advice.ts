@@ -3,8 +3,9 @@ import { availableParallelism } from 'node:os';
 import type { RunOptions } from '../../config/options.js';
 import type { Report, Saving } from '../../report.js';
 import { fileKey, projectPrefix } from '../../support/file-key.js';
+import { FAILURES, cureFor } from '../../support/replacement-warning.js';
 import { plural } from '../../support/values.js';
-import { largestFirst, sumOf, testDurationsOf, totalsOf, type Figures, type Total } from './figures.js';
+import { largestFirst, nameFiles, sumOf, testDurationsOf, totalsOf, type Figures, type Total } from './figures.js';
 
 export interface Advice {
   ms: number;
@@ -31,7 +32,7 @@ function sharedPackages(figures: Figures): Advice[] {
     const isNeededWithDom = withDom.some(
       (file) => file.project === project && file.profile.imports.some((one) => `${name}/`.startsWith(`${one.name}/`)),
     );
-    const config = project === undefined ? 'the config' : `the config of the project "${project}"`;
+    const config = project === undefined ? "store-run's config" : `the config of the project "${project}"`;
     const text =
       `Add '${name}' to "shared" in ${config}, if it keeps no state and no test mocks what it imports. ` +
       'It is then loaded once for each worker, and not for each file.';
@@ -70,9 +71,8 @@ function waitingTests({ files }: Figures): Advice[] {
     ({ profile }) => profile.waitMs >= MIN_SAVING_MS && profile.waitMs >= profile.testsMs / 4,
   );
   if (waiting.length === 0) return [];
-  const others = waiting.length > 1 ? ` and ${plural(waiting.length - 1, 'other file')}` : '';
   const text =
-    `The tests of ${fileKey(waiting[0]!)}${others} wait for timers or I/O, one after another. ` +
+    `The tests of ${nameFiles(waiting)} wait for timers or I/O, one after another. ` +
     'Mark those that share no state as concurrent, and they wait together.';
   return [{ ms: sumOf(waiting, ({ profile }) => profile.waitMs), text }];
 }
@@ -97,6 +97,29 @@ function splitting({ files, totalMs, workers: used }: Figures, report: Report, o
   return [{ ms, text }];
 }
 
+function keptWorkers({ replacements }: Figures): Advice[] {
+  return replacements
+    .map(({ ms, items }) => ({ ms, reason: items[0]!.reason }))
+    .filter(({ reason }) => !FAILURES.includes(reason))
+    .map(({ ms, reason }) => ({ ms, text: `A file costs a new worker because ${reason}. ${cureFor(reason)}` }));
+}
+
+function fewerProcesses({ files, workers }: Figures, { isolate = 'file' }: RunOptions): Advice[] {
+  const starts = sumOf(files, ({ spans }) => spans.length);
+  const ms = sumOf(files, ({ profile }) => profile.startupMs) * (1 - workers / starts);
+  const text = `Run without --isolate ${isolate}, which starts a process each time. Every file still gets modules of its own.`;
+  return isolate === 'file' ? [] : [{ ms, text }];
+}
+
+/** An old runner's project may have one worker unless it is told otherwise. */
+function moreWorkers({ files, totalMs, workers }: Figures, options: RunOptions): Advice[] {
+  if (workers > 1 || !options.compat || options.workers || options.watch || options.inspectBrk) return [];
+  const cores = availableParallelism();
+  const [slowest] = largestFirst(files, ({ durationMs }) => durationMs);
+  const text = `Run with --workers ${cores}, if no two files need the same port, database or folder. They now run one at a time.`;
+  return [{ ms: totalMs - Math.max(totalMs / cores + slowest!.profile.startupMs, slowest!.durationMs), text }];
+}
+
 function coldCache({ files }: Figures, { cache, noCache }: RunOptions): Advice {
   const text =
     noCache || cache === false
@@ -112,6 +135,9 @@ export function adviceFor(figures: Figures, report: Report, options: RunOptions)
     ...widerScopes(figures, options),
     ...waitingTests(figures),
     ...splitting(figures, report, options),
+    ...keptWorkers(figures),
+    ...fewerProcesses(figures, options),
+    ...moreWorkers(figures, options),
     coldCache(figures, options),
   ];
   const leastMs = Math.max(MIN_SAVING_MS, figures.totalMs * MIN_SAVING_SHARE);

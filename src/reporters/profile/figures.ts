@@ -2,6 +2,7 @@
 import type { FileProfile, FileResult, FixtureCost, ImportCost, Report } from '../../report.js';
 import { fileKey } from '../../support/file-key.js';
 import { getOrCreate } from '../../support/maps.js';
+import { plural } from '../../support/values.js';
 
 export type ProfiledFile = FileResult & { profile: FileProfile };
 
@@ -12,6 +13,11 @@ export interface Total<Item> {
   files: Set<ProfiledFile>;
 }
 
+interface Replacement {
+  reason: string;
+  ms: number;
+}
+
 export interface Figures {
   files: ProfiledFile[];
   /** The time of all workers together. */
@@ -19,6 +25,7 @@ export interface Figures {
   workers: number;
   imports: Total<ImportCost>[];
   fixtures: Total<FixtureCost>[];
+  replacements: Total<Replacement>[];
 }
 
 export function sumOf<Item>(items: Iterable<Item>, read: (item: Item) => number): number {
@@ -32,12 +39,12 @@ export function largestFirst<Item>(items: Iterable<Item>, read: (item: Item) => 
 /** The costliest first. */
 export function totalsOf<Item extends { ms: number }>(
   files: ProfiledFile[],
-  list: (profile: FileProfile) => Item[],
+  list: (profile: FileProfile, file: ProfiledFile) => Item[],
   keyOf: (item: Item, file: ProfiledFile) => string,
 ): Total<Item>[] {
   const totals = new Map<string, Total<Item>>();
   for (const file of files) {
-    for (const item of list(file.profile)) {
+    for (const item of list(file.profile, file)) {
       const total = getOrCreate(totals, keyOf(item, file), (): Total<Item> => ({ ms: 0, items: [], files: new Set() }));
       total.ms += item.ms;
       total.items.push(item);
@@ -47,10 +54,29 @@ export function totalsOf<Item extends { ms: number }>(
   return largestFirst(totals.values(), ({ ms }) => ms);
 }
 
+export function nameFiles([first, ...others]: FileResult[]): string {
+  return fileKey(first!) + (others.length > 0 ? ` and ${plural(others.length, 'other file')}` : '');
+}
+
+/** A replacement costs the start-up of the file that comes next in the same lane, if one does. */
+function replacementsOf(files: ProfiledFile[]): Total<Replacement>[] {
+  const spans = files.flatMap((file) => file.spans.map((span) => ({ ...span, file })));
+  const lastInLane = new Map<number, ProfiledFile>();
+  const nextStartMs = new Map<ProfiledFile | undefined, number>();
+  for (const { worker, file } of spans.sort((one, other) => one.startMs - other.startMs)) {
+    nextStartMs.set(lastInLane.get(worker), file.profile.startupMs / file.spans.length);
+    lastInLane.set(worker, file);
+  }
+  const listed = (_profile: FileProfile, file: ProfiledFile): Replacement[] =>
+    file.workerReplaced ? [{ reason: file.workerReplaced, ms: nextStartMs.get(file) ?? 0 }] : [];
+  return totalsOf(files, listed, ({ reason }) => reason);
+}
+
 export function figuresOf(report: Report): Figures {
   const files = report.files.filter((file): file is ProfiledFile => Boolean(file.profile) && !file.isGlobalSetup);
   return {
     files,
+    replacements: replacementsOf(files),
     totalMs: sumOf(files, ({ durationMs }) => durationMs),
     workers: new Set(files.flatMap(({ spans }) => spans.map(({ worker }) => worker))).size,
     imports: totalsOf(

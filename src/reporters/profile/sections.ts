@@ -1,17 +1,16 @@
-// The profile as titled lists, which the terminal and the HTML report both show.
+// Words the profile: the split of the time, the costliest things of each kind, and what to try.
 import type { RunOptions } from '../../config/options.js';
-import type { FileProfile, FileResult, ImportCost, Report } from '../../report.js';
+import type { FileProfile, ImportCost, Report } from '../../report.js';
 import { fileKey } from '../../support/file-key.js';
 import { getOrCreate } from '../../support/maps.js';
 import { plural } from '../../support/values.js';
-import type { ProfileRow, ProfileSection } from '../html-page/data.js';
 import { formatMs, plainLine } from '../text/plain.js';
 import { adviceFor } from './advice.js';
-import { figuresOf, largestFirst, sumOf, type Figures, type ProfiledFile, type Total } from './figures.js';
+import { figuresOf, largestFirst, nameFiles, sumOf, type Figures, type ProfiledFile, type Total } from './figures.js';
+import type { ProfileRow, ProfileSection } from './types.js';
 
 const MAX_IMPORTS = 10;
 const MAX_ROWS = 5;
-const MAX_CHAIN = 3;
 /** Anything shorter is the runner's own doing, and no global set-up. */
 const MIN_LEAD_MS = 100;
 
@@ -50,7 +49,6 @@ function pulledInBy({ items }: Total<ImportCost>, testFiles: Set<string>): strin
   if (first === undefined) return undefined;
   const hasOneStart = way.every(({ via }) => via[0] === first);
   const chain = hasOneStart ? [first, ...rest] : rest.length > 0 ? rest : ['the test files'];
-  if (chain.length > MAX_CHAIN + 1) chain.splice(MAX_CHAIN - 1, chain.length - MAX_CHAIN, '…');
   return `from ${chain.join(' → ')}${ways.size > 1 ? ', among others' : ''}`;
 }
 
@@ -82,34 +80,12 @@ function fixtureRows({ fixtures }: Figures): ProfileRow[] {
   });
 }
 
-/** A file is put down for the time that it took to start the worker after it, if one did start. */
-function replacementRows({ files }: Figures): ProfileRow[] {
-  const starts = files.flatMap((file) => file.spans.map((span) => ({ ...span, file })));
-  const lastInLane = new Map<number, FileResult>();
-  const reasons = new Map<string, { ms: number; files: Set<FileResult> }>();
-  const totalFor = (reason: string): { ms: number; files: Set<FileResult> } =>
-    getOrCreate(reasons, reason, () => ({ ms: 0, files: new Set<FileResult>() }));
-  for (const { worker, file } of starts.sort((one, other) => one.startMs - other.startMs)) {
-    const before = lastInLane.get(worker)?.workerReplaced;
-    if (before) totalFor(before).ms += file.profile.startupMs / file.spans.length;
-    if (file.workerReplaced) totalFor(file.workerReplaced).files.add(file);
-    lastInLane.set(worker, file);
-  }
-  return largestFirst(reasons, ([, { ms }]) => ms)
-    .slice(0, MAX_ROWS)
-    .map(
-      ([
-        reason,
-        {
-          ms,
-          files: [first, ...others],
-        },
-      ]) => ({
-        name: `After ${fileKey(first!)}${others.length > 0 ? ` and ${plural(others.length, 'other file')}` : ''}`,
-        ms,
-        note: reason,
-      }),
-    );
+function replacementRows({ replacements }: Figures): ProfileRow[] {
+  return replacements.slice(0, MAX_ROWS).map(({ ms, items, files }) => ({
+    name: `After ${nameFiles([...files])}`,
+    ms,
+    note: items[0]!.reason,
+  }));
 }
 
 /** Gives nothing if no file of the report has a profile. All text is safe to show. */

@@ -4,7 +4,6 @@ import type { Report, RunError, TestResult } from '../../report.js';
 import { fileKey, projectPrefix } from '../../support/file-key.js';
 import { countTestFiles } from '../../support/summary.js';
 import { plural } from '../../support/values.js';
-import { formatProfile } from '../profile/text.js';
 import type { Colours } from './colours.js';
 import { commandFor } from './command.js';
 import { formatCoverage } from './coverage-table.js';
@@ -54,7 +53,10 @@ export function formatTotals({ summary, success }: Pick<Report, 'summary' | 'suc
   return colours.bold((success ? colours.green : colours.red)(parts.join(', ')));
 }
 
-export function formatEnding(report: Report, project: Project, colours: Colours): string {
+/** Words the profile. It is handed in, so that only a run with --profile loads it. */
+export type FormatProfile = (report: Report, project: Project, colours: Colours) => string;
+
+export function formatEnding(report: Report, project: Project, colours: Colours, profile?: FormatProfile): string {
   const { yellow, dim } = colours;
   const unshown = new Map(report.files.map((file) => [fileKey(file), file]));
   /** What a file wrote outside its tests is shown once, with the first thing that failed in it. */
@@ -84,7 +86,7 @@ export function formatEnding(report: Report, project: Project, colours: Colours)
       .filter(({ status }) => status === 'failed')
       .map((test) => formatFailedTest(test, outputOf(fileKey(test)), project, colours)),
     ...report.errors.map((error) => formatError(error, outputOf(fileKey(error)), project.root, colours)),
-    ...(project.options.profile ? [formatProfile(report, project.options, colours)] : []),
+    ...(profile ? [profile(report, project, colours)] : []),
     `${dim(`${plural(countTestFiles(report), 'file')} in ${formatMs(report.durationMs)}${shard}${seed}`)}\n${formatTotals(report, colours)}`,
   ];
   return `\n${blocks.join('\n\n')}\n`;

@@ -20,6 +20,7 @@ export type ModuleTimes = Map<string, ModuleTime>;
 /** These keep the report of a large suite small. */
 const MAX_LISTED = 40;
 const MIN_LISTED_MS = 0.05;
+const MAX_IMPORTERS = 2;
 
 export function totalMs(items: Iterable<{ ms: number }>): number {
   return [...items].reduce((sum, { ms }) => sum + ms, 0);
@@ -50,7 +51,15 @@ export function importCosts(modules: ModuleTimes, root: string): ImportCost[] {
   const costs = new Map<string, ImportCost>();
   for (const module of modules.values()) {
     const name = nameOf(module);
-    const via = (): string[] => [...new Set(chainOf(module, modules).map(nameOf))].filter((one) => one !== name);
+    const via = (): string[] => {
+      const chain = chainOf(module, modules);
+      const firstInPackage = chain.findIndex(({ id }) => packageOf(id));
+      const end = firstInPackage < 0 ? chain.length - 1 : firstInPackage;
+      return chain
+        .slice(Math.max(0, end - MAX_IMPORTERS), end + 1)
+        .map(nameOf)
+        .filter((one) => one !== name);
+    };
     getOrCreate(costs, name, () => ({ name, ms: 0, via: via() })).ms += module.ms;
   }
   return [...costs.values()];

@@ -36,7 +36,9 @@ function withShortPath(label: string, root: string): string {
 export class Profiler implements FileProfiler, LoadClock {
   readonly #worker: ProfiledWorker;
   readonly #path: string;
-  readonly #compileMsBefore: number;
+  /** Kept apart, so that the costliest imports are the same with a cold cache as with a warm one. */
+  #compileMs = 0;
+  #workerCompileMs: number;
   readonly #other: Account = { ms: 0 };
   readonly #dom: Account = { ms: 0 };
   /** What the import of the file takes outside any module. */
@@ -57,7 +59,7 @@ export class Profiler implements FileProfiler, LoadClock {
   constructor(worker: ProfiledWorker, path: string) {
     this.#worker = worker;
     this.#path = path;
-    this.#compileMsBefore = worker.host.loader.codes.compileMs;
+    this.#workerCompileMs = worker.host.loader.codes.compileMs;
     worker.host.loader.graph.clock = this;
   }
 
@@ -67,7 +69,13 @@ export class Profiler implements FileProfiler, LoadClock {
     const step = this.#step?.account ?? this.#other;
     const awaited = step === this.#loading && this.#awaited ? this.#modules[this.#awaited.id] : undefined;
     const time = now();
-    (step === this.#dom ? step : (this.#module?.account ?? awaited ?? step)).ms += time - this.#since;
+    const compileMs = this.#worker.host.loader.codes.compileMs - this.#workerCompileMs;
+    this.#workerCompileMs += compileMs;
+    this.#compileMs += compileMs;
+    (step === this.#dom ? step : (this.#module?.account ?? awaited ?? step)).ms += Math.max(
+      0,
+      time - this.#since - compileMs,
+    );
     this.#since = time;
     if (this.#awaited?.isComplete) this.#awaited = undefined;
   }
@@ -150,7 +158,7 @@ export class Profiler implements FileProfiler, LoadClock {
       scope: label.startsWith('The beforeEach hook') ? 'beforeEach' : scope,
       ...cost,
     }));
-    const modulesMs = this.#loading.ms + totalMs(modules.values());
+    const modulesMs = this.#loading.ms + this.#compileMs + totalMs(modules.values());
     queueEvent({
       type: 'profile',
       profile: {
@@ -160,7 +168,7 @@ export class Profiler implements FileProfiler, LoadClock {
         fixturesMs: totalMs(fixtures),
         testsMs: this.#tests.ms,
         otherMs: this.#other.ms,
-        compileMs: Math.min(host.loader.codes.compileMs - this.#compileMsBefore, modulesMs),
+        compileMs: this.#compileMs,
         waitMs: Math.max(0, this.#waitMs - Math.max(this.#longestWaitMs, this.#waitMs / settings.maxConcurrency)),
         imports: costliest(importCosts(modules, settings.root)),
         fixtures: costliest(fixtures),
