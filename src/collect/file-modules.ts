@@ -75,6 +75,7 @@ export class FileModules implements Modules {
     const resolutions = (['import', 'require'] as const).map((kind) => this.#graph.resolve(specifier, origin, kind));
     if (definition?.mustExist && !resolutions.some(({ id }) => id))
       throw this.#graph.notFoundError(specifier, origin, 'import', resolutions[0]!);
+    this.#graph.loadDeferred();
     this.#graph.mocks.set(specifier, origin, resolutions, definition && this.#mockOf(definition, specifier, origin));
     if (definition) this.#graph.applyMocksToLinked();
   }

@@ -8,6 +8,9 @@ import type { GlobalSetups } from './global-setups.js';
 import type { Pool } from './pool/pool.js';
 import { Run } from './run.js';
 
+/** In the suite of an old runner, a word that ends like this means a file, so no test needs to be loaded to tell. */
+const TEST_FILE_ENDING = /\.(?:test|spec)(?:\.[cm]?[jt]sx?)?$/;
+
 /** A file that did not load may have the test. If it spells the name, it has to stay in the run and show its error. */
 function mayName(word: string, { file, isCollected, matchedFilters }: FileState, root: string): boolean {
   if (isCollected) return matchedFilters.includes(word);
@@ -30,6 +33,8 @@ export async function withPathWords(
   const paths = plan.projects.flatMap((one) => one.settings.testFiles);
   const words = project.pathWords ? [] : wordsInPaths(settings.selection.filters, paths);
   if (words.length === 0) return plan;
+  if (plan.projects.every((one) => one.settings.compat) && words.every((word) => TEST_FILE_ENDING.test(word)))
+    return planRun({ ...project, pathWords: words });
   const selection = { filters: words.map((text) => ({ text })) };
   const listing = new Run({ ...plan, settings: { ...settings, selection } }, pool, undefined, globalSetups);
   onStart?.(listing);

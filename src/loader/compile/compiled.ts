@@ -43,6 +43,8 @@ export interface ModuleShape {
   writtenOrder: string[];
   isAsync: boolean;
   usesCommonJs: boolean;
+  /** Whether running the module has no effect, since it only declares and re-exports things. */
+  onlyDeclares: boolean;
   /** Whether the module only declares things and re-exports nothing, so that it need not run until it is read. */
   isInert: boolean;
 }

@@ -7,6 +7,7 @@ function isInert(node: AnyNode | null | undefined, functions: Set<string>): bool
     case undefined:
     case 'EmptyStatement':
     case 'ImportDeclaration':
+    case 'ExportAllDeclaration':
     case 'FunctionDeclaration':
     case 'FunctionExpression':
     case 'ArrowFunctionExpression':

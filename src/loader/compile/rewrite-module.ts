@@ -182,6 +182,7 @@ export function rewriteModule(
 
   const { text, shifts } = edits.apply();
   const usesCommonJs = syntax.required.length > 0 || (mayBeCommonJs && COMMONJS_NAMES.some(uses));
+  const hasNoEffect = !usesCommonJs && !timings.some(({ isDeferred }) => isDeferred) && onlyDeclares(program);
   const lines = new LineIndex(
     code.slice(
       0,
@@ -215,11 +216,8 @@ export function rewriteModule(
       writtenOrder: options.isInPackage ? [] : syntax.writtenOrder,
       isAsync,
       usesCommonJs,
-      isInert:
-        !usesCommonJs &&
-        forwards.length + stars.length === 0 &&
-        !timings.some(({ isDeferred }) => isDeferred) &&
-        onlyDeclares(program),
+      onlyDeclares: hasNoEffect,
+      isInert: hasNoEffect && forwards.length + stars.length === 0,
     },
   };
 }

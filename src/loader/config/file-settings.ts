@@ -47,6 +47,8 @@ export interface FileSettings {
   compileKey: string;
   compilerOptions: CompilerOptions;
   isTypeScript: boolean;
+  /** Whether the file is in an installed package that declares `"sideEffects": false`. */
+  waivesSideEffects: boolean;
   /** The config files that these settings come from. */
   sources: string[];
   /** What is to be said of the options that we do not follow. */
@@ -60,7 +62,7 @@ const NO_TSCONFIG: Tsconfig = { options: { target: 'esnext' }, references: [], s
 export class SettingsReader {
   bundler: { compileOptionsOf(options: CompileOptions): CompileOptions } | undefined;
   readonly #nearest = new Map<string, string>();
-  readonly #isModulePackage = new Map<string, boolean>();
+  readonly #manifests = new Map<string, { type?: unknown; sideEffects?: unknown }>();
   readonly #tsconfigs = new Map<string, Tsconfig>();
   readonly #byKind = new Map<string, FileSettings>();
 
@@ -81,7 +83,7 @@ export class SettingsReader {
 
     const kind = `${extension}\0${manifest}\0${configFile}\0${tsconfig.sources[0]}\0${tsconfig === nearest}\0${rule?.key}`;
     return getOrCreate(this.#byKind, kind, () => {
-      const isModule = extension[1] === 'm' || (extension[1] !== 'c' && this.#declaresModules(manifest));
+      const isModule = extension[1] === 'm' || (extension[1] !== 'c' && this.#manifest(manifest).type === 'module');
       const staysModule = this.#rules?.isEsModule(extension, isModule) ?? false;
       const major = isTypeScript || standIn ? installedMajor('typescript', dirname(configFile || file)) : NaN;
       const imitated =
@@ -117,6 +119,7 @@ export class SettingsReader {
         compileKey: JSON.stringify(compile) + (transform ? transform.key + staysModule : ''),
         compilerOptions: options,
         isTypeScript,
+        waivesSideEffects: inPackage && extension !== '.json' && this.#waivesSideEffects(manifest),
         sources,
         unfollowed,
         transform,
@@ -151,10 +154,16 @@ export class SettingsReader {
     });
   }
 
-  #declaresModules(manifest: string): boolean {
-    return (
-      manifest !== '' && getOrCreate(this.#isModulePackage, manifest, () => readJsonObject(manifest).type === 'module')
-    );
+  #manifest(path: string): { type?: unknown; sideEffects?: unknown } {
+    return path === '' ? {} : getOrCreate(this.#manifests, path, () => readJsonObject(path));
+  }
+
+  #waivesSideEffects(manifest: string): boolean {
+    try {
+      return this.#manifest(manifest).sideEffects === false;
+    } catch {
+      return false; // A .cjs or .mjs file loads whatever its package.json holds.
+    }
   }
 
   #tsconfig(path: string, mayBeBroken: boolean): Tsconfig {

@@ -8,15 +8,25 @@ import { listExports, tableOf } from './export-table.js';
 import { ForeignModule, viewFor } from './foreign-module.js';
 import { forwardsOf, type Exporter, type Forward } from './forwarding.js';
 import { createModuleObjectUnder } from './module-object.js';
-import { ModuleRecord, createNamespace, type Export, type Namespace } from './record.js';
+import { ModuleRecord, createNamespace, type Export, type ExportTable, type Namespace } from './record.js';
 
 const { defineProperty, getOwnPropertyDescriptors, keys, preventExtensions, setPrototypeOf } = Object;
 const ES_MODULE_FLAG = { value: true };
 const MAX_SMALL_NAMESPACE_SIZE = 24;
 
+/** Stands for the imports of a module that have not been linked. See lazy-links.ts. */
+export interface Unlinked {
+  table: ExportTable;
+  link(index: number): ModuleRecord;
+  /** Whether all below the module that has an effect has run already. */
+  maySkip(): boolean;
+}
+
 export class EsModule extends ModuleRecord implements Exporter {
   readonly code: Code;
   readonly shape: ModuleShape;
+  /** While this is set, `dependencies` is empty. */
+  unlinked: Unlinked | undefined;
   #namespace: Namespace | undefined;
   /** Until someone takes hold of the namespace itself, it has only the names that were imported. */
   #isWhole = false;
@@ -113,6 +123,23 @@ export class EsModule extends ModuleRecord implements Exporter {
     if (this.isComplete) copy.#body!.next();
   }
 
+  override dependencyAt(index: number): ModuleRecord {
+    return this.unlinked ? this.unlinked.link(index) : this.dependencies[index]!;
+  }
+
+  /** Links the imports that were left unlinked. */
+  linkImports(): void {
+    const { unlinked } = this;
+    if (!unlinked) return;
+    this.unlinked = undefined;
+    for (let index = 0; index < this.shape.requests.length; index++) this.dependencies[index] = unlinked.link(index);
+  }
+
+  override begin(): void {
+    if (this.unlinked?.maySkip()) this.table = this.unlinked.table;
+    else this.linkImports();
+  }
+
   hasExport(name: string): boolean {
     return name in (this.table ?? this.namespace);
   }
@@ -171,7 +198,7 @@ export class EsModule extends ModuleRecord implements Exporter {
     for (let index = 0; index < requests.length; index++) {
       const { reads, ignoresDefault } = requests[index]!;
       namespaces[index] =
-        reads?.length === 0 ? undefined : viewFor(this.code.settings, this.dependencies[index]!, reads, ignoresDefault);
+        reads?.length === 0 ? undefined : viewFor(this.code.settings, this.dependencyAt(index), reads, ignoresDefault);
     }
     this.#bind(namespaces);
   }
@@ -183,6 +210,7 @@ export class EsModule extends ModuleRecord implements Exporter {
   override expose(): void {
     if (this.isComplete || this.#isExposed) return;
     this.#isExposed = true;
+    this.linkImports();
     void this.namespace;
     this.#bindImports();
     this.#populate();
@@ -258,7 +286,7 @@ export class EsModule extends ModuleRecord implements Exporter {
 
   #defineExport(name: string, entry: Export | Forward): void {
     if (typeof entry === 'number') this.#defineLocal(name, entry);
-    else this.#defineForward(name, 'from' in entry ? entry.from : this.dependencies[entry.request]!, entry.imported);
+    else this.#defineForward(name, 'from' in entry ? entry.from : this.dependencyAt(entry.request), entry.imported);
   }
 
   /** For a module without a table: its exports as far as they are known by now. */

@@ -73,6 +73,7 @@ function visit(record: ModuleRecord, stack: ModuleRecord[], evaluation: Evaluati
   if (record.status === 'evaluating') record.expose();
   if (record.status !== 'linked') return;
 
+  record.begin();
   const index = stack.push(record) - 1;
   record.status = 'evaluating';
   record.stack = stack;

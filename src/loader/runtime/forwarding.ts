@@ -29,11 +29,11 @@ export function isExporter(record: ModuleRecord): record is Exporter {
 }
 
 export function forwardsOf(module: Exporter, onPending?: OnPending, seen = new Set<ModuleRecord>()): Forward[] {
-  const { shape, dependencies } = module;
+  const { shape } = module;
   seen.add(module);
   const named: Forward[] = [];
   for (const { name, request, imported } of shape.forwards) {
-    const from = dependencies[request]!;
+    const from = module.dependencyAt(request);
     const wasType =
       imported !== null && isExporter(from) && (from.table || from.isComplete) && !from.hasExport(imported);
     if (!wasType) named.push({ name, from, request, imported });
@@ -60,7 +60,7 @@ function starredFrom(
   onPending: OnPending | undefined,
   seen: Set<ModuleRecord>,
 ): Forward[] {
-  const from = importer.dependencies[request]!;
+  const from = importer.dependencyAt(request);
   if (seen.has(from)) return [];
   const direct = (name: string): Forward => ({ name, from, request, imported: name });
   if (from.table) return Object.keys(from.table).map(direct);
@@ -78,7 +78,7 @@ function bindingOf({ from, imported }: Forward): [ModuleRecord, string | null] {
   const listed = from.table?.[imported];
   const further =
     typeof listed === 'object'
-      ? { ...listed, name: imported, from: from.dependencies[listed.request]! }
+      ? { ...listed, name: imported, from: from.dependencyAt(listed.request) }
       : forwardsOf(from).find(({ name }) => name === imported);
   return further ? bindingOf(further) : [from, imported];
 }

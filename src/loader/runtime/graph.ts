@@ -12,6 +12,8 @@ import { evaluate, waitsForAwait, type Evaluation } from './evaluate.js';
 import { ForeignModule } from './foreign-module.js';
 import type { GraphOptions, LoadClock } from './graph-options.js';
 import { importsByRequire, mayInstallHook, type Interception } from './interception.js';
+import { LazyLinks } from './lazy-links.js';
+import { loadImported } from './lazy-requires.js';
 import { asyncRequireError, checkImports, importedAt, notFoundError } from './link-errors.js';
 import { Mocks } from './mocks.js';
 import { ModuleFactory } from './module-factory.js';
@@ -34,6 +36,11 @@ export class ModuleGraph implements Evaluation {
   /** Modules that outlive a reset. */
   readonly #kept = new Map<string, ModuleRecord>();
   readonly #apart: ApartModules;
+  readonly #lazyLinks: LazyLinks;
+  /** Cleared for the rest of a file that has done something which could show what was deferred. */
+  #mayDefer = true;
+  /** Cleared while a link is under way that has found no hooks, since looking for them is slow. */
+  #mayHaveHooks = true;
   #pendingInstantiations: unknown[] = [];
   #nativeUse: Cause | undefined;
 
@@ -41,7 +48,8 @@ export class ModuleGraph implements Evaluation {
     this.#options = options;
     this.used = new UsedPaths(options);
     this.#apart = new ApartModules(options);
-    this.factory = new ModuleFactory(options, this.used);
+    this.factory = new ModuleFactory(options, this.used, () => this.isUndisturbed);
+    this.#lazyLinks = new LazyLinks(this, options);
   }
 
   get root(): string {
@@ -58,6 +66,8 @@ export class ModuleGraph implements Evaluation {
 
   reset(): void {
     this.factory.reset();
+    this.#lazyLinks.reset();
+    this.#mayDefer = true;
     this.records = new Map(this.#kept);
     this.used.reset();
     this.checksFiles = false;
@@ -89,8 +99,22 @@ export class ModuleGraph implements Evaluation {
     this.#options.onUnfollowed?.(hook);
   }
 
+  /** Whether no mock or hook has a say in what is loaded, and tests have yet to start. */
+  get isUndisturbed(): boolean {
+    if (!this.#mayDefer || this.checksFiles || !this.mocks.isEmpty) return false;
+    return !this.#mayHaveHooks || !this.interception?.mayLoadDifferently;
+  }
+
+  /** Catches up on the modules that were left until they are read, and leaves no more in this file. */
+  loadDeferred(): void {
+    this.#mayDefer = false;
+    this.#lazyLinks.linkAll();
+    this.factory.barrels.loadAll();
+  }
+
   /** Makes the next import of each module evaluate it again. Call the returned function to undo that. */
   forgetModules(keepsMocks = false): () => void {
+    this.loadDeferred();
     const { records } = this;
     this.records = new Map(this.#kept);
     if (!keepsMocks) this.mocks.forgetExports();
@@ -99,6 +123,7 @@ export class ModuleGraph implements Evaluation {
 
   /** Keeps the modules loaded so far, and all that they go on to load. */
   keepAll(): void {
+    this.loadDeferred();
     for (const [id, record] of this.records) this.#kept.set(id, record);
     this.used.keep();
     this.interception?.keep();
@@ -120,7 +145,7 @@ export class ModuleGraph implements Evaluation {
   }
 
   resolve(specifier: string, origin: Origin, kind: RequestKind): Resolution {
-    return this.interception?.isActive && !this.#options.provided.has(specifier)
+    return this.#mayHaveHooks && this.interception?.isActive && !this.#options.provided.has(specifier)
       ? this.interception.resolve(specifier, origin, kind)
       : this.resolveWithoutHooks(specifier, origin, kind);
   }
@@ -166,7 +191,9 @@ export class ModuleGraph implements Evaluation {
   linkRequired(specifier: string, origin: Origin): ModuleRecord {
     // Most calls ask for a module that has run already.
     const id =
-      this.mocks.isEmpty && !this.interception?.isActive ? this.resolve(specifier, origin, 'require').id : undefined;
+      this.mocks.isEmpty && !this.interception?.isActive
+        ? this.resolveWithoutHooks(specifier, origin, 'require').id
+        : undefined;
     const known = id === undefined || this.checksFiles || this.#apart.serves(origin) ? undefined : this.records.get(id);
     return known ?? this.link(specifier, origin, 'require');
   }
@@ -175,6 +202,7 @@ export class ModuleGraph implements Evaluation {
   link(specifier: string, origin: Origin, kind: RequestKind, isOptional = false): ModuleRecord {
     const created: ModuleRecord[] = [];
     this.noticeWrites();
+    this.#mayHaveHooks = this.interception?.mayLoadDifferently === true;
     try {
       // A test that is running may have patched any method, and what is compiled now is kept for later files.
       if (this.checksFiles)
@@ -184,11 +212,13 @@ export class ModuleGraph implements Evaluation {
       for (const record of created) this.#drop(record);
       throw error;
     } finally {
+      this.#mayHaveHooks = true;
       if (kind === 'import' || this.checksFiles) this.#options.onLinked?.();
     }
   }
 
   #drop(record: ModuleRecord): void {
+    if (record instanceof EsModule) record.unlinked = undefined;
     if (this.records.get(record.id) === record) this.records.delete(record.id);
     if (this.#apart.records.get(record.id) === record) this.#apart.records.delete(record.id);
     else this.#kept.delete(record.id);
@@ -216,6 +246,9 @@ export class ModuleGraph implements Evaluation {
       throw this.notFoundError(specifier, origin, kind, resolution);
     }
     const records = isApart ? this.#apart.records : this.records;
+    // What was left unlinked may hold this module, as it was before the mock, hook or edit.
+    if (!this.#lazyLinks.isEmpty && resolution.file && !records.has(id) && !this.isUndisturbed)
+      this.#lazyLinks.linkAll();
     const known = records.get(id) ?? (isApart ? this.#kept.get(id) : undefined);
     if (known) return known;
 
@@ -224,7 +257,7 @@ export class ModuleGraph implements Evaluation {
     try {
       const hooked = this.#options.provided.has(id)
         ? undefined
-        : this.interception?.create(resolution, origin.record, loadKind);
+        : this.interception?.create(resolution, origin.record, loadKind, this.#mayHaveHooks);
       const record = hooked ?? this.factory.create(id, resolution, origin.record, kind, this.checksFiles);
       created.push(record);
       records.set(id, record);
@@ -246,6 +279,8 @@ export class ModuleGraph implements Evaluation {
   #linkImports(record: EsModule, created: ModuleRecord[]): void {
     const { code } = record;
     const origin = originOfCode(record, code);
+    const outlivesFile = this.#apart.serves(origin) || this.#kept.has(record.id);
+    if (!outlivesFile && this.#lazyLinks.defer(record, this.records)) return this.prepare(record);
     for (const request of record.shape.requests) {
       const { specifier, isLate, isOptional } = request;
       const linkedCount = created.length;
@@ -268,11 +303,15 @@ export class ModuleGraph implements Evaluation {
         );
       }
     }
+    this.prepare(record);
+  }
+
+  prepare(record: EsModule): void {
     if (record.shape.isInert && (!this.#options.runsEveryModule || this.#options.onDeferred)) {
       this.#options.onDeferred?.(record);
       return record.deferUntilRead(this.#options.parametersFor);
     }
-    const started = record.instantiate(this.#options.parametersFor(record, code));
+    const started = record.instantiate(this.#options.parametersFor(record, record.code));
     if (record.isAsync) this.#pendingInstantiations.push(started);
   }
 
@@ -367,7 +406,10 @@ export class ModuleGraph implements Evaluation {
   }
 
   execute(record: ModuleRecord): Promise<unknown> | undefined {
-    if (record instanceof EsModule && !this.#options.allowsMissingExports) checkImports(record);
+    if (record instanceof EsModule && !record.unlinked) {
+      if (!this.factory.barrels.isEmpty) loadImported(record);
+      if (!this.#options.allowsMissingExports) checkImports(record);
+    }
     const outer = this.executing;
     this.executing = earlyReads.running = record;
     this.clock?.run(record);
@@ -384,6 +426,7 @@ export class ModuleGraph implements Evaluation {
 
   finish(record: ModuleRecord): void {
     record.complete();
+    this.#lazyLinks.learn(record);
     this.#options.onExecuted?.(record);
   }
 }

@@ -11,8 +11,13 @@ export interface Interception {
   /** Whether there is a hook of any kind. */
   readonly mayLoadDifferently: boolean;
   resolve(specifier: string, origin: Origin, kind: RequestKind): Resolution;
-  /** Returns undefined if no hook has a say in the module. */
-  create(resolution: Resolution, importer: ModuleRecord | undefined, kind: RequestKind): ModuleRecord | undefined;
+  /** Returns undefined if no hook has a say in the module. `hasHooks` is what `mayLoadDifferently` has just said. */
+  create(
+    resolution: Resolution,
+    importer: ModuleRecord | undefined,
+    kind: RequestKind,
+    hasHooks: boolean,
+  ): ModuleRecord | undefined;
   /** Makes the current hooks outlive a reset. */
   keep(): void;
 }

@@ -83,12 +83,17 @@ export class Interceptor implements Interception {
     }
   }
 
-  create(resolution: Resolution, importer: ModuleRecord | undefined, kind: RequestKind): ModuleRecord | undefined {
+  create(
+    resolution: Resolution,
+    importer: ModuleRecord | undefined,
+    kind: RequestKind,
+    hasHooks: boolean,
+  ): ModuleRecord | undefined {
     if (this.#hasProcessHooks && !this.#hasNotedUnseen) {
       this.#hasNotedUnseen = true;
       this.#graph.noteUnseen();
     }
     const loaded = this.moduleHooks.isActive ? this.moduleHooks.load(resolution, importer, kind) : undefined;
-    return loaded ?? this.#requireHooks.handledModule(resolution, importer, kind);
+    return loaded ?? this.#requireHooks.handledModule(resolution, importer, kind, hasHooks);
   }
 }

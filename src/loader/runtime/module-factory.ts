@@ -8,6 +8,7 @@ import { consultedPaths } from '../typescript/consulted.js';
 import { EsModule } from './es-module.js';
 import { ForeignModule } from './foreign-module.js';
 import type { GraphOptions } from './graph-options.js';
+import { Barrels } from './lazy-requires.js';
 import type { ModuleRecord } from './record.js';
 import { uncompiledModule } from './uncompiled.js';
 import type { UsedPaths } from './used-paths.js';
@@ -18,15 +19,18 @@ export class ModuleFactory {
   readonly nativeModules: (Cause & { id: string })[] = [];
   /** The files that were compiled from a hook's source, which must not serve a later test file. */
   readonly #hookedFiles = new Set<string>();
+  readonly barrels: Barrels;
   readonly #options: GraphOptions;
   readonly #used: UsedPaths;
 
-  constructor(options: GraphOptions, used: UsedPaths) {
+  constructor(options: GraphOptions, used: UsedPaths, isUndisturbed: () => boolean) {
+    this.barrels = new Barrels(options.codes, isUndisturbed);
     this.#options = options;
     this.#used = used;
   }
 
   reset(): void {
+    this.barrels.reset();
     for (const file of this.#hookedFiles) this.#options.codes.forget(file);
     this.#hookedFiles.clear();
   }
@@ -76,12 +80,27 @@ export class ModuleFactory {
     if (file!.endsWith('.wasm')) return new WasmModule(id, importer, file!, readFileSync(file!));
 
     const code = codes.codeOf(file!, checksFiles, kind === 'require' && checksFiles ? readRequired : undefined);
+    this.#noteInputs(code);
+    const { shape } = code.compiled;
+    if (shape) return new EsModule(id, importer, code, shape);
+    if (!code.settings.waivesSideEffects) return this.#commonJsModule(id, importer, code);
+    return new ForeignModule(id, importer, (record) =>
+      this.barrels.run(record, code, this.#options.parametersFor(record, code), kind),
+    );
+  }
+
+  /** Records all that a code was made from as used. */
+  noteUse(code: Code): void {
+    if (!code.settings.compile.isInPackage) this.#used.add(code.file);
+    this.#noteInputs(code);
+  }
+
+  #noteInputs(code: Code): void {
     this.#used.addSettings(code.settings);
-    const { shape, consulted, transformerInputs } = code.compiled;
+    const { consulted, transformerInputs } = code.compiled;
     if (transformerInputs === null) this.#options.onUnseen?.();
     if (transformerInputs) this.#used.addInputs(transformerInputs);
     if (consulted) for (const path of consultedPaths(code.file, consulted)) this.#used.addFile(path);
-    return shape ? new EsModule(id, importer, code, shape) : this.#commonJsModule(id, importer, code);
   }
 
   #commonJsModule(id: string, importer: ModuleRecord | undefined, code: Code, module?: NodeJS.Module): ForeignModule {

@@ -37,6 +37,13 @@ export function withNodeRules(origin: Origin): Origin {
   return { ...origin, settings: getOrCreate(nodeSettings, settings, convert) };
 }
 
+/** The files behind a CommonJS index file that have not run yet. */
+export interface LazyRequires {
+  /** Runs the files that these exports come from. */
+  load(names: readonly string[]): void;
+  loadAll(): void;
+}
+
 /** One instance of a module, of whatever kind. Instances are thrown away between test files; their code is not. */
 export abstract class ModuleRecord {
   readonly id: string;
@@ -52,6 +59,7 @@ export abstract class ModuleRecord {
   table: ExportTable | undefined;
   /** For `export *` in a cycle: the names of a CommonJS module are known only when it has run. */
   nameListeners: Set<() => void> | undefined;
+  lazyRequires: LazyRequires | undefined;
 
   // The bookkeeping of evaluate.ts.
   stack: ModuleRecord[] | undefined;
@@ -71,6 +79,13 @@ export abstract class ModuleRecord {
   get isAsync(): boolean {
     return false;
   }
+
+  dependencyAt(index: number): ModuleRecord {
+    return this.dependencies[index]!;
+  }
+
+  /** Called when its turn has come, before its dependencies run. */
+  begin(): void {}
 
   /** Whether the dependency at this index is left for the body to evaluate. */
   defers(_index: number): boolean {

@@ -127,13 +127,14 @@ export class RequireHooks {
     { id, file, query }: Resolution,
     importer: ModuleRecord | undefined,
     kind: RequestKind,
+    mayBePatched: boolean,
   ): ModuleRecord | undefined {
     if (!file || query || !this.#ownHandlers) return undefined;
     if (this.#isMethodPatched('load')) this.#graph.noteUnfollowed('A patch of Module.prototype.load');
     if (this.#graph.nativeState && (internals.wrap !== PLAIN_WRAP || internals.wrap('') !== PLAIN_WRAPPER))
       this.#graph.noteUnfollowed('A patch of Module.wrap');
     const patchesCompile = this.#isMethodPatched('_compile') && CODE.test(file);
-    if (!patchesCompile && !this.hasPatchedHandler()) return undefined;
+    if (!patchesCompile && !(mayBePatched && this.hasPatchedHandler())) return undefined;
     const ending = endingOf(file);
     const patchesHandler = extensions[ending] !== this.#ownHandlers[ending];
     if (!(patchesHandler || patchesCompile) || file.endsWith('.node')) return undefined;
@@ -207,6 +208,7 @@ export class RequireHooks {
 
   #linkAndRun(specifier: string, origin: Origin): unknown {
     const record = this.#graph.linkRequired(specifier, origin);
+    if (record.isComplete) record.lazyRequires?.loadAll();
     // Only a file has a handler, and only until it runs.
     const isPatched =
       record.status === 'linked' &&
@@ -235,6 +237,7 @@ export class RequireHooks {
     // The patch expects the require() calls that tsc or Babel would make of these imports, so send them through
     // `module.require`.
     if (isIntercepted && record instanceof EsModule && record.code.settings.compile.dialect !== 'node') {
+      record.linkImports();
       record.dependencies = record.shape.requests.map(({ specifier, isOptional }, index) =>
         isOptional
           ? record.dependencies[index]!

@@ -14,22 +14,26 @@ const { hasOwn } = Object;
 
 /** `require.cache`, as a view of the graph: to delete an entry or put one in has the effect that it has in Node. */
 function createCache(graph: ModuleGraph): NodeJS.Require['cache'] {
-  const moduleAt = (id: string | symbol): NodeJS.Module | undefined => graph.records.get(id as string)?.module;
+  const records = (): ModuleGraph['records'] => {
+    graph.loadDeferred();
+    return graph.records;
+  };
+  const moduleAt = (id: string | symbol): NodeJS.Module | undefined => records().get(id as string)?.module;
   const put = (id: string, module: NodeJS.Module | undefined): true => {
-    if (module) graph.records.set(id, ForeignModule.of(id, module));
-    else graph.records.delete(id);
+    if (module) records().set(id, ForeignModule.of(id, module));
+    else records().delete(id);
     return true;
   };
   return new Proxy(Object.create(null) as NodeJS.Require['cache'], {
     get: (_target, id) => moduleAt(id),
-    has: (_target, id) => graph.records.has(id as string),
-    ownKeys: () => [...graph.records.keys()].filter((id) => isAbsolute(id)),
+    has: (_target, id) => records().has(id as string),
+    ownKeys: () => [...records().keys()].filter((id) => isAbsolute(id)),
     getOwnPropertyDescriptor(_target, id) {
       const value = moduleAt(id);
       return value && { value, writable: true, enumerable: true, configurable: true };
     },
     deleteProperty(_target, id) {
-      graph.records.delete(id as string);
+      records().delete(id as string);
       return true;
     },
     set: (_target, id, module: NodeJS.Module | undefined) => put(id as string, module),
