@@ -1,9 +1,11 @@
-// Loads jsdom once for each worker. Node loads it, so no mock, alias or export condition of the tests reaches it.
+// Loads jsdom once for each worker. No mock, alias or export condition of the tests reaches it.
 import type { FileSession } from '../../store/session.js';
-import { library, nativeRequire } from '../../support/library.js';
 import { getOrCreate } from '../../support/maps.js';
+import { withOriginals } from '../../support/originals.js';
 import { isObject } from '../../support/values.js';
+import { CachedScripts } from './cached-scripts.js';
 import { isFixed, namesOf } from './globals.js';
+import { LibraryModules } from './library-modules.js';
 import type { Window } from './types.js';
 
 export interface VirtualConsole {
@@ -55,13 +57,15 @@ function sharedObjects(one: Window, other: Window, modules: Record<string, unkno
 }
 
 function load(path: string, file: FileSession): JsdomLibrary {
-  const { cache } = nativeRequire;
-  const before = new Set(Object.keys(cache));
-  const exports = library<Exports>(path);
+  const { cacheFolder, coverage, isDebugging } = file.settings;
+  const scripts = new CachedScripts(cacheFolder, path);
+  // Code that V8 has compiled for counting or debugging is of no use to another run.
+  file.afterLateWork(() => scripts.finish(!coverage && !isDebugging));
+  const loader = new LibraryModules(scripts);
+  const exports = withOriginals(() => loader.load(path)) as Exports;
   const [one, other] = [new exports.JSDOM().window, new exports.JSDOM().window];
-  const loaded = Object.keys(cache).filter((id) => !before.has(id));
-  for (const id of loaded) files.add(id);
-  const modules = loaded.map((id) => cache[id]!.exports as Record<string, unknown>).filter(isObject);
+  for (const id of loader.loaded.keys()) files.add(id);
+  const modules = [...loader.loaded.values()].map((found) => found.exports as Record<string, unknown>).filter(isObject);
   for (const target of sharedObjects(one, other, modules)) file.restoreAlways(target);
   // Each package that is generated from Web IDL has such a function, which knows only that package's objects.
   const implementationOf = modules
