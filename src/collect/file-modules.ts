@@ -97,6 +97,12 @@ export class FileModules implements Modules {
     return this.#loader.import(specifier);
   }
 
+  async importKept(entry: string, folder: string): ReturnType<Modules['importKept']> {
+    const { exports } = await this.#graph.importApart(entry);
+    const records = this.#graph.lendApart(folder);
+    return { exports, allExports: () => records.map((record) => record.exports) };
+  }
+
   reset(keepsMocks?: boolean): () => void {
     return this.#graph.forgetModules(keepsMocks);
   }

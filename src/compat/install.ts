@@ -1,4 +1,5 @@
 // What --compat does in a worker: the globals, and our answers to imports of the old runners.
+import { types } from 'node:util';
 import { lazy } from '../expect/facade.js';
 import { WORKER_ID_VARIABLE, type RunSettings } from '../protocol.js';
 import { session, type FileSession } from '../store/session.js';
@@ -83,7 +84,11 @@ function globalsFor(settings: RunSettings): [string, unknown][] {
   return Object.entries(PACKAGES.vitest!).filter(([name]) => globalNames.includes(name));
 }
 
-export function installGlobals({ settings }: FileSession): void {
+export function installGlobals(file: FileSession): void {
+  const { settings } = file;
+  // A setup file may add to these, or wrap their members.
+  for (const value of Object.values({ ...GLOBALS, ...aroundHooks }))
+    if (typeof value === 'function' && !types.isProxy(value)) file.restoreAlways(value);
   for (const [name, value] of globalsFor(settings))
     Object.defineProperty(globalThis, name, { value, writable: true, configurable: true });
   const { variables, workerIdVariables, firstWorkerId, mocksPackagesFromRoot } = projectHabits(settings);

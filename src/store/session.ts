@@ -71,6 +71,11 @@ export interface Modules {
   original(specifier: string): Original;
   /** Imports a module as one that the config names. */
   importFromRoot(specifier: string): Promise<unknown>;
+  /**
+   * Imports the instance of a package that outlives the file, and that no mock reaches. The file gets the same instance if
+   * it imports from that package. Gives the exports of the entry, and of all the package's modules.
+   */
+  importKept(entry: string, folder: string): Promise<{ exports: unknown; allExports(): unknown[] }>;
   /** Lets the next import evaluate each module again. The result undoes that. */
   reset(keepsMocks?: boolean): () => void;
   /** Like `reset`, but a mock that has been made stays, and one that is made before the undoing is forgotten then. */
@@ -83,6 +88,15 @@ export interface Modules {
   useConditions(conditions: string[]): void;
   /** The `module.exports` that a namespace shows, if it is not that of an ES module. */
   exportsBehind(namespace: object): unknown;
+}
+
+/** A library that a worker loads once, and gives to one file after another. */
+export interface KeptLibrary {
+  name: string;
+  /** Whatever can be reached from these is put back after each of those files. */
+  roots: readonly unknown[];
+  /** Called if a file has changed it for good. Without this, the worker is replaced. */
+  giveUp?(): void;
 }
 
 export interface FileSession {
@@ -112,6 +126,8 @@ export interface FileSession {
   afterCaller(restore: () => unknown): void;
   /** Has an object of ours put back after every file, as the globals are. */
   restoreAlways(target: object): void;
+  /** Tells that this file gets the library. A file can have only one. */
+  useLibrary(library: KeptLibrary): void;
   /** Gives the test or hook in progress another time limit. */
   setLimit(limitMs: number): void;
   /** Notes a file that the results depend on. */

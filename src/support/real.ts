@@ -1,6 +1,7 @@
 // Taken before any test runs, since a test may fake the clock or replace a global. Named imports of built-ins are safe
 // as they are.
 import { clearTimeout, setImmediate, setTimeout } from 'node:timers';
+import { Script } from 'node:vm';
 
 const { hrtime } = process;
 const RealPromise = Promise;
@@ -9,6 +10,7 @@ const RealPromise = Promise;
 export const NODE_GLOBALS: ReadonlySet<string> = new Set(Object.getOwnPropertyNames(globalThis));
 
 export const { stringify, parse } = JSON;
+export const { runInThisContext } = Script.prototype;
 
 export function now(): number {
   const time = hrtime();

@@ -61,7 +61,8 @@ export class CachedScripts {
     // V8 itself compares only the length of the source.
     const sourceChecksum = crc32(source);
     const known = this.#entries?.get(file);
-    const cachedData = known?.sourceChecksum === sourceChecksum && !(known.code instanceof Script) ? known.code : undefined;
+    const cachedData =
+      known?.sourceChecksum === sourceChecksum && !(known.code instanceof Script) ? known.code : undefined;
     const script = new Script(source, { filename: file, lineOffset: -1, cachedData });
     if (cachedData && !script.cachedDataRejected) return script;
     this.#isOutdated = true;

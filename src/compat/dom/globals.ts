@@ -29,6 +29,12 @@ export function namesOf(window: object): string[] {
   return names.filter((name) => !name.startsWith('_') && name !== 'constructor');
 }
 
+/** The members with a capital name that two windows have in common, apart from those of the language. */
+export function sharedClasses(one: Window, other: Window): unknown[] {
+  const names = namesOf(one).filter((name) => /^[A-Z]/.test(name) && !isFixed(name) && one[name] === other[name]);
+  return names.map((name) => one[name]);
+}
+
 export function defineGlobal(name: PropertyKey, descriptor: PropertyDescriptor): void {
   defineProperty(globalThis, name, { ...descriptor, configurable: true });
 }

@@ -1,13 +1,11 @@
-// Gives a file a new window of happy-dom. Its windows share their classes, so each file evaluates the package afresh.
+// Gives a file a new window of happy-dom.
 import type { FileSession } from '../../store/session.js';
 import { NODE_GLOBALS } from '../../support/real.js';
 import { raiseWindowErrors } from './errors.js';
 import { findLibrary } from './find-library.js';
 import { SELVES, WindowGlobals, isFixed, namesOf } from './globals.js';
-import type { DomRequest, Window } from './types.js';
-
-type HappyWindow = Window & { happyDOM: { abort?(): Promise<void>; cancelAsync(): void } };
-type Exports = Record<'Window' | 'GlobalWindow', (new (options: object) => HappyWindow) | undefined>;
+import { happyDomLibrary, openWindow, stop } from './happy-dom-library.js';
+import type { DomRequest } from './types.js';
 
 /** happy-dom has its own fetch, which takes only its own classes. */
 const FETCH = [
@@ -17,16 +15,15 @@ const FETCH = [
 
 export async function installHappyDom(request: DomRequest, file: FileSession): Promise<void> {
   const { habits, options } = request;
-  const exports = (await file.modules.original(findLibrary(request, file)).import()) as Exports;
+  const exports = await happyDomLibrary(findLibrary(request, file), file);
   const catchesErrors = habits.happyDomErrors === 'reported';
-  // A GlobalWindow has the test's own Array, Error and the like.
-  const window = new (exports.GlobalWindow ?? exports.Window!)({
+  const window = openWindow(exports, {
     ...options,
     console,
     settings: { ...(options.settings as object), disableErrorCapturing: !catchesErrors },
   });
   const { happyDOM } = window;
-  file.afterLateWork(() => (happyDOM.abort ? void happyDOM.abort() : happyDOM.cancelAsync()), habits.leftoverTimers);
+  file.afterLateWork(() => stop(happyDOM), habits.leftoverTimers);
   if (catchesErrors) raiseWindowErrors(window);
 
   const globals = new WindowGlobals(window);

@@ -1,10 +1,10 @@
 // Loads jsdom once for each worker. No mock, alias or export condition of the tests reaches it.
-import type { FileSession } from '../../store/session.js';
+import type { FileSession, KeptLibrary } from '../../store/session.js';
 import { getOrCreate } from '../../support/maps.js';
 import { withOriginals } from '../../support/originals.js';
 import { isObject } from '../../support/values.js';
 import { CachedScripts } from './cached-scripts.js';
-import { isFixed, namesOf } from './globals.js';
+import { namesOf, sharedClasses } from './globals.js';
 import { LibraryModules } from './library-modules.js';
 import type { Window } from './types.js';
 
@@ -20,7 +20,7 @@ interface Exports {
   ResourceLoader?: new (options: object) => object;
 }
 
-export interface JsdomLibrary {
+export interface JsdomLibrary extends KeptLibrary {
   exports: Exports;
   files: ReadonlySet<string>;
   /** What a window has. One that runs scripts is a context of node:vm, which on some versions of Node hides names. */
@@ -35,25 +35,25 @@ const libraries = new Map<string, JsdomLibrary>();
 /** The files of every copy of jsdom and of its dependencies. */
 const files = new Set<string>();
 
-/** The objects that all windows share, and that a test can get at: the classes of CSS, for one, and jsdom's insides. */
-function sharedObjects(one: Window, other: Window, modules: Record<string, unknown>[]): Set<object> {
-  const shared = new Set<object>();
-  const classes = [
-    ...namesOf(one).flatMap((name) =>
-      /^[A-Z]/.test(name) && !isFixed(name) && one[name] === other[name] ? [one[name]] : [],
-    ),
+function isClass(value: unknown): boolean {
+  if (typeof value !== 'function' || !isObject(value.prototype)) return false;
+  return /^[A-Z]/.test(value.name) || Reflect.ownKeys(value.prototype).length > 1;
+}
+
+/** What all windows share, and a test can get at: the classes of CSS, for one, and those of jsdom's insides. */
+function sharedObjects(one: Window, other: Window, modules: Record<string, unknown>[]): unknown[] {
+  // Only in a compiled ES module is a getter sure to do no more than give an export.
+  const valuesOf = (exports: Record<string, unknown>): unknown[] =>
+    exports.__esModule
+      ? Object.values(exports)
+      : Object.keys(exports).map((key) => Object.getOwnPropertyDescriptor(exports, key)!.value);
+  const exported = modules.flatMap((exports) => [exports, ...valuesOf(exports)]);
+  return [
+    ...sharedClasses(one, other),
+    ...Object.getOwnPropertySymbols(one).map((key) => (one[key] as object | undefined)?.constructor),
     ...modules.map((exports) => Object.getOwnPropertyDescriptor(exports, 'implementation')?.value as unknown),
+    ...exported.filter(isClass),
   ];
-  const { body } = one.document as { body: { style: object } };
-  if (body.style.constructor === (other.document as { body: typeof body }).body.style.constructor)
-    classes.push(body.style.constructor);
-  for (const value of classes) {
-    if (!isObject(value)) continue;
-    shared.add(value);
-    const { prototype } = value as { prototype?: unknown };
-    if (isObject(prototype)) shared.add(prototype);
-  }
-  return shared;
 }
 
 function load(path: string, file: FileSession): JsdomLibrary {
@@ -66,7 +66,7 @@ function load(path: string, file: FileSession): JsdomLibrary {
   const [one, other] = [new exports.JSDOM().window, new exports.JSDOM().window];
   for (const id of loader.loaded.keys()) files.add(id);
   const modules = [...loader.loaded.values()].map((found) => found.exports as Record<string, unknown>).filter(isObject);
-  for (const target of sharedObjects(one, other, modules)) file.restoreAlways(target);
+  const roots = sharedObjects(one, other, modules);
   // Each package that is generated from Web IDL has such a function, which knows only that package's objects.
   const implementationOf = modules
     .map((found) => Object.getOwnPropertyDescriptor(found, 'implForWrapper')?.value as JsdomLibrary['implementationOf'])
@@ -74,10 +74,12 @@ function load(path: string, file: FileSession): JsdomLibrary {
   const names = namesOf(one);
   const canShareRealm = '_runScripts' in one;
   for (const window of [one, other]) window.close();
-  return { exports, files, names, canShareRealm, implementationOf };
+  return { name: 'jsdom', roots, exports, files, names, canShareRealm, implementationOf };
 }
 
 export function jsdomLibrary(path: string, file: FileSession): JsdomLibrary {
   file.dependOn(path);
-  return getOrCreate(libraries, path, () => load(path, file));
+  const library = getOrCreate(libraries, path, () => load(path, file));
+  file.useLibrary(library);
+  return library;
 }

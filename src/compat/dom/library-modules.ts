@@ -5,6 +5,7 @@ import { dirname, join, sep } from 'node:path';
 import { readText } from '../../support/files.js';
 import { nativeRequire } from '../../support/library.js';
 import { getOrCreate } from '../../support/maps.js';
+import { runInThisContext } from '../../support/real.js';
 import type { CachedScripts } from './cached-scripts.js';
 
 const WRAPPER = '(function (exports, require, module, __filename, __dirname) {\n';
@@ -45,7 +46,7 @@ export class LibraryModules {
 
   #compile(file: string): Body | undefined {
     try {
-      return this.#scripts.compile(file, `${WRAPPER}${readText(file)}\n})`).runInThisContext() as Body;
+      return runInThisContext.call(this.#scripts.compile(file, `${WRAPPER}${readText(file)}\n})`)) as Body;
     } catch {
       return undefined; // It is an ES module, or has a fault that Node will report.
     }

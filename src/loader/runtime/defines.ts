@@ -1,6 +1,6 @@
 // The config's `define`. As under Vite's dev server, the constants are set at run time, so compiled code and its cache
 // do not depend on them.
-import { runInThisContext } from 'node:vm';
+import { compileFunction } from 'node:vm';
 import { messageOf } from '../../support/usage-error.js';
 import { isObject } from '../../support/values.js';
 
@@ -12,7 +12,8 @@ const ENV_KEY = /^(process|import\.meta)\.env(?:\.([^.]+))?$/;
 
 function evaluate(key: string, expression: string): unknown {
   try {
-    return runInThisContext(`(${expression}\n)`);
+    // A script could declare a global for good, so running one would cost the worker.
+    return compileFunction(`return (${expression}\n)`)();
   } catch (error) {
     const advice = 'A string in "define" is code. For a text, use JSON.stringify(text).';
     throw new Error(`"define" gives ${key} the value ${expression}, which fails: ${messageOf(error)}. ${advice}`, {

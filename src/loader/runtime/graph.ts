@@ -367,6 +367,13 @@ export class ModuleGraph implements Evaluation {
     return this.import(file, { ...this.originOf(file), isApart: true });
   }
 
+  /** Gives the file in progress the instances below a folder that are set apart. */
+  lendApart(folder: string): ModuleRecord[] {
+    const lent = [...this.#apart.records.values()].filter(({ id }) => id.startsWith(folder));
+    for (const record of lent) this.records.set(record.id, record);
+    return lent;
+  }
+
   /** The instance of a module that has begun to run and has not ended. */
   unfinished(id: string): ModuleRecord | undefined {
     return [this.#apart.records.get(id), this.records.get(id)].find(

@@ -6,7 +6,7 @@ import type { LeftoverTimers } from '../../store/dom-habits.js';
 import type { Habits } from '../../store/habits.js';
 import { describePlace } from '../../store/host.js';
 import { emptyState } from '../../store/registration.js';
-import { session, type FileSession, type Modules, type TestSession } from '../../store/session.js';
+import { session, type FileSession, type KeptLibrary, type Modules, type TestSession } from '../../store/session.js';
 import { tests as registry } from '../../store/store.js';
 import { now } from '../../support/real.js';
 import { REASONS, describeCause, type Cause } from '../../support/replacement.js';
@@ -95,6 +95,10 @@ export class FileRun implements FileSession {
 
   restoreAlways(target: object): void {
     this.#worker.isolation.watch(target);
+  }
+
+  useLibrary(library: KeptLibrary): void {
+    this.#worker.isolation.useLibrary(library);
   }
 
   setLimit(limitMs: number): void {

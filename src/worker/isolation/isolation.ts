@@ -3,14 +3,17 @@ import { EventEmitter } from 'node:events';
 import type { Agent } from 'node:http';
 import Module from 'node:module';
 import { inspect } from 'node:util';
+import type { KeptLibrary } from '../../store/session.js';
 import { Store } from '../../store/store.js';
 import { nativeRequire } from '../../support/library.js';
+import { getOrCreate } from '../../support/maps.js';
 import { now } from '../../support/real.js';
 import { REASONS, type Cause } from '../../support/replacement.js';
 import { Connections } from './connections.js';
 import { Handles, type Leftovers } from './handles.js';
 import { HiddenState } from './hidden-state.js';
 import { globalInstances, observeChannels, observeInstances } from './instances.js';
+import { LibraryObjects } from './library-objects.js';
 import { SharedObjects, isNodeSymbol } from './objects.js';
 import { saveProcessState } from './process-state.js';
 
@@ -37,12 +40,18 @@ export class Isolation {
   readonly #objects: SharedObjects = new SharedObjects((...found) => this.#hidden.observe(...found));
   readonly #hidden: HiddenState = new HiddenState((target) => this.#objects.isWatched(target));
   readonly #builtins = new Set<string>();
+  readonly #libraries = new WeakMap<KeptLibrary, LibraryObjects>();
+  /** The one that the file in progress has been given. */
+  #library: { kept: KeptLibrary; objects: LibraryObjects } | undefined;
   #measuredAt = now();
   #restoreProcess = saveProcessState();
 
   constructor() {
     const objects = this.#objects;
-    objects.observeDefinitions((key, value) => this.#connections.onDefine(key, value));
+    objects.observeDefinitions(
+      (key, value) => this.#connections.onDefine(key, value),
+      (target) => this.#library?.objects.beforeDefinition(target),
+    );
     const watchStream = (stream: object, path: string): void => {
       objects.watch(stream, isStreamState);
       objects.watchClassOf(stream, path);
@@ -73,6 +82,11 @@ export class Isolation {
 
   watch(target: object): void {
     this.#objects.watch(target);
+  }
+
+  useLibrary(kept: KeptLibrary): void {
+    const walk = (): LibraryObjects => new LibraryObjects(kept.roots, (value) => this.#objects.isKnown(value));
+    this.#library = { kept, objects: getOrCreate(this.#libraries, kept, walk) };
   }
 
   /** To be called before any file gets hold of a built-in module. */
@@ -134,9 +148,18 @@ export class Isolation {
     if (failed) this.#hidden.mark(`it changed ${failed} for good`);
   }
 
+  #restoreLibrary(): void {
+    const library = this.#library;
+    this.#library = undefined;
+    if (!library || library.objects.restore()) return;
+    if (library.kept.giveUp) library.kept.giveUp();
+    else this.#hidden.reason ??= `it changed a class of ${library.kept.name} for good`;
+  }
+
   restore(): Restoration {
     try {
       this.#restoreObjects();
+      this.#restoreLibrary();
       const { leaks, opened, isClean } = this.handles.release();
       this.#hidden.undo();
       this.#restoreProcess();

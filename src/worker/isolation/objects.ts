@@ -85,8 +85,9 @@ export class SharedObjects {
   }
 
   /** Notes which objects have had a property defined. Those that have not need only a quick look. */
-  observeDefinitions(onSymbol: (key: symbol, value: unknown) => void): void {
+  observeDefinitions(onSymbol: (key: symbol, value: unknown) => void, onTarget: (target: unknown) => void): void {
     interceptDefinitions((target, key, descriptor) => {
+      onTarget(target);
       // The cheaper check of a plain function would not see the change.
       if (typeof target === 'function' && this.#functions.has(target))
         this.#functions.whileUnchanged(target, () => this.watch(target));
@@ -108,6 +109,11 @@ export class SharedObjects {
 
   isWatched(target: unknown): boolean {
     return this.#watched.has(target);
+  }
+
+  /** Whether it has been reached in any way. */
+  isKnown(target: object): boolean {
+    return this.#watched.has(target) || this.#paths.has(target) || this.#functions.has(target);
   }
 
   /** Watches the object alone. `ignores` names the properties that Node itself changes. */
