@@ -153,7 +153,7 @@ export class Isolation {
     this.#library = undefined;
     if (!library || library.objects.restore()) return;
     if (library.kept.giveUp) library.kept.giveUp();
-    else this.#hidden.reason ??= `it changed a class of ${library.kept.name} for good`;
+    else this.#hidden.mark(`it changed a class of ${library.kept.name} for good`);
   }
 
   restore(): Restoration {
