@@ -11,7 +11,7 @@ const named = (list, name) => list.find((one) => (one.name ?? one.label).include
 
 const testFile = `
   import { Store, fixture } from 'store-run';
-  import { small } from '../src/index.ts';
+  import { small } from '../src/index.ts'; import 'plugin';
   const server = fixture('server', () => ${wait(120)}, { scope: 'file' });
   const client = fixture('client', async ({ use }) => { await use(server); await ${wait(20)}; });
   for (const n of [1, 2]) Store('uses ' + n, async (t) => { small(); await t.use(client); });
@@ -25,6 +25,8 @@ const FILES = {
   'node_modules/outer/index.js': "require('@deep/inner');",
   'node_modules/@deep/inner/package.json': { name: '@deep/inner' },
   'node_modules/@deep/inner/index.js': block(80),
+  'node_modules/plugin/package.json': { name: 'plugin', type: 'module' },
+  'node_modules/plugin/index.js': `import { Store } from 'store-run'; ${block(5)} Store.beforeEach(() => {});`,
   'src/index.ts': "export * from './small.ts'; export { large } from './large.ts';",
   'src/small.ts': "import 'outer'; export function small() {}",
   'src/large.ts': `${block(50)} export const large = 1;`,

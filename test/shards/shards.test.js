@@ -17,7 +17,9 @@ const FILES = {
 
 const withoutTimes = (report) =>
   JSON.parse(
-    JSON.stringify(report, (key, value) => (['durationMs', 'startedAt', 'spans'].includes(key) ? undefined : value)),
+    JSON.stringify(report, (key, value) =>
+      ['durationMs', 'importMs', 'startedAt', 'spans'].includes(key) ? undefined : value,
+    ),
   );
 
 test('for any files, durations and N, shards are disjoint, complete, balanced and the same in any order', async () => {

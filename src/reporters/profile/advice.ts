@@ -120,12 +120,14 @@ function moreWorkers({ files, totalMs, workers }: Figures, options: RunOptions):
   return [{ ms: totalMs - Math.max(totalMs / cores + slowest!.profile.startupMs, slowest!.durationMs), text }];
 }
 
-function coldCache({ files }: Figures, { cache, noCache }: RunOptions): Advice {
+function coldCache({ files }: Figures, { cache, noCache, watch }: RunOptions): Advice[] {
+  // Watch mode compiles what was just saved, which no cache can spare.
+  if (watch) return [];
   const text =
     noCache || cache === false
       ? 'Turn the cache on. Without it, every run compiles every module.'
       : 'Run again: this run had to compile modules, which are now in the cache. In CI, keep node_modules/.cache/store-run between jobs.';
-  return { ms: sumOf(files, ({ profile }) => profile.compileMs), text };
+  return [{ ms: sumOf(files, ({ profile }) => profile.compileMs), text }];
 }
 
 export function adviceFor(figures: Figures, report: Report, options: RunOptions): Advice[] {
@@ -138,7 +140,7 @@ export function adviceFor(figures: Figures, report: Report, options: RunOptions)
     ...keptWorkers(figures),
     ...fewerProcesses(figures, options),
     ...moreWorkers(figures, options),
-    coldCache(figures, options),
+    ...coldCache(figures, options),
   ];
   const leastMs = Math.max(MIN_SAVING_MS, figures.totalMs * MIN_SAVING_SHARE);
   return largestFirst(all, ({ ms }) => ms)

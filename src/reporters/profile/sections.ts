@@ -3,6 +3,7 @@ import type { RunOptions } from '../../config/options.js';
 import type { FileProfile, ImportCost, Report } from '../../report.js';
 import { fileKey } from '../../support/file-key.js';
 import { getOrCreate } from '../../support/maps.js';
+import { REASONS } from '../../support/replacement.js';
 import { plural } from '../../support/values.js';
 import { formatMs, plainLine } from '../text/plain.js';
 import { adviceFor } from './advice.js';
@@ -23,11 +24,14 @@ const PARTS = [
   ['otherMs', 'Other', 'other'],
 ] as const satisfies [keyof FileProfile, string, string][];
 
-function split({ files, totalMs, workers }: Figures): ProfileSection {
+function split({ files, totalMs, workers }: Figures, { watch }: RunOptions): ProfileSection {
+  const hasLoss = files.some(
+    ({ workerReplaced }) => workerReplaced === REASONS.crash || workerReplaced === REASONS.hang,
+  );
   const compileMs = sumOf(files, ({ profile }) => profile.compileMs);
   const notes: Partial<Record<keyof FileProfile, string>> = {
     modulesMs: compileMs >= 1 ? `${formatMs(compileMs)} of it compiling` : undefined,
-    otherMs: 'the runner, and clean-up after each file',
+    otherMs: `the runner, and ${hasLoss ? 'workers that crashed or hung' : 'clean-up after each file'}`,
   };
   const rows = PARTS.map(([key, name]): ProfileRow => {
     const ms = sumOf(files, ({ profile }) => profile[key]);
@@ -36,7 +40,11 @@ function split({ files, totalMs, workers }: Figures): ProfileSection {
   const leadMs = files.flatMap(({ spans }) => spans).reduce((least, { startMs }) => Math.min(least, startMs), Infinity);
   const lead = leadMs >= MIN_LEAD_MS && leadMs < Infinity ? `, after ${formatMs(leadMs)} of global set-up` : '';
   const note = `${formatMs(totalMs)} on ${plural(workers, 'worker')}${workers > 1 ? ' together' : ''}${lead}`;
-  return { title: 'Where the time went', note, rows };
+  return {
+    title: 'Where the time went',
+    note: watch ? `${formatMs(totalMs)} in the latest run of each file` : note,
+    rows,
+  };
 }
 
 /** The way in that cost the most. Test files count as one way, unless only one of them has it. */
@@ -96,7 +104,7 @@ export function profileSections(report: Report, options: RunOptions): ProfileSec
   const slowest = largestFirst(figures.files, ({ durationMs }) => durationMs).slice(0, MAX_ROWS);
   const advice = adviceFor(figures, report, options).map(({ ms, text }) => ({ name: text, ms }));
   const lists: ProfileSection[] = [
-    split(figures),
+    split(figures, options),
     {
       title: 'Costliest imports',
       note: 'each without what it imports',

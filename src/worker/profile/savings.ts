@@ -1,5 +1,6 @@
 // Finds the imports that a file could do without: packages that might be `shared`, and unread modules behind a barrel.
-import { join } from 'node:path';
+import { isBuiltin } from 'node:module';
+import { isAbsolute, join } from 'node:path';
 import { EsModule } from '../../loader/runtime/es-module.js';
 import type { ModuleRecord } from '../../loader/runtime/record.js';
 import type { Saving } from '../../report.js';
@@ -60,6 +61,12 @@ function canBeShared({ id, specifier }: ModuleTime, { host, settings }: Profiled
   }
 }
 
+/** Such a package may register hooks or matchers as it loads, which each file needs anew. */
+function importsTestApi({ id, record }: ModuleTime): boolean {
+  const ids = [id, ...(record?.dependencies ?? []).map((dependency) => dependency.id)];
+  return ids.some((one) => one === 'node:test' || !(isAbsolute(one) || isBuiltin(one) || one.startsWith('.')));
+}
+
 export function savingsOf(modules: ModuleTimes, worker: ProfiledWorker, path: string, hasDom: boolean): Saving[] {
   const savings = new Map<string, Saving>();
   const add = (kind: Saving['kind'], name: string, ms: number): void => {
@@ -67,6 +74,11 @@ export function savingsOf(modules: ModuleTimes, worker: ProfiledWorker, path: st
   };
   const needed = neededWithoutBarrels(modules);
   const shareable = new Map<ModuleTime, boolean>();
+  const entryOf = (chain: ModuleTime[]): ModuleTime | undefined => chain.find(({ id }) => packageOf(id));
+  for (const module of [...modules.values()].filter(importsTestApi)) {
+    const entry = entryOf(chainOf(module, modules));
+    if (entry) shareable.set(entry, false);
+  }
   for (const module of modules.values()) {
     const chain = chainOf(module, modules);
     const barrel = needed.has(module.id)
@@ -74,7 +86,7 @@ export function savingsOf(modules: ModuleTimes, worker: ProfiledWorker, path: st
       : chain.find(({ id, record }) => !needed.has(id) && isBarrel(record));
     if (barrel) add('barrel', projectPath(worker.settings.root, barrel.id), module.ms);
     // A shared package is loaded before the DOM, and one that a set-up module loads has to act on each file.
-    const entry = hasDom || chain[0]!.id !== path ? undefined : chain.find(({ id }) => packageOf(id));
+    const entry = hasDom || chain[0]!.id !== path ? undefined : entryOf(chain);
     if (entry && loadedBefore.has(module.id) && getOrCreate(shareable, entry, () => canBeShared(entry, worker)))
       add('shared', entry.specifier!, module.ms);
     loadedBefore.add(module.id);
