@@ -114,8 +114,11 @@ export interface FixtureCost {
 
 /** Time that the file need not spend. */
 export interface Saving {
-  /** `shared`: a package that the worker had evaluated before. `barrel`: modules behind an index file that nothing reads. */
-  kind: 'shared' | 'barrel';
+  /**
+   * `shared`: a package that the worker had evaluated before. `environment`: the same, for the library of a DOM that
+   * the project sets up itself. `barrel`: modules behind an index file that nothing reads.
+   */
+  kind: 'shared' | 'environment' | 'barrel';
   /** The specifier of the package, or the path of the index file. */
   name: string;
   ms: number;

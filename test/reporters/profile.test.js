@@ -61,6 +61,20 @@ test('--profile puts each moment of a file to one thing, and leaves the JSON who
   assert.match(stderr, /@deep\/inner +in 2 files, from src\/index\.ts → src\/small\.ts → outer\n/);
 });
 
+test('a DOM that the project sets up itself is not to be shared, but named as the environment', async () => {
+  const file = "import { Store } from 'store-run'; import 'outer'; Store('a', () => {});";
+  const { report } = await project({
+    ...FILES,
+    'set-up.ts': "import 'jsdom';",
+    'node_modules/jsdom/package.json': { name: 'jsdom' },
+    'node_modules/jsdom/index.js': `${block(5)} globalThis.document = {};`,
+    'testing/a.ts': file,
+    'testing/b.ts': file,
+  }).passes(2, ['--profile', '--workers', '1']);
+  const savings = report.files.flatMap(({ profile }) => profile.savings.map(({ kind, name }) => `${kind} ${name}`));
+  assert.deepEqual(savings, ['environment jsdom']);
+});
+
 test('shards keep their import times and profiles through a merge', async () => {
   const app = project(FILES);
   for (const n of [1, 2]) await app.run(['--shard', `${n}/2`, '--profile', '--reporter', `json=out/${n}.json`]);

@@ -40,6 +40,16 @@ function sharedPackages(figures: Figures): Advice[] {
   });
 }
 
+function ownDoms({ files, ...rest }: Figures): Advice[] {
+  const withOwnDom = files.filter(({ profile }) => profile.domMs === 0);
+  return savingsOf({ ...rest, files: withOwnDom }, 'environment').map(({ ms, items }) => ({
+    ms,
+    text:
+      `Set environment: '${items[0]!.name}' in the config, in place of the DOM that the tests set up themselves. ` +
+      'Each worker then loads the library once, and each file still gets a new window.',
+  }));
+}
+
 function barrels(figures: Figures): Advice[] {
   return savingsOf(figures, 'barrel').map(({ ms, items, files }) => ({
     ms,
@@ -133,6 +143,7 @@ function coldCache({ files }: Figures, { cache, noCache, watch }: RunOptions): A
 export function adviceFor(figures: Figures, report: Report, options: RunOptions): Advice[] {
   const all = [
     ...sharedPackages(figures),
+    ...ownDoms(figures),
     ...barrels(figures),
     ...widerScopes(figures, options),
     ...waitingTests(figures),

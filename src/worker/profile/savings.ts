@@ -9,6 +9,8 @@ import { projectPath } from '../../support/paths.js';
 import { chainOf, packageOf, type ModuleTime, type ModuleTimes } from './import-costs.js';
 import type { ProfiledWorker } from './profiling.js';
 
+const DOM_LIBRARIES = new Set<string | undefined>(['jsdom', 'happy-dom']);
+
 /** The modules that earlier files of this worker have loaded. `shared` spares only a second load. */
 const loadedBefore = new Set<string>();
 
@@ -89,6 +91,8 @@ export function savingsOf(modules: ModuleTimes, worker: ProfiledWorker, path: st
     const entry = hasDom || chain[0]!.id !== path ? undefined : entryOf(chain);
     if (entry && loadedBefore.has(module.id) && getOrCreate(shareable, entry, () => canBeShared(entry, worker)))
       add('shared', entry.specifier!, module.ms);
+    const dom = hasDom ? chain.map(({ id }) => packageOf(id)).find((name) => DOM_LIBRARIES.has(name)) : undefined;
+    if (dom && loadedBefore.has(module.id)) add('environment', dom, module.ms);
     loadedBefore.add(module.id);
   }
   return [...savings.values()];
