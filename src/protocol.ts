@@ -8,7 +8,7 @@ import type {
   RunError,
   TestIdentity,
   TestResult,
-  Thresholds,
+  ThresholdGroup,
   Warning,
 } from './report.js';
 
@@ -121,8 +121,12 @@ export interface OldSettings {
   globalHooks?: Record<'setup' | 'teardown', Record<string, object[]>>;
   /** Matches the paths of the modules that coverage leaves out. */
   uncoveredPatterns?: string[];
-  /** Jest's `coverageThreshold`, by absolute path or glob, where `coverage.thresholds` cannot say the same. */
-  thresholdGroups?: Record<string, Thresholds>;
+  /** Matches the paths of modules that are measured if a test loads them, whatever `coverage.include` says. */
+  coveredPatterns?: string[];
+  /** The only folders in which coverage looks for files that no test loads. */
+  coveredFolders?: string[];
+  /** The thresholds of coverage. Their globs start at `root`, where the old runner starts. */
+  thresholds?: { root: string; groups: ThresholdGroup[] };
 
   /** The first glob that matches a test file names its environment. */
   environmentByGlob?: [glob: string, environment: string][];

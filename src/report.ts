@@ -188,6 +188,17 @@ export type CoverageTotals = Record<Metric, { covered: number; total: number }>;
 /** The least that has to be covered, in per cent. */
 export type Thresholds = Partial<Record<Metric, number>>;
 
+/** Thresholds of an old runner's config. A negative one is the number of things that may be left uncovered. */
+export interface ThresholdGroup {
+  /** A glob from the root. Without it, the group has all files that no exclusive group has. */
+  files?: string;
+  thresholds: Thresholds;
+  /** Whether each file has to reach the thresholds, and not their sum. */
+  isPerFile?: boolean;
+  /** As in Jest: it must have a file, and `files` may also be the start of paths, whose files are then summed. */
+  isExclusive?: boolean;
+}
+
 export interface Coverage {
   total: CoverageTotals;
   /** `uncoveredLines` is such as "3,7-12". */
@@ -206,7 +217,7 @@ export interface Shard {
   /** The filters that match no test of this shard, if there are any. */
   unmatchedFilters?: string[];
   /** `data` is in istanbul's format, a member for each file, with paths from the root. */
-  coverage?: { thresholds: Thresholds; data: object[] };
+  coverage?: { thresholds: Thresholds; groups?: ThresholdGroup[]; data: object[] };
 }
 
 export interface Report {

@@ -66,12 +66,15 @@ function filterOf(
   const isExcluded = picomatch([...exclude, ...excludedInProjects(plan)], { dot: true });
   const roots = projects.map((project) => projectPath(root, project.root)).filter(Boolean);
   const isInside = (file: string): boolean => !file.startsWith('../') || roots.some((one) => isUnder(file, one));
-  const isIncluded = include ? picomatch(include) : isInside;
+  const matches = (file: string, patterns: RegExp[]): boolean =>
+    patterns.some((one) => one.test(join(root, file).replaceAll(sep, '/')));
+  const covered = projects.flatMap(({ compat }) => compat?.old?.coveredPatterns ?? []).map((one) => new RegExp(one));
+  const isListed = include ? picomatch(include) : isInside;
+  const isIncluded = (file: string): boolean => isListed(file) || (isInside(file) && matches(file, covered));
   const isScript = picomatch(SCRIPT_PATTERN.slice('**/'.length), { basename: true, dot: true });
   const reports = `${projectPath(root, folder)}/`;
   const uncovered = projects.map(({ compat }) => compat?.old?.uncoveredPatterns?.map((one) => new RegExp(one)) ?? []);
-  const isUncovered = (file: string): boolean =>
-    uncovered.every((patterns) => patterns.some((one) => one.test(join(root, file).replaceAll(sep, '/'))));
+  const isUncovered = (file: string): boolean => uncovered.every((patterns) => matches(file, patterns));
   return (file) =>
     !own.has(file) &&
     !file.startsWith(reports) &&
@@ -79,6 +82,13 @@ function filterOf(
     isIncluded(file) &&
     !isExcluded(file) &&
     !isUncovered(file);
+}
+
+/** Whether a file counts though no test loads it. */
+function isSearched({ project: { root, projects } }: RunPlan, file: string): boolean {
+  return projects.some(({ compat }) =>
+    (compat?.old?.coveredFolders?.some((folder) => join(root, file).startsWith(join(folder, sep))) ?? true),
+  );
 }
 
 /** Compiles a file as the worker that ran it did. Projects may differ in their transforms. */
@@ -123,7 +133,9 @@ export async function collectCoverage(
   const isWanted = filterOf(plan, globs, folder);
   const byPath = new Map<string, ScriptCounts[]>();
   for (const script of counts) getOrCreate(byPath, script.path, () => []).push(script);
-  const included = findFiles(root, globs.include ?? [], [], { keepsHelpers: true }).files.filter(isWanted);
+  const included = findFiles(root, globs.include ?? [], [], { keepsHelpers: true }).files.filter(
+    (file) => isWanted(file) && isSearched(plan, file),
+  );
 
   const compile = compilerOf(plan);
   const cache = cacheFolder ? new DiskCache(cacheFolder) : undefined;

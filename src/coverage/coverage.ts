@@ -4,9 +4,9 @@ import libCoverage, { type CoverageSummary, type FileCoverageData } from 'istanb
 import { coverageFolderOf, coverageOptionsOf, type Project } from '../config/project.js';
 import type { RunPlan } from '../plan/plan.js';
 import type { FileOutcome } from '../protocol.js';
-import type { Coverage, CoverageTotals, Report, Thresholds } from '../report.js';
+import type { Coverage, CoverageTotals, Report } from '../report.js';
 import type { Part } from '../shards/merge.js';
-import { METRICS, percentOf } from '../support/coverage-metrics.js';
+import { METRICS } from '../support/coverage-metrics.js';
 import { assertWritable } from '../support/files.js';
 import { projectPath } from '../support/paths.js';
 import { runError, summarize } from '../support/summary.js';
@@ -14,7 +14,7 @@ import { messageOf } from '../support/usage-error.js';
 import { collectCoverage } from './collect.js';
 import { writeCoverageFiles } from './files.js';
 import { forShard, fromShards } from './shard-data.js';
-import { missedThresholds } from './threshold-groups.js';
+import { limitsOf, missedThresholds, type Limits } from './thresholds.js';
 
 function totalsOf(summary: CoverageSummary): CoverageTotals {
   const pairs = METRICS.map((metric) => [metric, { covered: summary[metric].covered, total: summary[metric].total }]);
@@ -36,7 +36,7 @@ function uncoveredLinesOf(hits: Record<number, number>): string {
 function withData(
   report: Report,
   data: FileCoverageData[],
-  thresholds: Thresholds,
+  limits: Limits,
   project: Project,
   cacheFolder?: string,
 ): Report {
@@ -63,19 +63,11 @@ function withData(
     // The tests have run, and their reports must not be lost over this.
     errors.push(runError('coverage', `Cannot write the coverage to ${folder}: ${messageOf(error)}`));
   }
-  for (const metric of METRICS) {
-    const [percent, wanted = 0] = [percentOf(coverage.total[metric]), thresholds[metric]];
-    if (percent < wanted)
-      errors.push(runError('coverage', `The coverage of ${metric} is ${percent}%, below the threshold of ${wanted}%.`));
-  }
-  // Our own thresholds replace the old config's.
-  const isJudged = Object.keys(thresholds).length === 0 && (report.shard?.total ?? 1) === 1;
-  const groups = project.projects.map(({ compat }) => compat?.old?.thresholdGroups).find(Boolean);
-  for (const message of isJudged ? missedThresholds(map, groups, project.root) : [])
-    errors.push(runError('coverage', message));
+  for (const message of missedThresholds(files, limits)) errors.push(runError('coverage', message));
   const warnings = [...report.warnings];
   const advice = 'no file to measure. Check "include" and "exclude".';
-  if (files.length === 0 && Object.values(thresholds).some(Boolean))
+  const hasThresholds = [limits, ...(limits.groups ?? [])].some((one) => Object.values(one.thresholds).some(Boolean));
+  if (files.length === 0 && hasThresholds)
     errors.push(runError('coverage', `Coverage has thresholds, but ${advice}`));
   else if (files.length === 0 && !report.shard) warnings.push({ kind: 'coverage', message: `Coverage has ${advice}` });
   return { ...report, ...summarize(report.tests, errors), errors, warnings, coverage };
@@ -86,20 +78,20 @@ export async function withCoverage(report: Report, plan: RunPlan, outcomes: Iter
   const options = coverageOptionsOf(project);
   const counts = [...outcomes].flatMap((outcome) => outcome.counts);
   const { data, warnings } = await collectCoverage(plan, options, coverageFolderOf(project), counts);
-  const { thresholds = {} } = options;
+  const { limits, warnings: unchecked } = limitsOf(project);
   const { shard } = report;
   const extended = {
     ...report,
-    warnings: [...report.warnings, ...warnings],
-    ...(shard && { shard: { ...shard, coverage: { thresholds, data: forShard(data, project.root) } } }),
+    warnings: [...report.warnings, ...warnings, ...unchecked],
+    ...(shard && { shard: { ...shard, coverage: { ...limits, data: forShard(data, project.root) } } }),
   };
   // A shard runs only some of the tests, so the thresholds are checked when the shards are merged.
-  return withData(extended, data, shard && shard.total > 1 ? {} : thresholds, project, plan.settings.cacheFolder);
+  return withData(extended, data, shard && shard.total > 1 ? { thresholds: {} } : limits, project, plan.settings.cacheFolder);
 }
 
 export function withMergedCoverage(report: Report, parts: Part[], project: Project): Report {
-  const { data, thresholds } = fromShards(parts);
+  const { data, limits } = fromShards(parts);
   assertWritable(join(coverageFolderOf(project), 'lcov.info'));
   const errors = report.errors.filter(({ kind }) => kind !== 'coverage');
-  return withData({ ...report, errors }, data, thresholds, project);
+  return withData({ ...report, errors }, data, limits, project);
 }

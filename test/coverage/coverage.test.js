@@ -1,22 +1,10 @@
 import assert from 'node:assert/strict';
+import { rmSync, statSync } from 'node:fs';
 import { describe, test } from 'node:test';
+import { readLcov } from '../support/lcov.js';
 import { project } from '../support/project.js';
 
 const testOf = (imports, body) => `import { Store } from 'store-run'; ${imports}; Store('t', () => { ${body} });`;
-
-/** The hits of each line, and the counts of each branch. */
-function readLcov(app, file) {
-  const record = app
-    .read('coverage/lcov.info')
-    .split('end_of_record')
-    .find((one) => one.includes(`SF:${file}\n`));
-  const fields = (name) => [...record.matchAll(new RegExp(`^${name}:(.*)`, 'gm'))].map(([, text]) => text.split(','));
-  return {
-    lines: Object.fromEntries(fields('DA').map(([line, hits]) => [line, Number(hits)])),
-    branches: fields('BRDA').map(([line, , , hits]) => `${line}:${hits}`),
-    functions: fields('FNDA').map(([hits]) => Number(hits)),
-  };
-}
 
 describe('coverage', { concurrency: 2 }, () => {
   test('counts are by source line, summed over files and workers, and a file never loaded is 0%', async () => {
@@ -60,6 +48,48 @@ describe('coverage', { concurrency: 2 }, () => {
     assert.match(stdout, /coverage of lines is 66.66%, below the threshold of 90%/);
     assert.equal(code, 1);
     assert.match(app.read('coverage/grade.ts.html'), /score &lt; 0/);
+  });
+
+  test('a module that is imported and never read counts as run, and the caches change no count', async () => {
+    const app = project({
+      'src/index.ts': "export * from './unread.js'; export * from './pick.js';",
+      'src/unread.ts': 'export const size = 1;\nexport class Box {\n  static all = [];\n  open() { return 1; }\n}',
+      'src/pick.ts': `
+        export const limit = 1;
+        export function pick(n: number, other = 0) {
+          if (n > limit) return n || other;
+          switch (n) { case 1: return 1; default: return n ? 2 : 3; }
+        }`,
+      'src/fails.ts': "import './throws.js'; import './unreached.js';",
+      'src/throws.ts': 'throw new Error();',
+      'src/unreached.ts': 'export const a = 1;',
+      'testing/a.ts': testOf("import '../src/index.js'", "return import('../src/fails.js').catch(() => {});"),
+      'testing/b.ts': testOf("import { pick } from '../src/index.js'", 'pick(2); pick(1); pick(1);'),
+      'testing/c.ts': testOf("import '../src/index.js'", ''),
+    });
+    const measure = async (...flags) => {
+      await app.passes(3, ['--coverage', '--workers', '1', ...flags]);
+      return app.read('coverage/lcov.info');
+    };
+    const cold = await measure();
+    assert.deepEqual(readLcov(app, 'src/unread.ts'), { lines: { 1: 3, 3: 3, 4: 0 }, branches: [], functions: [0] });
+    assert.deepEqual(readLcov(app, 'src/unreached.ts').lines, { 1: 0 });
+    assert.deepEqual(readLcov(app, 'src/pick.ts').lines, { 1: 3, 3: 3, 4: 2 });
+    assert.equal(await measure('--no-cache'), cold);
+    assert.equal(await measure(), cold);
+
+    const { mtimeMs } = statSync(app.path('coverage/throws.ts.html'));
+    rmSync(app.path('coverage/index.ts.html'));
+    app.write({
+      'src/unread.ts': '\nexport const size = 2;',
+      'testing/c.ts': testOf("import { pick } from '../src/index.js'", 'pick(3);'),
+    });
+    await measure();
+    assert.deepEqual(readLcov(app, 'src/unread.ts').lines, { 2: 3 });
+    assert.deepEqual(readLcov(app, 'src/pick.ts').branches.slice(0, 2), ['3:2', '3:2']);
+    assert.match(app.read('coverage/pick.ts.html'), />4x</);
+    assert.match(app.read('coverage/index.ts.html'), /export \*/);
+    assert.equal(statSync(app.path('coverage/throws.ts.html')).mtimeMs, mtimeMs);
   });
 
   test('a lost worker is a warning, as its counts are lost with it', async () => {

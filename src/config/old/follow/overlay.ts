@@ -36,6 +36,11 @@ export function overlayProject(base: ResolvedProject, old: OldProject, invocatio
   const isInUse = invocation.script !== undefined || invocation.file !== undefined || currentComparison() !== undefined;
   const settings = { ...old.settings, oldFailures: oldFailuresOf(base, isInUse) };
   if (own.setup !== undefined) delete settings.earlySetup;
+  if (typeof own.coverage === 'object' && (own.coverage.include ?? own.coverage.exclude) !== undefined) {
+    delete settings.coveredPatterns;
+    delete settings.uncoveredPatterns;
+    delete settings.coveredFolders;
+  }
   if (hasOwnCode(base)) delete settings.globals;
   if (hasOwnSelection(base)) delete settings.needTests;
   if (own.setup !== undefined && settings.mocha)

@@ -14,7 +14,8 @@ import { JEST_OPTIONS, unfollowedKeys } from './option-table.js';
 import { projectOf } from './project.js';
 import { globFrom, pathFrom } from './root-dir.js';
 import { chooseStandIns } from './transforms.js';
-import { runOptionsOf, thresholdGroupsOf } from './run-options.js';
+import { withCoverageSettings } from './coverage.js';
+import { runOptionsOf } from './run-options.js';
 import type { JestConfig, LoadedConfig, Reading } from './types.js';
 
 async function loadTop(reading: Reading, named: string | undefined): Promise<LoadedConfig> {
@@ -122,7 +123,7 @@ export const read: OldConfigReader = async (request) => {
       ...project,
       name: names[listed.indexOf(loaded)],
       options: { ...project.options, globalSetup },
-      settings: { ...project.settings, globalHooks, thresholdGroups: thresholdGroupsOf(reading, top) },
+      settings: withCoverageSettings(reading, top, { ...project.settings, globalHooks }),
     };
   });
   for (const { settings } of projects) await chooseStandIns(reading, settings);

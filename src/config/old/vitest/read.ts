@@ -9,6 +9,7 @@ import { Reading } from './reading.js';
 import { runOptionsOf } from './run-options.js';
 import { testFilesOf } from './test-files.js';
 import { listOf, overlay } from './vite-config.js';
+import { coverageSettingsOf } from './coverage.js';
 import { viteAliasesOf } from './vite-settings.js';
 
 function checkNames(projects: VitestProject[], { place }: VitestProject): void {
@@ -35,7 +36,7 @@ function translate(reading: Reading, project: VitestProject, top: VitestProject,
     files: testFilesOf(reading, project, flags, takesFlag ? listOf(flags.options.exclude) : []),
     options: projectOptionsOf(reading, project, top),
     aliases: viteAliasesOf(reading, project),
-    settings: workerSettingsOf(reading, project, top),
+    settings: { ...workerSettingsOf(reading, project, top), ...coverageSettingsOf(reading, top) },
   };
 }
 
