@@ -86,8 +86,9 @@ function filterOf(
 
 /** Whether a file counts though no test loads it. */
 function isSearched({ project: { root, projects } }: RunPlan, file: string): boolean {
-  return projects.some(({ compat }) =>
-    (compat?.old?.coveredFolders?.some((folder) => join(root, file).startsWith(join(folder, sep))) ?? true),
+  return projects.some(
+    ({ compat }) =>
+      compat?.old?.coveredFolders?.some((folder) => join(root, file).startsWith(join(folder, sep))) ?? true,
   );
 }
 

@@ -26,7 +26,14 @@ function filterOf(
   mappings: SourceMapMappings,
 ): ReturnType<typeof generatedCodeFilter> | undefined {
   try {
-    return generatedCodeFilter(file, source, settings.compile.extension, text, mappings, settings.transform !== undefined);
+    return generatedCodeFilter(
+      file,
+      source,
+      settings.compile.extension,
+      text,
+      mappings,
+      settings.transform !== undefined,
+    );
   } catch (error) {
     // A transformer may know syntax that we do not, such as Flow's.
     if (settings.transform && error instanceof SyntaxError) return undefined;

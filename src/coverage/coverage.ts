@@ -67,8 +67,7 @@ function withData(
   const warnings = [...report.warnings];
   const advice = 'no file to measure. Check "include" and "exclude".';
   const hasThresholds = [limits, ...(limits.groups ?? [])].some((one) => Object.values(one.thresholds).some(Boolean));
-  if (files.length === 0 && hasThresholds)
-    errors.push(runError('coverage', `Coverage has thresholds, but ${advice}`));
+  if (files.length === 0 && hasThresholds) errors.push(runError('coverage', `Coverage has thresholds, but ${advice}`));
   else if (files.length === 0 && !report.shard) warnings.push({ kind: 'coverage', message: `Coverage has ${advice}` });
   return { ...report, ...summarize(report.tests, errors), errors, warnings, coverage };
 }
@@ -86,7 +85,13 @@ export async function withCoverage(report: Report, plan: RunPlan, outcomes: Iter
     ...(shard && { shard: { ...shard, coverage: { ...limits, data: forShard(data, project.root) } } }),
   };
   // A shard runs only some of the tests, so the thresholds are checked when the shards are merged.
-  return withData(extended, data, shard && shard.total > 1 ? { thresholds: {} } : limits, project, plan.settings.cacheFolder);
+  return withData(
+    extended,
+    data,
+    shard && shard.total > 1 ? { thresholds: {} } : limits,
+    project,
+    plan.settings.cacheFolder,
+  );
 }
 
 export function withMergedCoverage(report: Report, parts: Part[], project: Project): Report {

@@ -22,7 +22,8 @@ export function limitsOf(project: Project): { limits: Limits; warnings: Warning[
   const followed = all.findLast(({ root }) => root === project.root);
   const others = new Set(all.filter((one) => !isDeepStrictEqual(one, followed)).map(({ root }) => root));
   const warnings = [...others].map((root): Warning => {
-    const place = root === project.root ? "the test script's earlier runs" : `the old config in ${projectPath(project.root, root)}`;
+    const place =
+      root === project.root ? "the test script's earlier runs" : `the old config in ${projectPath(project.root, root)}`;
     const message = `The coverage thresholds of ${place} are not checked, as this run has one coverage for all projects. Set "coverage.thresholds" in store-run's config.`;
     return { kind: 'coverage', message };
   });

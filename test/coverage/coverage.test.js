@@ -81,7 +81,7 @@ describe('coverage', { concurrency: 2 }, () => {
     const { mtimeMs } = statSync(app.path('coverage/throws.ts.html'));
     rmSync(app.path('coverage/index.ts.html'));
     app.write({
-      'src/unread.ts': '\nexport const size = 2;',
+      'src/unread.ts': '// Moved.\nexport const size = 2;',
       'testing/c.ts': testOf("import { pick } from '../src/index.js'", 'pick(3);'),
     });
     await measure();

@@ -21,6 +21,7 @@ describe("an old config's coverage", { concurrency: 2 }, () => {
       'package.json': { scripts: { test: 'jest' }, jest },
       ...Object.fromEntries(sources.map((name) => [`${name}.js`, TWO_FUNCTIONS])),
       'src/a.test.js': "it('a', () => { require('./a').one(); });",
+      'src/b.test.js': "it('b', () => {});",
     });
     for (const index of [1, 2]) {
       const args = ['--compat', '--coverage', '--shard', `${index}/2`, '--reporter', `json=${index}.json`];

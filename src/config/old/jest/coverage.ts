@@ -21,7 +21,9 @@ function globsOf({ config }: LoadedConfig): string[] {
 function overriddenExclusions(top: LoadedConfig): string[] {
   const globs = globsOf(top);
   const regexOf = (glob: string): string =>
-    library<typeof import('picomatch')>('picomatch').makeRe(globFrom(top.rootDir, `<rootDir>/${bare(glob)}`), { dot: true }).source;
+    library<typeof import('picomatch')>('picomatch').makeRe(globFrom(top.rootDir, `<rootDir>/${bare(glob)}`), {
+      dot: true,
+    }).source;
   return globs.flatMap((glob, index) => {
     const later = globs.slice(index + 1).filter((one) => !isNegated(one));
     return isNegated(glob) && later.length > 0 ? [`^(?!${later.map(regexOf).join('|')})${regexOf(glob)}`] : [];
@@ -41,7 +43,11 @@ export function coverageOf({ request }: Reading, top: LoadedConfig): CoverageOpt
   };
 }
 
-export function withCoverageSettings({ request: { root } }: Reading, top: LoadedConfig, settings: OldSettings): OldSettings {
+export function withCoverageSettings(
+  { request: { root } }: Reading,
+  top: LoadedConfig,
+  settings: OldSettings,
+): OldSettings {
   const groups = Object.entries(top.config.coverageThreshold ?? {}).map(([name, thresholds]): ThresholdGroup => {
     if (name === 'global') return { thresholds };
     const path = projectPath(root, resolve(root, name)) || '.';
