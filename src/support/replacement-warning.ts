@@ -15,6 +15,8 @@ export const FAILURES = [REASONS.crash, REASONS.hang, REASONS.abandoned];
 export function cureFor(reason: string): string {
   const name = packageIn(reason);
   if (reason.startsWith(REASONS.leak)) return 'Close what the tests open, in a hook or with cleanup().';
+  if (!name && reason.endsWith(' for good'))
+    return 'Do not freeze or seal it, and pass configurable: true where Object.defineProperty() changes it.';
   return name
     ? `If the package does that as it loads, and test files may share its state, add shared: ['${name}'] to the config.`
     : 'Do that in fewer files, or once for each worker in a module that the config lists in "shared".';

@@ -8,18 +8,24 @@ export interface Cause {
   reason: string;
   /** The files whose code led to it, innermost first. */
   files?: string[];
+  /** The module whose loading did it. */
+  id?: string;
 }
 
 const STACK_DEPTH = 300;
 const PACKAGES = / \(in the package (?:\S+, through )?(\S+)\)$/;
 
-/** Reads the stack, so it is for the moment at which a file does what costs the worker. */
-export function causeHere(reason: string): Cause {
+/** Reads the stack, so it is for the moment at which a file does what may cost the worker. */
+export function filesHere(): string[] {
   try {
-    return { reason, files: userCallers(STACK_DEPTH).map(({ file }) => file) };
+    return userCallers(STACK_DEPTH).map(({ file }) => file);
   } catch {
-    return { reason }; // The file has frozen Error.
+    return []; // The file has frozen Error.
   }
+}
+
+export function causeHere(reason: string): Cause {
+  return { reason, files: filesHere() };
 }
 
 function packageOf(file: string): string {
@@ -29,7 +35,10 @@ function packageOf(file: string): string {
 }
 
 /** Gives the text of `workerReplaced`. It names the package that acted, and the one that the project itself uses. */
-export function describeCause({ reason, files = [] }: Cause, importerOf: (file: string) => string | undefined): string {
+export function describeCause(cause: Cause, importerOf: (file: string) => string | undefined): string {
+  const { reason, id } = cause;
+  const importer = id && importerOf(id);
+  const files = cause.files?.length ? cause.files : importer ? [importer] : [];
   const end = files.findIndex((file) => !isInPackage(file));
   const chain = end < 0 ? [...files] : files.slice(0, end);
   if (chain.length === 0) return reason;
@@ -54,3 +63,5 @@ export const REASONS = {
   hang: 'it blocked the event loop past a time limit',
   abandoned: 'it has code that timed out or called process.exit(), and may still be running',
 };
+
+export const changedForGood = (what: string): string => `it changed ${what} for good`;

@@ -1,7 +1,7 @@
 // Makes the right kind of module record for a file that has been found.
 import { readFileSync } from 'node:fs';
 import { isInPackage } from '../../support/paths.js';
-import { REASONS, causeHere, type Cause } from '../../support/replacement.js';
+import { REASONS, causeHere, filesHere, type Cause } from '../../support/replacement.js';
 import type { Code } from '../code/code-store.js';
 import type { RequestKind, Resolution } from '../resolve/resolver.js';
 import { consultedPaths } from '../typescript/consulted.js';
@@ -70,10 +70,7 @@ export class ModuleFactory {
     if (uncompiled) {
       if (id.startsWith('data:')) this.#options.onUnseen?.();
       if (id.startsWith('data:')) this.nativeModules.push({ id, ...causeHere('it imported a data: URL') });
-      else if (file?.endsWith('.node')) {
-        const { reason, files = [] } = causeHere(REASONS.addon);
-        this.nativeModules.push({ id, reason, files: [file, ...files] });
-      }
+      else if (file?.endsWith('.node')) this.nativeModules.push({ id, reason: REASONS.addon, files: [file, ...filesHere()] });
       return uncompiled;
     }
 

@@ -116,7 +116,8 @@ export class FileRun implements FileSession {
   async run(task: Extract<Task, { kind: 'run' | 'list' }>): Promise<TaskResult> {
     if (this.settings.profile) startProfile(this.#worker, this.path);
     if (await this.load(task.kind === 'run' ? task : {})) await this.#runTests(task);
-    return this.#cleanUp();
+    // Returning the promise would call its `then`, which zone.js replaces with one that fails once it is restored.
+    return await this.#cleanUp();
   }
 
   /** Imports the file, and tells whether that went well. */
@@ -263,6 +264,8 @@ export class FileRun implements FileSession {
     const steps = this.#steps;
     const isFinished = await this.#finishLateWork();
     const isRestored = (await this.#closing.close(!steps.isEnding)) && isFinished;
+    // A shared package expects to find its connections again.
+    if (!steps.isEnding && this.settings.shared.length === 0) await isolation.handles.closeIdle();
     this.#warnOfExitCode();
     const { leaks, opened, cause } = isolation.restore();
     if (leaks.length > 0 && !steps.isEnding) {

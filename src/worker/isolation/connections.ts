@@ -6,7 +6,8 @@ interface Dispatcher {
   destroy(): Promise<void>;
 }
 
-const { defineProperty } = Reflect;
+const { defineProperty, getOwnPropertyDescriptor } = Reflect;
+const nodeFetch = globalThis.fetch as typeof fetch | undefined;
 const { captureStackTrace } = Error;
 const RealError = Error;
 const NODE_FETCH = 'internal/deps/undici/undici';
@@ -27,6 +28,7 @@ function isCalledByNode(callee: (...args: never[]) => unknown): boolean {
 
 export class Connections {
   readonly #agents: Agent[] = [];
+  readonly #getters = new Set<unknown>();
   #NodeDispatcher: (new () => Dispatcher) | undefined;
   #dispatcher: Dispatcher | undefined;
   /** The key under which Node, as it loads, is about to keep its first pool. */
@@ -42,12 +44,25 @@ export class Connections {
   #interceptKey(key: symbol): void {
     const keep = (value: unknown): boolean => defineProperty(globalThis, key, { value, writable: true });
     const get = (): Dispatcher | undefined => {
-      if (!isCalledByNode(get)) return undefined;
+      if (!isCalledByNode(get)) return void this.#learnNodeDispatcher();
       if (this.#NodeDispatcher) keep((this.#dispatcher = new this.#NodeDispatcher()));
       else this.#awaitedKey = key;
       return this.#dispatcher;
     };
+    this.#getters.add(get);
     defineProperty(globalThis, key, { get, set: keep, configurable: true });
+  }
+
+  /**
+   * A package that asks for the pool is about to make one. Node's `fetch` would adopt that as it loads, and we would
+   * never see the class of its own. So it is loaded first.
+   */
+  #learnNodeDispatcher(): void {
+    if (!nodeFetch || this.#NodeDispatcher || hasNodeLoaded(NODE_FETCH)) return;
+    if (!DISPATCHERS.every((key) => this.#getters.has(getOwnPropertyDescriptor(globalThis, key)?.get))) return;
+    // Without a URL, it fails before it makes a request.
+    nodeFetch('').catch(() => {});
+    this.intercept();
   }
 
   /** To be told of each property that is defined under a symbol. */

@@ -1,5 +1,5 @@
 // Intercepts every way in which a test file can define a property or lock an object.
-type Filter = (target: unknown, key?: PropertyKey, descriptor?: PropertyDescriptor) => PropertyDescriptor | undefined;
+type Filter = (target: unknown, key?: PropertyKey, descriptor?: PropertyDescriptor, mayLock?: boolean) => PropertyDescriptor | undefined;
 
 const { defineProperty, defineProperties } = Object;
 const { apply, defineProperty: tryToDefine } = Reflect;
@@ -16,7 +16,8 @@ function replace(holder: object, name: string, fn: (...args: never[]) => unknown
 }
 
 /**
- * For Object.defineProperty, `filter` returns the descriptor to use. For the other ways, it is only told the target.
+ * For Object.defineProperty, `filter` returns the descriptor to use. For the other ways, it is only told the target, and
+ * whether the call may change it for good.
  */
 export function interceptDefinitions(filter: Filter): void {
   replace(Object, 'defineProperty', (target: object, key: PropertyKey, descriptor: PropertyDescriptor) =>
@@ -26,18 +27,18 @@ export function interceptDefinitions(filter: Filter): void {
     Reflect,
     'defineProperty',
     (target: object, key: PropertyKey, descriptor: PropertyDescriptor) => (
-      filter(target),
+      filter(target, undefined, undefined, !descriptor?.configurable),
       tryToDefine(target, key, descriptor)
     ),
   );
   replace(
     Object,
     'defineProperties',
-    (target: object, descriptors: PropertyDescriptorMap) => (filter(target), defineProperties(target, descriptors)),
+    (target: object, descriptors: PropertyDescriptorMap) => (filter(target, undefined, undefined, true), defineProperties(target, descriptors)),
   );
   for (const [holder, name] of LOCKS) {
     const lock = Reflect.get(holder, name) as (target: unknown) => unknown;
-    replace(holder, name, (target: unknown) => (filter(target), lock(target)));
+    replace(holder, name, (target: unknown) => (filter(target, undefined, undefined, true), lock(target)));
   }
   for (const name of ['__defineGetter__', '__defineSetter__']) {
     const original = Reflect.get(Object.prototype, name) as () => unknown;

@@ -6,9 +6,10 @@ import { RealPromise, clearTimeout, nextTurn, now, setTimeout, sleep } from '../
 import { plural } from '../../support/values.js';
 import { asyncWork } from '../reporting/owner.js';
 import { whenLoopIsEmpty } from './event-loop.js';
+import { areAllIdle, closeSilently } from './idle-handles.js';
 import { Jobs } from './jobs.js';
 import { Lasting } from './lasting.js';
-import { Origins, type Leak, type Origin } from './origins.js';
+import { Origins, filesOf, type Leak, type Origin } from './origins.js';
 
 /** Work that is about to finish may still throw, so it is waited for. */
 const TIMER_WAIT_MS = 500;
@@ -40,6 +41,7 @@ interface Timer extends NodeJS.Timeout {
 }
 
 interface Handle {
+  close(): void;
   /** undefined once it is closed. */
   hasRef?(): boolean | undefined;
   ref?(): void;
@@ -49,6 +51,7 @@ interface Handle {
 }
 
 interface Tracked {
+  type: string;
   kind: string;
   handle: Handle;
   origin: Origin;
@@ -61,6 +64,8 @@ export interface Leftovers {
   opened: Leak[];
   /** Whether nothing is left that could reach the next file. */
   isClean: boolean;
+  /** The files whose code opened the first of what is left, innermost first. */
+  files?: string[];
 }
 
 const activeResources = process.getActiveResourcesInfo.bind(process);
@@ -113,7 +118,7 @@ export class Handles {
         if (type === 'Timeout') this.#addTimer(resource as Timer);
         else if (type === 'Immediate') this.#immediates.push(resource as never);
         else if (type in HANDLES)
-          this.#handles.push({ kind: HANDLES[type]!, handle: resource, origin: this.#origins.here(type) });
+          this.#handles.push({ type, kind: HANDLES[type]!, handle: resource as Handle, origin: this.#origins.here(type) });
         else this.#jobs.add(type, resource);
         if (this.#timers.length + this.#immediates.length > this.#sweepAt) this.#sweep();
       },
@@ -232,6 +237,17 @@ export class Handles {
     for (const immediate of this.#immediates) clearImmediate(immediate);
   }
 
+  /** If idle handles are all that is left, closes them. A worker fixture may hold one where we cannot see it. */
+  async closeIdle(): Promise<void> {
+    if (this.#handles.length === 0 || this.#lasting.hasValues) return;
+    const open = this.#openHandles();
+    this.#sweep();
+    const isBusy = [...this.#timers, ...this.#immediates].some((one) => one.hasRef());
+    if (isBusy || this.#jobs.mayBeBusy || activeResources().some(isRequest) || !areAllIdle(open)) return;
+    this.cancelTimers();
+    await closeSilently(open);
+  }
+
   /** Stops the file's timers, and tells what else is still open. */
   release(): Leftovers {
     this.#leaveHeld();
@@ -259,6 +275,7 @@ export class Handles {
       plural(kinds.filter((other) => other === kind).length, kind).replace(/sss$/, 'sses'),
     );
     leaks.push(...jobs);
-    return { leaks, opened, isClean: open.length === 0 && leaks.length === 0 };
+    const origin = opened[0] ?? open[0]?.origin;
+    return { leaks, opened, isClean: open.length === 0 && leaks.length === 0, files: origin && filesOf(origin) };
   }
 }

@@ -37,8 +37,8 @@ export class HiddenState {
   }
 
   /** Notes that the running code costs the worker. */
-  mark(reason: string): void {
-    this.cause ??= causeHere(reason);
+  mark(reason: string, id?: string): void {
+    this.cause ??= { ...causeHere(reason), id };
   }
 
   /** Node makes `process.stdin` at its first use, which `onStdin` is told of. */
@@ -76,7 +76,8 @@ export class HiddenState {
   }
 
   onBuiltin(name: string): void {
-    if (!isKnownBuiltin(name)) this.mark(`it loaded node:${name}, whose state is not known`);
+    if (name === 'domain' && !this.#hasDomains) this.mark('it loaded node:domain', 'node:domain');
+    if (!isKnownBuiltin(name)) this.mark(`it loaded node:${name}, whose state is not known`, `node:${name}`);
   }
 
   /**

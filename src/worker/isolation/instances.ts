@@ -24,7 +24,7 @@ export function globalInstances(): unknown[] {
   return [timeout, immediate, callSite(), ''.matchAll(/./g), ...iterators, ...functions];
 }
 
-function observeResults(holder: object, key: string, onResult: (result: unknown) => void): void {
+export function observeResults(holder: object, key: string, onResult: (result: unknown) => void): void {
   const original = Reflect.get(holder, key) as (...args: unknown[]) => unknown;
   const tell = (result: unknown): unknown => (onResult(result), result);
   function observed(this: unknown, ...args: unknown[]): unknown {

@@ -16,6 +16,7 @@ import { globalInstances, observeChannels, observeInstances } from './instances.
 import { LibraryObjects } from './library-objects.js';
 import { SharedObjects, isNodeSymbol } from './objects.js';
 import { saveProcessState } from './process-state.js';
+import { Subscriptions } from './subscriptions.js';
 
 /** A heap above this size holds memory that restoring cannot free, so the worker is replaced. */
 const HEAP_LIMIT = 1024 * 1024 * 1024;
@@ -29,7 +30,7 @@ const isStreamState = (key: PropertyKey): boolean => isNodeSymbol(key) || isBook
 /** The caches of Node's own loader hold the runner's modules, so they are not restored. */
 const isModuleCache = (key: PropertyKey): boolean => key === '_cache' || key === '_pathCache';
 
-export interface Restoration extends Omit<Leftovers, 'isClean'> {
+export interface Restoration extends Pick<Leftovers, 'leaks' | 'opened'> {
   /** Why the worker is not clean, if it is not. */
   cause?: Cause;
 }
@@ -39,6 +40,9 @@ export class Isolation {
   readonly handles = new Handles(() => this.#closePools());
   readonly #objects: SharedObjects = new SharedObjects((...found) => this.#hidden.observe(...found));
   readonly #hidden: HiddenState = new HiddenState((target) => this.#objects.isWatched(target));
+  readonly #subscriptions = new Subscriptions(() =>
+    this.#hidden.mark('it added an async hook or subscribed to a diagnostics channel'),
+  );
   readonly #builtins = new Set<string>();
   readonly #libraries = new WeakMap<KeptLibrary, LibraryObjects>();
   /** The one that the file in progress has been given. */
@@ -102,7 +106,12 @@ export class Isolation {
     }
     // From here on it is watched through our own class, and the first snapshot would undo what the walk wraps.
     if (name === 'module' && !this.#objects.unwatch(Module)) this.#hidden.mark("it changed Node's Module class");
-    if (name === 'diagnostics_channel') observeChannels(exports, (channel) => this.#objects.watch(channel));
+    if (name === 'async_hooks') this.#subscriptions.observeHooks(exports);
+    if (name === 'diagnostics_channel') {
+      const watch = (channel: unknown): void => this.#objects.watch(channel);
+      this.#objects.watchClassOf(this.#subscriptions.observeChannels(exports, watch), 'a diagnostics channel');
+      observeChannels(exports, watch);
+    }
     this.#objects.watchDeep(exports, name, name === 'module' ? isModuleCache : undefined);
   }
 
@@ -116,6 +125,7 @@ export class Isolation {
   accept(): void {
     this.#objects.accept();
     this.#hidden.accept();
+    this.#subscriptions.accept();
     this.#connections.accept();
     this.acceptProcessState();
   }
@@ -144,8 +154,10 @@ export class Isolation {
   }
 
   #restoreObjects(): void {
-    const failed = this.#objects.restore();
-    if (failed) this.#hidden.mark(`it changed ${failed} for good`);
+    // Node changes a channel as it loses its subscribers, so this comes first.
+    this.#subscriptions.undo();
+    const failure = this.#objects.restore();
+    this.#hidden.cause ??= failure;
   }
 
   #restoreLibrary(): void {
@@ -160,11 +172,12 @@ export class Isolation {
     try {
       this.#restoreObjects();
       this.#restoreLibrary();
-      const { leaks, opened, isClean } = this.handles.release();
+      const { leaks, opened, isClean, files } = this.handles.release();
+      this.#subscriptions.endFile();
       this.#hidden.undo();
       this.#restoreProcess();
       const reason = isClean ? this.#otherReason() : REASONS.leak;
-      return { leaks, opened, cause: this.#hidden.cause ?? (reason === undefined ? undefined : { reason }) };
+      return { leaks, opened, cause: this.#hidden.cause ?? (reason === undefined ? undefined : { reason, files }) };
     } catch {
       return {
         leaks: [],

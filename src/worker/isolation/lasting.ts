@@ -47,6 +47,10 @@ export class Lasting {
     this.#sweepAt = 256 + 2 * this.#resources.size;
   }
 
+  get hasValues(): boolean {
+    return this.#values.length > 0;
+  }
+
   addValue(value: unknown): void {
     this.#values.push(value);
   }

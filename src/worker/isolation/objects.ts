@@ -1,8 +1,10 @@
 // Remembers the properties of objects that all files share, and puts back what a file changed.
 import { EventEmitter } from 'node:events';
+import { changedForGood, type Cause } from '../../support/replacement.js';
 import { isObject } from '../../support/values.js';
 import { Entries, isCollection } from './collections.js';
 import { interceptDefinitions } from './definitions.js';
+import { PermanentProperties } from './permanent-properties.js';
 import { PlainFunctions } from './plain-functions.js';
 import { saveListeners } from './process-state.js';
 import { Snapshot } from './snapshot.js';
@@ -70,6 +72,7 @@ export class SharedObjects {
   readonly #watched = new Map<unknown, Snapshot>();
   /** The path by which each object was first reached. */
   readonly #paths = new Map<unknown, string>();
+  readonly #permanent = new PermanentProperties();
   readonly #functions = new PlainFunctions();
   /** Undoes assignments to accessors, whose values no descriptor shows. */
   readonly #undos: (() => void)[] = [];
@@ -86,7 +89,7 @@ export class SharedObjects {
 
   /** Notes which objects have had a property defined. Those that have not need only a quick look. */
   observeDefinitions(onSymbol: (key: symbol, value: unknown) => void, onTarget: (target: unknown) => void): void {
-    interceptDefinitions((target, key, descriptor) => {
+    interceptDefinitions((target, key, descriptor, mayLock) => {
       onTarget(target);
       // The cheaper check of a plain function would not see the change.
       if (typeof target === 'function' && this.#functions.has(target))
@@ -94,16 +97,10 @@ export class SharedObjects {
       const snapshot = this.#watched.get(target);
       if (!snapshot) return descriptor;
       snapshot.mayBeRedefined = true;
-      if (
-        typeof key !== 'symbol' ||
-        !isObject(descriptor) ||
-        getOwnPropertyDescriptor(snapshot.target, key)?.configurable === false
-      )
-        return descriptor;
-      // reflect-metadata, graceful-fs, signal-exit and undici keep their state under a symbol that cannot be deleted,
-      // which would cost a new worker for every file.
-      onSymbol(key, descriptor.value);
-      return { ...descriptor, configurable: true };
+      if (mayLock) this.#permanent.noteLock(snapshot.target);
+      if (key === undefined || !isObject(descriptor)) return descriptor;
+      if (typeof key === 'symbol') onSymbol(key, descriptor.value);
+      return this.#permanent.soften(snapshot.target, key, descriptor);
     });
   }
 
@@ -241,8 +238,8 @@ export class SharedObjects {
     for (const saved of this.#emitters) saved.restore = saveListeners(saved.emitter);
   }
 
-  /** Puts everything back. If that fails for something, returns its name. */
-  restore(): string | undefined {
+  /** Puts everything back. If that fails for something, tells why. */
+  restore(): Cause | undefined {
     let failed: string | undefined;
     for (let index = this.#undos.length - 1; index >= 0; index--) {
       try {
@@ -259,10 +256,13 @@ export class SharedObjects {
     let broken: object | undefined;
     for (let index = 0; index < this.#snapshots.length; index++)
       if (!this.#snapshots[index]!.restore()) broken = this.#snapshots[index]!.target;
-    if (broken) return this.#paths.get(broken) ?? 'a shared object';
+    const files = this.#permanent.filesThatLocked(broken);
+    this.#permanent.reset();
+    if (broken) return { reason: changedForGood(this.#paths.get(broken) ?? 'a shared object'), files };
     for (const entries of this.#entries) entries.restore();
     this.#sessionStorage?.clear();
     for (const { restore } of this.#emitters) restore();
-    return this.#functions.restore() ? failed : 'a built-in function';
+    if (!this.#functions.restore()) failed = 'a built-in function';
+    return failed === undefined ? undefined : { reason: changedForGood(failed) };
   }
 }

@@ -1,8 +1,8 @@
 // Remembers who opened each timer and handle, so that the warning of a leak can name the test and the line.
 import { subscribe } from 'node:diagnostics_channel';
-import type { Position } from '../../support/call-sites.js';
+import { isOwnFile, type Position } from '../../support/call-sites.js';
 import { projectPath } from '../../support/paths.js';
-import { lazyStack, userFramesOf } from '../../support/stack.js';
+import { lazyStack, positionOfFrame, userFramesOf } from '../../support/stack.js';
 import { ownerOfCaller, type Owner } from '../reporting/owner.js';
 
 /**
@@ -59,6 +59,11 @@ export class Origins {
     this.#sorts = new WeakMap();
     this.#servers = [];
   }
+}
+
+export function filesOf({ stack }: Origin): string[] {
+  const files = (stack?.() ?? '').split('\n').flatMap((line) => positionOfFrame(line)?.file ?? []);
+  return files.filter((file) => !isOwnFile(file));
 }
 
 function describeOrigin({ owner, stack }: Origin, root: string): string {

@@ -12,9 +12,11 @@ const HARMLESS = new Set([
 /** These change state although their names do not say so. */
 const OTHER_SETTERS = new Set(['createHook', 'createTracing', 'initgroups', 'runInThisContext', 'umask']);
 
+/** What these do is undone by `Subscriptions`. */
+const TAKEN_BACK = new Set(['subscribe', 'createHook']);
+
 /** The methods that change more than their own instance, by the name of the class. */
 const METHODS = new Map([
-  ['Channel', ['subscribe', 'bindStore']],
   ['Performance', ['setResourceTimingBufferSize']],
   ['Script', ['runInThisContext']],
   ['Session', ['connect', 'connectToMainThread']],
@@ -38,6 +40,7 @@ export function statefulFunctions(holder: object, path: string): string[] {
   const keys = Object.getOwnPropertyNames(holder).filter(
     (key) => (SETTER.test(key) && !HARMLESS.has(key)) || OTHER_SETTERS.has(key),
   );
+  if (path === 'diagnostics_channel' || path === 'async_hooks') return keys.filter((key) => !TAKEN_BACK.has(key));
   return path === 'inspector' || path === 'inspector/promises' ? [...keys, 'open'] : keys;
 }
 
