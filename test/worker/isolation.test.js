@@ -112,6 +112,8 @@ const RESTORED = {
       .join(''),
   'tests of node:test': `assert.throws(() => process.getBuiltinModule('node:test').it('lost', () => {}), /cannot run here/);`,
   'closed channel': 'new MessageChannel().port1.close();',
+  'tracing channel': `const channel = (await import('node:diagnostics_channel')).tracingChannel('traced');
+    assert.ok(!channel.start.hasSubscribers); channel.subscribe({ start() {} });`,
 };
 
 const REPLACED = {
@@ -123,8 +125,6 @@ const REPLACED = {
     assert.notEqual(stream.getDefaultHighWaterMark(), 7); stream.setDefaultHighWaterMark(false, 7);`,
   domain: `assert.ok(!(await import('node:events')).default.usingDomains); await import('node:domain');`,
   'promise hook': `(await import('node:v8')).promiseHooks.onInit(() => {});`,
-  'tracing channel': `const channel = (await import('node:diagnostics_channel')).tracingChannel('traced');
-    assert.ok(!channel.start.hasSubscribers); channel.subscribe({ start() {} });`,
   'listener on a global': `assert.ok(performance.dispatchEvent(new Event('added', { cancelable: true })));
     performance.addEventListener('added', (event) => event.preventDefault());`,
   'warning that is given once': `const warned = new Promise((resolve) => process.once('warning', resolve));
@@ -154,8 +154,8 @@ describe('isolation', { concurrency: 2 }, () => {
     const result = await project(files).passes(count, ONE_WORKER);
     assert.equal(workersOf(result), count);
     assert.deepEqual(
-      result.report.warnings.map(({ message }) => /leaked (.*?)\./.exec(message)[1]),
-      ['1 server', '1 server'],
+      result.report.warnings.map(({ kind, message }) => (kind === 'leak' ? /leaked (.*?)\./.exec(message)[1] : kind)),
+      ['1 server', '1 server', 'isolation'],
     );
   });
 

@@ -70,7 +70,8 @@ export class ModuleFactory {
     if (uncompiled) {
       if (id.startsWith('data:')) this.#options.onUnseen?.();
       if (id.startsWith('data:')) this.nativeModules.push({ id, ...causeHere('it imported a data: URL') });
-      else if (file?.endsWith('.node')) this.nativeModules.push({ id, reason: REASONS.addon, files: [file, ...filesHere()] });
+      else if (file?.endsWith('.node'))
+        this.nativeModules.push({ id, reason: REASONS.addon, files: [file, ...filesHere()] });
       return uncompiled;
     }
 

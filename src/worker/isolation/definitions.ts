@@ -1,5 +1,10 @@
 // Intercepts every way in which a test file can define a property or lock an object.
-type Filter = (target: unknown, key?: PropertyKey, descriptor?: PropertyDescriptor, mayLock?: boolean) => PropertyDescriptor | undefined;
+type Filter = (
+  target: unknown,
+  key?: PropertyKey,
+  descriptor?: PropertyDescriptor,
+  mayLock?: boolean,
+) => PropertyDescriptor | undefined;
 
 const { defineProperty, defineProperties } = Object;
 const { apply, defineProperty: tryToDefine } = Reflect;
@@ -34,7 +39,10 @@ export function interceptDefinitions(filter: Filter): void {
   replace(
     Object,
     'defineProperties',
-    (target: object, descriptors: PropertyDescriptorMap) => (filter(target, undefined, undefined, true), defineProperties(target, descriptors)),
+    (target: object, descriptors: PropertyDescriptorMap) => (
+      filter(target, undefined, undefined, true),
+      defineProperties(target, descriptors)
+    ),
   );
   for (const [holder, name] of LOCKS) {
     const lock = Reflect.get(holder, name) as (target: unknown) => unknown;

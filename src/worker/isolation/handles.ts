@@ -118,7 +118,12 @@ export class Handles {
         if (type === 'Timeout') this.#addTimer(resource as Timer);
         else if (type === 'Immediate') this.#immediates.push(resource as never);
         else if (type in HANDLES)
-          this.#handles.push({ type, kind: HANDLES[type]!, handle: resource as Handle, origin: this.#origins.here(type) });
+          this.#handles.push({
+            type,
+            kind: HANDLES[type]!,
+            handle: resource as Handle,
+            origin: this.#origins.here(type),
+          });
         else this.#jobs.add(type, resource);
         if (this.#timers.length + this.#immediates.length > this.#sweepAt) this.#sweep();
       },

@@ -49,7 +49,7 @@ export async function closeSilently(handles: Idle[]): Promise<void> {
     } else handle.close();
   }
   const isRunning = (): boolean => running > 0;
-  for (const endAt = now() + EXIT_WAIT_MS; isRunning() && now() < endAt; ) await sleep(1);
+  for (const endAt = now() + EXIT_WAIT_MS; isRunning() && now() < endAt;) await sleep(1);
   // Handles finish closing at the end of a turn of the event loop.
   await nextTurn();
   await nextTurn();
