@@ -11,7 +11,7 @@ const named = (list, name) => list.find((one) => (one.name ?? one.label).include
 
 const testFile = `
   import { Store, fixture } from 'store-run';
-  import { small } from '../src/index.ts'; import 'plugin';
+  import { small } from '../src/index.ts'; import 'plugin'; import { one } from '../src/inert/index.ts'; one();
   const server = fixture('server', () => ${wait(120)}, { scope: 'file' });
   const client = fixture('client', async ({ use }) => { await use(server); await ${wait(20)}; });
   for (const n of [1, 2]) Store('uses ' + n, async (t) => { small(); await t.use(client); });
@@ -30,6 +30,9 @@ const FILES = {
   'src/index.ts': "export * from './small.ts'; export { large } from './large.ts';",
   'src/small.ts': "import 'outer'; export function small() {}",
   'src/large.ts': `${block(50)} export const large = 1;`,
+  'src/inert/index.ts': "export * from './one.ts'; export * from './two.ts';",
+  'src/inert/one.ts': 'export function one() {}',
+  'src/inert/two.ts': 'export function two() {}',
   'src/late.ts': block(30),
   'testing/a.ts': testFile,
   'testing/b.ts': testFile,

@@ -14,8 +14,10 @@ const DOM_LIBRARIES = new Set<string | undefined>(['jsdom', 'happy-dom']);
 /** The modules that earlier files of this worker have loaded. `shared` spares only a second load. */
 const loadedBefore = new Set<string>();
 
+/** An index file whose imports the loader has left unlinked costs nothing, and does not count. */
 function isBarrel(record: ModuleRecord | undefined): record is EsModule {
-  return record instanceof EsModule && reexports(record) && record.shape.locals.length === 0 && !packageOf(record.id);
+  if (!(record instanceof EsModule) || record.unlinked) return false;
+  return reexports(record) && record.shape.locals.length === 0 && !packageOf(record.id);
 }
 
 function reexports({ shape }: EsModule): boolean {
