@@ -6,6 +6,7 @@ import { isObject } from '../../support/values.js';
 import { CachedScripts } from './cached-scripts.js';
 import { namesOf, sharedClasses } from './globals.js';
 import { LibraryModules } from './library-modules.js';
+import { filterSelectors } from './selector-filter.js';
 import type { Window } from './types.js';
 
 export interface VirtualConsole {
@@ -61,7 +62,7 @@ function load(path: string, file: FileSession): JsdomLibrary {
   const scripts = new CachedScripts(cacheFolder, path);
   // Code that V8 has compiled for counting or debugging is of no use to another run.
   file.afterLateWork(() => scripts.finish(!coverage && !isDebugging));
-  const loader = new LibraryModules(scripts);
+  const loader = new LibraryModules(scripts, filterSelectors);
   const exports = withOriginals(() => loader.load(path)) as Exports;
   const [one, other] = [new exports.JSDOM().window, new exports.JSDOM().window];
   for (const id of loader.loaded.keys()) files.add(id);

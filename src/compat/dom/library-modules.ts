@@ -16,11 +16,13 @@ type Body = (...parameters: unknown[]) => void;
 export class LibraryModules {
   readonly loaded = new Map<string, { exports: unknown }>();
   readonly #scripts: CachedScripts;
+  readonly #onLoaded: (file: string, exports: unknown) => void;
   /** By the folder that asks, and the specifier. */
   readonly #resolved = new Map<string, string>();
 
-  constructor(scripts: CachedScripts) {
+  constructor(scripts: CachedScripts, onLoaded: (file: string, exports: unknown) => void) {
     this.#scripts = scripts;
+    this.#onLoaded = onLoaded;
   }
 
   load(file: string): unknown {
@@ -41,6 +43,7 @@ export class LibraryModules {
       this.loaded.delete(file);
       throw error;
     }
+    this.#onLoaded(file, module.exports);
     return module.exports;
   }
 
