@@ -50,13 +50,18 @@ test('jsdom gives the same styles as under Node, and its cached code is never st
     'b.test.js': `test('styles', () => expect((${stylesIn})(window, ${JSON.stringify(page)})).toEqual(${JSON.stringify(expected)}), 60_000);`,
   });
   const outcomesOf = async (...paths) =>
-    (await root.report(['--compat', '--workers', '1', ...paths])).report.tests.map(({ status, stdout, failure }) => failure?.diff ?? `${status} ${stdout}`.trim());
+    (await root.report(['--compat', '--workers', '1', ...paths])).report.tests.map(
+      ({ status, stdout, failure }) => failure?.diff ?? `${status} ${stdout}`.trim(),
+    );
   assert.deepEqual(await outcomesOf(), ['passed one', 'passed']);
   root.write({ 'node_modules/jsdom/index.js': wrapper('two') });
   assert.deepEqual(await outcomesOf('a.test.js'), ['passed two']);
 
   const folder = root.path('node_modules/.cache/store-run');
-  const cache = join(folder, readdirSync(folder).find((name) => name.startsWith('library-')));
+  const cache = join(
+    folder,
+    readdirSync(folder).find((name) => name.startsWith('library-')),
+  );
   const bytes = readFileSync(cache);
   writeFileSync(cache, bytes.fill(7, bytes.length >> 1));
   assert.deepEqual(await outcomesOf('a.test.js'), ['passed two']);

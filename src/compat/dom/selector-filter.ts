@@ -27,7 +27,10 @@ function subjectsOf(list: string): Subject[] | null {
   const plain = list.replace(PLAIN_ATTRIBUTE, ':attribute').toLowerCase();
   if (!PLAIN_LIST.test(plain)) return null;
   return plain.split(',').map((selector) => {
-    const last = selector.trim().split(/[\s>+~]/).at(-1)!;
+    const last = selector
+      .trim()
+      .split(/[\s>+~]/)
+      .at(-1)!;
     return { tag: /^[a-z][\w-]*/.exec(last)?.[0], className: /\.([\w-]+)/.exec(last)?.[1] };
   });
 }
