@@ -1,6 +1,7 @@
 // Divides the time of one file. Each moment goes to exactly one account, so nothing is counted twice.
 import { isAbsolute } from 'node:path';
 import { performance } from 'node:perf_hooks';
+import { cpuUsage } from 'node:process';
 import type { LoadClock } from '../../loader/runtime/graph-options.js';
 import type { ModuleRecord } from '../../loader/runtime/record.js';
 import type { Activity } from '../../protocol.js';
@@ -26,6 +27,8 @@ interface Entry {
 }
 
 const { nodeTiming } = performance;
+/** A test that uses more of a core than this is not only waiting. */
+const MAX_CPU_SHARE = 0.15;
 
 /** The label of a hook that is declared outside the test file has an absolute path. */
 function withShortPath(label: string, root: string): string {
@@ -104,11 +107,15 @@ export class Profiler implements FileProfiler, LoadClock {
     // Tests that share a document cannot overlap, and Mocha has no way to say that they may.
     if (isOverlapping || this.#hasDom || limitSource === 'this') return end;
     const [idleBefore, ownBefore, startedAt] = [nodeTiming.idleTime, this.#tests.ms, now()];
+    const cpuBefore = cpuUsage();
     return () => {
       end();
       const inFixturesMs = now() - startedAt - (this.#tests.ms - ownBefore);
       const waitMs = nodeTiming.idleTime - idleBefore - inFixturesMs;
-      if (waitMs > 0) this.#waitMs += waitMs;
+      const { user, system } = cpuUsage(cpuBefore);
+      // An idle event loop may be waiting for work in Node's threads, such as crypto, which overlapping does not shorten.
+      if (waitMs <= 0 || (user + system) / 1000 > waitMs * MAX_CPU_SHARE) return;
+      this.#waitMs += waitMs;
       if (waitMs > this.#longestWaitMs) this.#longestWaitMs = waitMs;
     };
   }
