@@ -71,6 +71,8 @@ export interface OldSettings {
   mocha?: MochaSettings;
   /** What comes of code that can run here, and that the old runner would fail. If it is missing, nothing is said. */
   oldFailures?: 'error' | 'warning';
+  /** Whether neither node_modules nor package.json tells the old runner's version. */
+  isVersionUnknown?: boolean;
   /** Whether `describe` and the rest are globals. If it is missing, those of every old runner are. */
   globals?: boolean;
   /** Modules that are loaded before the test API is installed, and so before `setup`. */
@@ -96,6 +98,8 @@ export interface OldSettings {
   untransformedPatterns?: string[];
   /** Jest's `extensionsToTreatAsEsm`. */
   esmEndings?: string[];
+  /** Whether the project seems to run Jest with ES modules, even if its script lacks the flag for that. */
+  mayRunEsModules?: boolean;
   /** The part of Jest's project config that transformers are given. */
   transformerConfig?: Record<string, unknown>;
 
@@ -169,6 +173,8 @@ export interface ViteSettings {
   sharedSetup: string[];
   /** Whether `paths` of tsconfig.json win over installed packages. */
   prefersPaths: boolean;
+  /** Whether a name that is no package may be a path from the root. */
+  triesRoot: boolean;
   /** More export conditions, for a project with a DOM and for one without. */
   conditions: { web: string[]; server: string[] };
   /** The endings to try, in this order, for a path that has none. */

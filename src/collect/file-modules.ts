@@ -1,8 +1,8 @@
 // The operations on a test file's module graph that the mocking API uses.
 import type { Loader } from '../loader/loader.js';
-import { exportsBehind } from '../loader/runtime/foreign-module.js';
+import { exportsBehind, moduleBehind } from '../loader/runtime/foreign-module.js';
 import type { ModuleGraph } from '../loader/runtime/graph.js';
-import type { Mock } from '../loader/runtime/mocks.js';
+import { MockModule, type Mock } from '../loader/runtime/mocks.js';
 import type { Origin } from '../loader/runtime/record.js';
 import type { MockDefinition, ModuleRequest, Modules, Original } from '../store/session.js';
 import { userCallSites } from '../support/call-sites.js';
@@ -19,6 +19,11 @@ export class FileModules implements Modules {
     this.#loader = loader;
     this.#graph = loader.graph;
     this.#path = path;
+  }
+
+  isBuiltinNamespace(value: object): boolean {
+    const record = moduleBehind(value);
+    return record !== undefined && record.id.startsWith('node:') && !(record instanceof MockModule);
   }
 
   #caller(): Origin {

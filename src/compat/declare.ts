@@ -2,6 +2,7 @@
 import { inspect, types } from 'node:util';
 import { checkKeys, refuseExtra, refuseGenerator } from '../store/arguments.js';
 import { describePlace, hosting, type Place } from '../store/host.js';
+import { refuseAsOldRunner } from '../store/old-failure.js';
 import { session } from '../store/session.js';
 import type { AnyFunction, TestOptions } from '../store/types.js';
 import { isRecord, isThenable } from '../support/values.js';
@@ -124,6 +125,8 @@ function createChain(declare: Declare, chain: Chain): AnyFunction {
         : [third, second];
     if (fn !== undefined && typeof fn !== 'function')
       throw new TypeError(`"${title}" needs a function, not ${inspect(fn)}.`);
+    if (fn && given === third && isRecord(given) && oldHabits().optionsAfterBody === 'refused')
+      refuseAsOldRunner(`gives the options of "${title}" after its function`, 'Put them before it.');
     const declared = { title, place: placeOfCaller(), options: { ...optionsOf(given), ...chain.options } };
     return declare(declared, fn as AnyFunction | undefined, row, chain);
   };

@@ -1,6 +1,7 @@
 // What `test.extend`, `test.override` and `test.scoped` are given, in each of their forms.
 import { inspect } from 'node:util';
 import { checkKeys } from '../store/arguments.js';
+import { refuseAsOldRunner } from '../store/old-failure.js';
 import type { AnyFunction } from '../store/types.js';
 import { isObject, isRecord } from '../support/values.js';
 import { parametersOf } from './call.js';
@@ -32,10 +33,14 @@ function itemsOf(list: string): string[] {
 }
 
 /** A function asks for fixtures by taking apart the parameter at `index`. */
-export function namesTakenBy(fn: AnyFunction, index = 0): string[] {
+export function namesTakenBy(fn: AnyFunction, index = 0, mustName = true): string[] {
   const parameter = itemsOf(parametersOf(fn))[index];
-  if (!parameter?.startsWith('{')) return [];
-  return itemsOf(parameter.slice(1)).map(
+  if (!parameter) return [];
+  const items = parameter.startsWith('{') ? itemsOf(parameter.slice(1)) : undefined;
+  const whole = items ? items.find((item) => item.startsWith('...')) : parameter;
+  if (whole !== undefined && mustName)
+    refuseAsOldRunner(`takes fixtures as "${whole}"`, 'Name each one that is needed, as in ({ db }) => {}.');
+  return (items ?? []).map(
     (item) => /^(?:['"](.*?)['"]|[\p{ID_Continue}$]*)/u.exec(item)!.findLast(Boolean) ?? '',
   );
 }

@@ -37,7 +37,7 @@ function withTestFixtures(fn: AnyFunction, index: number, own: TestContext, run:
 async function suiteContextFor(hook: HookNode, index: number, suite: SuiteNode, own: FixtureContext): Promise<Context> {
   const context = {};
   const all = definitionsIn(hook.fixtures ?? NO_FIXTURES, suite);
-  await provideFixtures(namesTakenBy(hook.fn, index), all, own, context, false);
+  await provideFixtures(namesTakenBy(hook.fn, index, false), all, own, context, false);
   return context;
 }
 

@@ -1,5 +1,6 @@
 // `vi` and `jest`. Their spies last until they are restored, or else to the end of the file.
 import { createFunction, createSpy, spyLibrary } from '../expect/spies.js';
+import { refuseAsOldRunner } from '../store/old-failure.js';
 import { perFile, session } from '../store/session.js';
 import type { AnyFunction } from '../store/types.js';
 import { millisecondsOf } from './call.js';
@@ -51,6 +52,11 @@ function replace(target: object, key: PropertyKey, value: unknown): () => void {
 const common = {
   fn: createFunction,
   spyOn(target: object, key: PropertyKey, accessor?: 'get' | 'set') {
+    if (!oldHabits().spiesOnBuiltinNamespaces && session.file?.modules.isBuiltinNamespace(target))
+      refuseAsOldRunner(
+        `spies on "${String(key)}" of a built-in module's namespace`,
+        'Spy on the default import, or mock the module with { spy: true }.',
+      );
     const spy = createSpy(target, key, accessor);
     return oldHabits().secondSpyClearsCalls ? spy.mockClear() : spy;
   },

@@ -10,6 +10,7 @@ import {
   snapshotPathOf,
   type SnapshotFile,
 } from '../snapshots/snapshot-file.js';
+import { failsAsOldRunner } from '../store/old-failure.js';
 import { habits, type FileSession, type TestSession } from '../store/session.js';
 import { readText } from '../support/files.js';
 import { library } from '../support/library.js';
@@ -85,7 +86,11 @@ export class Snapshots {
     const older = [true, false].map((printBasicPrototype) =>
       withLineFeeds(this.#serialize(value, { printBasicPrototype, escapeString: true })),
     );
-    return older.find(isStored) ?? text;
+    const old = older.find(isStored);
+    const message = `${this.#file.name} has a snapshot with "Object {" or escaped quotes, which its old runner no longer accepts. Run with -u.`;
+    const { update, compat } = this.#file.settings;
+    if (old === undefined || (update && compat?.old?.oldFailures)) return text;
+    return failsAsOldRunner(message, !compat?.old?.isVersionUnknown) ? text : old;
   }
 
   #test(): TestSession {

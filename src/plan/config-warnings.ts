@@ -56,5 +56,6 @@ export function configWarnings(plan: RunPlan): Warning[] {
       ...nestedFolders(plan, project, files),
     ];
   });
-  return [...top.warnings, ...ofProjects, ...configsBelow(plan), ...uncheckedThresholds(plan)];
+  const all = [...top.warnings, ...ofProjects, ...configsBelow(plan), ...uncheckedThresholds(plan)];
+  return [...new Map(all.map((warning) => [JSON.stringify(warning), warning])).values()];
 }

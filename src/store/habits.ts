@@ -28,12 +28,16 @@ export interface Habits {
   titlesSpreadMixedRows: boolean;
   /** How the values of a row are written in its title. Snapshot keys depend on this. */
   titleValues: TitleStyle;
+  /** Whether `%$` in a title is the row's number, under the `full` style. */
+  titlesNumberRows: boolean;
   /** Whether the column `a b` of a tagged table is the property `ab`. */
   columnNamesLoseSpaces: boolean;
   /** The title of a test or suite that is named after a function without a name. */
   namelessFunctionTitle: string;
   /** What a test without a function is. A suite without one is then empty. */
   testWithoutBody: 'todo' | 'passes';
+  /** Whether an object of options may follow the function of a test or suite. */
+  optionsAfterBody: 'allowed' | 'refused';
   /** Which concurrent tests overlap: those next to each other, all those of a suite, or all those of the file. */
   concurrentTestsOverlap: 'if-adjacent' | 'in-suite' | 'in-file';
 
@@ -66,6 +70,8 @@ export interface Habits {
   hookInsideTest: 'error' | 'warning';
   /** Whether an uncaught error is left to a test's own listener on `process`. */
   listenersHandleUncaught: boolean;
+  /** Whether a test that passes on a retry makes up for an uncaught error of an earlier attempt. */
+  retryForgivesUncaught: boolean;
 
   // Assertions
 
@@ -133,6 +139,8 @@ export interface Habits {
   restoreResetsMocks: boolean;
   /** Whether to spy on a method again forgets its calls. */
   secondSpyClearsCalls: boolean;
+  /** Whether a spy can be put on the namespace of a built-in, as `import * as fs` gives it. */
+  spiesOnBuiltinNamespaces: boolean;
   /** Whether the getters of an object give undefined in its automock, as those of a class do. */
   automockEmptiesGetters: boolean;
   /** Whether fake time also reaches `node:timers`. */
@@ -188,9 +196,11 @@ export const OWN_HABITS: Habits = {
   emptyTable: 'error',
   titlesSpreadMixedRows: true,
   titleValues: 'full',
+  titlesNumberRows: true,
   columnNamesLoseSpaces: false,
   namelessFunctionTitle: '',
   testWithoutBody: 'todo',
+  optionsAfterBody: 'allowed',
   concurrentTestsOverlap: 'if-adjacent',
 
   concurrentTestsRunEachHooks: true,
@@ -207,6 +217,7 @@ export const OWN_HABITS: Habits = {
   movesClockWith: 'mock.timers.tickAsync',
   hookInsideTest: 'error',
   listenersHandleUncaught: false,
+  retryForgivesUncaught: true,
 
   unawaitedAssertion: 'fails',
   assertionsCountUntil: 'end-of-body',
@@ -239,6 +250,7 @@ export const OWN_HABITS: Habits = {
   resetMock: 'uses-first-implementation',
   restoreResetsMocks: false,
   secondSpyClearsCalls: false,
+  spiesOnBuiltinNamespaces: true,
   automockEmptiesGetters: false,
   fakesTimerModules: true,
   pollMovesClock: false,

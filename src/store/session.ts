@@ -88,6 +88,8 @@ export interface Modules {
   useConditions(conditions: string[]): void;
   /** The `module.exports` that a namespace shows, if it is not that of an ES module. */
   exportsBehind(namespace: object): unknown;
+  /** Whether this is the namespace of a built-in module that is not mocked. */
+  isBuiltinNamespace(value: object): boolean;
 }
 
 /** A library that a worker loads once, and gives to one file after another. */

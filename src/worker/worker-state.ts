@@ -7,12 +7,14 @@ import { ANY_PATH } from '../loader/code/code-store.js';
 import { mapStackTraces } from '../loader/code/stack-traces.js';
 import { runsEsModules, transformSettingsOf } from '../loader/config/transform-rules.js';
 import { isTransformerThread } from '../loader/transform/thread.js';
+import type { OldFailureOptions } from '../loader/runtime/old-failures.js';
 import { nameOrder } from '../loader/runtime/record.js';
 import type { RunSettings } from '../protocol.js';
 import type { ProgramSettings } from '../register/handover.js';
 import { compileInProcesses } from '../register/processes.js';
 import { compileInThreads } from '../register/threads.js';
 import { hosting } from '../store/host.js';
+import { failsAsOldRunner } from '../store/old-failure.js';
 import { readText } from '../support/files.js';
 import { nativeRequire, ownModule } from '../support/library.js';
 import { rememberFileBinding } from '../support/originals.js';
@@ -34,6 +36,13 @@ const STACK_FRAMES = 30;
 
 function readAsNode(file: string): string {
   return isInPackage(file) ? readText(file) : fs.readFileSync(file, 'utf8').replace(/^\ufeff/, '');
+}
+
+function oldFailureOptionsOf(settings: RunSettings): OldFailureOptions | undefined {
+  const { oldFailures, resolution, vite, mayRunEsModules } = settings.compat?.old ?? {};
+  if (!oldFailures || !(resolution ?? vite)) return undefined;
+  if (vite || runsEsModules(settings)) return { fails: failsAsOldRunner };
+  return { fails: failsAsOldRunner, commonJsOnly: mayRunEsModules ? 'likely' : 'sure' };
 }
 
 const warnedHooks = new Set<string>();
@@ -81,6 +90,7 @@ export class WorkerState implements WorkerServices {
       onDeferred: settings.coverage && !isDebugging ? (record) => this.counter!.noteDeferred(record) : undefined,
       provided: providedModules(settings),
       allowsMissingExports: missingExport === 'undefined',
+      oldFailures: oldFailureOptionsOf(settings),
       readRequired: requireReadsThroughFs ? readAsNode : undefined,
       onUse: (path) => this.inputs.note(path),
       onUseApart: (paths) => queueEvent({ type: 'fixture-inputs', paths }),

@@ -10,9 +10,11 @@ export const JEST_30: Habits = {
   emptyTable: 'error',
   titlesSpreadMixedRows: false,
   titleValues: 'full',
+  titlesNumberRows: true,
   columnNamesLoseSpaces: false,
   namelessFunctionTitle: '',
   testWithoutBody: 'todo',
+  optionsAfterBody: 'allowed',
   concurrentTestsOverlap: 'in-suite',
 
   concurrentTestsRunEachHooks: false,
@@ -29,6 +31,7 @@ export const JEST_30: Habits = {
   movesClockWith: 'jest.advanceTimersByTimeAsync',
   hookInsideTest: 'error',
   listenersHandleUncaught: false,
+  retryForgivesUncaught: true,
 
   unawaitedAssertion: 'is-ignored',
   assertionsCountUntil: 'end-of-hooks',
@@ -61,6 +64,7 @@ export const JEST_30: Habits = {
   resetMock: 'returns-undefined',
   restoreResetsMocks: false,
   secondSpyClearsCalls: false,
+  spiesOnBuiltinNamespaces: true,
   automockEmptiesGetters: false,
   fakesTimerModules: false,
   pollMovesClock: false,
@@ -85,4 +89,4 @@ export const JEST_30: Habits = {
   dom: JEST_DOM,
 };
 
-export const JEST_29: Habits = { ...JEST_30, concurrentTestsOverlap: 'in-file', toThrowComparesClass: false };
+export const JEST_29: Habits = { ...JEST_30, concurrentTestsOverlap: 'in-file', toThrowComparesClass: false, titlesNumberRows: false };

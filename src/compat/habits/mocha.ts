@@ -11,9 +11,11 @@ export const MOCHA: Habits = {
   emptyTable: 'no-tests',
   titlesSpreadMixedRows: false,
   titleValues: 'full',
+  titlesNumberRows: true,
   columnNamesLoseSpaces: false,
   namelessFunctionTitle: '',
   testWithoutBody: 'todo',
+  optionsAfterBody: 'allowed',
   concurrentTestsOverlap: 'if-adjacent',
 
   concurrentTestsRunEachHooks: true,
@@ -30,6 +32,7 @@ export const MOCHA: Habits = {
   movesClockWith: 'clock.tickAsync',
   hookInsideTest: 'warning',
   listenersHandleUncaught: false,
+  retryForgivesUncaught: true,
 
   unawaitedAssertion: 'fails',
   assertionsCountUntil: 'end-of-body',
@@ -62,6 +65,7 @@ export const MOCHA: Habits = {
   resetMock: 'uses-first-implementation',
   restoreResetsMocks: false,
   secondSpyClearsCalls: false,
+  spiesOnBuiltinNamespaces: true,
   automockEmptiesGetters: false,
   fakesTimerModules: false,
   pollMovesClock: false,

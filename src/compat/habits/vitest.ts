@@ -15,9 +15,11 @@ export const VITEST_4: Habits = {
   emptyTable: 'no-tests',
   titlesSpreadMixedRows: true,
   titleValues: 'quoted',
+  titlesNumberRows: true,
   columnNamesLoseSpaces: true,
   namelessFunctionTitle: '<anonymous>',
   testWithoutBody: 'todo',
+  optionsAfterBody: 'refused',
   concurrentTestsOverlap: 'if-adjacent',
 
   concurrentTestsRunEachHooks: true,
@@ -34,6 +36,7 @@ export const VITEST_4: Habits = {
   movesClockWith: 'vi.advanceTimersByTimeAsync',
   hookInsideTest: 'warning',
   listenersHandleUncaught: true,
+  retryForgivesUncaught: false,
 
   unawaitedAssertion: 'is-awaited',
   assertionsCountUntil: 'end-of-body',
@@ -66,6 +69,7 @@ export const VITEST_4: Habits = {
   resetMock: 'uses-first-implementation',
   restoreResetsMocks: false,
   secondSpyClearsCalls: false,
+  spiesOnBuiltinNamespaces: false,
   automockEmptiesGetters: true,
   fakesTimerModules: false,
   pollMovesClock: true,
@@ -104,7 +108,7 @@ export const VITEST_5: Habits = {
 };
 
 /** For a project that does not say its version. It allows what the later ones have begun to refuse. */
-export const VITEST: Habits = { ...VITEST_4, arrowMocksConstruct: true, obsoleteSnapshotInCi: 'warning' };
+export const VITEST: Habits = { ...VITEST_4, optionsAfterBody: 'allowed', arrowMocksConstruct: true, obsoleteSnapshotInCi: 'warning' };
 
 export const VITEST_3: Habits = {
   ...VITEST_4,
@@ -112,6 +116,7 @@ export const VITEST_3: Habits = {
   titleValues: 'quoted-in-two-passes',
   hooksGetSuite: 'first',
   testWithoutBody: 'passes',
+  optionsAfterBody: 'allowed',
   arrowMocksConstruct: true,
   mockName: 'spy',
   namesMocksAfterFunctions: true,

@@ -1,5 +1,6 @@
 // The title of a row as Jest writes it: with printf's placeholders, or else with `$name` for a row's properties.
 import { format as printf } from 'node:util';
+import { habits } from '../../store/session.js';
 import { library } from '../../support/library.js';
 import { isObject } from '../../support/values.js';
 
@@ -51,9 +52,14 @@ export function fullTitle(
   if (rows === 'objects' && !PLACEHOLDER.test(escaped))
     return withProperties(template, values[0] as object, index).replaceAll('%%', '%');
   let next = 0;
+  const fill = (placeholder: string, at: number, title: string): string => {
+    // printf's %c uses up a value and shows nothing, but Jest calls printf only for a placeholder that it knows.
+    const isIdle = placeholder === '%c' && (PLACEHOLDER.exec(title.slice(at))?.[0] ?? '%p') === '%p';
+    return next < values.length && !isIdle ? show(placeholder, values[next++]) : placeholder;
+  };
   return escaped
     .replace('%#', String(index))
-    .replace('%$', String(index + 1))
-    .replace(/%[sdifjoOp]/g, (placeholder) => (next < values.length ? show(placeholder, values[next++]) : placeholder))
+    .replace('%$', (written) => (habits().titlesNumberRows ? String(index + 1) : written))
+    .replace(/%[sdifjoOpc]/g, fill)
     .replaceAll(PERCENT, '%');
 }

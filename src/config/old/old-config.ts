@@ -37,6 +37,8 @@ export interface OldProject {
   settings: OldSettings;
   /** Why its tests cannot run here, and what to do. It ends a run that includes them with code 2. */
   refusal?: string;
+  /** Those that concern this project alone. */
+  warnings?: string[];
 }
 
 export interface OldConfig {

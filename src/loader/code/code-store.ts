@@ -207,6 +207,10 @@ export class CodeStore {
     return this.transformers !== undefined && this.settingsOf(file).transform !== undefined;
   }
 
+  hasOldTransformer(file: string): boolean {
+    return this.#settings.hasOldTransformer(file);
+  }
+
   originalPosition(position: Position): Position {
     const code = this.#codes.get(position.file);
     return code ? originalPosition(code.compiled, position) : position;

@@ -6,7 +6,7 @@ import { emitWithTypeScript } from '../typescript/emit.js';
 import type { TypeLookup } from '../typescript/find-types.js';
 import { typeOptionsOf } from '../typescript/type-options.js';
 import type { Compiled } from './compiled.js';
-import { InvalidMock } from './jest-hoist.js';
+import type { Refuse } from './jest-hoist.js';
 import { findGlobalConstEnums, hasSyntaxForTypeScript, importsNeedTypes, mayForwardOnlyTypes } from './needs-types.js';
 import { prepare } from './prepare.js';
 import { rewriteModule, rewriteScript } from './rewrite-module.js';
@@ -97,23 +97,22 @@ export function lower(file: string, source: string, lookup: TypeLookup): Compile
   return lowerAndParse(file, source, lookup).lowered;
 }
 
-/** Gives nothing if the file is to stay as our own compiler makes it. */
+/** `ownWay` compiles a file that is to stay as our own compiler makes it. */
 function imitate(
   file: string,
   source: string,
   { lowered, program }: Lowered,
   options: CompileOptions,
-  test?: Written,
-): Compiled | undefined {
-  try {
-    return options.commonJs && toCommonJs(program, lowered.code, source, options, test);
-  } catch (error) {
-    if (!(error instanceof InvalidMock)) throw error;
-    throw errorAt(
-      new SyntaxError(error.message),
-      originalPosition(lowered, positionAt(file, lowered.code, error.offset)),
-    );
-  }
+  test: Written | undefined,
+  ownWay: () => Compiled,
+): Compiled {
+  let oldFailure: Compiled['oldFailure'];
+  const refuse: Refuse = (text, { start }) => {
+    const { line, column } = originalPosition(lowered, positionAt(file, lowered.code, start));
+    oldFailure ??= { text, line, column, isSure: true };
+  };
+  const compiled = (options.commonJs && toCommonJs(program, lowered.code, source, options, refuse, test)) ?? ownWay();
+  return oldFailure ? { ...compiled, oldFailure } : compiled;
 }
 
 function compileFully(file: string, source: string, lookup: TypeLookup, explainsAsserts: boolean): Compiled {
@@ -121,8 +120,7 @@ function compileFully(file: string, source: string, lookup: TypeLookup, explains
   const test = explainsAsserts ? { source, lowered } : undefined;
   const options = lookup.settings.compile;
   const rewritten =
-    imitate(file, source, { lowered, program }, options, test) ??
-    rewriteModule(program, lowered.code, options, true, test);
+    imitate(file, source, { lowered, program }, options, test, () => rewriteModule(program, lowered.code, options, true, test));
   return { ...lowered, ...rewritten, consulted: lookup.files.resultFor(file) };
 }
 
@@ -134,8 +132,8 @@ function compileAny(file: string, source: string, lookup: TypeLookup, explainsAs
   const program = script ?? tryToParse(source, 'module');
   if (!program) return compileFully(file, source, lookup, explainsAsserts);
   return (
-    imitate(file, source, { lowered: { code: source }, program }, options, test) ??
-    (script ? rewriteScript(script, source, options, test) : rewriteModule(program, source, options, false, test))
+    imitate(file, source, { lowered: { code: source }, program }, options, test, () =>
+    script ? rewriteScript(script, source, options, test) : rewriteModule(program, source, options, false, test))
   );
 }
 

@@ -88,6 +88,8 @@ export interface Compiled {
   importedNames?: string;
   /** The other files whose declarations the code depends on. */
   consulted?: Consulted;
+  /** What Jest or its transformer would refuse in the source. */
+  oldFailure?: { text: string; line: number; column: number; isSure: boolean };
   /** What a transformer gave, if `code` differs from it. */
   transformed?: string;
   /** Names the record of all that the project's transformer had read by then. Null if that cannot be known. */

@@ -1,8 +1,12 @@
 // Hoists `jest.mock` and its like by the rules of ts-jest or of Babel's plugin. What is hoisted stays on its line,
 // inside a function that is called at the start of its block.
 import type { AnyNode, CallExpression, Identifier, Program, VariableDeclaration, VariableDeclarator } from 'acorn';
+import { NODE_GLOBALS } from '../../support/real.js';
 import type { Edits } from './edits.js';
 import { boundNames, declaredNames, findUsage, forEachChild } from './references.js';
+
+/** Is told of code that the old runner would refuse. The file is compiled all the same. */
+export type Refuse = (text: string, node: AnyNode) => void;
 
 export interface HoistRules {
   like: 'tsc' | 'babel';
@@ -10,6 +14,7 @@ export interface HoistRules {
   imports: Map<string, 'object' | 'namespace' | undefined>;
   /** Whether a factory may read a variable from outside, though it cannot be hoisted. */
   mayRead(name: string, parent: AnyNode): boolean;
+  refuse: Refuse;
 }
 
 export interface Hoisted {
@@ -19,29 +24,21 @@ export interface Hoisted {
   declarations: Set<AnyNode>;
 }
 
-/** A call that Babel refuses. */
-export class InvalidMock extends Error {
-  readonly offset: number;
-
-  constructor(message: string, node: AnyNode) {
-    super(message);
-    this.offset = node.start;
-  }
-}
-
 /** The name of the global, and of the export. */
 export const JEST = 'jest';
 const METHODS = ['mock', 'unmock', 'deepUnmock', 'enableAutomock', 'disableAutomock'];
+/** Babel lets a factory read these, and the globals of Node. */
+const MODULE_NAMES = ['arguments', 'expect', JEST, 'require', 'module', 'exports', '__filename', '__dirname'];
 const isFunction = (node: AnyNode): boolean => node.type.endsWith('FunctionExpression');
 const unwrapped = (node: AnyNode): AnyNode => (node.type === 'ExportNamedDeclaration' && node.declaration) || node;
 const isNamed = (node: AnyNode, name: string): boolean => node.type === 'Identifier' && node.name === name;
 
-function babelHoists(method: string, { arguments: [first, factory, ...rest] }: CallExpression): boolean {
+function babelHoists(method: string, { arguments: [first, factory, ...rest] }: CallExpression, refuse: Refuse): boolean {
   if (method.endsWith('Automock')) return !first;
   if (!factory) return first?.type === 'Literal' || (method === 'mock' && first?.type === 'TemplateLiteral');
   if (method !== 'mock' || rest.length > 1) return false;
-  if (isFunction(factory)) return true;
-  throw new InvalidMock('Under Babel, the second argument of jest.mock must be an inline function.', factory);
+  if (!isFunction(factory)) refuse('Under Babel, the second argument of jest.mock must be an inline function.', factory);
+  return true;
 }
 
 /** Whether evaluating this has no effect, and does not depend on when it is done. */
@@ -81,6 +78,12 @@ function referencesIn(nodes: AnyNode[], names: string[]): ReturnType<typeof find
   return findUsage({ type: 'Program', body: nodes } as Program, new Set(names)).references;
 }
 
+function namesIn(node: AnyNode, names: string[] = []): string[] {
+  if (node.type === 'Identifier') names.push(node.name);
+  forEachChild(node, (child) => namesIn(child, names));
+  return names;
+}
+
 export function hoistJestCalls(program: Program, edits: Edits, rules: HoistRules): Hoisted {
   const declarations = new Set<AnyNode>();
   /** The names in scope, from the outside in. */
@@ -99,7 +102,7 @@ export function hoistJestCalls(program: Program, edits: Edits, rules: HoistRules
     const { object, property, computed } = node.callee;
     const method = computed ? '' : (property as Identifier).name;
     const before = METHODS.includes(method) ? (isJest(object) ? [] : chainOf(object)) : undefined;
-    return before && (rules.like === 'tsc' || babelHoists(method, node)) ? [...before, node] : undefined;
+    return before && (rules.like === 'tsc' || babelHoists(method, node, rules.refuse)) ? [...before, node] : undefined;
   }
 
   /** The constants of the block that a factory reads. */
@@ -113,16 +116,19 @@ export function hoistJestCalls(program: Program, edits: Edits, rules: HoistRules
     const declarators = body
       .map(unwrapped)
       .flatMap((one) => (one.type === 'VariableDeclaration' ? one.declarations : []));
-    return referencesIn([factory], scope).flatMap(({ node, parent }) => {
+    const isGiven = (name: string): boolean => NODE_GLOBALS.has(name) || MODULE_NAMES.includes(name);
+    const outer = namesIn(factory).filter((name) => scope.includes(name) || !isGiven(name));
+    return referencesIn([factory], outer).flatMap(({ node, parent }) => {
       if (/^(?:mock|(?:__)?cov)/i.test(node.name) || rules.imports.get(node.name)) return [];
       const declarator = declarators.find(({ id }) => boundNames(id).includes(node.name));
       if (declarator?.init && isConstant(node.name) && isPure(declarator.init, isConstant)) return [declarator];
       if (rules.mayRead(node.name, parent)) return [];
-      throw new InvalidMock(
+      rules.refuse(
         `Under Babel, the factory of jest.mock may not read "${node.name}" from outside, as it may run before that is set. ` +
           'Declare it inside the factory, or give it a name that starts with "mock".',
         node,
       );
+      return [];
     });
   }
 

@@ -19,7 +19,7 @@ const NAMESPACE = new RegExp(
 );
 /** tsc drops it, and SWC keeps it. */
 const EMPTY_IMPORT = /\b(?:im|ex)port\s*\{\s*\}\s*from\b/;
-const PARAMETER_PROPERTY = /\bconstructor\s*\([^;]*?\b(?:public|protected|private|readonly|override)\s/;
+export const PARAMETER_PROPERTY = /\bconstructor\s*\([^;]*?\b(?:public|protected|private|readonly|override)\s/;
 const STATIC_FIELD = /\bstatic\s+(?:(?:readonly|override)\s+)*(?:[\w$]+|\[.*?\]|'.*?'|".*?")[ \t]*\??(?:[:;}]|$)/m;
 const ENUM = /\b(?:(const|declare)\s+)?enum\s+([\p{ID_Continue}$]+)\s*\{([^}]*)/gu;
 const COMMENTS_AND_LITERALS = /\/\*[^]*?\*\/|\/\/.*|=\s*(?:-?\d+|'[^'\\\n]*'|"[^"\\\n]*")(?=\s*(?:,|$|\/[/*]))/g;

@@ -7,6 +7,8 @@ import type { CompileOptions } from '../config/file-settings.js';
 import { TRANSPARENT, decoratorsOf } from './class-syntax.js';
 import { REQUIRE_MARK, RUNTIME, type DecoratorSite, type Shift } from './compiled.js';
 import { Edits } from './edits.js';
+import { PARAMETER_PROPERTY } from './needs-types.js';
+import { assignParameterProperties } from './parameter-properties.js';
 import { lowerClass, needsLowering } from './standard-decorators.js';
 import { parseSource, walkSyntax, type SyntaxNode } from './swc.js';
 import { SyntaxEdits } from './syntax-edits.js';
@@ -185,6 +187,7 @@ class Preparation {
   #visitClass(declaration: SyntaxNode, parent: SyntaxNode): void {
     if (!this.#isLegacy) this.#refuseLegacyPlaces(declaration);
     if (!this.#isLegacy && needsLowering(declaration)) lowerClass(this.#text, declaration, parent, this.#options);
+    else if (this.#options.commonJs?.like === 'babel') assignParameterProperties(this.#text, declaration);
     for (const node of [declaration, ...(declaration.body as SyntaxNode[])]) {
       const decorators = decoratorsOf(node) as Decorator[];
       if (this.#isLegacy && this.#isForSwc) for (const decorator of decorators) this.#anchor(decorator);
@@ -210,6 +213,7 @@ class Preparation {
 export function prepare(file: string, source: string, options: CompileOptions, isForSwc = true): Prepared {
   const mayNeedIt =
     (source.includes('@') && MAY_HAVE_DECORATOR.test(source)) ||
+    (options.commonJs?.like === 'babel' && PARAMETER_PROPERTY.test(source)) ||
     MAY_HAVE_ACCESSOR.test(source) ||
     MAY_HAVE_COMMONJS_SYNTAX.test(source);
   if (!mayNeedIt) return { text: source };

@@ -8,7 +8,7 @@ import { RUNTIME, type Compiled, type ImportedName } from './compiled.js';
 import { Edits } from './edits.js';
 import { MOCKER_MODULES } from './hoist.js';
 import { rewriteReferences } from './imported-names.js';
-import { JEST, hoistJestCalls, type HoistRules } from './jest-hoist.js';
+import { JEST, hoistJestCalls, type HoistRules, type Refuse } from './jest-hoist.js';
 import { readModuleSyntax, type ModuleSyntax } from './module-syntax.js';
 import { findUsage } from './references.js';
 import { rewriteAsserts, type Written } from './rewrite-asserts.js';
@@ -22,6 +22,7 @@ function hoistRules(
   { bindings, statements, helpers }: ModuleSyntax,
   source: string,
   options: CompileOptions,
+  refuse: Refuse,
 ): HoistRules {
   const imports: HoistRules['imports'] = new Map();
   for (const [name, { request, imported }] of bindings) {
@@ -40,7 +41,7 @@ function hoistRules(
       helpers.has(name) || !source.includes(name) || jsxNames.includes(name) || jsxNames.includes(`${name}.${member}`)
     );
   };
-  return { like: options.commonJs!.like, imports, mayRead };
+  return { like: options.commonJs!.like, imports, mayRead, refuse };
 }
 
 /** Call it before the exports are set, which come after the class. */
@@ -67,11 +68,12 @@ export function toCommonJs(
   code: string,
   source: string,
   options: CompileOptions,
+  refuse: Refuse,
   test?: Written,
 ): Compiled | undefined {
   const { like, convertsModules, hoistsMocks, hasInterop, isAlwaysStrict, makesVars } = options.commonJs!;
   const isModule = program.body.some(({ type }) => /^(?:Import|Export)/.test(type));
-  if (isModule ? !convertsModules : REQUIRES_MOCKER.test(code)) return undefined;
+  if (isModule && !convertsModules) return undefined;
   const edits = new Edits(code);
   const runtime = edits.freeName(RUNTIME);
   const finishAsserts = test && rewriteAsserts(program, code, test, edits, runtime);
@@ -83,7 +85,13 @@ export function toCommonJs(
   const isForOtherRunner = statements.some(
     ({ specifier }) => specifier !== JEST_GLOBALS && MOCKER_MODULES.includes(specifier),
   );
-  if (isForOtherRunner || usage.hasTopLevelAwait || usage.importMetas.length > 0) return undefined;
+  const [meta] = usage.importMetas;
+  if (isForOtherRunner) return undefined;
+  if (meta || usage.hasTopLevelAwait) {
+    const what = meta ? 'import.meta' : 'A top-level await';
+    refuse(`${what} works only in an ES module, and Jest runs this file as CommonJS.`, meta ?? program);
+    return undefined;
+  }
 
   // Babel has one variable for all imports of a module.
   const variables = statements.map(({ specifier }, index) =>
@@ -101,7 +109,8 @@ export function toCommonJs(
   const linking: Linking = { program, syntax, edits, variables, own, exports, require, hasInterop, helper };
   const linked = like === 'babel' ? linkLikeBabel(linking) : linkLikeTsc(linking);
   const mayHoist = hoistsMocks && /mock\s*\(/i.test(code);
-  const hoisted = mayHoist ? hoistJestCalls(program, edits, hoistRules(syntax, source, options)) : undefined;
+  const hoisted = mayHoist ? hoistJestCalls(program, edits, hoistRules(syntax, source, options, refuse)) : undefined;
+  if (!isModule && REQUIRES_MOCKER.test(code)) return undefined;
   if (makesVars) declarationsToVars(program, edits, hoisted?.declarations);
 
   const load = edits.freeName('$$import');

@@ -127,6 +127,10 @@ export class SettingsReader {
     });
   }
 
+  hasOldTransformer(file: string): boolean {
+    return this.#rules?.matches(file) === true;
+  }
+
   #configOf(
     file: string,
     isTypeScript: boolean,

@@ -67,8 +67,14 @@ export class TransformRules {
     this.#findBabelrc = findBabelrc;
   }
 
+  /** Whether the old runner gives the file to a transformer. */
+  matches(file: string): boolean {
+    const isIgnored = this.#untransformed.some((pattern) => pattern.test(file));
+    return !isIgnored && this.#rules.some(({ pattern }) => pattern.test(file));
+  }
+
   ruleFor(file: string): TransformRule | undefined {
-    if (/\.(?:json|node)$/.test(file) || this.#untransformed.some((pattern) => pattern.test(file))) return undefined;
+    if (/\.(?:json|node)$/.test(file) || !this.matches(file)) return undefined;
     const found = this.#rules.find(({ pattern }) => pattern.test(file));
     const standIn = found?.rule.standIn;
     if (!standIn) return found?.rule;

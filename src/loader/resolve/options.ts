@@ -7,7 +7,7 @@ import { flagsOf, preservesSymlinks, switchOf, valuesOf } from '../../support/no
 /** Where Vite finds an import of the project's own code otherwise than Node does. */
 export interface ViteResolution extends Pick<
   ViteSettings,
-  'root' | 'publicFolder' | 'extensions' | 'dedupe' | 'prefersPaths'
+  'root' | 'publicFolder' | 'extensions' | 'dedupe' | 'prefersPaths' | 'triesRoot' | 'otherPlugins'
 > {
   /** These take the place of `conditions`. */
   conditions: string[];

@@ -13,10 +13,11 @@ import type { FileSettings } from '../config/file-settings.js';
 import { aliasTargets } from './aliases.js';
 import { askCustomResolver } from './custom-resolver.js';
 import { fileCandidates, isPath, mappedPaths, rootedPaths, SCRIPTS, SOURCES_OF, TYPESCRIPT } from './candidates.js';
+import { pathsFromRoot, whyNotByEnding, whyNotByTsconfig } from './old-limits.js';
 import { OldRules } from './old-rules.js';
 import { FolderListings } from './folder-listings.js';
 import { findWithYarn } from './plug-and-play.js';
-import type { ResolveOptions } from './options.js';
+import type { ResolveOptions, ViteResolution } from './options.js';
 
 export type RequestKind = 'import' | 'require';
 
@@ -29,6 +30,8 @@ export interface Resolution {
   missed: string[];
   /** The error message of the package resolver, if it failed. */
   reason?: string;
+  /** Why the old runner would not have found the file. */
+  unknownToOld?: string;
 }
 
 export class Resolver {
@@ -119,6 +122,7 @@ export class Resolver {
       const path = askCustomResolver(old!, specifier, options, (request, given) =>
         this.#find(request, given.basedir, kind, settings, notes, given.conditions),
       );
+      notes.unknownToOld = undefined;
       return isFile(path) ? realpathSync.native(path) : undefined;
     } catch (error) {
       notes.reason = messageOf(error);
@@ -134,16 +138,16 @@ export class Resolver {
     notes: Resolution,
     conditions?: string[],
   ): string | undefined {
+    const vite = kind === 'import' && !settings.compile.isInPackage ? this.#options.vite : undefined;
     const firstOf = (paths: string[]): string | undefined => {
       for (const path of paths) {
-        const file = this.#probe(path, /(?:^|[\\/])\.{0,2}$/.test(specifier), settings, notes.missed);
+        const file = this.#probe(path, /(?:^|[\\/])\.{0,2}$/.test(specifier), settings, notes, vite);
         // `paths` may map a package to its .d.ts file only for the types. Then the real package is still looked for.
         if (file && (isPath(specifier) || !file.endsWith('.d.ts'))) return file;
         notes.file ??= file;
       }
       return undefined;
     };
-    const vite = kind === 'import' && !settings.compile.isInPackage ? this.#options.vite : undefined;
     if (isPath(specifier)) return firstOf([resolve(folder, specifier), ...(vite ? rootedPaths(specifier, vite) : [])]);
     const ofTsconfig = mappedPaths(specifier, settings.compilerOptions);
     const places =
@@ -156,9 +160,14 @@ export class Resolver {
     const isDeduped = vite?.dedupe.some((name) => specifier === name || specifier.startsWith(`${name}/`));
     const wanted = conditions ?? (vite && [kind, ...vite.conditions]);
     const first = this.#findPackage(specifier, isDeduped ? vite!.root : folder, entry, settings, wanted);
-    // Jest and a plain Vite do not know `paths`, so under their rules those count only where nothing else is found.
-    const found = first.path ?? (places && firstOf([...places.after, ...ofTsconfig]));
+    const found = first.path ?? firstOf([...(places?.after ?? []), ...pathsFromRoot(specifier, vite)]);
     if (found) return found;
+    // Jest and a plain Vite do not know `paths`, so under their rules those count only where nothing else is found.
+    const byTsconfig = places && firstOf(ofTsconfig);
+    if (byTsconfig) {
+      notes.unknownToOld = whyNotByTsconfig(vite);
+      return byTsconfig;
+    }
     notes.reason = first.error;
     // A package that offers one format only still loads, unless Node itself would refuse it to another package.
     const mayUseOther = (!settings.compile.isInPackage || entry !== kind) && !first.error?.startsWith('Cannot find');
@@ -168,7 +177,7 @@ export class Resolver {
     return other.path ?? notes.file;
   }
 
-  #probe(path: string, isFolder: boolean, settings: FileSettings, missed: string[]): string | undefined {
+  #probe(path: string, isFolder: boolean, settings: FileSettings, notes: Resolution, viteRules?: ViteResolution): string | undefined {
     const firstFile = (base: string): string | undefined => {
       const { old, vite } = this.#options;
       const endings = old?.endings ?? (settings.compile.isInPackage ? undefined : vite?.extensions);
@@ -177,15 +186,23 @@ export class Resolver {
       const index = listed?.index ?? candidates.findIndex(isFile);
       // A path without an extension is not recorded as missed, since nobody adds such a file to replace a module.
       const before = index < 0 ? candidates : candidates.slice(extname(base) ? 0 : 1, index);
-      if (!settings.compile.isInPackage) missed.push(...before);
+      if (!settings.compile.isInPackage) {
+        notes.missed.push(...before);
+        if (index >= 0) notes.unknownToOld = whyNotByEnding(base, candidates[index]!, old, viteRules);
+      }
       if (this.#options.preserveSymlinks) return candidates[index];
       return listed?.realPath ?? (index < 0 ? undefined : realpathSync.native(candidates[index]!));
     };
     const file = isFolder ? undefined : firstFile(path);
-    if (file && !file.endsWith('.d.ts')) return file;
+    // The old runner would go on to a folder of that name.
+    if (file && !file.endsWith('.d.ts') && !(notes.unknownToOld && statOf(path)?.isDirectory())) return file;
+    const { unknownToOld } = notes;
+    notes.unknownToOld = undefined;
     const hasManifest = statOf(join(path, 'package.json'));
     const main = hasManifest && this.#findPackage('./', path, 'require', settings).path;
-    return main || (firstFile(join(path, 'index')) ?? file);
+    const inFolder = main || firstFile(join(path, 'index'));
+    if (!inFolder) notes.unknownToOld = unknownToOld;
+    return inFolder ?? file;
   }
 
   #findPackage(

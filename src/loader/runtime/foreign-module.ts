@@ -21,6 +21,8 @@ type Views = Partial<Record<Dialect, View>>;
 const { defineProperty, keys } = Object;
 const modulesByNamespace = new WeakMap<object, ForeignModule>();
 
+export const moduleBehind = (namespace: object): ForeignModule | undefined => modulesByNamespace.get(namespace);
+
 /** The exports object that a namespace shows, so that a spy can be set where `require` sees it too. */
 export function exportsBehind(namespace: object): unknown {
   return modulesByNamespace.get(namespace)?.exports;

@@ -1,6 +1,7 @@
 // What a module graph is given, and what it tells its owner.
 import type { Code } from '../code/code-store.js';
 import type { EsModule } from './es-module.js';
+import type { OldFailureOptions } from './old-failures.js';
 import type { ModuleRecord } from './record.js';
 import type { UncompiledOptions } from './uncompiled.js';
 
@@ -25,6 +26,8 @@ export interface GraphOptions extends UncompiledOptions {
   runsEveryModule?: boolean;
   /** With this, a module that only declares things waits for its first read all the same, and the owner is told of it. */
   onDeferred?(record: EsModule): void;
+  /** Set where Jest or Vitest is still in use. */
+  oldFailures?: OldFailureOptions;
   /** Reads a file of the project that a running test requires. */
   readRequired?(file: string): string;
   /** Told once of each path of the project that is read or looked for. */

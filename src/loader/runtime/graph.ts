@@ -17,6 +17,7 @@ import { loadImported } from './lazy-requires.js';
 import { asyncRequireError, checkImports, importedAt, notFoundError } from './link-errors.js';
 import { Mocks } from './mocks.js';
 import { ModuleFactory } from './module-factory.js';
+import { OldFailures } from './old-failures.js';
 import { originOfCode, type ModuleRecord, type Origin } from './record.js';
 import { UsedPaths } from './used-paths.js';
 import { WasmModule } from './wasm-module.js';
@@ -41,6 +42,7 @@ export class ModuleGraph implements Evaluation {
   #mayDefer = true;
   /** Cleared while a link is under way that has found no hooks, since looking for them is slow. */
   #mayHaveHooks = true;
+  readonly #oldFailures: OldFailures | undefined;
   #pendingInstantiations: unknown[] = [];
   #nativeUse: Cause | undefined;
 
@@ -50,6 +52,7 @@ export class ModuleGraph implements Evaluation {
     this.#apart = new ApartModules(options);
     this.factory = new ModuleFactory(options, this.used, () => this.isUndisturbed);
     this.#lazyLinks = new LazyLinks(this, options);
+    this.#oldFailures = options.oldFailures && new OldFailures(options.oldFailures, options.root, options.codes);
   }
 
   get root(): string {
@@ -194,6 +197,9 @@ export class ModuleGraph implements Evaluation {
       this.mocks.isEmpty && !this.interception?.isActive
         ? this.resolveWithoutHooks(specifier, origin, 'require').id
         : undefined;
+    const resolution =
+      this.mocks.isEmpty && !this.interception?.isActive ? this.resolve(specifier, origin, 'require') : undefined;
+    const id = resolution?.unknownToOld ? undefined : resolution?.id;
     const known = id === undefined || this.checksFiles || this.#apart.serves(origin) ? undefined : this.records.get(id);
     return known ?? this.link(specifier, origin, 'require');
   }
@@ -245,6 +251,8 @@ export class ModuleGraph implements Evaluation {
       if (isOptional && !specifier.startsWith('.')) return new ForeignModule(specifier, origin.record, () => {});
       throw this.notFoundError(specifier, origin, kind, resolution);
     }
+    const oldFailures = isOptional || this.interception?.isActive ? undefined : this.#oldFailures;
+    oldFailures?.checkResolution(specifier, origin, kind, resolution);
     const records = isApart ? this.#apart.records : this.records;
     // What was left unlinked may hold this module, as it was before the mock, hook or edit.
     if (!this.#lazyLinks.isEmpty && resolution.file && !records.has(id) && !this.isUndisturbed)
@@ -259,7 +267,8 @@ export class ModuleGraph implements Evaluation {
         ? undefined
         : this.interception?.create(resolution, origin.record, loadKind, this.#mayHaveHooks);
       const record = hooked ?? this.factory.create(id, resolution, origin.record, kind, this.checksFiles);
-      created.push(record);
+      if (resolution.file) oldFailures?.checkCode(resolution.file, specifier, kind);
+    created.push(record);
       records.set(id, record);
       if (origin.record && this.#kept.get(origin.record.id) === origin.record) this.#kept.set(id, record);
       this.linkImportsOf(record, created);

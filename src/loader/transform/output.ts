@@ -3,11 +3,13 @@ import { basename } from 'node:path';
 import type { SourceMapMappings, SourceMapSegment } from '@jridgewell/sourcemap-codec';
 import type { Program } from 'acorn';
 import { library } from '../../support/library.js';
+import { positionAt } from '../../support/source-error.js';
 import { tryToParse } from '../compile/compile.js';
 import type { Compiled } from '../compile/compiled.js';
 import { Edits } from '../compile/edits.js';
 import { hoistJestCalls, type HoistRules } from '../compile/jest-hoist.js';
 import { rewriteModule, rewriteScript } from '../compile/rewrite-module.js';
+import { originalPosition } from '../compile/source-map.js';
 import type { CompileOptions } from '../config/file-settings.js';
 import type { TransformOutput } from './messages.js';
 
@@ -47,22 +49,30 @@ function mappingsOf(file: string, source: string, code: string, map: string | un
 }
 
 /** For code from Babel, where an import of `jest` has become a variable by now. */
-function withHoistedMocks(program: Program, code: string): Compiled {
+function withHoistedMocks(program: Program, code: string, source: string): Compiled {
   const edits = new Edits(code);
   const variable = /^(?:var|const) (\w+) = require\("@jest\/globals"\)/m.exec(code)?.[1];
   const imports: HoistRules['imports'] = new Map(variable ? [[variable, 'namespace']] : []);
-  const { calls } = hoistJestCalls(program, edits, { like: 'babel', imports, mayRead: () => true });
+  let oldFailure: Compiled['oldFailure'];
+  const { calls } = hoistJestCalls(program, edits, {
+    like: 'babel',
+    imports,
+    // Babel's own names start with an underscore, and a JSX factory is none of the author's doing.
+    mayRead: (name) => name.startsWith('_') || name === 'React' || !source.includes(name),
+    // babel-jest would have looked at the code before the other plugins changed it.
+    refuse: (text, { start }) => void (oldFailure ??= { text, ...positionAt('', code, start), isSure: false }),
+  });
   const first = variable ? `var ${variable}=require("@jest/globals");` : '';
   edits.prepend(`${code.startsWith('"use strict"') ? '"use strict";' : ''}${first}${calls}`);
   const { text, shifts } = edits.apply();
-  return { code: text, codeShifts: shifts };
+  return { code: text, codeShifts: shifts, oldFailure };
 }
 
-function runnable(code: string, needsHoisting: boolean, options: CompileOptions): Compiled {
+function runnable(code: string, source: string, needsHoisting: boolean, options: CompileOptions): Compiled {
   const hoists = needsHoisting && /mock\s*\(/i.test(code);
   if (!hoists && !MAY_BE_MODULE.test(code)) return { code };
   const script = tryToParse(code, 'script');
-  if (script && hoists) return withHoistedMocks(script, code);
+  if (script && hoists) return withHoistedMocks(script, code, source);
   // As in a package, no call is hoisted. That is up to the transformer.
   if (script) return rewriteScript(script, code, { ...options, isInPackage: true });
   const module = tryToParse(code, 'module');
@@ -74,10 +84,13 @@ export function compiledFrom(file: string, source: string, output: TransformOutp
   const inline = INLINE_MAP.exec(output.code);
   const code = output.code.slice(0, inline?.index).replace(/^#!/, '//');
   const map = output.map ?? (inline ? Buffer.from(inline[1]!, 'base64').toString() : undefined);
-  const compiled = runnable(code, output.needsHoisting === true, options);
+  const compiled = runnable(code, source, output.needsHoisting === true, options);
+  const mappings = mappingsOf(file, source, code, map);
+  const { oldFailure } = compiled;
+  if (oldFailure) oldFailure.line = originalPosition({ code, mappings }, { ...oldFailure, file }).line;
   return {
     ...compiled,
-    mappings: mappingsOf(file, source, code, map),
+    mappings,
     transformed: compiled.code === code ? undefined : code,
   };
 }

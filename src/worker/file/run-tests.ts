@@ -2,8 +2,9 @@
 import { closeSync, openSync } from 'node:fs';
 import type { FileTask, Outcome, RunSettings } from '../../protocol.js';
 import type { Failure } from '../../report.js';
+import { failsAsOldRunner } from '../../store/old-failure.js';
 import { DETAILS, type Hook, type Scope } from '../../store/registration.js';
-import { Skip } from '../../store/session.js';
+import { Skip, habits } from '../../store/session.js';
 import { getOrCreate } from '../../support/maps.js';
 import { withRealFiles } from '../../support/originals.js';
 import { RealPromise } from '../../support/real.js';
@@ -124,6 +125,7 @@ export class TestRun {
       queueEvent({ type: 'attempt', test: id, outcome: isFailure ? 'blocked' : 'skipped', durationMs: 0, skipReason });
       return isFailure;
     }
+    let uncaught: Failure | undefined;
     while (!this.#steps.isEnding) {
       const attempt = new Attempt(test, this.#steps, this.#fileFixtures, this.#settings.root);
       if (!this.#steps.isOverlapping) [this.attempt, this.#capture.test] = [attempt, id];
@@ -140,6 +142,11 @@ export class TestRun {
       });
       outcomes.push(outcome);
       const verdict = verdictOf(outcomes, retries, this.#settings.repeat * runs);
+      uncaught ??= attempt.uncaught;
+      if (uncaught && verdict?.status === 'passed' && !habits().retryForgivesUncaught) {
+        const message = `"${id}" passed on a retry, but its old runner fails the run for this: ${uncaught.message}`;
+        if (failsAsOldRunner(message)) this.#steps.reportError('unhandled', uncaught);
+      }
       if (verdict) return verdict.status === 'failed';
     }
     return false;

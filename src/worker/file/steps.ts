@@ -306,6 +306,7 @@ export class Steps {
     if (!owner || (owner.test === undefined && (isRejection || !owner.isOpen)))
       return this.reportError('unhandled', failure);
     owner.fail(failure);
+    owner.uncaught ??= failure;
     // End the step now, because after the exception the promise that it waits for may never settle.
     if (!isRejection) this.#cut(owner);
   }

@@ -11,6 +11,8 @@ export class Owner {
   readonly test: string | undefined;
   readonly position: Position | undefined;
   readonly failures: Failure[] = [];
+  /** The first of the failures that was an uncaught error. */
+  uncaught: Failure | undefined;
   isOpen = true;
   /** Whether its code has made a promise, a timer or the like, which may yet fail. */
   hasStartedWork = false;

@@ -58,7 +58,8 @@ async function withOwnInclude(
   if (!config) return done(alone);
   const { projects } = config;
   const old = projects.length === 1 ? projects[0] : projects.find(({ name }) => name === base.name);
-  if (old) notes.push(...config.warnings, ...config.unknownSelection);
+  if (old?.refusal) notes.push(`The tests of "include" run in store-run's own workers, in Node. ${old.refusal}`);
+  if (old) notes.push(...config.warnings, ...(old.warnings ?? []), ...config.unknownSelection);
   else notes.push('The projects of the old config are not followed, since "include" says which files are tests.');
   return done(old ? overlayProject(base, old, invocation!) : alone, config.options);
 }
@@ -69,19 +70,20 @@ async function withOldSelection(
   read: (invocation: Invocation) => Promise<OldConfig | undefined>,
 ): Promise<Followed> {
   const followed: Followed = { projects: [] };
-  const [unknown, notes] = [[...unknownSelection], [...warnings]];
+  const unknown = [...unknownSelection];
   const isSeveral = invocations.length > 1;
   for (const invocation of invocations) {
     const config = await read(invocation);
     if (!config) return { projects: [{ ...base, compat: compatSettingsOf(base.root, invocation.runner) }] };
     unknown.push(...config.unknownSelection);
-    notes.push(...config.warnings);
     // What one of several starts says of the whole run, such as a pattern of names, must not narrow the others.
     if (!isSeveral) followed.options = config.options;
     else if (invocation.root === base.root) followed.options = { coverage: config.options.coverage };
     for (const old of config.projects) {
       const parts = [base.name, isSeveral ? nameOf(invocation, base) : undefined, old.name].filter(Boolean);
-      const project = { ...overlayProject(base, old, invocation), name: parts.join('/') || undefined, warnings: [] };
+      const project = { ...overlayProject(base, old, invocation), name: parts.join('/') || undefined };
+      // Each project has all that concern it, since --project may leave out any other.
+      project.warnings = [...base.warnings, ...asWarnings([...warnings, ...config.warnings, ...(old.warnings ?? [])])];
       // The tests under testing/ run once.
       if (followed.projects.some((one) => one.old?.addsOwnTests)) project.old!.addsOwnTests = false;
       followed.projects.push(project);
@@ -103,7 +105,6 @@ async function withOldSelection(
       warnings: [],
     });
   }
-  followed.projects[0]!.warnings = [...base.warnings, ...asWarnings(notes)];
   return followed;
 }
 

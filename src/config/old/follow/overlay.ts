@@ -4,7 +4,7 @@ import { parseNodeFlags } from '../../../support/node-flags.js';
 import { statOf } from '../../../support/paths.js';
 import { withAbsolutePaths } from '../../inherit.js';
 import { isParentOnly } from '../../launch.js';
-import { compatSettingsOf } from '../../old-runners.js';
+import { compatSettingsOf, majorOf } from '../../old-runners.js';
 import { toList, type CoverageOptions, type RunOptions } from '../../options.js';
 import type { ResolvedProject } from '../../resolved-project.js';
 import { currentComparison } from '../compared-command.js';
@@ -35,6 +35,7 @@ export function overlayProject(base: ResolvedProject, old: OldProject, invocatio
   options.nodeOptions = own.nodeOptions ?? [...nodeFlags, ...toList(theirs.nodeOptions)];
   const isInUse = invocation.script !== undefined || invocation.file !== undefined || currentComparison() !== undefined;
   const settings = { ...old.settings, oldFailures: oldFailuresOf(base, isInUse) };
+  if (Number.isNaN(majorOf(invocation.runner, invocation.root))) settings.isVersionUnknown = true;
   if (own.setup !== undefined) delete settings.earlySetup;
   if (typeof own.coverage === 'object' && (own.coverage.include ?? own.coverage.exclude) !== undefined) {
     delete settings.coveredPatterns;

@@ -1,6 +1,10 @@
 // Turns one of Jest's projects into one of ours.
+import { join } from 'node:path';
 import type { OldSettings } from '../../../protocol.js';
+import { readText } from '../../../support/files.js';
+import { isFile } from '../../../support/paths.js';
 import { isRecord } from '../../../support/values.js';
+import { manifestIn } from '../../old-runners.js';
 import type { OldProject } from '../old-config.js';
 import { moduleFrom, moduleOf, pathFrom, regexesFrom, withRootDir } from './root-dir.js';
 import { testFileRulesOf } from './test-files.js';
@@ -19,6 +23,13 @@ function transformsOf({ transform, globals }: JestConfig, rootDir: string): OldS
     const older = /\bts-jest\b/.test(name) && isRecord(globals?.['ts-jest']) ? globals['ts-jest'] : {};
     return { pattern, module: moduleFrom(rootDir, name), options: { ...older, ...own } };
   });
+}
+
+function mayRunEsModules({ request }: Reading, { extensionsToTreatAsEsm = [] }: JestConfig): boolean {
+  const npmrc = join(request.root, '.npmrc');
+  request.dependOn(npmrc);
+  if (extensionsToTreatAsEsm.length > 0 || manifestIn(request.root).type === 'module') return true;
+  return isFile(npmrc) && readText(npmrc).includes('--experimental-vm-modules');
 }
 
 /** `top` is the config that lists the projects. Jest reads some options from that one alone. */
@@ -67,6 +78,7 @@ export function projectOf(reading: Reading, loaded: LoadedConfig, top: LoadedCon
         extensionsToTreatAsEsm: config.extensionsToTreatAsEsm ?? [],
       },
       esmEndings: config.extensionsToTreatAsEsm,
+      mayRunEsModules: mayRunEsModules(reading, config),
       mockSearch: { folders: files.folders, ignoredPatterns: regexesFrom(rootDir, config.modulePathIgnorePatterns) },
       namePattern: top.config.testNamePattern || undefined,
       checksCoverage: Boolean(top.config.collectCoverage && top.config.coverageThreshold),

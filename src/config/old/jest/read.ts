@@ -117,16 +117,18 @@ export const read: OldConfigReader = async (request) => {
   // The teardowns come last, so that none runs after a set-up has failed. They are called from the end of the list.
   const globalSetup = [...new Set([...Object.keys(globalHooks.setup), ...Object.keys(globalHooks.teardown).reverse()])];
   const projects = selected.map((loaded) => {
-    nameUnfollowed(reading, loaded);
+    const warnings: string[] = [];
+    nameUnfollowed({ ...reading, warnings }, loaded);
     const project = projectOf(reading, loaded, top);
     return {
       ...project,
+      warnings,
       name: names[listed.indexOf(loaded)],
       options: { ...project.options, globalSetup },
       settings: withCoverageSettings(reading, top, { ...project.settings, globalHooks }),
     };
   });
-  for (const { settings } of projects) await chooseStandIns(reading, settings);
+  for (const { settings, warnings } of projects) await chooseStandIns({ ...reading, warnings }, settings);
   return {
     projects,
     options,

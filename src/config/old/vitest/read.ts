@@ -18,7 +18,8 @@ function checkNames(projects: VitestProject[], { place }: VitestProject): void {
   if (twice) throw new UsageError(`Two of Vitest's projects are named "${twice.name}". Give each its own "test.name".`);
 }
 
-function translate(reading: Reading, project: VitestProject, top: VitestProject, flags: Flags): OldProject {
+function translate(all: Reading, project: VitestProject, top: VitestProject, flags: Flags): OldProject {
+  const reading = new Reading(all.request, all.doubts);
   if (project.test.typecheck?.enabled) {
     reading.warn(
       `${project.place} turns on "typecheck", but type tests such as *.test-d.ts are not run. Check them with tsc --noEmit, or with vitest --typecheck.only.`,
@@ -37,6 +38,7 @@ function translate(reading: Reading, project: VitestProject, top: VitestProject,
     options: projectOptionsOf(reading, project, top),
     aliases: viteAliasesOf(reading, project),
     settings: { ...workerSettingsOf(reading, project, top), ...coverageSettingsOf(reading, top) },
+    warnings: [...reading.warnings],
   };
 }
 

@@ -7,9 +7,10 @@ export class Reading {
   readonly request: OldConfigRequest;
   readonly major: number;
   readonly warnings = new Set<string>();
-  readonly doubts = new Set<string>();
+  readonly doubts: Set<string>;
 
-  constructor(request: OldConfigRequest) {
+  constructor(request: OldConfigRequest, doubts = new Set<string>()) {
+    this.doubts = doubts;
     this.request = request;
     this.major = request.major ?? LATEST_MAJOR;
   }

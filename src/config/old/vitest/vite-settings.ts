@@ -108,6 +108,7 @@ export function viteSettingsOf(
     workingFolder: reading.request.root,
     // A plugin that we do not know may well be there for the paths.
     prefersPaths: Boolean(config.resolve?.tsconfigPaths) || plugins.some(({ known }) => !known),
+    triesRoot: reading.major < 4,
     conditions: conditionsOf(reading, project),
     extensions: config.resolve?.extensions ?? ['.mjs', '.js', '.mts', '.ts', '.jsx', '.tsx', '.json'],
     dedupe: listOf(config.resolve?.dedupe),
