@@ -97,6 +97,15 @@ describe('what the old runner fails', { concurrency: 2 }, () => {
     assert.match(warnings[0], /madeUp/);
   });
 
+  test('the thresholds of a coverage tool are named', async () => {
+    const app = project({
+      'package.json': { scripts: { test: 'nyc mocha' } },
+      '.nycrc.yml': 'check-coverage: true',
+      'test/a.js': "it('a', () => {});",
+    });
+    assert.match(warningsOf(await app.passes(1, ARGS)).join(), /that nyc checks in the test script are not checked/);
+  });
+
   test('beside our own include, browser mode is named', async () => {
     const app = project({
       'store-run.config.js': "export default { include: 'a.test.ts' };",

@@ -47,10 +47,10 @@ export function chooseInvocations(root: string, file: string | undefined): Choic
   const compared = currentComparison()?.command;
   const plain = { unknownSelection: [], warnings: [], sources: [] };
   if (compared) return { ...plain, invocations: [{ ...compared, root, env: {}, file }] };
-  const { invocations, unknown, opaque, foreign, sources } = readTestScript(root);
+  const { invocations, unknown, opaque, foreign, warnings, sources } = readTestScript(root);
   if (file) return { ...plain, sources, invocations: [forFile(file, root, invocations)] };
 
-  const warnings = foreign.map((command) => `The tests that "${command}" runs in the test script are not run.`);
+  warnings.push(...foreign.map((command) => `The tests that "${command}" runs in the test script are not run.`));
   const { pretest = '' } = (manifestIn(root).scripts ?? {}) as { pretest?: string };
   if (/build|compile|generate/.test(pretest))
     warnings.push(`The script "pretest" is not run. If the tests use what it builds, run it first: ${pretest}`);

@@ -3,6 +3,7 @@ import { basename, join, resolve } from 'node:path';
 import { parseNodeFlags } from '../../../support/node-flags.js';
 import { isFile } from '../../../support/paths.js';
 import { manifestIn, type RunnerName } from '../../old-runners.js';
+import { uncheckedThresholds } from './coverage-tools.js';
 import { runnerCommandOf } from './runner-command.js';
 import { scriptCallOf, type ScriptCall } from './script-calls.js';
 import { splitCommands, type Word } from './shell.js';
@@ -25,6 +26,8 @@ export interface TestScript {
   opaque: string[];
   /** The commands that start a runner of another kind. */
   foreign: string[];
+  /** What else in it can fail the script, and is not followed. */
+  warnings: string[];
   sources: string[];
 }
 
@@ -58,7 +61,7 @@ function scriptsIn(root: string): Record<string, string> {
 }
 
 class ScriptReader {
-  readonly found: TestScript = { invocations: [], unknown: [], opaque: [], foreign: [], sources: [] };
+  readonly found: TestScript = { invocations: [], unknown: [], opaque: [], foreign: [], warnings: [], sources: [] };
 
   readScript(script: string, args: Word[], outer: Place): void {
     const key = join(outer.root, script);
@@ -90,6 +93,7 @@ class ScriptReader {
     if (!first) return;
     const program = programOf(first);
     const command = runnerCommandOf(program, words, place.root);
+    this.found.warnings.push(...uncheckedThresholds(program, words.map(({ text }) => text), place.root));
     const isComputed = words.some((word) => word.isComputed) || program === 'xargs';
     if (isComputed && (command || words.some((word) => runnerCommandOf(programOf(word), [], place.root))))
       this.found.unknown.push(`The script "${place.script}" takes arguments from another command: ${textOf(all)}`);
