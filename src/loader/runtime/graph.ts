@@ -193,12 +193,8 @@ export class ModuleGraph implements Evaluation {
 
   linkRequired(specifier: string, origin: Origin): ModuleRecord {
     // Most calls ask for a module that has run already.
-    const id =
-      this.mocks.isEmpty && !this.interception?.isActive
-        ? this.resolveWithoutHooks(specifier, origin, 'require').id
-        : undefined;
     const resolution =
-      this.mocks.isEmpty && !this.interception?.isActive ? this.resolve(specifier, origin, 'require') : undefined;
+      this.mocks.isEmpty && !this.interception?.isActive ? this.resolveWithoutHooks(specifier, origin, 'require') : undefined;
     const id = resolution?.unknownToOld ? undefined : resolution?.id;
     const known = id === undefined || this.checksFiles || this.#apart.serves(origin) ? undefined : this.records.get(id);
     return known ?? this.link(specifier, origin, 'require');
