@@ -40,9 +40,7 @@ export function namesTakenBy(fn: AnyFunction, index = 0, mustName = true): strin
   const whole = items ? items.find((item) => item.startsWith('...')) : parameter;
   if (whole !== undefined && mustName)
     refuseAsOldRunner(`takes fixtures as "${whole}"`, 'Name each one that is needed, as in ({ db }) => {}.');
-  return (items ?? []).map(
-    (item) => /^(?:['"](.*?)['"]|[\p{ID_Continue}$]*)/u.exec(item)!.findLast(Boolean) ?? '',
-  );
+  return (items ?? []).map((item) => /^(?:['"](.*?)['"]|[\p{ID_Continue}$]*)/u.exec(item)!.findLast(Boolean) ?? '');
 }
 
 /** In the form with a name, a function returns its value, and registers its clean-up. */

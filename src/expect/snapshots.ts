@@ -87,10 +87,16 @@ export class Snapshots {
       withLineFeeds(this.#serialize(value, { printBasicPrototype, escapeString: true })),
     );
     const old = older.find(isStored);
-    const message = `${this.#file.name} has a snapshot with "Object {" or escaped quotes, which its old runner no longer accepts. Run with -u.`;
+    return old !== undefined && this.#acceptsOldSyntax() ? old : text;
+  }
+
+  #acceptsOldSyntax(): boolean {
     const { update, compat } = this.#file.settings;
-    if (old === undefined || (update && compat?.old?.oldFailures)) return text;
-    return failsAsOldRunner(message, !compat?.old?.isVersionUnknown) ? text : old;
+    const { oldFailures, isVersionUnknown } = compat?.old ?? {};
+    if (update && oldFailures && !isVersionUnknown) return false;
+    const advice = isVersionUnknown ? "Name your runner's version in package.json." : 'Run with -u.';
+    const message = `${this.#file.name} has a snapshot with "Object {" or escaped quotes, which Vitest and Jest 29 or later fail. ${advice}`;
+    return !failsAsOldRunner(message, !isVersionUnknown);
   }
 
   #test(): TestSession {

@@ -120,7 +120,8 @@ describe('vi and jest', { concurrency: 2 }, () => {
         it('new', () => expect(3).toMatchSnapshot());
       });`,
     });
-    assert.match((await app.passes(3, ['--compat'])).report.warnings[0].message, /lacks 1 snapshot/);
+    const { warnings } = (await app.passes(3, ['--compat'])).report;
+    assert.match(warnings.map(({ message }) => message).join('\n'), /"Object \{"[^]*lacks 1 snapshot/);
     assert.equal(app.read(path), stored);
     await app.passes(3, ['--compat', '-u']);
     assert.equal(

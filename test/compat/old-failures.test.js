@@ -5,7 +5,10 @@ import { project } from '../support/project.js';
 
 const ARGS = ['--compat', '--workers', '1'];
 const OWN_CONFIG = { 'store-run.config.js': 'module.exports = { compat: true };' };
-const PATHS = { 'tsconfig.json': { compilerOptions: { paths: { '@/*': ['./src/*'] } } }, 'src/a.ts': 'export const a = 1;' };
+const PATHS = {
+  'tsconfig.json': { compilerOptions: { paths: { '@/*': ['./src/*'] } } },
+  'src/a.ts': 'export const a = 1;',
+};
 const OWN_TEST = "import { Store } from 'store-run'; import { a } from '@/a'; Store('own', () => void a);";
 
 const warningsOf = ({ report }) => report.warnings.map(({ message }) => message);
@@ -55,7 +58,9 @@ describe('what the old runner fails', { concurrency: 2 }, () => {
     const jest = { transformIgnorePatterns: ['node_modules/(?!compiled)'] };
     const files = {
       'package.json': { scripts: { test: 'jest' }, devDependencies: { jest: '^30.0.0' }, jest },
-      'babel.config.json': { presets: [['@babel/preset-env', { targets: { node: 'current' } }], '@babel/preset-typescript'] },
+      'babel.config.json': {
+        presets: [['@babel/preset-env', { targets: { node: 'current' } }], '@babel/preset-typescript'],
+      },
       ...PATHS,
       'node_modules/modern/index.js': 'export default 1;',
       'node_modules/compiled/index.js': 'export default 1;',
@@ -90,7 +95,8 @@ describe('what the old runner fails', { concurrency: 2 }, () => {
       'package.json': { scripts: { test: 'vitest' }, devDependencies: { vitest: '^3.2.0' } },
       'vitest.config.mjs': `export default ${JSON.stringify({ test: { projects, madeUp: 1 } })};`,
       'src/a.ts': 'export const a = 1;',
-      'a.test.ts': "import { test } from 'vitest'; import { a } from 'src/a'; test('a', () => void a, { timeout: 900 });",
+      'a.test.ts':
+        "import { test } from 'vitest'; import { a } from 'src/a'; test('a', () => void a, { timeout: 900 });",
     });
     const warnings = warningsOf(await app.passes(1, [...ARGS, '--project', 'plain']));
     assert.equal(warnings.length, 1, warnings.join('\n'));

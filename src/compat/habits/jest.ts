@@ -89,4 +89,9 @@ export const JEST_30: Habits = {
   dom: JEST_DOM,
 };
 
-export const JEST_29: Habits = { ...JEST_30, concurrentTestsOverlap: 'in-file', toThrowComparesClass: false, titlesNumberRows: false };
+export const JEST_29: Habits = {
+  ...JEST_30,
+  concurrentTestsOverlap: 'in-file',
+  toThrowComparesClass: false,
+  titlesNumberRows: false,
+};

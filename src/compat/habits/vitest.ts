@@ -108,7 +108,12 @@ export const VITEST_5: Habits = {
 };
 
 /** For a project that does not say its version. It allows what the later ones have begun to refuse. */
-export const VITEST: Habits = { ...VITEST_4, optionsAfterBody: 'allowed', arrowMocksConstruct: true, obsoleteSnapshotInCi: 'warning' };
+export const VITEST: Habits = {
+  ...VITEST_4,
+  optionsAfterBody: 'allowed',
+  arrowMocksConstruct: true,
+  obsoleteSnapshotInCi: 'warning',
+};
 
 export const VITEST_3: Habits = {
   ...VITEST_4,

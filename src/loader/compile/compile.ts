@@ -119,8 +119,9 @@ function compileFully(file: string, source: string, lookup: TypeLookup, explains
   const { lowered, program } = lowerAndParse(file, source, lookup);
   const test = explainsAsserts ? { source, lowered } : undefined;
   const options = lookup.settings.compile;
-  const rewritten =
-    imitate(file, source, { lowered, program }, options, test, () => rewriteModule(program, lowered.code, options, true, test));
+  const rewritten = imitate(file, source, { lowered, program }, options, test, () =>
+    rewriteModule(program, lowered.code, options, true, test),
+  );
   return { ...lowered, ...rewritten, consulted: lookup.files.resultFor(file) };
 }
 
@@ -131,9 +132,8 @@ function compileAny(file: string, source: string, lookup: TypeLookup, explainsAs
   const script = options.isModule ? undefined : tryToParse(source, 'script');
   const program = script ?? tryToParse(source, 'module');
   if (!program) return compileFully(file, source, lookup, explainsAsserts);
-  return (
-    imitate(file, source, { lowered: { code: source }, program }, options, test, () =>
-    script ? rewriteScript(script, source, options, test) : rewriteModule(program, source, options, false, test))
+  return imitate(file, source, { lowered: { code: source }, program }, options, test, () =>
+    script ? rewriteScript(script, source, options, test) : rewriteModule(program, source, options, false, test),
   );
 }
 

@@ -33,11 +33,16 @@ const isFunction = (node: AnyNode): boolean => node.type.endsWith('FunctionExpre
 const unwrapped = (node: AnyNode): AnyNode => (node.type === 'ExportNamedDeclaration' && node.declaration) || node;
 const isNamed = (node: AnyNode, name: string): boolean => node.type === 'Identifier' && node.name === name;
 
-function babelHoists(method: string, { arguments: [first, factory, ...rest] }: CallExpression, refuse: Refuse): boolean {
+function babelHoists(
+  method: string,
+  { arguments: [first, factory, ...rest] }: CallExpression,
+  refuse: Refuse,
+): boolean {
   if (method.endsWith('Automock')) return !first;
   if (!factory) return first?.type === 'Literal' || (method === 'mock' && first?.type === 'TemplateLiteral');
   if (method !== 'mock' || rest.length > 1) return false;
-  if (!isFunction(factory)) refuse('Under Babel, the second argument of jest.mock must be an inline function.', factory);
+  if (!isFunction(factory))
+    refuse('Under Babel, the second argument of jest.mock must be an inline function.', factory);
   return true;
 }
 

@@ -177,7 +177,13 @@ export class Resolver {
     return other.path ?? notes.file;
   }
 
-  #probe(path: string, isFolder: boolean, settings: FileSettings, notes: Resolution, viteRules?: ViteResolution): string | undefined {
+  #probe(
+    path: string,
+    isFolder: boolean,
+    settings: FileSettings,
+    notes: Resolution,
+    viteRules?: ViteResolution,
+  ): string | undefined {
     const firstFile = (base: string): string | undefined => {
       const { old, vite } = this.#options;
       const endings = old?.endings ?? (settings.compile.isInPackage ? undefined : vite?.extensions);

@@ -194,7 +194,9 @@ export class ModuleGraph implements Evaluation {
   linkRequired(specifier: string, origin: Origin): ModuleRecord {
     // Most calls ask for a module that has run already.
     const resolution =
-      this.mocks.isEmpty && !this.interception?.isActive ? this.resolveWithoutHooks(specifier, origin, 'require') : undefined;
+      this.mocks.isEmpty && !this.interception?.isActive
+        ? this.resolveWithoutHooks(specifier, origin, 'require')
+        : undefined;
     const id = resolution?.unknownToOld ? undefined : resolution?.id;
     const known = id === undefined || this.checksFiles || this.#apart.serves(origin) ? undefined : this.records.get(id);
     return known ?? this.link(specifier, origin, 'require');
@@ -264,7 +266,7 @@ export class ModuleGraph implements Evaluation {
         : this.interception?.create(resolution, origin.record, loadKind, this.#mayHaveHooks);
       const record = hooked ?? this.factory.create(id, resolution, origin.record, kind, this.checksFiles);
       if (resolution.file) oldFailures?.checkCode(resolution.file, specifier, kind);
-    created.push(record);
+      created.push(record);
       records.set(id, record);
       if (origin.record && this.#kept.get(origin.record.id) === origin.record) this.#kept.set(id, record);
       this.linkImportsOf(record, created);

@@ -17,7 +17,10 @@ const KEY = /(?:check-?coverage|\b100)['"]?\s*:\s*true/i;
 export function uncheckedThresholds(program: string, args: string[], root: string): string[] {
   const paths = CONFIGS.get(program)?.map((name) => join(root, name));
   if (!paths) return [];
-  const configs = [JSON.stringify(manifestIn(root)[program] ?? {}), ...paths.filter(isFile).map((one) => readText(one))];
+  const configs = [
+    JSON.stringify(manifestIn(root)[program] ?? {}),
+    ...paths.filter(isFile).map((one) => readText(one)),
+  ];
   if (!args.some((arg) => FLAG.test(arg)) && !configs.some((text) => KEY.test(text))) return [];
   return [
     `The thresholds of coverage that ${program} checks in the test script are not checked. Put them in "coverage.thresholds", and add --coverage.`,

@@ -93,7 +93,13 @@ class ScriptReader {
     if (!first) return;
     const program = programOf(first);
     const command = runnerCommandOf(program, words, place.root);
-    this.found.warnings.push(...uncheckedThresholds(program, words.map(({ text }) => text), place.root));
+    this.found.warnings.push(
+      ...uncheckedThresholds(
+        program,
+        words.map(({ text }) => text),
+        place.root,
+      ),
+    );
     const isComputed = words.some((word) => word.isComputed) || program === 'xargs';
     if (isComputed && (command || words.some((word) => runnerCommandOf(programOf(word), [], place.root))))
       this.found.unknown.push(`The script "${place.script}" takes arguments from another command: ${textOf(all)}`);
