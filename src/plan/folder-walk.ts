@@ -23,6 +23,16 @@ export class FolderWalk {
   }
 
   #readFolder(folder: string): Dirent[] {
+    try {
+      return this.#listFolder(folder);
+    } catch (error) {
+      // A glob may start with the path of a file, as "src/a.ts/**" does.
+      if ((error as NodeJS.ErrnoException).code === 'ENOTDIR') return [];
+      throw error;
+    }
+  }
+
+  #listFolder(folder: string): Dirent[] {
     this.listings.set(folder, null);
     const real = realpathSync.native(folder);
     if (real !== folder) {

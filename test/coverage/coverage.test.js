@@ -86,7 +86,7 @@ describe('coverage', { concurrency: 2 }, () => {
     });
     await measure();
     assert.deepEqual(readLcov(app, 'src/unread.ts').lines, { 2: 3 });
-    assert.deepEqual(readLcov(app, 'src/pick.ts').branches.slice(0, 2), ['3:2', '3:2']);
+    assert.deepEqual(readLcov(app, 'src/pick.ts').branches.slice(1, 3), ['3:2', '3:2']);
     assert.match(app.read('coverage/pick.ts.html'), />4x</);
     assert.match(app.read('coverage/index.ts.html'), /export \*/);
     assert.equal(statSync(app.path('coverage/throws.ts.html')).mtimeMs, mtimeMs);

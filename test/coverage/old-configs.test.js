@@ -25,7 +25,8 @@ describe("an old config's coverage", { concurrency: 2 }, () => {
     });
     for (const index of [1, 2]) {
       const args = ['--compat', '--coverage', '--shard', `${index}/2`, '--reporter', `json=${index}.json`];
-      assert.equal((await app.run(args)).code, 0);
+      const { code, stdout, stderr } = await app.run(args);
+      assert.equal(code, 0, stdout + stderr);
     }
     assert.match(app.read('out/lcov.info'), /^SF:src\/a.js/m);
     const { report } = await app.report(['merge', '1.json', '2.json']);
