@@ -67,11 +67,16 @@ const AS_SCRIPT = {
   minifyWhitespace: true,
   lineLimit: 200,
 };
-await build({ ...AS_SCRIPT, entryPoints: ['worker', 'program'].map((name) => `src/entries/${name}-bundle.ts`) });
-await buildSplit(AS_SCRIPT, {
-  entry: 'src/entries/parent-bundle.ts',
-  usual: ['cli/main', 'cli/run', 'plan/load-project', 'reporters/formats/terminal'].map((name) => `src/${name}.ts`),
-  outputs: ['parent-bundle', 'parent-rest-bundle'],
+await build({ ...AS_SCRIPT, entryPoints: ['src/entries/program-bundle.ts'] });
+await buildSplit(AS_SCRIPT, 'parent', {
+  main: ['entries/parent-bundle', 'cli/main', 'cli/run', 'plan/load-project', 'reporters/formats/terminal'],
+  options: ['config/old/follow/follow', 'reporters/formats/json', 'reporters/formats/dot'],
+  loader: ['config/config-file'],
+});
+await buildSplit(AS_SCRIPT, 'worker', {
+  main: ['entries/worker-bundle'],
+  expect: ['expect/expect', 'expect/mock'],
+  compiler: ['loader/compile/compile', 'loader/transform/output'],
 });
 await build({
   ...FOR_NODE,

@@ -1,48 +1,89 @@
-// Builds one program as two scripts: what a usual run needs, and the rest. V8 takes time over each function of a cached
-// script, called or not. Every module is in just one of the two, and `src/entries/script.ts` links them.
+// Builds one program as several scripts, so that a run loads only those that it needs. V8 takes time over each function
+// of a cached script, called or not. Every module is in just one script, and src/entries/split-script.ts links them.
+import { readFileSync } from 'node:fs';
 import { relative, resolve } from 'node:path';
 import { build } from 'esbuild';
 
-const nameOf = (path) => relative('.', path).replaceAll('\\', '/');
+const isSource = (name) => name.startsWith('src/');
 
-/** Replaces each import of a module of the other script with a require() of "other:" and its name. */
-function linkTo(isInOther) {
+/** Gives each module to the first part that needs it at its start. The last part, "rest", gets what is left. */
+function assignParts(inputs, parts) {
+  const partOf = new Map();
+  const add = (name, part) => {
+    if (partOf.has(name) || !inputs[name]) return;
+    partOf.set(name, part);
+    for (const { path, kind } of inputs[name].imports) if (kind === 'import-statement') add(path, part);
+  };
+  for (const [part, roots] of Object.entries(parts)) for (const root of roots) add(`src/${root}.ts`, part);
+  for (const name of Object.keys(inputs)) add(name, 'rest');
+  return partOf;
+}
+
+/** The names that some modules import from a built-in module. */
+function namesFrom(builtin, modules) {
+  const clause = new RegExp(`^import (?:\\w+, )?\\{([^}]*)\\} from '${builtin}'`, 'gm');
+  const lists = modules.flatMap((name) => [...readFileSync(name, 'utf8').matchAll(clause)].map(([, list]) => list));
+  const names = lists.flatMap((list) => list.split(',')).map((item) => item.trim().split(' ')[0]);
+  return [...new Set(names)].filter((name) => name && name !== 'type');
+}
+
+/**
+ * Replaces each import from another part with a require() of "other:", that part and the module. Built-ins come from the
+ * main part, which took their functions before any test could patch them.
+ */
+function linkParts(part, partOf, sharedNames) {
   return {
-    name: 'other-script',
+    name: 'link-parts',
     setup(bundler) {
       bundler.onResolve({ filter: /^other:/ }, ({ path }) => ({ path, external: true }));
       bundler.onResolve({ filter: /^\..*\.js$/ }, ({ path, resolveDir }) => {
-        const name = nameOf(resolve(resolveDir, path)).replace(/\.js$/, '.ts');
-        return isInOther(name) ? { path: name, namespace: 'other' } : undefined;
+        const name = relative('.', resolve(resolveDir, path)).replaceAll('\\', '/').replace(/\.js$/, '.ts');
+        return isSource(name) && partOf.get(name) !== part ? { path: name, namespace: 'other' } : undefined;
       });
       bundler.onLoad({ filter: /./, namespace: 'other' }, ({ path }) => ({
-        contents: `module.exports = require('other:${path}');`,
+        contents: `module.exports = require('other:${partOf.get(path)}:${path}');`,
       }));
+      bundler.onResolve({ filter: /^shared:/ }, ({ path }) => ({ path: path.slice(7), namespace: 'shared' }));
+      bundler.onResolve({ filter: /^node:/ }, ({ path, kind }) =>
+        part !== 'main' && kind === 'import-statement' && sharedNames.has(path) ? { path, namespace: 'shared' } : undefined,
+      );
+      bundler.onLoad({ filter: /./, namespace: 'shared' }, ({ path }) => {
+        const names = sharedNames.get(path);
+        if (part === 'main') return { contents: `export { default, ${names} } from '${path}';` };
+        const members = names.map((name) => `export const ${name} = /* @__PURE__ */ Reflect.get($all, '${name}');`);
+        return { contents: `const $all = require('other:main:${path}'); export default $all.default; ${members.join('')}` };
+      });
     },
   };
 }
 
-/** The first script has `entry`, the modules in `usual`, and all that these import without an import(). */
-export async function buildSplit({ outdir, plugins, ...options }, { entry, usual, outputs: [first, rest] }) {
-  const { metafile } = await build({ ...options, plugins, entryPoints: [entry], metafile: true, write: false });
-  const importsOf = (name) => metafile.inputs[name].imports.filter(({ path }) => path.startsWith('src/'));
-  const inFirst = new Set([entry, ...usual]);
-  for (const name of inFirst)
-    for (const { path, kind } of importsOf(name)) if (kind !== 'dynamic-import') inFirst.add(path);
-  const inRest = new Set(Object.keys(metafile.inputs).filter((name) => name.startsWith('src/') && !inFirst.has(name)));
+/** `parts` names the modules that each part is for, in the order of their claims. The first of "main" is the entry. */
+export async function buildSplit({ outdir, plugins, ...options }, program, parts) {
+  const entry = `src/${parts.main[0]}.ts`;
+  const { inputs } = (await build({ ...options, plugins, entryPoints: [entry], metafile: true, write: false })).metafile;
+  const partOf = assignParts(inputs, parts);
+  const sources = Object.keys(inputs).filter(isSource);
+  const outside = (part) => sources.filter((name) => partOf.get(name) !== part);
+  const importedBy = (modules) => new Set(modules.flatMap((name) => inputs[name].imports.map(({ path }) => path)));
+  const sharedNames = new Map(
+    [...importedBy(outside('main'))]
+      .filter((name) => name.startsWith('builtin:') && partOf.get(name) === 'main')
+      .map((name) => name.slice('builtin:'.length))
+      .map((builtin) => [builtin, namesFrom(builtin, outside('main'))]),
+  );
 
-  const buildOne = (output, own, others, start) => {
-    const wanted = new Set([...others].flatMap(importsOf).map(({ path }) => path));
-    const table = [...own].filter((name) => wanted.has(name)).map((name) => `'${name}': () => require('./${name}')`);
+  const buildPart = (part) => {
+    const isMain = part === 'main';
+    const wanted = [...importedBy(outside(part))].filter((name) => isSource(name) && partOf.get(name) === part);
+    const table = wanted.map((name) => `'${name}': () => require('./${name}')`);
+    if (isMain) table.push(...[...sharedNames.keys()].map((name) => `'${name}': () => require('shared:${name}')`));
+    const contents = `${isMain ? `export * from './${entry}';` : ''} export const modules = { ${table} };`;
     return build({
       ...options,
-      stdin: { contents: `${start} export const modules = { ${table.join()} };`, resolveDir: '.' },
-      outfile: `${outdir}/${output}.js`,
-      plugins: [linkTo((name) => others.has(name)), ...plugins],
+      stdin: { contents, resolveDir: '.' },
+      outfile: `${outdir}/${program}${isMain ? '' : `-${part}`}-bundle.js`,
+      plugins: [linkParts(part, partOf, sharedNames), ...plugins],
     });
   };
-  await Promise.all([
-    buildOne(first, inFirst, inRest, `export * from './${entry}';`),
-    buildOne(rest, inRest, inFirst, ''),
-  ]);
+  await Promise.all([...Object.keys(parts), 'rest'].map(buildPart));
 }

@@ -1,5 +1,5 @@
 // Lets the bundles start under Yarn Plug'n'Play on Node 20.
-const { readFileSync } = process.getBuiltinModule('node:fs');
+const { readFileSync, readdirSync } = process.getBuiltinModule('node:fs');
 
 interface Yarn {
   resolveToUnqualified(request: string, issuer: string): string;
@@ -14,8 +14,9 @@ export async function importAhead(name: 'parent' | 'worker'): Promise<void> {
   const require = process.getBuiltinModule('node:module').createRequire(import.meta.url);
   const { dependencies } = require('../package.json') as { dependencies: object };
   // The parent loads what a worker does too, for a config and for collect().
-  const source = (name === 'parent' ? ['parent', 'parent-rest', 'worker'] : ['worker'])
-    .map((one) => readFileSync(new URL(`${one}-bundle.js`, import.meta.url), 'utf8').replaceAll('\\\n', ''))
+  const source = readdirSync(import.meta.dirname)
+    .filter((file) => file.endsWith('-bundle.js') && (file.startsWith(name) || file.startsWith('worker')))
+    .map((one) => readFileSync(new URL(one, import.meta.url), 'utf8').replaceAll('\\\n', ''))
     .join();
   const specifiers = new Set(name === 'parent' ? ['./index.js', './expect.js', './mock.js'] : []);
   for (const [, specifier, dependency] of source.matchAll(

@@ -1,4 +1,4 @@
-// All that runs in the parent process, which the build splits into two scripts. Each part is evaluated at its first use.
+// All that runs in the parent process, which the build splits into scripts. Each part is evaluated at its first use.
 import type { RunOptions } from '../config/options.js';
 import type { Report } from '../report.js';
 import type { Entry } from '../store/types.js';

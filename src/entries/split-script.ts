@@ -1,22 +1,20 @@
-// Starts a bundle that the build has split in two. The second script is loaded only if one of its modules is asked for.
+// Starts a bundle that the build has split into parts. A part is loaded when one of its modules is first asked for.
 import { loadBundle, type Bundle } from './script.js';
 
-interface Half {
-  /** The modules that the other script imports. */
+interface Part {
+  /** The modules that other parts import. */
   modules: Record<string, () => unknown>;
 }
 
 export function loadSplitBundle<Exports>(name: string): Bundle<Exports> {
-  let rest: Bundle<Half> | undefined;
-  const first: Bundle<Exports & Half> = loadBundle(name, (module) => {
-    rest ??= loadBundle(`${name}-rest`, (wanted) => first.exports.modules[wanted]!());
-    return rest.exports.modules[module]!();
-  });
+  const parts = Object.create(null) as Record<string, Bundle<Part>>;
+  const requireOther = (part: string, module: string): unknown =>
+    (parts[part] ??= loadBundle(`${name}-${part}`, requireOther)).exports.modules[module]!();
+  const main = (parts.main = loadBundle<Exports & Part>(name, requireOther));
   return {
-    exports: first.exports,
+    exports: main.exports,
     saveCode(cacheFolder) {
-      first.saveCode(cacheFolder);
-      rest?.saveCode(cacheFolder);
+      for (const part in parts) parts[part]!.saveCode(cacheFolder);
     },
   };
 }

@@ -1,4 +1,4 @@
-// All that runs in a worker, as one file of the build. The parts behind a require() are evaluated at their first use.
+// All that runs in a worker, which the build splits into scripts. What is behind a require() loads at its first use.
 import { bundledModules } from '../support/library.js';
 
 export { handle } from '../worker/main.js';

@@ -1,11 +1,11 @@
 // What tinypool starts in each worker.
 import type { Envelope, TaskResult } from '../protocol.js';
 import { importAhead } from './import-ahead.js';
-import { loadBundle } from './script.js';
+import { loadSplitBundle } from './split-script.js';
 import type * as WorkerBundle from './worker-bundle.js';
 
 await importAhead('worker');
-const bundle = loadBundle<typeof WorkerBundle>('worker');
+const bundle = loadSplitBundle<typeof WorkerBundle>('worker');
 
 export default async function run(envelope: Envelope): Promise<TaskResult> {
   const result = await bundle.exports.handle(envelope);

@@ -1,5 +1,5 @@
 import { createRequire } from 'node:module';
-import { withOriginals } from './originals.js';
+import { withOriginalMethods, withOriginals } from './originals.js';
 
 export const nativeRequire: NodeJS.Require = createRequire(import.meta.url);
 
@@ -13,6 +13,12 @@ export function library<Exports>(name: string, load: (name: string) => unknown =
       withOriginals(() => load(name)),
     );
   return loaded.get(name) as Exports;
+}
+
+/** Loads a module of our own at its first use, which may be while a test has patched the built-ins. */
+export function lazily<Exports>(load: () => unknown): () => Exports {
+  let exports: unknown;
+  return () => (exports ??= withOriginals(() => withOriginalMethods(load))) as Exports;
 }
 
 export function ownVersion(): string {

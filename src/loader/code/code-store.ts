@@ -7,7 +7,6 @@ import { withOriginalMethods, withOriginals } from '../../support/originals.js';
 import { isInPackage } from '../../support/paths.js';
 import { errorAt } from '../../support/source-error.js';
 import { MAY_ASSERT } from '../compile/assert-calls.js';
-import { compile, lower } from '../compile/compile.js';
 import { PARAMETERS, type Compiled } from '../compile/compiled.js';
 import { originalPosition } from '../compile/source-map.js';
 import type { BundlerRules } from '../config/bundler-rules.js';
@@ -20,11 +19,15 @@ import { Consultation, FileView } from '../typescript/consulted.js';
 import type { TypeLookup } from '../typescript/find-types.js';
 import { mapComment, scopeOfImports, withFirstStop, withoutQuotedNames } from './debugging.js';
 import { now } from '../../support/real.js';
+import { lazily } from '../../support/library.js';
 import { DiskCache } from './disk-cache.js';
 import { keyOf, mayRunAsItIs } from './source-checks.js';
 
 /** Stands for a write whose path is not known, such as one by another process. */
 export const ANY_PATH = '*';
+
+/** A run whose files are all in the cache never loads the compiler. */
+const compiler = lazily<typeof import('../compile/compile.js')>(() => require('../compile/compile.js'));
 
 const { USE_MAIN_CONTEXT_DEFAULT_LOADER } = constants;
 
@@ -237,7 +240,7 @@ export class CodeStore {
   /** The code before its imports and exports were rewritten. */
   lower({ file, source, settings, compiled }: Code): Compiled {
     if (settings.transform) return { code: compiled.transformed ?? compiled.code, mappings: compiled.mappings };
-    return lower(file, source, this.#lookupFor(settings));
+    return compiler().lower(file, source, this.#lookupFor(settings));
   }
 
   #isUpToDate(file: string, { consulted, transformerInputs }: Compiled): boolean {
@@ -249,7 +252,7 @@ export class CodeStore {
     const lookup = this.#lookupFor(settings);
     return settings.transform
       ? this.transformers!.compile(file, source, lookup)
-      : compile(file, source, lookup, explainsAsserts);
+      : compiler().compile(file, source, lookup, explainsAsserts);
   }
 
   #lookupFor(settings: FileSettings): TypeLookup {

@@ -4,13 +4,15 @@ import { openAsOwn } from '../../support/own-resources.js';
 import { foldersUpward, projectPath } from '../../support/paths.js';
 import { errorAt } from '../../support/source-error.js';
 import type { Compiled } from '../compile/compiled.js';
+import { lazily } from '../../support/library.js';
 import { transformWithOptions } from '../compile/swc.js';
 import type { FileTransform, TransformSettings } from '../config/transform-rules.js';
 import type { TypeLookup } from '../typescript/find-types.js';
 import { InputRecords } from './input-records.js';
 import type { TransformOutput } from './messages.js';
-import { compiledFrom } from './output.js';
 import { TransformerThread } from './thread.js';
+
+const outputs = lazily<typeof import('./output.js')>(() => require('./output.js'));
 
 export class Transformers {
   readonly settings: TransformSettings;
@@ -35,12 +37,12 @@ export class Transformers {
     const transform = settings.transform!;
     if (transform.standIn?.compiler !== 'swc') {
       const [output, transformerInputs] = this.#run(file, source, transform);
-      return { ...compiledFrom(file, source, output, settings.compile), transformerInputs };
+      return { ...outputs().compiledFrom(file, source, output, settings.compile), transformerInputs };
     }
     // SWC lays the options over those of the nearest .swcrc.
     for (const folder of foldersUpward(dirname(file))) if (files.read(join(folder, '.swcrc')) !== undefined) break;
     const output = transformWithOptions(file, source, transform.standIn.options, transform.staysModule);
-    return { ...compiledFrom(file, source, output, settings.compile), consulted: files.resultFor(file) };
+    return { ...outputs().compiledFrom(file, source, output, settings.compile), consulted: files.resultFor(file) };
   }
 
   #run(

@@ -4,6 +4,7 @@ import type { Activity, RunSettings } from '../../protocol.js';
 import type { Failure, RunError } from '../../report.js';
 import { Skip } from '../../store/session.js';
 import type { Position } from '../../support/call-sites.js';
+import { openAsOwn } from '../../support/own-resources.js';
 import { RealPromise, clearTimeout, now, setTimeout } from '../../support/real.js';
 import { problemAt } from '../../support/stack.js';
 import { isThenable } from '../../support/values.js';
@@ -213,7 +214,7 @@ export class Steps {
       // Another test may have blocked the thread meanwhile, and that time does not count.
       const onTime = (): void =>
         this.#overlap && this.#elapsedMs(running) < limitMs ? this.#startTimer(running) : giveUp();
-      const timer = setTimeout(onTime, Math.max(1, limitMs - this.#elapsedMs(running)));
+      const timer = openAsOwn(() => setTimeout(onTime, Math.max(1, limitMs - this.#elapsedMs(running))));
       running.unwatch = (): void => clearTimeout(timer);
     }
   }

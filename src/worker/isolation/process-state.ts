@@ -8,7 +8,8 @@ const cwd = process.cwd.bind(process);
 type Listeners = Map<string | symbol, ReturnType<EventEmitter['rawListeners']>>;
 
 export function setEnvironment(wanted: Record<string, string | undefined>): void {
-  for (const name of Object.keys(env)) if (wanted[name] === undefined) delete env[name];
+  // Unlike Object.keys, this does not ask the system about each variable.
+  for (const name of Object.getOwnPropertyNames(env)) if (wanted[name] === undefined) delete env[name];
   for (const name in wanted) if (wanted[name] !== undefined && env[name] !== wanted[name]) env[name] = wanted[name];
 }
 
