@@ -70,13 +70,13 @@ const AS_SCRIPT = {
 await build({ ...AS_SCRIPT, entryPoints: ['src/entries/program-bundle.ts'] });
 await buildSplit(AS_SCRIPT, 'parent', {
   main: ['entries/parent-bundle', 'cli/main', 'cli/run', 'plan/load-project', 'reporters/formats/terminal'],
-  options: ['config/old/follow/follow', 'reporters/formats/json', 'reporters/formats/dot'],
   loader: ['config/config-file'],
+  options: ['config/old/follow/follow', 'reporters/formats/json', 'reporters/formats/dot'],
 });
 await buildSplit(AS_SCRIPT, 'worker', {
   main: ['entries/worker-bundle'],
   expect: ['expect/expect', 'expect/mock'],
-  compiler: ['loader/compile/compile', 'loader/transform/output'],
+  compiler: ['loader/compile/compile', 'loader/compile/local-names', 'loader/transform/output'],
 });
 await build({
   ...FOR_NODE,

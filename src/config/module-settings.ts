@@ -5,7 +5,8 @@ import type { Alias } from '../protocol.js';
 import { UsageError, messageOf } from '../support/usage-error.js';
 import type { AliasEntry, RunOptions } from './options.js';
 
-const DOTTED_NAME = /^[\p{ID_Start}$_][\p{ID_Continue}$]*(?:\.[\p{ID_Continue}$]+)*$/u;
+/** Unicode classes are slow to build, so this waits for its first use. */
+const dottedName = (): RegExp => /^[\p{ID_Start}$_][\p{ID_Continue}$]*(?:\.[\p{ID_Continue}$]+)*$/u;
 
 export function aliasEntriesOf({ alias = [] }: RunOptions): readonly AliasEntry[] {
   return Array.isArray(alias) ? alias : Object.entries(alias).map(([find, replacement]) => ({ find, replacement }));
@@ -36,7 +37,7 @@ function expressionOf(key: string, value: unknown): string {
 }
 
 export function isDefinable(key: string): boolean {
-  return DOTTED_NAME.test(key) && key !== 'import.meta';
+  return dottedName().test(key) && key !== 'import.meta';
 }
 
 export function definesOf({ define = {} }: RunOptions): Record<string, string> {

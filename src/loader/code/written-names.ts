@@ -5,8 +5,8 @@ import type { Compiled, ImportedName } from '../compile/compiled.js';
 const { parse } = JSON;
 /** Every generated name has a dollar sign after an underscore's word or beside another. */
 export const MAY_BE_GENERATED = /_[\w$]*\$\d|\$\$[a-z]/;
-/** An import, and V8's way to write a call of one: `(0 , _cart$0.total)`. */
-const IMPORT = /(\(0 , )?(?<![\w$])(_[\w$]*\$\d+_*)(?![\w$])(?:\.([\p{ID_Continue}$]+)|\["(.*?)"\])?(\))?/gu;
+/** An import, and V8's way to write a call of one: `(0 , _cart$0.total)`. Unicode classes are slow to build. */
+const importPattern = (): RegExp => /(\(0 , )?(?<![\w$])(_[\w$]*\$\d+_*)(?![\w$])(?:\.([\p{ID_Continue}$]+)|\["(.*?)"\])?(\))?/gu;
 const OTHERS: [generated: RegExp, written: string][] = [
   [/\$\$m_*\.meta\b/g, 'import.meta'],
   [/\$\$m_*\.import\b/g, 'import'],
@@ -35,7 +35,7 @@ export function withWrittenNames(text: string, compiled: Compiled, source: strin
   const localOf = (variable: string, imported: string | null): string | undefined =>
     importedNames(compiled).find((one) => one[2] === variable && one[3] === imported)?.[0];
   let result = text.replace(
-    IMPORT,
+    importPattern(),
     (whole, opening = '', variable: string, name?: string, key?: string, closing = '') => {
       const local = localOf(variable, name ?? key ?? null);
       if (local) return opening && closing ? local : opening + local + closing;

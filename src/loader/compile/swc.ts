@@ -1,13 +1,11 @@
 // The only file that calls SWC.
 import { stripVTControlCharacters } from 'node:util';
 import type { JscConfig, Module, Options, Output, ParserConfig, Span } from '@swc/core';
-import { library } from '../../support/library.js';
+import { lazily, library } from '../../support/library.js';
 import { errorAt } from '../../support/source-error.js';
 import { messageOf } from '../../support/usage-error.js';
 import { isObject } from '../../support/values.js';
 import type { CompileOptions } from '../config/file-settings.js';
-import { outlineOf } from '../typescript/outline.js';
-import { restoreNames } from './local-names.js';
 
 export interface SyntaxNode {
   type: string;
@@ -30,6 +28,8 @@ interface Transpiled {
 }
 
 const swc = (): typeof import('@swc/core') => library('@swc/core');
+const outlines = lazily<typeof import('../typescript/outline.js')>(() => require('../typescript/outline.js'));
+const localNames = lazily<typeof import('./local-names.js')>(() => require('./local-names.js'));
 
 function parserFor(extension: string): ParserConfig {
   return extension.includes('ts')
@@ -82,7 +82,7 @@ export function parseSource(file: string, source: string, extension: string): Pa
   } catch (error) {
     if (!extension.includes('ts')) throw toSyntaxError(error, file);
   }
-  const outline = outlineOf(file, source);
+  const outline = outlines().outlineOf(file, source);
   try {
     return parseText(outline, extension);
   } catch (error) {
@@ -132,7 +132,7 @@ export function transpile(file: string, source: string, options: CompileOptions)
       },
     });
     const { mappings } = JSON.parse(map!) as { mappings: string };
-    return { ...restoreNames(source, code, mappings), mappings };
+    return { ...localNames().restoreNames(source, code, mappings), mappings };
   } catch (error) {
     throw toSyntaxError(error, file);
   }

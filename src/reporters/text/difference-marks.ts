@@ -6,11 +6,12 @@ const MAX_WIDTH = 100;
 const CONTEXT = 40;
 /** Lines with less in common than this are different as a whole. */
 const MIN_SHARED = 8;
-const WIDE =
+/** Unicode classes are slow to build, so this waits for its first use. */
+const wide = (): RegExp =>
   /[\p{sc=Han}\p{sc=Hiragana}\p{sc=Katakana}\p{sc=Hangul}\p{Emoji_Presentation}\u3000-\u303f\uff01-\uff60]/gu;
 
 /** White space that is as wide as the text. */
-const blank = (text: string): string => text.replace(/\p{M}/gu, '').replace(WIDE, '  ').replace(/[^\t]/gu, ' ');
+const blank = (text: string): string => text.replace(/\p{M}/gu, '').replace(wide(), '  ').replace(/[^\t]/gu, ' ');
 
 function marked(expectedLine: string, receivedLine: string): string[] {
   const [expected, received] = [[...expectedLine.slice(2)], [...receivedLine.slice(2)]];

@@ -1,5 +1,5 @@
 // One attempt of one test: its instance, the hooks around it, its body and its clean-ups.
-import { isGeneratorObject } from 'node:util/types';
+import { types } from 'node:util';
 import type { Outcome } from '../../protocol.js';
 import type { Failure } from '../../report.js';
 import { describePlace } from '../../store/host.js';
@@ -16,6 +16,8 @@ import { FixtureScope } from './fixtures.js';
 import type { Step, StepEnd, Steps } from './steps.js';
 import type { Test } from './test-plan.js';
 import { limitSourceOf } from './timeouts.js';
+
+const { isGeneratorObject } = types;
 
 export function hookLabel({ kind, place }: Hook): string {
   return `The ${kind} hook at ${describePlace(place)}`;
