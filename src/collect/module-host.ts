@@ -14,6 +14,8 @@ import { isObject } from '../support/values.js';
 import { FixtureDefinitions } from './fixture-definitions.js';
 
 const STACK_DEPTH = 16;
+/** Enough to reach the caller of `Store` or `it`. Each frame takes time, for every test. */
+const SHALLOW_DEPTH = 4;
 
 const indexes = new WeakMap<DecoratorSite[], Map<string, DecoratorSite[]>>();
 const keyOf = (...names: unknown[]): string => JSON.stringify(names);
@@ -83,7 +85,9 @@ export class ModuleHost implements Host {
 
   locate(bare?: BareDecorator): Place {
     const { graph, codes } = this.loader;
-    const sites = userCallers(STACK_DEPTH);
+    const executing = graph.executing?.id;
+    let sites = executing !== undefined && this.testFiles.has(executing) ? userCallers(SHALLOW_DEPTH) : [];
+    if (sites.length === 0 || sites[0]!.file !== executing) sites = userCallers(STACK_DEPTH);
     // After a top-level await no module counts as executing, so the outermost stack frame tells which module has
     // resumed.
     const running = graph.executing ?? graph.records.get(sites.at(-1)?.file ?? '');

@@ -9,7 +9,7 @@ import { setUpGlobally, tearDownGlobally } from './global-setup.js';
 import { skipLazyGlobals } from './isolation/watched-keys.js';
 import { guardProcess } from './process-guard.js';
 import { flushEvents, queueEvent } from './reporting/journal.js';
-import { noteFileTime, tuneForShortFiles } from './short-files.js';
+import { noteEndOfFile, tuneForShortFiles } from './short-files.js';
 import { tuneAfter } from './v8-tuning.js';
 import { WorkerState } from './worker-state.js';
 
@@ -29,7 +29,7 @@ async function runFiles(state: WorkerState, first: Extract<Task, { kind: 'run' |
   for (let task = first; ;) {
     const startedAt = now();
     const result = await new FileRun(state, steps!, task.file).run(task);
-    noteFileTime(now() - startedAt);
+    noteEndOfFile();
     if (!result.isReusable || batch.length === 0 || now() > endAt) return result;
     task = { ...batch.shift()!, failedFixtures };
     steps = new Steps(state.settings, task.file, state.isolation.handles);

@@ -12,11 +12,18 @@ const FOR_SHORT = '--invocation-count-for-maglev=10000 --invocation-count-for-tu
 const DEFAULTS = '--invocation-count-for-maglev=400 --invocation-count-for-turbofan=3000 --semi-space-growth-factor=2';
 const HAS_FLAGS = /^2[2-4]\./.test(process.versions.node);
 
-let averageMs = LONG_MS;
+const { cpuUsage } = process;
+
+let averageMs = 2 * SHORT_MS;
+let usedMs = 0;
 let isTuned = false;
 
-export function noteFileTime(durationMs: number): void {
-  averageMs += WEIGHT * (durationMs - averageMs);
+/** Goes by CPU time, which a busy machine or a waiting test does not lengthen. The first file bears the worker's start. */
+export function noteEndOfFile(): void {
+  const { user, system } = cpuUsage();
+  const before = usedMs;
+  usedMs = (user + system) / 1000;
+  if (before > 0) averageMs += WEIGHT * (usedMs - before - averageMs);
 }
 
 export function tuneForShortFiles(): void {

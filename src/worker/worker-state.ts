@@ -137,10 +137,11 @@ export class WorkerState implements WorkerServices {
 
   startFile(file: string): string {
     this.host.loader.codes.noticeWrites(true);
-    this.host.loader.codes.followConditionsOf(realPathIn(this.settings, file));
+    const path = realPathIn(this.settings, file);
+    this.host.loader.codes.followConditionsOf(path);
     this.inputs.startFile();
-    for (const path of this.host.loader.graph.used.kept) this.inputs.note(path);
-    return (this.host.entry = realPathIn(this.settings, file));
+    for (const kept of this.host.loader.graph.used.kept) this.inputs.note(kept);
+    return (this.host.entry = path);
   }
 
   endFile(): void {

@@ -96,7 +96,10 @@ export class Attempt extends Owner implements TestSession {
   async run(): Promise<Outcome | undefined> {
     const startedAt = now();
     const entered: Scope[] = [];
-    const hasRun = (await this.#setUp(entered)) && (await this.#runBody());
+    // Every promise costs a call of the async hooks, so a test without hooks makes none for them.
+    const { entry, scopes } = this.#test;
+    const isBare = !entry[DETAILS].declaration.member && scopes.every(({ hooks }) => hooks.length === 0);
+    const hasRun = (isBare ? !this.#steps.isStopped : await this.#setUp(entered)) && (await this.#runBody());
     const wasInterrupted = this.#steps.isStopped && !hasRun;
 
     this.#isBodyOver = this.isCleaningUp = true;
