@@ -45,13 +45,17 @@ function linkParts(part, partOf, sharedNames) {
       }));
       bundler.onResolve({ filter: /^shared:/ }, ({ path }) => ({ path: path.slice(7), namespace: 'shared' }));
       bundler.onResolve({ filter: /^node:/ }, ({ path, kind }) =>
-        part !== 'main' && kind === 'import-statement' && sharedNames.has(path) ? { path, namespace: 'shared' } : undefined,
+        part !== 'main' && kind === 'import-statement' && sharedNames.has(path)
+          ? { path, namespace: 'shared' }
+          : undefined,
       );
       bundler.onLoad({ filter: /./, namespace: 'shared' }, ({ path }) => {
         const names = sharedNames.get(path);
         if (part === 'main') return { contents: `export { default, ${names} } from '${path}';` };
         const members = names.map((name) => `export const ${name} = /* @__PURE__ */ Reflect.get($all, '${name}');`);
-        return { contents: `const $all = require('other:main:${path}'); export default $all.default; ${members.join('')}` };
+        return {
+          contents: `const $all = require('other:main:${path}'); export default $all.default; ${members.join('')}`,
+        };
       });
     },
   };
@@ -60,7 +64,8 @@ function linkParts(part, partOf, sharedNames) {
 /** `parts` names the modules that each part is for, in the order of their claims. The first of "main" is the entry. */
 export async function buildSplit({ outdir, plugins, ...options }, program, parts) {
   const entry = `src/${parts.main[0]}.ts`;
-  const { inputs } = (await build({ ...options, plugins, entryPoints: [entry], metafile: true, write: false })).metafile;
+  const { inputs } = (await build({ ...options, plugins, entryPoints: [entry], metafile: true, write: false }))
+    .metafile;
   const partOf = assignParts(inputs, parts);
   const sources = Object.keys(inputs).filter(isSource);
   const outside = (part) => sources.filter((name) => partOf.get(name) !== part);

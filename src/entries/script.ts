@@ -1,7 +1,8 @@
 // Starts one of our bundles from V8's code cache, which spares most of the parsing and compiling. Node 20 has no
 // such cache for ES modules, so the bundles are plain scripts. Built-ins come from getBuiltinModule, as to import one
 // loads all of its lazy parts.
-const { closeSync, existsSync, fstatSync, mkdirSync, openSync, readSync, renameSync, rmSync, writeFileSync } = process.getBuiltinModule('node:fs');
+const { closeSync, existsSync, fstatSync, mkdirSync, openSync, readSync, renameSync, rmSync, writeFileSync } =
+  process.getBuiltinModule('node:fs');
 const { dirname, join } = process.getBuiltinModule('node:path');
 const { crc32 } = process.getBuiltinModule('node:zlib');
 const { Script } = process.getBuiltinModule('node:vm');

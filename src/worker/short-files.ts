@@ -8,7 +8,8 @@ const LONG_MS = 120;
 /** How much the latest file counts in the average. */
 const WEIGHT = 0.25;
 
-const FOR_SHORT = '--invocation-count-for-maglev=10000 --invocation-count-for-turbofan=100000 --semi-space-growth-factor=1';
+const FOR_SHORT =
+  '--invocation-count-for-maglev=10000 --invocation-count-for-turbofan=100000 --semi-space-growth-factor=1';
 const DEFAULTS = '--invocation-count-for-maglev=400 --invocation-count-for-turbofan=3000 --semi-space-growth-factor=2';
 const HAS_FLAGS = /^2[2-4]\./.test(process.versions.node);
 

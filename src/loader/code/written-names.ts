@@ -6,7 +6,8 @@ const { parse } = JSON;
 /** Every generated name has a dollar sign after an underscore's word or beside another. */
 export const MAY_BE_GENERATED = /_[\w$]*\$\d|\$\$[a-z]/;
 /** An import, and V8's way to write a call of one: `(0 , _cart$0.total)`. Unicode classes are slow to build. */
-const importPattern = (): RegExp => /(\(0 , )?(?<![\w$])(_[\w$]*\$\d+_*)(?![\w$])(?:\.([\p{ID_Continue}$]+)|\["(.*?)"\])?(\))?/gu;
+const importPattern = (): RegExp =>
+  /(\(0 , )?(?<![\w$])(_[\w$]*\$\d+_*)(?![\w$])(?:\.([\p{ID_Continue}$]+)|\["(.*?)"\])?(\))?/gu;
 const OTHERS: [generated: RegExp, written: string][] = [
   [/\$\$m_*\.meta\b/g, 'import.meta'],
   [/\$\$m_*\.import\b/g, 'import'],

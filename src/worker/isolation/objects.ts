@@ -28,7 +28,6 @@ const NOT_ENTERED = new Set<PropertyKey>([
 ]);
 /** Objects that an instance such as `crypto` hands out through a getter of its class. */
 const INHERITED_MEMBERS = ['subtle', 'locks', 'nodeTiming'];
-const DEPRECATED = new Set(['fips']);
 const STORAGES = new Set(['localStorage', 'sessionStorage']);
 
 const isPrivate = (key: PropertyKey): boolean => typeof key !== 'string' || key[0] === '_';
@@ -55,9 +54,9 @@ function isData(value: object): boolean {
   return !isInstance(value) || isCollection(value);
 }
 
-/** Reads an accessor that may be deprecated, such as `crypto.fips`. Only a test's own read should be warned of. */
+/** Reads an accessor that may be deprecated, such as `crypto.fips` or `fs.F_OK`. Only a test's own read should be warned of. */
 function readQuietly(holder: object, key: string): unknown {
-  if (!DEPRECATED.has(key) || 'noDeprecation' in process) return getProperty(holder, key);
+  if ('noDeprecation' in process) return getProperty(holder, key);
   setProperty(process, 'noDeprecation', true);
   try {
     return getProperty(holder, key);
