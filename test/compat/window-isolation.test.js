@@ -128,8 +128,14 @@ describe('the next window', { concurrency: true }, () => {
         Object.defineProperty(HTMLElement.prototype, 'locked', { value: 1 });
         console.log(process.pid);
       });`;
-    const root = projectWith('happy-dom', 'vitest', { 'a.test.js': locks, 'b.test.js': locks });
+    const root = projectWith('happy-dom', 'vitest', {
+      // Evaluating a constant must not count as a test's use of node:vm, which happy-dom has imported.
+      'vitest.config.mjs': `export default { define: { DEV: 'true' }, test: { globals: true, environment: 'happy-dom' } };`,
+      'a.test.js': locks,
+      'b.test.js': locks,
+      'c.test.js': locks,
+    });
     const { tests } = await assertPasses(root);
-    assert.equal(tests[0].stdout, tests[1].stdout, 'Both files have to run in one process.');
+    assert.equal(tests[0].stdout, tests[2].stdout, 'All files have to run in one process.');
   });
 });
