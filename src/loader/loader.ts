@@ -63,7 +63,7 @@ export class Loader {
     const { hooks, interceptor } = this.#requires;
     hooks.takeOverHandlers();
     interceptor.adoptProcessHooks();
-    this.codes.evalImport = routeEvalImports((specifier, file) => this.#importFromEval(specifier, file));
+    this.codes.functions.evalImport = routeEvalImports((specifier, file) => this.#importFromEval(specifier, file));
     takeOverNativeLoader(this.graph, this.codes, this.#requires);
     hooks.watchPrototype();
     const { statics, own } = interceptor.patches;

@@ -30,6 +30,7 @@ async function runFiles(state: WorkerState, first: Extract<Task, { kind: 'run' |
     const startedAt = now();
     const result = await new FileRun(state, steps!, task.file).run(task);
     noteEndOfFile();
+    state.isolation.unobserved(() => state.host.loader.codes.functions.bytecode?.save());
     if (!result.isReusable || batch.length === 0 || now() > endAt) return result;
     task = { ...batch.shift()!, failedFixtures };
     steps = new Steps(state.settings, task.file, state.isolation.handles);

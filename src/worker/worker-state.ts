@@ -86,6 +86,7 @@ export class WorkerState implements WorkerServices {
         )),
       transforms: transformSettingsOf(settings),
       inlineMaps: isDebugging,
+      cachesBytecode: !isDebugging && !settings.coverage,
       runsEveryModule: isDebugging || settings.coverage,
       onDeferred: settings.coverage && !isDebugging ? (record) => this.counter!.noteDeferred(record) : undefined,
       provided: providedModules(settings),

@@ -1,13 +1,11 @@
 // Compiles each file to a function once, and keeps it for as long as the file stays the same.
 import { basename, dirname, sep } from 'node:path';
-import { compileFunction, constants, type Module } from 'node:vm';
 import type { Position } from '../../support/call-sites.js';
 import { readText } from '../../support/files.js';
 import { withOriginalMethods, withOriginals } from '../../support/originals.js';
 import { isInPackage } from '../../support/paths.js';
-import { errorAt } from '../../support/source-error.js';
 import { MAY_ASSERT } from '../compile/assert-calls.js';
-import { PARAMETERS, type Compiled } from '../compile/compiled.js';
+import type { Compiled } from '../compile/compiled.js';
 import { originalPosition } from '../compile/source-map.js';
 import type { BundlerRules } from '../config/bundler-rules.js';
 import { SettingsReader, type FileSettings } from '../config/file-settings.js';
@@ -17,10 +15,11 @@ import { Resolver, type RequestKind, type Resolution } from '../resolve/resolver
 import { Transformers } from '../transform/transformers.js';
 import { Consultation, FileView } from '../typescript/consulted.js';
 import type { TypeLookup } from '../typescript/find-types.js';
-import { mapComment, scopeOfImports, withFirstStop, withoutQuotedNames } from './debugging.js';
+import { withFirstStop } from './debugging.js';
 import { now } from '../../support/real.js';
 import { lazily } from '../../support/library.js';
 import { DiskCache } from './disk-cache.js';
+import { Functions, type ModuleFunction } from './functions.js';
 import { keyOf, mayRunAsItIs } from './source-checks.js';
 
 /** Stands for a write whose path is not known, such as one by another process. */
@@ -29,14 +28,12 @@ export const ANY_PATH = '*';
 /** A run whose files are all in the cache never loads the compiler. */
 const compiler = lazily<typeof import('../compile/compile.js')>(() => require('../compile/compile.js'));
 
-const { USE_MAIN_CONTEXT_DEFAULT_LOADER } = constants;
-
 export interface Code {
   file: string;
   source: string;
   settings: FileSettings;
   compiled: Compiled;
-  run: (...parameters: unknown[]) => unknown;
+  run: ModuleFunction;
   /** Caches the resolution of each specifier that the file imports or requires. */
   resolutions: Partial<Record<RequestKind, Map<string, Resolution>>>;
   /** The generation in which the source was last compared with the file. */
@@ -45,6 +42,8 @@ export interface Code {
 
 export interface CodeOptions {
   cacheFolder?: string;
+  /** Whether to keep V8's code for packages in the cache folder. The owner says when to save it. */
+  cachesBytecode?: boolean;
   /** What is left out follows the flags and variables of this process. */
   resolve?: Partial<ResolveOptions>;
   bundler?: BundlerRules;
@@ -73,8 +72,7 @@ export class CodeStore {
   readonly bundler: BundlerRules | undefined;
   #customConditions: string[] = [];
   #environmentConditions: string[] | undefined;
-  /** Answers an import() that was not rewritten. Without it, Node does. */
-  evalImport: ((specifier: string, file: string) => Promise<Module>) | undefined;
+  readonly functions: Functions;
   /** Set when this process writes, so that the next look for writes is not skipped. */
   hasWritten = false;
   /** The files that packages consist of or refer to, and all folders above them. */
@@ -82,7 +80,6 @@ export class CodeStore {
   readonly #takeWrites: CodeOptions['takeWrites'];
   readonly #codes = new Map<string, Code>();
   readonly #disk: DiskCache | undefined;
-  readonly #inlineMaps: boolean;
   readonly #stopsIn: CodeOptions['stopsIn'];
   readonly #explainsAsserts: CodeOptions['explainsAsserts'];
   #generation = 0;
@@ -99,7 +96,7 @@ export class CodeStore {
     this.packageResolver = this.#newResolver();
     this.#takeWrites = options.takeWrites;
     this.#disk = cacheFolder ? new DiskCache(cacheFolder) : undefined;
-    this.#inlineMaps = inlineMaps;
+    this.functions = new Functions(inlineMaps, options.cachesBytecode ? cacheFolder : undefined);
     this.#stopsIn = stopsIn;
     this.#explainsAsserts = explainsAsserts;
   }
@@ -175,21 +172,9 @@ export class CodeStore {
     return checkedIn >= (settings.compile.isInPackage ? this.#packageGeneration : this.#generation);
   }
 
-  /** Compiles JavaScript as the body of a CommonJS module. */
-  functionOfText(file: string, code: string, parameters = PARAMETERS, scope?: object): Code['run'] {
-    const { evalImport } = this;
-    return compileFunction(code, parameters, {
-      filename: file,
-      contextExtensions: scope ? [scope] : [],
-      importModuleDynamically: evalImport
-        ? (specifier) => evalImport(specifier, file)
-        : USE_MAIN_CONTEXT_DEFAULT_LOADER,
-    }) as Code['run'];
-  }
-
   /** The code of a source that is CommonJS, whatever the name of its file says. It is not kept. */
   commonJsCodeOf(file: string, source: string): Code {
-    const [settings, run] = [this.settingsOf(file), this.functionOfText(file, source)];
+    const [settings, run] = [this.settingsOf(file), this.functions.ofText(file, source)];
     return { file, source, settings, compiled: { code: source }, run, resolutions: {}, checkedIn: this.#generation };
   }
 
@@ -264,7 +249,7 @@ export class CodeStore {
     const stops = this.#stopsIn?.(file) === true;
     if (!explainsAsserts && !stops && mayRunAsItIs(source, settings)) {
       try {
-        return { compiled: { code: source }, run: this.functionOfText(file, source) };
+        return { compiled: { code: source }, run: this.functions.ofText(file, source, settings.compile.isInPackage) };
       } catch {
         // Not plain CommonJS. The compiler finds out what it is, or what is wrong with it.
       }
@@ -275,46 +260,19 @@ export class CodeStore {
     const startedAt = cached ? 0 : now();
     const compiled = cached ?? withOriginals(() => this.#compile(file, source, settings, explainsAsserts));
     if (!cached) this.compileMs += now() - startedAt;
+    const functionOf = (one: Compiled): ModuleFunction =>
+      this.functions.ofCompiled(file, source, one, settings.compile.isInPackage);
     if (stops) {
       const stopped = withFirstStop(compiled);
-      return { compiled: stopped, run: this.#functionOf(file, source, stopped) };
+      return { compiled: stopped, run: functionOf(stopped) };
     }
     if (!cached || !compiled.shape?.isInert) {
-      const run = this.#functionOf(file, source, compiled);
+      const run = functionOf(compiled);
       if (!cached) this.#disk?.write(file, source, key, compiled);
       return { compiled, run };
     }
     // A module that only declares things may never be read, so its function is created at the first call.
     let run: Code['run'] | undefined;
-    return { compiled, run: (...parameters) => (run ??= this.#functionOf(file, source, compiled))(...parameters) };
-  }
-
-  #functionOf(file: string, source: string, compiled: Compiled): Code['run'] {
-    try {
-      if (this.#inlineMaps) return this.#functionToDebug(file, source, compiled);
-      const run = this.functionOfText(file, compiled.code, compiled.shape ? [] : PARAMETERS);
-      // Creating a generator function is slow, so it is created once and reused for every test file.
-      return compiled.shape ? (run() as Code['run']) : run;
-    } catch (error) {
-      if (!(error instanceof SyntaxError)) throw error;
-      const line = Number(/:(\d+)\n/.exec(error.stack ?? '')?.[1] ?? 1);
-      throw errorAt(new SyntaxError(error.message), originalPosition(compiled, { file, line, column: 1 }));
-    }
-  }
-
-  #functionToDebug(file: string, source: string, compiled: Compiled): Code['run'] {
-    const code = compiled.code + mapComment(file, source, compiled);
-    if (!compiled.shape) return this.functionOfText(file, code);
-    let runtime: unknown;
-    const run = this.functionOfText(
-      file,
-      withoutQuotedNames(code),
-      [],
-      scopeOfImports(compiled, () => runtime),
-    )() as Code['run'];
-    return (...parameters) => {
-      runtime = parameters.at(-1);
-      return run(...parameters);
-    };
+    return { compiled, run: (...parameters) => (run ??= functionOf(compiled))(...parameters) };
   }
 }

@@ -25,7 +25,7 @@ function routeModuleMethods(graph: ModuleGraph, codes: CodeStore, requires: Requ
   const compileAsCommonJs = (source: string, file: string): ((...args: unknown[]) => unknown) | undefined => {
     try {
       // rewire changes the wrapper, which only Node applies.
-      return internals.wrap('') === plainWrapper ? codes.functionOfText(file, source) : undefined;
+      return internals.wrap('') === plainWrapper ? codes.functions.ofText(file, source) : undefined;
     } catch {
       return undefined; // It is an ES module, or has a syntax error that Node will report.
     }
