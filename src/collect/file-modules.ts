@@ -39,7 +39,8 @@ export class FileModules implements Modules {
         (await graph.import(other ?? specifier, other ? origin : unmocked)).namespaceFor(
           origin.settings.compile.dialect,
         ),
-      require: (other) => graph.evaluateNow(graph.linkRequired(other ?? specifier, other ? origin : unmocked)).exports,
+      require: (other) =>
+        graph.evaluateNow(graph.linker.linkRequired(other ?? specifier, other ? origin : unmocked)).exports,
       get file() {
         return graph.resolve(specifier, origin, 'import').file;
       },
@@ -82,7 +83,7 @@ export class FileModules implements Modules {
       throw this.#graph.notFoundError(specifier, origin, 'import', resolutions[0]!);
     this.#graph.loadDeferred();
     this.#graph.mocks.set(specifier, origin, resolutions, definition && this.#mockOf(definition, specifier, origin));
-    if (definition) this.#graph.applyMocksToLinked();
+    if (definition) this.#graph.linker.applyMocksToLinked();
   }
 
   isMocked(specifier: string): boolean {

@@ -18,7 +18,7 @@ function runConfig(file: string, { root, cacheFolder }: ProgramSettings): unknow
   if (!MAY_HAVE_KEYS.test(readText(file))) return undefined;
   const provided = new Map([['store-run', () => ownModule('index')]]);
   const { graph } = new Loader({ root, cacheFolder, provided, nativePackages: true });
-  const record = graph.link(file, graph.originOf(file), 'import');
+  const record = graph.linker.link(file, graph.originOf(file), 'import');
   if (!waitsForAwait(record)) {
     const config = graph.evaluateNow(record).namespaceFor('bundler').default;
     if (!(config instanceof Promise)) return config;

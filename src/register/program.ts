@@ -65,7 +65,7 @@ export class Program {
 
   #link(target: string, kind: 'import' | 'require'): ModuleRecord {
     const { graph } = this.#loader;
-    return graph.link(target, graph.originOf(join(this.settings.root, 'index.js')), kind);
+    return graph.linker.link(target, graph.originOf(join(this.settings.root, 'index.js')), kind);
   }
 
   namesOf(url: string): string[] {

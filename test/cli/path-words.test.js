@@ -37,3 +37,13 @@ test('shards agree on what a word means', async () => {
   assert.deepEqual([namesIn(report), report.warnings], [['lists', 'describes', 'cart'], []]);
   assert.match(app.read('store-run-report.html'), /<html/);
 });
+
+test("in an old runner's suite, a word that ends in .test loads no other file", async () => {
+  const suite = project({
+    'src/url.test.js': "test('parses', () => {});",
+    'src/other.test.js':
+      "import { writeFileSync } from 'node:fs'; writeFileSync('loaded', ''); test('other', () => {});",
+  });
+  await suite.passes(1, ['--compat', 'url.test']);
+  assert.throws(() => suite.read('loaded'), { code: 'ENOENT' });
+});

@@ -81,39 +81,76 @@ test('a change to a module that was never linked affects every file that imports
   await workspace.passes(2, ['--workers', '1', '--changed']);
 });
 
-test('a package without side effects runs the files that are imported, at the time of the import', async () => {
-  const index = ['a', 'b']
-    .map(
-      (name) => `var ${name}_1 = require("./${name}");
-Object.defineProperty(exports, "${name}", { enumerable: true, get: function () { return ${name}_1.${name}; } });`,
-    )
-    .join('\n');
-  const packageOf = (name, sideEffects) => ({
-    [`node_modules/${name}/package.json`]: { sideEffects },
-    [`node_modules/${name}/index.js`]: `Object.defineProperty(exports, "__esModule", { value: true });\n${index}`,
-    [`node_modules/${name}/a.js`]: "(globalThis.ran ??= []).push('a'); exports.a = globalThis.phase ?? 'import';",
-    [`node_modules/${name}/b.js`]: "(globalThis.ran ??= []).push('b'); exports.b = globalThis.phase ?? 'import';",
+const INDEXES = {
+  commonjs: [
+    'Object.defineProperty(exports, "__esModule", { value: true });',
+    ...['a', 'b'].flatMap((name) => [
+      `var ${name}_1 = require("./${name}");`,
+      `Object.defineProperty(exports, "${name}", { enumerable: true, get: function () { return ${name}_1.${name}; } });`,
+    ]),
+  ].join('\n'),
+  module: "export { a } from './a.js'; export * from './inner.js';",
+};
+
+for (const [type, index] of Object.entries(INDEXES)) {
+  test(`a package without side effects runs the files that are imported, at the time of the import (${type})`, async () => {
+    const source = (name) =>
+      `(globalThis.ran ??= []).push('${name}'); ${type === 'module' ? 'export const ' : 'exports.'}${name} = globalThis.phase ?? 'import';`;
+    const packageOf = (name, sideEffects) => ({
+      [`node_modules/${name}/package.json`]: { type, sideEffects },
+      [`node_modules/${name}/index.js`]: index,
+      [`node_modules/${name}/inner.js`]: "export { b } from './b.js';",
+      [`node_modules/${name}/a.js`]: source('a'),
+      [`node_modules/${name}/b.js`]: source('b'),
+    });
+    const late = "globalThis.phase = 'test';";
+    const workspace = project({
+      ...packageOf('pure', false),
+      ...packageOf('plain', undefined),
+      'src/inert.ts': "import { b } from 'pure'; export const read = () => b;",
+      'src/starred.ts': "export * from 'pure';",
+      'src/passed.ts': "export { b } from 'pure';",
+      ...twice({
+        named: ["import { a } from 'pure';", `${late} assert.equal(a, 'import'); console.log('ran', ran.join());`],
+        plain: ["import { a } from 'plain';", "assert.equal(a, 'import'); assert.deepEqual(ran, ['a', 'b']);"],
+        whole: [
+          "import * as all from 'pure';",
+          `${late} assert.deepEqual([{ ...all }.a, all.b], ['import', 'import']);`,
+        ],
+        inert: ["import { read } from '../src/inert.js';", `${late} assert.equal(read(), 'import');`],
+        passed: ["import { b } from '../src/passed.js';", `${late} assert.equal(b, 'import');`],
+        required: ["import { a } from 'pure'; const { b } = need('pure');", 'assert.equal(a, b);'],
+        starred: ["import { b } from '../src/starred.js';", `${late} assert.equal(b, 'import');`],
+        dynamic: [
+          "import { a } from 'pure';",
+          "assert.equal((await import('pure/b')).b, a); assert.equal((await import('pure')).b, a); assert.deepEqual(ran, ['a', 'b']);",
+        ],
+        cache: ["import { a } from 'pure';", "assert.ok(a && need.resolve('pure/b') in need.cache);"],
+        mocked: [
+          "import { a } from 'pure';",
+          "mock.module('pure/b', () => ({ b: 'mock' })); assert.equal(need('pure').b, a);",
+        ],
+      }),
+    });
+    const { tests } = await workspace.passes(20, ['--workers', '1']);
+    assert.match(JSON.stringify([tests['named 1'], tests['named 2']]), /ran a\\n/);
   });
-  const late = "globalThis.phase = 'test';";
+}
+
+test("V8's saved code for a package follows an edit, and keeps positions and an import() inside eval", async () => {
+  const sourceOf = (value) =>
+    `exports.fail = () => new Error();\nexports.value = ${value};\nexports.load = new Function("return import('node:os')");\n//${'-'.repeat(5000)}`;
   const workspace = project({
-    ...packageOf('pure', false),
-    ...packageOf('plain', undefined),
-    'src/inert.ts': "import { b } from 'pure'; export const read = () => b;",
-    'src/passed.ts': "export { b } from 'pure';",
-    ...twice({
-      named: ["import { a } from 'pure';", `${late} assert.equal(a, 'import'); console.log('ran', ran.join());`],
-      plain: ["import { a } from 'plain';", "assert.equal(a, 'import'); assert.deepEqual(ran, ['a', 'b']);"],
-      whole: ["import * as all from 'pure';", `${late} assert.deepEqual([{ ...all }.a, all.b], ['import', 'import']);`],
-      inert: ["import { read } from '../src/inert.js';", `${late} assert.equal(read(), 'import');`],
-      passed: ["import { b } from '../src/passed.js';", `${late} assert.equal(b, 'import');`],
-      required: ["import { a } from 'pure'; const { b } = need('pure');", 'assert.equal(a, b);'],
-      cache: ["import { a } from 'pure';", "assert.ok(a && need.resolve('pure/b') in need.cache);"],
-      mocked: [
-        "import { a } from 'pure';",
-        "mock.module('pure/b', () => ({ b: 'mock' })); assert.equal(need('pure').b, a);",
-      ],
-    }),
+    'node_modules/large/index.js': sourceOf(1),
+    'testing/a.ts': `${HEAD} import { fail, value, load } from 'large';
+      Store('large', async () => {
+        assert.equal(value, Number(process.env.VALUE));
+        assert.match(fail().stack, /index\\.js:1:22/);
+        assert.ok((await load()).EOL);
+      });`,
   });
-  const { tests } = await workspace.passes(16, ['--workers', '1']);
-  assert.match(JSON.stringify([tests['named 1'], tests['named 2']]), /ran a\\n/);
+  await workspace.passes(1, [], { env: { VALUE: '1' } });
+  await workspace.passes(1, [], { env: { VALUE: '1' } });
+  workspace.write({ 'node_modules/large/index.js': sourceOf(2) });
+  await workspace.passes(1, [], { env: { VALUE: '2' } });
 });

@@ -18,8 +18,8 @@ const MAX_SMALL_NAMESPACE_SIZE = 24;
 export interface Unlinked {
   table: ExportTable;
   link(index: number): ModuleRecord;
-  /** Whether all below the module that has an effect has run already. */
-  maySkip(): boolean;
+  /** Tells whether the imports can miss their turn. If so, they run when they are needed. */
+  skip(): boolean;
 }
 
 export class EsModule extends ModuleRecord implements Exporter {
@@ -64,6 +64,7 @@ export class EsModule extends ModuleRecord implements Exporter {
   }
 
   get namespace(): Namespace {
+    this.skipped?.loadAll();
     const namespace = this.#open();
     if (this.isComplete && !this.#isWhole) this.#populate();
     this.#isWhole = true;
@@ -83,6 +84,7 @@ export class EsModule extends ModuleRecord implements Exporter {
       return view;
     }
     if (!names || !this.table || !this.isComplete || this.#isWhole) return this.namespace;
+    this.skipped?.load(names);
     const namespace = this.#open();
     // This may be a read in the midst of a test, so it calls no method that the test can have patched.
     for (let index = 0; index < names.length; index++) {
@@ -131,12 +133,12 @@ export class EsModule extends ModuleRecord implements Exporter {
   linkImports(): void {
     const { unlinked } = this;
     if (!unlinked) return;
-    this.unlinked = undefined;
     for (let index = 0; index < this.shape.requests.length; index++) this.dependencies[index] = unlinked.link(index);
+    this.unlinked = undefined;
   }
 
   override begin(): void {
-    if (this.unlinked?.maySkip()) this.table = this.unlinked.table;
+    if (this.unlinked?.skip()) this.table = this.unlinked.table;
     else this.linkImports();
   }
 

@@ -102,7 +102,7 @@ export class ForeignModule extends ModuleRecord {
       return view.namespace;
     }
     view.isWhole = true;
-    this.lazyRequires?.loadAll();
+    this.skipped?.loadAll();
     modulesByNamespace.set(view.namespace, this);
     for (const name of keys(view.namespace)) delete view.namespace[name];
     if (this.status !== 'linked') this.#fill(view, kind);

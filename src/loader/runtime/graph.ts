@@ -1,6 +1,5 @@
-// The modules of one test file: finds, links and evaluates them, each once, until the next reset.
+// The modules of one test file: finds and evaluates them, each once, until the next reset.
 import { dirname } from 'node:path';
-import { withOriginalMethods } from '../../support/originals.js';
 import { COMPILER_PACKAGE } from '../../support/preloaded.js';
 import { causeHere, type Cause } from '../../support/replacement.js';
 import type { BundlerRules } from '../config/bundler-rules.js';
@@ -9,24 +8,22 @@ import { earlyReads, noteThrown } from './early-reads.js';
 import { ApartModules } from './apart-modules.js';
 import { EsModule } from './es-module.js';
 import { evaluate, waitsForAwait, type Evaluation } from './evaluate.js';
-import { ForeignModule } from './foreign-module.js';
 import type { GraphOptions, LoadClock } from './graph-options.js';
-import { importsByRequire, mayInstallHook, type Interception } from './interception.js';
-import { LazyLinks } from './lazy-links.js';
+import type { Interception } from './interception.js';
 import { loadImported } from './lazy-requires.js';
-import { asyncRequireError, checkImports, importedAt, notFoundError } from './link-errors.js';
+import { asyncRequireError, checkImports, notFoundError } from './link-errors.js';
+import { Linker } from './linker.js';
 import { Mocks } from './mocks.js';
 import { ModuleFactory } from './module-factory.js';
-import { OldFailures } from './old-failures.js';
-import { originOfCode, type ModuleRecord, type Origin } from './record.js';
+import type { ModuleRecord, Origin } from './record.js';
 import { UsedPaths } from './used-paths.js';
-import { WasmModule } from './wasm-module.js';
 
 export class ModuleGraph implements Evaluation {
   records = new Map<string, ModuleRecord>();
   readonly mocks = new Mocks();
   readonly used: UsedPaths;
   readonly factory: ModuleFactory;
+  readonly linker: Linker;
   /** The module whose body is running right now. */
   executing: ModuleRecord | undefined;
   /** Set once tests run, since they may write a module and then import it. */
@@ -37,13 +34,8 @@ export class ModuleGraph implements Evaluation {
   /** Modules that outlive a reset. */
   readonly #kept = new Map<string, ModuleRecord>();
   readonly #apart: ApartModules;
-  readonly #lazyLinks: LazyLinks;
   /** Cleared for the rest of a file that has done something which could show what was deferred. */
   #mayDefer = true;
-  /** Cleared while a link is under way that has found no hooks, since looking for them is slow. */
-  #mayHaveHooks = true;
-  readonly #oldFailures: OldFailures | undefined;
-  #pendingInstantiations: unknown[] = [];
   #nativeUse: Cause | undefined;
 
   constructor(options: GraphOptions) {
@@ -51,8 +43,7 @@ export class ModuleGraph implements Evaluation {
     this.used = new UsedPaths(options);
     this.#apart = new ApartModules(options);
     this.factory = new ModuleFactory(options, this.used, () => this.isUndisturbed);
-    this.#lazyLinks = new LazyLinks(this, options);
-    this.#oldFailures = options.oldFailures && new OldFailures(options.oldFailures, options.root, options.codes);
+    this.linker = new Linker(this, options, this.#kept, this.#apart);
   }
 
   get root(): string {
@@ -69,7 +60,7 @@ export class ModuleGraph implements Evaluation {
 
   reset(): void {
     this.factory.reset();
-    this.#lazyLinks.reset();
+    this.linker.lazyLinks.reset();
     this.#mayDefer = true;
     this.records = new Map(this.#kept);
     this.used.reset();
@@ -105,13 +96,13 @@ export class ModuleGraph implements Evaluation {
   /** Whether no mock or hook has a say in what is loaded, and tests have yet to start. */
   get isUndisturbed(): boolean {
     if (!this.#mayDefer || this.checksFiles || !this.mocks.isEmpty) return false;
-    return !this.#mayHaveHooks || !this.interception?.mayLoadDifferently;
+    return !this.linker.mayHaveHooks || !this.interception?.mayLoadDifferently;
   }
 
   /** Catches up on the modules that were left until they are read, and leaves no more in this file. */
   loadDeferred(): void {
     this.#mayDefer = false;
-    this.#lazyLinks.linkAll();
+    this.linker.lazyLinks.loadAll();
     this.factory.barrels.loadAll();
   }
 
@@ -148,7 +139,7 @@ export class ModuleGraph implements Evaluation {
   }
 
   resolve(specifier: string, origin: Origin, kind: RequestKind): Resolution {
-    return this.#mayHaveHooks && this.interception?.isActive && !this.#options.provided.has(specifier)
+    return this.linker.mayHaveHooks && this.interception?.isActive && !this.#options.provided.has(specifier)
       ? this.interception.resolve(specifier, origin, kind)
       : this.resolveWithoutHooks(specifier, origin, kind);
   }
@@ -182,191 +173,12 @@ export class ModuleGraph implements Evaluation {
     return resolution;
   }
 
-  /** An import that tsc would compile to require() is resolved with the `require` conditions. */
-  #resolveRequest(specifier: string, origin: Origin, kind: RequestKind): Resolution {
-    return this.resolve(specifier, origin, origin.settings.compile.dialect === 'tsc' ? 'require' : kind);
-  }
-
   notFoundError(specifier: string, origin: Origin, kind: RequestKind, resolution: Resolution): Error {
     return notFoundError(this.#options.root, specifier, origin, kind, resolution);
   }
 
-  linkRequired(specifier: string, origin: Origin): ModuleRecord {
-    // Most calls ask for a module that has run already.
-    const resolution =
-      this.mocks.isEmpty && !this.interception?.isActive
-        ? this.resolveWithoutHooks(specifier, origin, 'require')
-        : undefined;
-    const id = resolution?.unknownToOld ? undefined : resolution?.id;
-    const known = id === undefined || this.checksFiles || this.#apart.serves(origin) ? undefined : this.records.get(id);
-    return known ?? this.link(specifier, origin, 'require');
-  }
-
-  /** Finds a module and links it with all that it imports. Nothing is evaluated. */
-  link(specifier: string, origin: Origin, kind: RequestKind, isOptional = false): ModuleRecord {
-    const created: ModuleRecord[] = [];
-    this.noticeWrites();
-    this.#mayHaveHooks = this.interception?.mayLoadDifferently === true;
-    try {
-      // A test that is running may have patched any method, and what is compiled now is kept for later files.
-      if (this.checksFiles)
-        return withOriginalMethods(() => this.#request(specifier, origin, kind, created, isOptional));
-      return this.#request(specifier, origin, kind, created, isOptional);
-    } catch (error) {
-      for (const record of created) this.#drop(record);
-      throw error;
-    } finally {
-      this.#mayHaveHooks = true;
-      if (kind === 'import' || this.checksFiles) this.#options.onLinked?.();
-    }
-  }
-
-  #drop(record: ModuleRecord): void {
-    if (record instanceof EsModule) record.unlinked = undefined;
-    if (this.records.get(record.id) === record) this.records.delete(record.id);
-    if (this.#apart.records.get(record.id) === record) this.#apart.records.delete(record.id);
-    else this.#kept.delete(record.id);
-  }
-
-  #request(
-    specifier: string,
-    origin: Origin,
-    kind: RequestKind,
-    created: ModuleRecord[],
-    isOptional = false,
-  ): ModuleRecord {
-    const resolution = this.#resolveRequest(specifier, origin, kind);
-    const isApart = this.#apart.serves(origin);
-    if (isApart) this.#apart.noteUse(origin, resolution);
-    if (!isApart && !this.mocks.isEmpty && !origin.bypassesMocks) {
-      const mock = this.mocks.find(specifier, origin, resolution, kind === 'require');
-      if (mock) return mock;
-      const standIn = this.mocks.fileByName(specifier, origin, resolution);
-      if (standIn) return this.#request(standIn, { ...origin, bypassesMocks: true }, kind, created);
-    }
-    const { id } = resolution;
-    if (id === undefined) {
-      if (isOptional && !specifier.startsWith('.')) return new ForeignModule(specifier, origin.record, () => {});
-      throw this.notFoundError(specifier, origin, kind, resolution);
-    }
-    const oldFailures = isOptional || this.interception?.isActive ? undefined : this.#oldFailures;
-    oldFailures?.checkResolution(specifier, origin, kind, resolution);
-    const records = isApart ? this.#apart.records : this.records;
-    // What was left unlinked may hold this module, as it was before the mock, hook or edit.
-    if (!this.#lazyLinks.isEmpty && resolution.file && !records.has(id) && !this.isUndisturbed)
-      this.#lazyLinks.linkAll();
-    const known = records.get(id) ?? (isApart ? this.#kept.get(id) : undefined);
-    if (known) return known;
-
-    const loadKind = origin.settings.compile.dialect === 'tsc' ? 'require' : kind;
-    this.clock?.link(id, origin.record, specifier);
-    try {
-      const hooked = this.#options.provided.has(id)
-        ? undefined
-        : this.interception?.create(resolution, origin.record, loadKind, this.#mayHaveHooks);
-      const record = hooked ?? this.factory.create(id, resolution, origin.record, kind, this.checksFiles);
-      if (resolution.file) oldFailures?.checkCode(resolution.file, specifier, kind);
-      created.push(record);
-      records.set(id, record);
-      if (origin.record && this.#kept.get(origin.record.id) === origin.record) this.#kept.set(id, record);
-      this.linkImportsOf(record, created);
-      return record;
-    } finally {
-      this.clock?.leave();
-    }
-  }
-
-  linkImportsOf(record: ModuleRecord, created: ModuleRecord[] = [record]): void {
-    if (record instanceof EsModule) return this.#linkImports(record, created);
-    if (!(record instanceof WasmModule)) return;
-    const origin = { ...this.originOf(record.file), record };
-    record.dependencies = record.specifiers.map((specifier) => this.#request(specifier, origin, 'import', created));
-  }
-
-  #linkImports(record: EsModule, created: ModuleRecord[]): void {
-    const { code } = record;
-    const origin = originOfCode(record, code);
-    const outlivesFile = this.#apart.serves(origin) || this.#kept.has(record.id);
-    if (!outlivesFile && this.#lazyLinks.defer(record, this.records)) return this.prepare(record);
-    for (const request of record.shape.requests) {
-      const { specifier, isLate, isOptional } = request;
-      const linkedCount = created.length;
-      try {
-        record.dependencies.push(
-          isLate
-            ? new ForeignModule(specifier, record, () => {})
-            : this.#request(specifier, origin, 'import', created, isOptional),
-        );
-      } catch (error) {
-        const failure = importedAt(error, record.positionOf(request), this.#options.root);
-        const mayBeMended = !specifier.startsWith('.') || /\.(?![cm]?[jt]sx?$)\w+$/.test(specifier);
-        if (!mayBeMended || !importsByRequire(code.settings) || !created.some(mayInstallHook)) throw failure;
-        // The require() that this import stands for fails only in its turn, and by then a hook may be there for it.
-        for (const broken of created.splice(linkedCount)) this.#drop(broken);
-        record.dependencies.push(
-          new ForeignModule(specifier, record, () => {
-            throw failure;
-          }),
-        );
-      }
-    }
-    this.prepare(record);
-  }
-
-  prepare(record: EsModule): void {
-    if (record.shape.isInert && (!this.#options.runsEveryModule || this.#options.onDeferred)) {
-      this.#options.onDeferred?.(record);
-      return record.deferUntilRead(this.#options.parametersFor);
-    }
-    const started = record.instantiate(this.#options.parametersFor(record, record.code));
-    if (record.isAsync) this.#pendingInstantiations.push(started);
-  }
-
-  /**
-   * Applies mocks to imports that are linked but have not run. A mock that a helper module sets comes after the
-   * linking.
-   */
-  applyMocksToLinked(): void {
-    for (const record of this.records.values()) {
-      if (!(record instanceof EsModule) || (record.status !== 'linked' && record.status !== 'evaluating')) continue;
-      const origin = originOfCode(record, record.code);
-      record.shape.requests.forEach(({ specifier, isLate }, index) => {
-        if (isLate || (record.status !== 'linked' && record.dependencies[index]!.status !== 'linked')) return;
-        const mock = this.mocks.find(specifier, origin, this.#resolveRequest(specifier, origin, 'import'));
-        if (mock) record.dependencies[index] = mock;
-      });
-    }
-  }
-
-  /** An import that stands for a require() obeys the hooks that have come since it was linked. */
-  dependencyOf(record: ModuleRecord, index: number): ModuleRecord {
-    const linked = record.dependencies[index]!;
-    if (!(record instanceof EsModule) || !importsByRequire(record.code.settings)) return linked;
-    if (!this.interception?.mayLoadDifferently || record.shape.requests[index]!.isLate) return linked;
-    // This one was put there for a patch of require(), and asks that patch itself.
-    if (!linked.importer && !this.records.has(linked.id)) return linked;
-    if (linked.status === 'linked' && linked instanceof ForeignModule && linked.importer === record) this.#drop(linked);
-    try {
-      return this.linkLate(originOfCode(record, record.code), index);
-    } catch (error) {
-      if (record.defers(index) && record !== this.executing) return linked;
-      throw error;
-    }
-  }
-
-  linkLate(origin: Origin, index: number): ModuleRecord {
-    const record = origin.record as EsModule;
-    const request = record.shape.requests[index]!;
-    try {
-      // The real module replaces its placeholder, so that re-exports from it work.
-      return (record.dependencies[index] = this.link(request.specifier, origin, 'import', request.isOptional));
-    } catch (error) {
-      throw importedAt(error, record.positionOf(request), this.#options.root);
-    }
-  }
-
   async import(specifier: string, origin: Origin): Promise<ModuleRecord> {
-    return this.evaluate(this.link(specifier, origin, 'import'), origin);
+    return this.evaluate(this.linker.link(specifier, origin, 'import'), origin);
   }
 
   /** Imports instances of a module and its imports that no test file has. They stay for as long as the graph does. */
@@ -390,8 +202,8 @@ export class ModuleGraph implements Evaluation {
 
   async evaluate(record: ModuleRecord, origin?: Origin): Promise<ModuleRecord> {
     // Await even when the list is empty, because import() must never run a module synchronously.
-    await Promise.all(this.#pendingInstantiations);
-    this.#pendingInstantiations = [];
+    await Promise.all(this.linker.pendingInstantiations);
+    this.linker.pendingInstantiations = [];
     for (let mock; (mock = this.mocks.takeEager());) await this.#evaluateEagerMock(mock);
     await evaluate(record, this, origin && this.mocks.heldUpBy(origin));
     return record;
@@ -413,15 +225,19 @@ export class ModuleGraph implements Evaluation {
       waiting.catch(() => {});
     } catch (error) {
       // CommonJS forgets a module that threw, so that the next require() tries again.
-      if (!(record instanceof EsModule) || record.code.settings.compile.dialect !== 'node') this.#drop(record);
+      if (!(record instanceof EsModule) || record.code.settings.compile.dialect !== 'node') this.linker.drop(record);
       throw error;
     }
     throw asyncRequireError(this.#options.root, record);
   }
 
+  dependencyOf(record: ModuleRecord, index: number): ModuleRecord {
+    return this.linker.dependencyOf(record, index);
+  }
+
   execute(record: ModuleRecord): Promise<unknown> | undefined {
     if (record instanceof EsModule && !record.unlinked) {
-      if (!this.factory.barrels.isEmpty) loadImported(record);
+      loadImported(record);
       if (!this.#options.allowsMissingExports) checkImports(record);
     }
     const outer = this.executing;
@@ -440,7 +256,7 @@ export class ModuleGraph implements Evaluation {
 
   finish(record: ModuleRecord): void {
     record.complete();
-    this.#lazyLinks.learn(record);
+    this.linker.lazyLinks.learn(record);
     this.#options.onExecuted?.(record);
   }
 }

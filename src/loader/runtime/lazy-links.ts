@@ -5,27 +5,29 @@ import { EsModule, type Unlinked } from './es-module.js';
 import { waitsForAwait } from './evaluate.js';
 import type { GraphOptions } from './graph-options.js';
 import type { ModuleFactory } from './module-factory.js';
-import { Outlines, reachOf, type Outline } from './outlines.js';
+import { Outlines, mayBeOutlined, reachOf, type Outline } from './outlines.js';
 import type { ModuleRecord } from './record.js';
 import type { UsedPaths } from './used-paths.js';
 
 type Records = Map<string, ModuleRecord>;
 
-interface Linker {
+export interface LazyGraph {
   readonly factory: ModuleFactory;
   readonly used: UsedPaths;
   readonly isUndisturbed: boolean;
-  prepare(record: EsModule): void;
   evaluateNow(record: ModuleRecord): ModuleRecord;
 }
 
 export class LazyLinks {
   readonly #outlines: Outlines;
-  readonly #graph: Linker;
+  readonly #graph: LazyGraph;
   readonly #isEnabled: boolean;
+  readonly #prepare: (record: EsModule) => void;
   #pending: EsModule[] = [];
+  #skipping: EsModule[] = [];
 
-  constructor(graph: Linker, options: GraphOptions) {
+  constructor(graph: LazyGraph, options: GraphOptions, prepare: (record: EsModule) => void) {
+    this.#prepare = prepare;
     this.#graph = graph;
     this.#outlines = new Outlines(options.codes);
     this.#isEnabled = !options.runsEveryModule;
@@ -36,11 +38,12 @@ export class LazyLinks {
   }
 
   reset(): void {
+    this.#skipping = [];
     this.#pending = [];
   }
 
   learn(record: ModuleRecord): void {
-    if (!this.#isEnabled || !(record instanceof EsModule) || !record.shape.onlyDeclares) return;
+    if (!this.#isEnabled || !(record instanceof EsModule) || !mayBeOutlined(record)) return;
     if (!record.unlinked && !this.#outlines.has(record) && this.#graph.isUndisturbed) this.#outlines.learn(record);
   }
 
@@ -59,14 +62,17 @@ export class LazyLinks {
     return true;
   }
 
-  /** Links all that was left, before something happens that could tell the difference. */
+  /** Links all that was left, before a module is linked in another way than the outlines have it. */
   linkAll(): void {
-    if (this.isEmpty) return;
-    withOriginalMethods(() => {
-      // The list grows as modules are linked.
-      for (const record of this.#pending) record.linkImports();
-    });
+    // The list grows as modules are linked.
+    for (let index = 0; index < this.#pending.length; index++) this.#pending[index]!.linkImports();
     this.#pending = [];
+  }
+
+  /** Also runs all that was skipped, before something happens that could tell the difference. */
+  loadAll(): void {
+    while (this.#skipping.length > 0) this.#skipping.pop()!.skipped?.loadAll();
+    this.linkAll();
   }
 
   #attach(record: EsModule, outline: Outline, records: Records, outsiders: Records): void {
@@ -76,20 +82,46 @@ export class LazyLinks {
       if (typeof imported === 'string') return outsiders.get(imported)!;
       const dependency = records.get(imported.id) ?? this.#create(imported, record, records, outsiders);
       // Once the module's turn has come, its imports have had theirs.
-      return record.status === 'linked' ? dependency : this.#graph.evaluateNow(dependency);
+      return record.status === 'linked' || imported.runsCode ? dependency : this.#graph.evaluateNow(dependency);
     };
     const hasRun = (id: string): boolean => {
-      const { status, failure, lazyRequires } = outsiders.get(id)!;
-      return status === 'done' && !failure && !lazyRequires;
+      const { status, failure, skipped } = outsiders.get(id)!;
+      return status === 'done' && !failure && !skipped;
     };
     record.unlinked = {
       table: outline.table,
       // This may be a read in the midst of a test.
       link: (index) => (linked[index] ??= withOriginalMethods(() => link(index))),
-      maySkip: () =>
-        (record.importer?.isComplete || this.#graph.isUndisturbed) && reachOf(outline).outsiders.every(hasRun),
+      skip: () => {
+        if (outline.runsCode && !outline.isBarrel) return false;
+        const isInTime = (!outline.runsCode && record.importer?.isComplete) || this.#graph.isUndisturbed;
+        if (!isInTime || !reachOf(outline).outsiders.every(hasRun)) return false;
+        if (outline.runsCode) this.#runWhenImported(record, outline);
+        return true;
+      },
     } satisfies Unlinked;
     this.#pending.push(record);
+  }
+
+  /** Code runs in the turn of the module that imports it. At the first read, a test may have faked what it uses. */
+  #runWhenImported(record: EsModule, { table, imports }: Outline): void {
+    const run = (index: number): ModuleRecord => this.#graph.evaluateNow(record.dependencyAt(index));
+    record.skipped = {
+      load(names) {
+        for (let index = 0; index < names.length; index++) {
+          const entry = table[names[index]!];
+          if (typeof entry !== 'object') continue;
+          const { skipped } = run(entry.request);
+          if (entry.imported === null) skipped?.loadAll();
+          else skipped?.load([entry.imported]);
+        }
+      },
+      loadAll() {
+        for (let index = 0; index < imports.length; index++) run(index).skipped?.loadAll();
+        record.skipped = undefined;
+      },
+    };
+    this.#skipping.push(record);
   }
 
   #create(outline: Outline, importer: EsModule, records: Records, outsiders: Records): EsModule {
@@ -97,7 +129,7 @@ export class LazyLinks {
     const record = new EsModule(id, importer, code, code.compiled.shape!);
     records.set(id, record);
     if (imports.length > 0) this.#attach(record, outline, records, outsiders);
-    this.#graph.prepare(record);
+    this.#prepare(record);
     return record;
   }
 }

@@ -6,23 +6,24 @@ import { forwardedSpecifiers } from '../compile/commonjs-barrel.js';
 import { PARAMETERS } from '../compile/compiled.js';
 import type { RequestKind } from '../resolve/resolver.js';
 import type { EsModule } from './es-module.js';
-import type { LazyRequires, ModuleRecord } from './record.js';
+import type { Skipped, ModuleRecord } from './record.js';
 
 const REQUIRE_AT = PARAMETERS.indexOf('require');
 
 type Require = (specifier: string) => unknown;
 
-/** Loads what an ES module takes from such index files. It happens in the importer's turn, and not at the first read. */
+/** Loads what an ES module takes from index files that have skipped some of their files.
+ * It happens in the importer's turn, and not at the first read. */
 export function loadImported({ dependencies, shape }: EsModule): void {
   for (let index = 0; index < dependencies.length; index++) {
-    const { lazyRequires } = dependencies[index]!;
-    if (!lazyRequires) continue;
+    const { skipped } = dependencies[index]!;
+    if (!skipped) continue;
     const { reads } = shape.requests[index]!;
     const forwarded = shape.forwards.filter(({ request }) => request === index).map(({ imported }) => imported);
     const names = reads && !shape.stars.includes(index) ? [...reads, ...forwarded] : [null];
     // An import without names is there for the sake of running the module.
-    if (names.length === 0 || names.includes(null) || names.includes('default')) lazyRequires.loadAll();
-    else lazyRequires.load(names as string[]);
+    if (names.length === 0 || names.includes(null) || names.includes('default')) skipped.loadAll();
+    else skipped.load(names as string[]);
   }
 }
 
@@ -42,10 +43,6 @@ export class Barrels {
     this.#pending = [];
   }
 
-  get isEmpty(): boolean {
-    return this.#pending.length === 0;
-  }
-
   /** Runs a CommonJS file of such a package. A require() does not say which names it wants, so it gets them all. */
   run(record: ModuleRecord, code: Code, parameters: unknown[], kind: RequestKind): void {
     const mayWait = kind === 'import' && this.#isUndisturbed();
@@ -57,25 +54,25 @@ export class Barrels {
 
   /** Loads all that was left, before something happens that could tell the difference. */
   loadAll(): void {
-    while (this.#pending.length > 0) this.#pending.pop()!.lazyRequires?.loadAll();
+    while (this.#pending.length > 0) this.#pending.pop()!.skipped?.loadAll();
   }
 
   #requireFor(record: ModuleRecord, code: Code, require: Require): Require {
     const specifiers = getOrCreate(this.#loaded, code, () => this.#specifiersOf(code));
     if (!specifiers?.size) return require;
     const loaders: (() => unknown)[] = [];
-    record.lazyRequires = {
+    record.skipped = {
       load(names) {
         for (const name of names) void (record.exports as Record<string, unknown>)[name];
       },
       loadAll() {
-        record.lazyRequires = undefined;
+        record.skipped = undefined;
         for (const load of loaders) load();
       },
-    } satisfies LazyRequires;
+    } satisfies Skipped;
     this.#pending.push(record);
     const lazily = (specifier: string): unknown => {
-      if (!record.lazyRequires || record.isComplete || !specifiers.has(specifier)) return require(specifier);
+      if (!record.skipped || record.isComplete || !specifiers.has(specifier)) return require(specifier);
       let exports: Record<PropertyKey, unknown> | undefined;
       const load = (): typeof exports => (exports ??= require(specifier) as typeof exports);
       loaders.push(load);

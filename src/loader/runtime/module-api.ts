@@ -94,7 +94,7 @@ export class ModuleApi {
   }
 
   importSync(specifier: string, ignoresDefault: boolean): Namespace {
-    const record = this.#graph.evaluateNow(this.#graph.link(specifier, this.#origin, 'import'));
+    const record = this.#graph.evaluateNow(this.#graph.linker.link(specifier, this.#origin, 'import'));
     return viewFor(this.#origin.settings, record, undefined, ignoresDefault);
   }
 
@@ -109,12 +109,12 @@ export class ModuleApi {
 
   /** `late` and `lateAsync` link and evaluate an import that had to wait for the module's mocks. */
   late(index: number): Namespace {
-    return this.#view(index, this.#graph.evaluateNow(this.#graph.linkLate(this.#origin, index)));
+    return this.#view(index, this.#graph.evaluateNow(this.#graph.linker.linkLate(this.#origin, index)));
   }
 
   /** The namespace is wrapped in an array, because it may export a `then` that `await` would call. */
   async lateAsync(index: number): Promise<[Namespace]> {
-    return [this.#view(index, await this.#graph.evaluate(this.#graph.linkLate(this.#origin, index)))];
+    return [this.#view(index, await this.#graph.evaluate(this.#graph.linker.linkLate(this.#origin, index)))];
   }
 
   /** For a debugger, which may ask before the import has been linked. */

@@ -1,9 +1,10 @@
-// Remembers the parts of a graph that only declare and re-export things, so that later files need not link them.
+// Remembers the parts of a graph that have no side effects, so that later files need not link them.
 import type { Code, CodeStore } from '../code/code-store.js';
+import type { ModuleShape } from '../compile/compiled.js';
 import { EsModule } from './es-module.js';
 import type { ExportTable, ModuleRecord } from './record.js';
 
-/** A module that has been seen to load, and whose running has no effect. */
+/** A module that has been seen to load, and whose running has no effect, or none that its package wants kept. */
 export interface Outline {
   id: string;
   code: Code;
@@ -12,6 +13,9 @@ export interface Outline {
   imports: (Outline | string)[];
   /** The paths that resolving the requests has looked for in vain. */
   missed: string[];
+  isBarrel: boolean;
+  /** Whether it or a member does more than declare things, and so must not run at just any time. */
+  runsCode: boolean;
   reach?: Reach;
 }
 
@@ -35,6 +39,22 @@ export function reachOf(root: Outline): Reach {
   return (root.reach = { members: [...members], outsiders: [...outsiders] });
 }
 
+/** Whether the module does nothing but pass on the exports of others. */
+function isBarrel({ onlyDeclares, locals, requests, stars, forwards }: ModuleShape): boolean {
+  if (!onlyDeclares || locals.length > 0) return false;
+  return new Set([...stars, ...forwards.map(({ request }) => request)]).size === requests.length;
+}
+
+export function mayBeOutlined({ shape, code }: EsModule): boolean {
+  return (
+    shape.onlyDeclares ||
+    (code.settings.waivesSideEffects &&
+      !shape.isAsync &&
+      !shape.usesCommonJs &&
+      code.settings.compile.dialect !== 'tsc')
+  );
+}
+
 export class Outlines {
   /** A code is replaced whenever its file, or what its imports resolve to, may have changed. */
   readonly #known = new WeakMap<Code, Outline>();
@@ -56,7 +76,7 @@ export class Outlines {
   /** The module's outline, if it has members to spare and none of them has changed. */
   find(record: EsModule): Outline | undefined {
     const outline = this.#of(record);
-    if (!outline) return undefined;
+    if (!outline || (outline.runsCode && !outline.isBarrel)) return undefined;
     const { members } = reachOf(outline);
     if (members.length === 1) return undefined;
     if (members.every(({ code }) => this.#codes.peek(code.file) === code && this.#codes.isCurrent(code)))
@@ -65,15 +85,25 @@ export class Outlines {
     return undefined;
   }
 
-  /** To be called when a module that only declares and re-exports things has run. */
+  /** To be called when a module that `mayBeOutlined` has run. */
   learn({ id, code, shape, table, dependencies }: EsModule): void {
     if (!table) return;
     const resolutions = code.resolutions[code.settings.compile.dialect === 'tsc' ? 'require' : 'import'];
-    const outline: Outline = { id, code, table, imports: [], missed: [] };
+    const outline: Outline = {
+      id,
+      code,
+      table,
+      imports: [],
+      missed: [],
+      isBarrel: isBarrel(shape),
+      runsCode: !shape.onlyDeclares,
+    };
     for (const [index, dependency] of dependencies.entries()) {
       const resolution = resolutions?.get(shape.requests[index]!.specifier);
       if (resolution?.id !== dependency.id || !dependency.isComplete) return;
-      outline.imports.push(this.#of(dependency) ?? dependency.id);
+      const member = this.#of(dependency);
+      outline.imports.push(member ?? dependency.id);
+      outline.runsCode ||= member?.runsCode === true;
       outline.missed.push(...resolution.missed);
     }
     // The names of another kind of module may differ from one test file to the next.

@@ -37,8 +37,8 @@ export function withNodeRules(origin: Origin): Origin {
   return { ...origin, settings: getOrCreate(nodeSettings, settings, convert) };
 }
 
-/** The files behind a CommonJS index file that have not run yet. */
-export interface LazyRequires {
+/** The files behind a package's index file that have not run yet. */
+export interface Skipped {
   /** Runs the files that these exports come from. */
   load(names: readonly string[]): void;
   loadAll(): void;
@@ -59,7 +59,7 @@ export abstract class ModuleRecord {
   table: ExportTable | undefined;
   /** For `export *` in a cycle: the names of a CommonJS module are known only when it has run. */
   nameListeners: Set<() => void> | undefined;
-  lazyRequires: LazyRequires | undefined;
+  skipped: Skipped | undefined;
 
   // The bookkeeping of evaluate.ts.
   stack: ModuleRecord[] | undefined;

@@ -181,7 +181,7 @@ export class RequireHooks {
     const isCommonJs = !CODE.test(file) && !/^(?:import|export)\s/m.test(source);
     const made = this.#graph.factory.fromSource(id, importer, file, source, isCommonJs, module);
     if (made instanceof EsModule) {
-      this.#graph.linkImportsOf(made);
+      this.#graph.linker.linkImportsOf(made);
       this.#run(made, module);
       module.exports = made.exports;
     } else void made.execute();
@@ -207,8 +207,8 @@ export class RequireHooks {
   }
 
   #linkAndRun(specifier: string, origin: Origin): unknown {
-    const record = this.#graph.linkRequired(specifier, origin);
-    if (record.isComplete) record.lazyRequires?.loadAll();
+    const record = this.#graph.linker.linkRequired(specifier, origin);
+    if (record.isComplete) record.skipped?.loadAll();
     // Only a file has a handler, and only until it runs.
     const isPatched =
       record.status === 'linked' &&
