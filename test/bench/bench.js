@@ -1,4 +1,4 @@
-// npm run bench -- [workload…] [--runners a,b] [--runs N] [--cold-runs N]
+// npm run bench -- [workload…] [--runners a,b] [--runs N] [--cold-runs N] [--memory]
 import { cpus } from 'node:os';
 import { parseArgs } from 'node:util';
 import { measure, median } from './measure.js';
@@ -7,6 +7,9 @@ import { RUNNERS } from './runners.js';
 import { compareWatching } from './watching.js';
 import { WORKLOADS } from './workloads.js';
 
+/** A slow runner gets no more warm runs once they add up to this. */
+const ENOUGH_SECONDS = 4;
+
 const runsHere = (name) => parseInt(process.versions.node) >= (RUNNERS[name].needsNode ?? 0);
 const { values, positionals } = parseArgs({
   allowPositionals: true,
@@ -14,6 +17,7 @@ const { values, positionals } = parseArgs({
     runners: { type: 'string', default: Object.keys(RUNNERS).filter(runsHere).join() },
     runs: { type: 'string', default: '5' },
     'cold-runs': { type: 'string', default: '3' },
+    memory: { type: 'boolean' },
   },
 });
 
@@ -43,14 +47,17 @@ async function compare(name) {
     }
   }
   for (let round = 0; round < Number(values.runs); round++) {
-    for (const one of contestants) one.warm.push((await one.run()).seconds);
+    for (const one of contestants) {
+      if (one.warm.reduce((sum, seconds) => sum + seconds, 0) < ENOUGH_SECONDS)
+        one.warm.push((await one.run()).seconds);
+    }
   }
   for (const { runnerName, run, warm, cold } of contestants) {
-    const { peak } = await run(true);
+    const megabytes = values.memory ? Object.values((await run(true)).peak).map(Math.round) : ['', '', ''];
     const times = [median(warm), median(cold), median(warm) / median(contestants[0].warm)].map((value) =>
       value.toFixed(2),
     );
-    console.log(`| ${[name, runnerName, ...times, ...Object.values(peak).map(Math.round)].join(' | ')} |`);
+    console.log(`| ${[name, runnerName, ...times, ...megabytes].join(' | ')} |`);
   }
 }
 
