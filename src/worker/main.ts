@@ -9,7 +9,6 @@ import { setUpGlobally, tearDownGlobally } from './global-setup.js';
 import { skipLazyGlobals } from './isolation/watched-keys.js';
 import { guardProcess } from './process-guard.js';
 import { flushEvents, queueEvent } from './reporting/journal.js';
-import { noteEndOfFile, tuneForShortFiles } from './short-files.js';
 import { tuneAfter } from './v8-tuning.js';
 import { WorkerState } from './worker-state.js';
 
@@ -29,7 +28,6 @@ async function runFiles(state: WorkerState, first: Extract<Task, { kind: 'run' |
   for (let task = first; ;) {
     const startedAt = now();
     const result = await new FileRun(state, steps!, task.file).run(task);
-    noteEndOfFile();
     state.isolation.unobserved(() => state.host.loader.codes.functions.bytecode?.save());
     if (!result.isReusable || batch.length === 0 || now() > endAt) return result;
     task = { ...batch.shift()!, failedFixtures };
@@ -41,7 +39,6 @@ async function runFiles(state: WorkerState, first: Extract<Task, { kind: 'run' |
 export async function handle({ task, settings }: Envelope): Promise<TaskResult> {
   worker?.isolation.unobserved(() => {
     tuneAfter(lastTaskMs);
-    tuneForShortFiles();
     steps = undefined;
     collectIfDue();
   });

@@ -1,5 +1,5 @@
 // Suits V8 to a worker that runs many short files. A changed flag makes V8 refuse cached code, Node's own too, so this
-// waits until the worker has started up. The flags are those of Node 20, and short-files.ts has those of later versions.
+// waits until the worker has started up. The flags are those of Node 20, and later versions are left as they are.
 import { nativeRequire } from '../support/library.js';
 
 /** A task that takes longer than this is heavy work, for which V8's own settings are right. */
