@@ -251,6 +251,8 @@ export interface CommonSettings {
   cacheFolder?: string;
   coverage: boolean;
   profile?: boolean;
+  /** Whether results are kept for later runs, so that a worker has to record every input. */
+  reuse?: boolean;
   /** Whether snapshots that differ are written anew. */
   update: boolean;
   isCi: boolean;

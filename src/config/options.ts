@@ -76,6 +76,10 @@ export interface Config {
   /** Only the files that the changes since this git ref can affect. */
   since?: string;
   lastFailed?: boolean;
+  /** Does not run a file that has passed with the same inputs, and reports that result. */
+  reuse?: boolean;
+  /** Says for each file why it ran. */
+  explain?: boolean;
   /** `I/N`, counted from 1, or `auto` or `auto/N` for what the CI system says. */
   shard?: string;
   /** An earlier JSON report, by whose durations the shards are balanced. */
@@ -102,7 +106,7 @@ export interface Config {
 export const RUN_KEYS = [
   ...(['projects', 'project', 'filters', 'grep', 'tag', 'changed', 'since', 'lastFailed', 'shard', 'timings'] as const),
   ...(['workers', 'repeat', 'bail', 'shuffle', 'seed', 'watch', 'update', 'allowEmpty', 'inspectBrk'] as const),
-  ...(['reporter', 'json', 'coverage', 'profile', 'cache', 'noCache', 'config'] as const),
+  ...(['reporter', 'json', 'coverage', 'profile', 'cache', 'noCache', 'config', 'reuse', 'explain'] as const),
 ] satisfies (keyof RunOptions)[];
 
 export interface ProjectConfig extends Omit<Config, (typeof RUN_KEYS)[number]> {
@@ -181,6 +185,8 @@ export const OPTIONS: Record<keyof RunOptions, OptionSpec> = {
   changed: toggle('Only files that uncommitted changes can affect'),
   since: text('REF', 'Only files that the changes since this git ref can affect'),
   lastFailed: toggle('Only tests that failed when they last ran'),
+  reuse: toggle('Report the last result of files that passed with the same inputs'),
+  explain: toggle('Say for each file why it ran'),
   reporter: list(
     'NAME[=FILE]',
     'terminal, verbose, dot, json, junit, tap, ctrf, github, html or a module; may be repeated',

@@ -109,6 +109,7 @@ export function planRun(project: Project): RunPlan {
     cacheFolder,
     coverage: coverageOptionsOf(project).enabled === true,
     profile: options.profile,
+    reuse: options.reuse === true && cacheFolder !== undefined,
     update: options.update ?? false,
     isCi: isCi(),
     writesNewSnapshots: !currentComparison() && !isCi(),
