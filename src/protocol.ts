@@ -410,6 +410,20 @@ export interface FixtureStep extends Pick<Activity, 'label' | 'limitMs' | 'advic
   key?: string;
 }
 
+/** Stands for every environment variable, among the names that were read. */
+export const ALL_VARIABLES = '*';
+
+/** Additions to the `Dependencies` of a file. A path is in `modules` instead of `paths` if it was compiled and run. */
+export interface NotedInputs<Path = string> {
+  paths?: Path[];
+  modules?: Path[];
+  packageFiles?: Path[];
+  variables?: string[];
+  seesLayout?: boolean;
+  /** Why not all of its inputs can be known. */
+  unknown?: string;
+}
+
 export type FixtureEvent =
   | { type: 'fixture-step'; step?: FixtureStep }
   | { type: 'fixture-failed'; key: string; failure: Failure }
@@ -418,7 +432,7 @@ export type FixtureEvent =
   /** The file, or with `isLasting` a fixture that outlives it, uses a run fixture, and waits for `answerPath`. */
   | { type: 'run-fixture'; fixture: FixtureReference; isLasting: boolean; answerPath?: string }
   /** What the worker's fixtures have loaded or read. */
-  | { type: 'fixture-inputs'; paths: string[]; isUnknown?: boolean }
+  | ({ type: 'fixture-inputs'; hasUnseenWork?: boolean } & NotedInputs)
   | { type: 'fixture-answer'; answer: FixtureAnswer };
 
 export type WorkerEvent =
@@ -442,13 +456,13 @@ export type WorkerEvent =
   | { type: 'warning'; warning: Warning }
   /** A test is starting a process. `group` is set when that process leaves the worker's group. */
   | { type: 'spawn'; group?: number }
-  /** Paths that the file depends on. In the journal, a path that has come before is given by its number. */
-  | { type: 'used'; paths: (string | number)[] }
+  /** What the file depends on. In the journal, a path that has come before is given by its number. */
+  | ({ type: 'used' } & NotedInputs<string | number>)
   | { type: 'wrote'; path: string }
-  /** From here on the file may read and write what we do not see. */
   /** Time that does not count against the limit of the step in progress. What was not used is taken back. */
   | { type: 'allowance'; ms: number }
-  | { type: 'unseen' }
+  /** From here on the file may read and write what we do not see. */
+  | { type: 'unseen'; reason: string }
   /** `unread` is for the modules that were imported and never read. A worker sends each once, and then its number. */
   | { type: 'counts'; scripts: ScriptCounts[]; unread: (ScriptCounts | number)[] }
   | { type: 'env'; env: RunSettings['env'] };

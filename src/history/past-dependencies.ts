@@ -6,7 +6,7 @@ import type { RunSettings } from '../protocol.js';
 import { checksumOf } from '../support/files.js';
 import { flagsOf, preservesSymlinks, valuesOf } from '../support/node-flags.js';
 import { folderBehind, statOf } from '../support/paths.js';
-import type { Dependencies } from './dependencies.js';
+import { noDependencies, type Dependencies } from './dependencies.js';
 import { historyFolderOf, readHistory, writeHistory } from './history-file.js';
 import { namesNow } from './past-discovery.js';
 
@@ -100,13 +100,17 @@ export class PastDependencies {
     for (const [text, checksum] of this.#lists.get(file) ?? []) {
       const numbers = text.split(' ').map(Number);
       if (this.#checksumOf(numbers) === checksum)
-        return { paths: new Set(numbers.map((number) => this.#pathOf(number))), isUnknown: false };
+        return { ...noDependencies(), paths: new Set(numbers.map((number) => this.#pathOf(number))) };
     }
     return undefined;
   }
 
   /** `isTrusted` is asked of each path with the time of its last change, which may be after the file read it. */
-  add(file: string, { paths, isUnknown }: Dependencies, isTrusted: (path: string, changedAt: number) => boolean): void {
+  add(
+    file: string,
+    { paths, isUnknown }: Pick<Dependencies, 'paths' | 'isUnknown'>,
+    isTrusted: (path: string, changedAt: number) => boolean,
+  ): void {
     const before = this.#lists.get(file);
     const numbers = [...paths].map((path) => this.#numberOf(path));
     const list: DependencyList = [numbers.join(' '), this.#checksumOf(numbers)];

@@ -1,6 +1,6 @@
 // What is known of one file so far, from the events of however many workers run it.
 import { join } from 'node:path';
-import { noDependencies } from '../history/dependencies.js';
+import { addNoted, markUnknown, noDependencies } from '../history/dependencies.js';
 import type { FileOutcome, RunSettings, ScriptCounts, SnapshotEvent, WorkerEvent } from '../protocol.js';
 import type { Failure, FileProfile, ListedTest, RunError, Span, Warning } from '../report.js';
 import type { Position } from '../support/call-sites.js';
@@ -114,7 +114,7 @@ export class FileState {
         this.addError(event.error.kind, event.error);
         break;
       case 'used':
-        for (const path of event.paths) this.dependencies.paths.add(path as string);
+        addNoted(this.dependencies, event);
         break;
       case 'counts':
         this.#counts = this.#counts.concat(event.scripts);
@@ -128,7 +128,8 @@ export class FileState {
         this.written.add(event.path);
         break;
       case 'unseen':
-        this.hasUnseenWork = this.dependencies.isUnknown = true;
+        this.hasUnseenWork = true;
+        markUnknown(this.dependencies, event.reason);
         break;
       case 'warning':
         this.#warnings.set(event.warning.message, event.warning);
@@ -181,7 +182,7 @@ export class FileState {
     output.write('stdout', stdout);
     output.write('stderr', stderr);
     if (activity?.phase === 'import') this.#importMs += elapsedMs;
-    if (!this.isCollected) this.dependencies.isUnknown = true;
+    if (!this.isCollected) markUnknown(this.dependencies, 'its worker was lost as it loaded');
     if (!failure) return;
     if (this.#settings.coverage && this.isCollected) {
       const message = `The coverage lacks what ${this.file} ran in the worker that it lost.`;

@@ -1,5 +1,5 @@
 // A process that holds fixtures: a worker with its worker fixtures, or the process of one run fixture.
-import { noDependencies, unionOf, type Dependencies } from '../history/dependencies.js';
+import { addNoted, noDependencies, unionOf, type Dependencies } from '../history/dependencies.js';
 import type { GlobalOutput, RunSettings, WorkerEvent } from '../protocol.js';
 import { blame } from './blame.js';
 import { FileState } from './file-state.js';
@@ -46,9 +46,9 @@ export class FixtureHolder {
 
   apply(event: WorkerEvent): void {
     const own = this.inputs[0]!;
-    if (event.type === 'used' || event.type === 'fixture-inputs')
-      for (const path of event.paths) own.paths.add(path as string);
-    else if (event.type === 'unseen') this.hasUnseenWork = own.isUnknown = true;
+    if (event.type === 'unseen' || (event.type === 'fixture-inputs' && event.hasUnseenWork)) this.hasUnseenWork = true;
+    if (event.type === 'used' || event.type === 'fixture-inputs') addNoted(own, event);
+    else if (event.type === 'unseen') addNoted(own, { unknown: event.reason });
     else if (event.type === 'wrote') this.written.add(event.path);
     else this.#state.apply(event);
     if (event.type === 'output') this.#show({ file: this.#state.file, stream: event.stream, text: event.text });

@@ -1,5 +1,6 @@
 // Keeps track of the fixtures that outlast a file: starts a process for each run fixture, answers the workers that ask
 // for one, remembers the set-ups that failed, and has everything cleaned up in order.
+import { addDependencies } from '../history/dependencies.js';
 import { renameSync, writeFileSync } from 'node:fs';
 import { isDeepStrictEqual } from 'node:util';
 import { launchOf } from '../config/launch.js';
@@ -81,7 +82,6 @@ export class SharedFixtures {
       noteUse(this.#answer(event, event.isLasting ? own : undefined, settings));
     } else if (event.type === 'fixture-inputs') {
       own?.apply(event);
-      if (event.isUnknown) own?.apply({ type: 'unseen' });
     } else if (event.type === 'fixture-failed') {
       this.failed[event.key] ??= event.failure;
       if (own && event.key.startsWith('worker:')) own.hasFailed = true;
@@ -193,10 +193,7 @@ export class SharedFixtures {
     await Promise.all([...this.#workers.keys()].flatMap((worker) => (worker.isRetired ? worker.beforeEnd!() : [])));
     for (const { holder, supervisor } of this.#runFixtures.values()) if (!supervisor) holder.catchUp();
     for (const [{ dependencies }, holders] of this.#users) {
-      for (const { paths, isUnknown } of [...holders].map((holder) => holder.dependencies)) {
-        for (const path of paths) dependencies.paths.add(path);
-        dependencies.isUnknown ||= isUnknown;
-      }
+      for (const holder of holders) addDependencies(dependencies, holder.dependencies);
     }
     this.#users.clear();
     return [...this.#ended.splice(0), ...this.holders].map((holder) => holder.takeState());

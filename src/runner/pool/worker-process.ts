@@ -9,6 +9,7 @@ import {
   WORKER_FOLDER_VARIABLE,
   WORKER_ID_VARIABLE,
   type RunSettings,
+  type NotedInputs,
   type ScriptCounts,
   type Task,
   type TaskResult,
@@ -125,7 +126,7 @@ export class WorkerProcess {
       lines[0] = this.#partialLine + lines[0];
       this.#partialLine = lines.pop()!;
       for (const event of lines.flatMap(parseEvent)) {
-        if (event.type === 'used') event.paths = event.paths.map((path) => this.#decodePath(path));
+        if (event.type === 'used') this.#decodePaths(event);
         if (event.type === 'counts') event.scripts = event.scripts.concat(this.#decodeUnread(event.unread));
         if (event.type === 'spawn') {
           this.#hasSpawned = true;
@@ -137,6 +138,11 @@ export class WorkerProcess {
 
   #decodeUnread(list: (ScriptCounts | number)[]): ScriptCounts[] {
     return list.map((one) => this.#unread[typeof one === 'number' ? one : this.#unread.push(one) - 1]!);
+  }
+
+  #decodePaths(noted: NotedInputs<string | number>): void {
+    for (const list of ['paths', 'modules', 'packageFiles'] as const)
+      noted[list] &&= noted[list].map((path) => this.#decodePath(path));
   }
 
   #decodePath(path: string | number): string {

@@ -43,9 +43,9 @@ export class InputLog {
   }
 
   /** Reports that the file has inputs that we cannot record, such as what another process or thread reads. */
-  noteUnseen(): void {
-    if (ownerOfCaller()?.isLasting) queueEvent({ type: 'fixture-inputs', paths: [], isUnknown: true });
-    writeEvent({ type: 'unseen' });
+  noteUnseen(reason = 'it started a process or a thread'): void {
+    if (ownerOfCaller()?.isLasting) queueEvent({ type: 'fixture-inputs', hasUnseenWork: true, unknown: reason });
+    writeEvent({ type: 'unseen', reason });
   }
 
   noteAccess(path: string, access: Access): void {
