@@ -274,6 +274,8 @@ export interface RunSettings extends CommonSettings {
   realPaths: Record<string, string>;
   /** The variables that a worker is started with. */
   env: Record<string, string | undefined>;
+  /** What the configs of the project were read from, and the variables that they set in the runner's own process. */
+  configInputs: { paths: string[]; variables: string[]; unknown?: string };
   /** The config's flags for Node. Those of the runner's own process come before them. */
   nodeOptions: string[];
   aliases: Alias[];

@@ -35,23 +35,29 @@ function valueOf(spec: OptionSpec, flag: string, text: string | undefined, isInl
 export function readArguments(args: string[]): Invocation {
   const known = [...FLAGS].map(([name, { kind, short }]) => [
     name,
-    { type: kind === 'switch' ? 'boolean' : 'string', ...(short && { short }) },
+    { type: kind === 'switch' || name === 'related' ? 'boolean' : 'string', ...(short && { short }) },
   ]);
   const { tokens } = parseArgs({ args, options: Object.fromEntries(known) as {}, strict: false, tokens: true });
   const options: Record<string, unknown> = {};
   const words: string[] = [];
   let command: Invocation['command'] | undefined;
+  /** The words after --related are its files, also behind other flags, since lint-staged puts them at the end. */
+  let related: string[] | undefined;
   for (const token of tokens) {
     if (token.kind === 'option-terminator' && command === 'compare')
       return { command, options: { ...options, filters: words }, oldCommand: args.slice(token.index + 1) };
     if (token.kind === 'option-terminator') command ??= 'run';
+    else if (token.kind === 'positional' && related) related.push(token.value);
     else if (token.kind === 'positional') {
       const named = command ? undefined : COMMANDS.find((name) => name === token.value);
       if (!named) words.push(token.value);
       command ??= named ?? 'run';
     } else if (['help', 'h'].includes(token.name)) return { command: 'help', options: {} };
     else if (['version', 'v'].includes(token.name)) return { command: 'version', options: {} };
-    else {
+    else if (token.name === 'related') {
+      options.related = related ??= [];
+      if (token.value !== undefined) related.push(token.value);
+    } else {
       const spec = FLAGS.get(token.name);
       if (!spec) {
         const advice = didYouMean(
@@ -66,6 +72,8 @@ export function readArguments(args: string[]): Invocation {
       options[spec.key] = spec.kind === 'list' ? [...((options[spec.key] as unknown[]) ?? []), value] : value;
     }
   }
+  if (related && (related.length === 0 || related.includes('')))
+    throw new UsageError('--related needs a value: --related FILE…');
   if (words.includes('')) throw new UsageError('A filter is empty. Leave it out to run all tests.');
   return { command: command ?? 'run', options: { ...options, filters: words } };
 }

@@ -75,6 +75,8 @@ export interface Config {
   changed?: boolean;
   /** Only the files that the changes since this git ref can affect. */
   since?: string;
+  /** Only the files that these files can affect. The paths start at the working folder. */
+  related?: OneOrMore;
   lastFailed?: boolean;
   /** Does not run a file that has passed with the same inputs, and reports that result. */
   reuse?: boolean;
@@ -105,7 +107,7 @@ export interface Config {
 /** The keys that hold for a whole run. Each project has its own value of every other key. */
 export const RUN_KEYS = [
   ...(['projects', 'project', 'filters', 'grep', 'tag', 'changed', 'since', 'lastFailed', 'shard', 'timings'] as const),
-  ...(['workers', 'repeat', 'bail', 'shuffle', 'seed', 'watch', 'update', 'allowEmpty', 'inspectBrk'] as const),
+  ...(['related', 'workers', 'repeat', 'bail', 'shuffle', 'seed', 'watch', 'update', 'allowEmpty', 'inspectBrk'] as const),
   ...(['reporter', 'json', 'coverage', 'profile', 'cache', 'noCache', 'config', 'reuse', 'explain'] as const),
 ] satisfies (keyof RunOptions)[];
 
@@ -184,6 +186,7 @@ export const OPTIONS: Record<keyof RunOptions, OptionSpec> = {
   watch: toggle('Keep running, and rerun what a save can affect', 'w'),
   changed: toggle('Only files that uncommitted changes can affect'),
   since: text('REF', 'Only files that the changes since this git ref can affect'),
+  related: list('FILE…', 'Only files that these files can affect; needs no git'),
   lastFailed: toggle('Only tests that failed when they last ran'),
   reuse: toggle('Report the last result of files that passed with the same inputs'),
   explain: toggle('Say for each file why it ran'),

@@ -18,6 +18,10 @@ export interface Project {
   given: RunOptions;
   /** The files that the top config was read from, with its env files and preloads. */
   configSources: string[];
+  /** Why `configSources` may lack something. */
+  unknownSource?: string;
+  /** The variables that the top config has set in this process. */
+  configVariables: string[];
   /** Every project, also those that --project leaves out. Without the key `projects` there is one, with no name. */
   projects: ResolvedProject[];
   /** The folders that the patterns in `projects` matched. */
@@ -42,13 +46,18 @@ async function projectsOf(
   return { projects: [{ root: top.root, options, configSources: [], warnings: [] }], folders: [], warnings: [] };
 }
 
+/** What the last top config has set. It stays for the reporters, until a config is read again. */
+let lastVariables: FolderConfig['variables'];
+
 export async function readProject(given: RunOptions): Promise<Project> {
+  lastVariables?.undo();
   const start = rootOf(given);
   const file = given.config === undefined ? configFileIn(start) : resolve(given.config);
   if (file && !isFile(file)) throw new UsageError(`--config names ${file}, which is not a file.`);
 
   const top = await readConfig(start, start, file, given);
-  const { root, options: configured, sources } = top;
+  const { root, options: configured, sources, unknown: unknownSource, variables } = top;
+  lastVariables = variables;
   // Reporters on the command line take the place of the configured ones, whichever way each is named.
   if (given.reporter !== undefined) delete configured.json;
   const options = { ...configured, ...given };
@@ -58,7 +67,8 @@ export async function readProject(given: RunOptions): Promise<Project> {
     options.coverage = { ...base, enabled: given.coverage !== false, ...own };
   }
   const configSources = [...sources, ...nodeSourcesOf(root, options)];
-  return { root, options, given, configSources, ...(await projectsOf(top, options, given)) };
+  const configVariables = Object.keys(variables?.values ?? {});
+  return { root, options, given, configSources, unknownSource, configVariables, ...(await projectsOf(top, options, given)) };
 }
 
 /** The projects that --project asks for. */

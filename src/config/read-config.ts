@@ -4,16 +4,15 @@ import { dirname, join, resolve } from 'node:path';
 import { readJsonObject } from '../loader/config/json-file.js';
 import { CONFIG_FILES, isFile, projectPath, statOf } from '../support/paths.js';
 import { UsageError, messageOf } from '../support/usage-error.js';
+import type { EvaluatedConfig } from './config-file.js';
 import { checkOptions, type RunOptions } from './options.js';
 
-export interface FolderConfig {
+export interface FolderConfig extends Omit<EvaluatedConfig, 'config'> {
   options: RunOptions;
   /** The folder that was read, or the one that its key `root` names. */
   root: string;
   /** What messages call it. */
   source: string;
-  /** The files that it was read from. */
-  sources: string[];
 }
 
 const NOT_IN_A_CONFIG = ['config', 'filters'];
@@ -44,14 +43,19 @@ export async function readConfig(
   given: RunOptions,
 ): Promise<FolderConfig> {
   const manifest = join(folder, 'package.json');
-  const { config, sources } = file
+  const { config, ...effects }: EvaluatedConfig = file
     ? await (await import('./config-file.js')).readConfigFile(top, file, given)
     : { config: readManifest(folder)['store-run'] ?? {}, sources: [manifest] };
   const source = file ? projectPath(top, file) : `the "store-run" key of ${projectPath(top, manifest)}`;
+  try {
   const options = checkOptions(config, source, NOT_IN_A_CONFIG);
   const root =
     options.root === undefined || given.root !== undefined
       ? folder
       : realFolder(resolve(file ? dirname(file) : folder, options.root), `"root" in ${source}`);
-  return { options, root, source, sources };
+  return { options, root, source, ...effects };
+  } catch (error) {
+    effects.variables?.undo();
+    throw Object.assign(error as Error, { sources: effects.sources });
+  }
 }

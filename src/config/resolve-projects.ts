@@ -37,23 +37,12 @@ function nameOfFolder(folder: string): string {
   return typeof name === 'string' && name !== '' ? name : basename(folder);
 }
 
-/** A config may set variables, as with dotenv. Those are for its own project, so they are taken back here. */
-async function withOwnVariables(read: () => Promise<FolderConfig>): Promise<FolderConfig> {
-  const before = { ...process.env };
-  try {
-    const config = await read();
-    const set = Object.entries(process.env).filter(([name, value]) => value !== before[name]);
-    if (set.length > 0) config.options.env = { ...Object.fromEntries(set), ...config.options.env };
-    return config;
-  } finally {
-    for (const name of Object.keys(process.env)) if (!(name in before)) delete process.env[name];
-    Object.assign(process.env, before);
-  }
-}
-
 async function folderProject(folder: string, top: string, { noCache }: RunOptions): Promise<ProjectDraft> {
   const file = configFileIn(folder);
-  const { options, root, source, sources } = await withOwnVariables(() => readConfig(top, folder, file, { noCache }));
+  const { options, root, source, sources, unknown, variables } = await readConfig(top, folder, file, { noCache });
+  // A config may set variables, as with dotenv. Those are for its own project, so they are taken back here.
+  variables?.undo();
+  if (variables && Object.keys(variables.values).length > 0) options.env = { ...variables.values, ...options.env };
   if (options.projects) {
     throw new UsageError(
       `${source} has "projects", but is itself the config of a project. Projects cannot be nested: list them all in the config at the top.`,
@@ -68,6 +57,7 @@ async function folderProject(folder: string, top: string, { noCache }: RunOption
     root,
     options: pick(options, isProjectKey),
     configSources: [...sources, ...[...CONFIG_FILES, 'package.json'].map((name) => join(folder, name))],
+    unknownSource: unknown,
     warnings: ignored.length > 0 ? [{ kind: 'config', message }] : [],
     isBare: !file && Object.keys(options).length === 0,
   };

@@ -13,6 +13,8 @@ export interface ResolvedProject {
   options: RunOptions;
   /** The files whose change may change any of its tests, such as its config. Some may not exist. */
   configSources: string[];
+  /** Why `configSources` may lack something, such as "vite.config.ts started a process". */
+  unknownSource?: string;
   /** What its config has that is not followed. */
   warnings: Warning[];
   /** It is a folder without a config, which may well have no tests. */

@@ -80,7 +80,7 @@ export function lockfilesOf(root: string): string[] {
 }
 
 /** Returns a function that tells whether any of these changes affects any of a file's paths. */
-export function touchedBy(changes: Change[]): (paths: Set<string>) => boolean {
+export function touchedBy(changes: Change[]): (paths: Iterable<string>) => boolean {
   const keys = new Set<string>();
   const folders: string[] = [];
   for (const { path, kind } of changes) {

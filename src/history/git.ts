@@ -19,6 +19,12 @@ function git(cwd: string, args: string[], explain: (detail: string) => string): 
   throw new UsageError(explain(error ? `git could not be started: ${error.message}` : stderr.trim()).trim());
 }
 
+/** The files whose changes git would tell of. */
+export function trackedFiles(root: string): Set<string> {
+  const names = git(root, ['ls-files', '-z', '--', ':/'], (detail) => `git could not list its files. ${detail}`);
+  return new Set(names.split('\0').map((name) => join(root, name)));
+}
+
 /** Uncommitted and untracked files, and with `since` all that was committed after the branch left that ref. */
 export function changesInGit(root: string, since: string | undefined): Change[] {
   const flag = since === undefined ? '--changed' : '--since';

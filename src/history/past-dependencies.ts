@@ -1,133 +1,139 @@
 // The dependencies that earlier runs saw. An edit can add an import, so a list counts only while all that it names has
 // the content that it had then. A file keeps a few lists, as edits are undone and branches come back.
-import { isAbsolute, sep } from 'node:path';
 import { crc32 } from 'node:zlib';
-import type { RunSettings } from '../protocol.js';
-import { checksumOf } from '../support/files.js';
+import { ALL_VARIABLES, type RunSettings } from '../protocol.js';
 import { flagsOf, preservesSymlinks, valuesOf } from '../support/node-flags.js';
-import { folderBehind, statOf } from '../support/paths.js';
 import { noDependencies, type Dependencies } from './dependencies.js';
 import { historyFolderOf, readHistory, writeHistory } from './history-file.js';
-import { namesNow } from './past-discovery.js';
+import { PathVersions, type PathVersion } from './path-versions.js';
+import { jsonWithoutRoot } from './settings-hash.js';
 
-/** The indexes of a test file's dependencies in the table of paths, and a checksum of their content. */
-type DependencyList = [paths: string, checksum: number];
-/** `stamp` holds the size and the change time. While it stays the same, the file is not read again. */
-type PathEntry = [path: string, stamp: string, checksum: number];
+/** `versions` are numbers in the table of paths. `checksum` is of the settings, and of the variables that are named. */
+type DependencyList = [versions: string, checksum: number, hasPassed: boolean, variables?: string[]];
+/** The newest list first, or why the file's inputs cannot be known. */
+type FileRecord = DependencyList[] | string;
 
-const FILE_NAME = 'dependencies';
+/** What is no longer as it was when a file ran. */
+export interface Differences {
+  paths: string[];
+  hasOtherSettings: boolean;
+}
+
+const FILE_NAME = 'used-paths';
 const LISTS_KEPT = 3;
 /** Paths are never removed one by one, so the record starts afresh when it has this many. */
 const MAX_PATHS = 200_000;
+/** These differ with the way in which the command was started. */
+const INCIDENTAL = /^(?:STORE_RUN_|npm_|GIT_|_$|(?:OLD)?PWD$|INIT_CWD$|SHLVL$)/;
 
 /** Other flags, aliases or constants may lead to other modules, so a list counts only under those that it was seen with. */
-function checksumOfSettings({ root, env, nodeOptions, aliases, defines }: RunSettings): number {
+function checksumOfSettings(settings: RunSettings): number {
+  const { root, env, nodeOptions, aliases, defines, setup, shared, environment, compat, configInputs } = settings;
   const flags = flagsOf({ env, execArgv: [...process.execArgv, ...nodeOptions] });
   const resolving = [
     valuesOf(flags, '--conditions', '--require', '--import'),
     preservesSymlinks(flags, env),
     env.NODE_PATH ?? '',
   ];
-  const configured = Object.entries(env).filter(([name, value]) => name === 'NODE_ENV' || value !== process.env[name]);
-  const text = JSON.stringify([resolving, configured.sort(), aliases, defines]);
-  return crc32(text.replaceAll(JSON.stringify(root).slice(1, -1), ''));
+  const configured = Object.entries(env).filter(
+    ([name, value]) => name === 'NODE_ENV' || value !== process.env[name] || configInputs.variables.includes(name),
+  );
+  return crc32(jsonWithoutRoot([resolving, configured.sort(), aliases, defines, setup, shared, environment, compat], root));
 }
+
+const numbersIn = ([versions]: DependencyList): number[] => versions.split(' ').map(Number);
 
 export class PastDependencies {
   readonly #settings: RunSettings;
-  readonly #prefix: string;
-  readonly #entries: PathEntry[];
-  readonly #lists: Map<string, DependencyList[]>;
-  readonly #numbers = new Map<string, number>();
-  readonly #changedAt: number[] = [];
+  readonly #versions: PathVersions;
+  readonly #records: Map<string, FileRecord>;
   readonly #settingsChecksum: number;
   #isDirty = false;
 
   constructor(settings: RunSettings) {
     this.#settings = settings;
     this.#settingsChecksum = checksumOfSettings(settings);
-    this.#prefix = settings.root + sep;
-    const stored = readHistory<[PathEntry[], [string, DependencyList[]][]]>(historyFolderOf(settings), FILE_NAME);
-    const [entries = [], lists] = stored && stored[0].length < MAX_PATHS ? stored : [];
-    this.#entries = entries;
-    this.#lists = new Map(lists);
-    entries.forEach((_, number) => this.#numbers.set(this.#pathOf(number), number));
+    const stored = readHistory<[PathVersion[], [string, FileRecord][]]>(historyFolderOf(settings), FILE_NAME);
+    const [versions = [], records] = stored && stored[0].length < MAX_PATHS ? stored : [];
+    this.#versions = new PathVersions(settings.root, versions);
+    this.#records = new Map(records);
   }
 
-  /** Paths are stored relative to the root, so that the cache also works in another checkout. */
-  #pathOf(number: number): string {
-    const [path] = this.#entries[number]!;
-    return isAbsolute(path) ? path : this.#prefix + path;
+  #checksumWith(variables: string[] = []): number {
+    if (variables.length === 0) return this.#settingsChecksum;
+    const { env } = this.#settings;
+    const all = variables.includes(ALL_VARIABLES) ? Object.keys(env).filter((name) => !INCIDENTAL.test(name)) : [];
+    const values = [...variables, ...all.sort()].map((name) => [name, env[name]]);
+    return crc32(JSON.stringify(values), this.#settingsChecksum);
   }
 
-  #numberOf(path: string): number {
-    const known = this.#numbers.get(path);
-    if (known !== undefined) return known;
-    this.#numbers.set(path, this.#entries.length);
-    return this.#entries.push([path.startsWith(this.#prefix) ? path.slice(this.#prefix.length) : path, '', 0]) - 1;
+  #listsOf(file: string): DependencyList[] {
+    const record = this.#records.get(file);
+    return Array.isArray(record) ? record : [];
   }
 
-  #refreshEntry(number: number): void {
-    const entry = this.#entries[number]!;
-    const folder = folderBehind(this.#pathOf(number));
-    const path = folder ?? this.#pathOf(number);
-    const stats = statOf(path);
-    const isPlain = stats?.isFile() || (folder !== undefined && stats?.isDirectory());
-    this.#changedAt[number] = stats?.isFile() ? stats.ctimeMs : 0;
-    const stamp = isPlain ? `${stats!.size} ${stats!.ctimeMs}` : stats ? 'other' : '';
-    if (stamp === entry[1]) return;
-    this.#isDirty = true;
-    entry[1] = stamp;
-    const names = isPlain && stats!.isDirectory() ? namesNow(path) : undefined;
-    entry[2] = checksumOf(path, stats) ?? crc32(names ?? stamp);
+  #currentList(file: string): DependencyList | undefined {
+    return this.#listsOf(file).find(
+      (list) =>
+        list[1] === this.#checksumWith(list[3]) && numbersIn(list).every((number) => this.#versions.isPresent(number)),
+    );
   }
 
-  #checksumOf(numbers: number[]): number {
-    let checksum = this.#settingsChecksum;
-    for (const number of numbers) {
-      if (this.#changedAt[number] === undefined) this.#refreshEntry(number);
-      checksum = (Math.imul(checksum, 0x01000193) + this.#entries[number]![2]) | 0;
-    }
-    return checksum;
+  #differencesTo(list: DependencyList): Differences {
+    const changed = numbersIn(list).filter((number) => !this.#versions.isPresent(number));
+    const paths = changed.map((number) => this.#versions.pathOf(number));
+    return { paths, hasOtherSettings: list[1] !== this.#checksumWith(list[3]) };
   }
 
-  has(file: string): boolean {
-    return this.#lists.has(file);
+  /** Why nothing is known of the file's inputs, if that is so. */
+  whyUnknown(file: string): string | undefined {
+    const record = this.#records.get(file) ?? 'there is no record of it';
+    return Array.isArray(record) ? undefined : record;
   }
 
   /** Returns undefined unless the file has run with the content that its dependencies have now. */
   currentOf(file: string): Dependencies | undefined {
-    for (const [text, checksum] of this.#lists.get(file) ?? []) {
-      const numbers = text.split(' ').map(Number);
-      if (this.#checksumOf(numbers) === checksum)
-        return { ...noDependencies(), paths: new Set(numbers.map((number) => this.#pathOf(number))) };
-    }
-    return undefined;
+    const list = this.#currentList(file);
+    const paths = list && numbersIn(list).map((number) => this.#versions.pathOf(number));
+    return paths && { ...noDependencies(), paths: new Set(paths) };
+  }
+
+  /** What has changed since the file last ran. If it has failed as things are now, what has changed since it passed. */
+  differencesOf(file: string): Differences | undefined {
+    const [lists, current] = [this.#listsOf(file), this.#currentList(file)];
+    if (current?.[2]) return undefined;
+    const earlier = current ? lists.find(([, , hasPassed]) => hasPassed) : lists[0];
+    return earlier && this.#differencesTo(earlier);
   }
 
   /** `isTrusted` is asked of each path with the time of its last change, which may be after the file read it. */
   add(
     file: string,
-    { paths, isUnknown }: Pick<Dependencies, 'paths' | 'isUnknown'>,
+    { paths, variables, hasPassed }: { paths: string[]; variables: string[]; hasPassed: boolean },
     isTrusted: (path: string, changedAt: number) => boolean,
   ): void {
-    const before = this.#lists.get(file);
-    const numbers = [...paths].map((path) => this.#numberOf(path));
-    const list: DependencyList = [numbers.join(' '), this.#checksumOf(numbers)];
-    let lists: DependencyList[] = [];
-    if (!isUnknown) {
-      if (before?.[0]?.[1] === list[1] && before[0][0] === list[0]) return;
-      if (![...paths].every((path, index) => isTrusted(path, this.#changedAt[numbers[index]!]!))) return;
-      lists = [list, ...(before ?? []).filter(([, checksum]) => checksum !== list[1])].slice(0, LISTS_KEPT);
-    }
-    this.#lists.set(file, lists);
+    const versions = paths.map((path) => this.#versions.presentOf(path)).join(' ');
+    const list: DependencyList = [versions, this.#checksumWith(variables), hasPassed];
+    if (variables.length > 0) list.push(variables);
+    const before = this.#listsOf(file);
+    const isSame = (other: DependencyList): boolean => other[0] === versions && other[1] === list[1];
+    if (before[0] && isSame(before[0]) && before[0][2] === hasPassed) return;
+    if (!paths.every((path) => isTrusted(path, this.#versions.changedAt(path)))) return;
+    const lists = [list, ...before.filter((other) => !isSame(other))];
+    const lastPass = lists.find((one) => one[2]);
+    this.#records.set(file, lists.filter((one, index) => index < LISTS_KEPT || one === lastPass));
     this.#isDirty = true;
+  }
+
+  addUnknown(file: string, reason: string): void {
+    this.#isDirty ||= this.#records.get(file) !== reason;
+    this.#records.set(file, reason);
   }
 
   save(): void {
     const { testFiles } = this.#settings;
-    if (!this.#isDirty) return;
-    const lists = testFiles.flatMap((file) => (this.#lists.has(file) ? [[file, this.#lists.get(file)]] : []));
-    writeHistory(historyFolderOf(this.#settings), FILE_NAME, [this.#entries, lists]);
+    if (!this.#isDirty && !this.#versions.hasChanged) return;
+    const records = testFiles.flatMap((file) => (this.#records.has(file) ? [[file, this.#records.get(file)]] : []));
+    writeHistory(historyFolderOf(this.#settings), FILE_NAME, [this.#versions.all, records]);
   }
 }

@@ -1,8 +1,9 @@
 // Keeps what a run found out, for the runs after it.
-import type { FileOutcome, RunSettings } from '../protocol.js';
-import { unionOf, type Dependencies } from './dependencies.js';
+import { ALL_VARIABLES, type FileOutcome, type RunSettings } from '../protocol.js';
+import { isFile } from '../support/paths.js';
+import { lockfilesOf, unionOf, type Dependencies } from './dependencies.js';
 import { PastDependencies } from './past-dependencies.js';
-import { recordResults } from './past-results.js';
+import { failuresOf, recordResults } from './past-results.js';
 
 interface FileInputs {
   file: string;
@@ -32,13 +33,23 @@ function recordProject(settings: RunSettings, run: FinishedRun, written: Set<str
   const common = globalSetups.dependenciesOf(settings.project);
   const isTrusted = (path: string, changedAt: number): boolean =>
     changedAt < startDate.getTime() + 1 || written.has(path);
+  // Git may not know of a change to these, as with a .env file that it ignores.
+  const ofConfig = [...settings.configInputs.paths, ...lockfilesOf(settings.projectRoot).filter(isFile)];
   for (const { file, key, dependencies, isCollected } of states) {
     const outcome = outcomes.get(key);
     // The tests that did not run might have read more.
     if (!outcome?.isWhole || outcome.tests.some(({ status }) => status === 'not-run')) continue;
-    const { paths } = common.paths.size > 0 ? unionOf(dependencies, common) : dependencies;
+    const all = common.paths.size > 0 ? unionOf(dependencies, common) : dependencies;
     // If a file failed to load, we cannot know which new file would fix it, so its dependencies count as unknown.
-    past.add(file, { paths, isUnknown: dependencies.isUnknown || !isCollected }, isTrusted);
+    if (all.isUnknown || !isCollected) {
+      past.addUnknown(file, all.unknown ?? (isCollected ? 'its inputs are not known' : 'it did not load when it last ran'));
+      continue;
+    }
+    // A skipped test may run under other variables, and would then use more. Only `reuse` notes which were read.
+    const mayReadAny = !settings.reuse && outcome.tests.some(({ status }) => status === 'skipped');
+    const variables = mayReadAny ? [ALL_VARIABLES] : [...all.variables].sort();
+    const hasPassed = failuresOf(outcome).length === 0;
+    past.add(file, { paths: [...all.paths, ...ofConfig], variables, hasPassed }, isTrusted);
   }
   past.save();
 }

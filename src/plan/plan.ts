@@ -35,11 +35,13 @@ export interface RunPlan {
   workers: number;
   /** Set when files were left out on purpose: what to say if no test is left, which is then no error. */
   emptyReason?: string;
+  /** Why --changed, --since, --related or --last-failed picked each file, by `fileKey`, such as "src/a.ts has changed". */
+  pickedBecause?: Map<string, string>;
   shard?: Shard;
 }
 
-export function usesHistory({ changed, since, lastFailed }: RunOptions): boolean {
-  return changed === true || lastFailed === true || since !== undefined;
+export function usesHistory({ changed, since, related, lastFailed }: RunOptions): boolean {
+  return changed === true || lastFailed === true || since !== undefined || related !== undefined;
 }
 
 export function isCi(): boolean {
@@ -89,7 +91,7 @@ export function planRun(project: Project): RunPlan {
   const { root, options } = project;
   const tags = options.tag === undefined ? undefined : parseTagExpression(options.tag);
   const cacheFolder = usesCache(options) ? cacheFolderOf(root) : undefined;
-  const projects = selectedProjects(project).map((config) => planProject(config, { root, cacheFolder }));
+  const projects = selectedProjects(project).map((config) => planProject(config, { ...project, cacheFolder }));
   const testFiles = new Map<string, TestFile>();
   for (const one of projects) {
     for (const file of one.settings.testFiles)

@@ -5,6 +5,7 @@ import { nodeSettingsOf } from '../config/node-settings.js';
 import { patternsFor } from '../config/old-runners.js';
 import { toList, type RunOptions } from '../config/options.js';
 import { DEFAULT_INCLUDE, withScripts } from '../config/patterns.js';
+import type { Project } from '../config/project.js';
 import type { ResolvedProject } from '../config/resolved-project.js';
 import { historyFolderOf } from '../history/history-file.js';
 import type { CommonSettings, RunSettings } from '../protocol.js';
@@ -22,6 +23,7 @@ export interface ProjectPlan {
 }
 
 type Place = Pick<CommonSettings, 'root' | 'cacheFolder'>;
+type Top = Place & Pick<Project, 'configSources' | 'configVariables' | 'unknownSource'>;
 
 export function includeOf({ include }: RunOptions, compat: RunSettings['compat']): string[] {
   if (include !== undefined) return toList(include).map(withScripts);
@@ -67,7 +69,7 @@ export function discover(config: ResolvedProject, top: Place): Discovery {
   }
 }
 
-function planOf(config: ResolvedProject, top: Place): ProjectPlan {
+function planOf(config: ResolvedProject, top: Top): ProjectPlan {
   const { name, root, options } = config;
   const [setup, globalSetup] = [moduleSpecifiers(config, 'setup'), moduleSpecifiers(config, 'globalSetup')];
   const { compat, old } = config;
@@ -79,6 +81,11 @@ function planOf(config: ResolvedProject, top: Place): ProjectPlan {
     testFiles,
     realPaths,
     ...nodeSettingsOf(root, options),
+    configInputs: {
+      paths: [...new Set([...top.configSources, ...config.configSources])],
+      variables: top.configVariables,
+      unknown: top.unknownSource ?? config.unknownSource,
+    },
     aliases: [...aliasesOf(root, options), ...(old?.aliases ?? [])],
     defines: definesOf(options),
     setup,
@@ -94,7 +101,7 @@ function planOf(config: ResolvedProject, top: Place): ProjectPlan {
   return { config, settings, globalSetup };
 }
 
-export function planProject(config: ResolvedProject, top: Place): ProjectPlan {
+export function planProject(config: ResolvedProject, top: Top): ProjectPlan {
   try {
     return planOf(config, top);
   } catch (error) {

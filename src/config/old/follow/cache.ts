@@ -1,9 +1,10 @@
 // Keeps what an old config came to, for as long as all that it was read from stays the same.
 import { readdirSync } from 'node:fs';
 import { crc32 } from 'node:zlib';
+import { ALL_VARIABLES } from '../../../protocol.js';
 import { readText, writeAtomically } from '../../../support/files.js';
-import { isFile, statOf } from '../../../support/paths.js';
-import { ALL_NAMES, type Observed } from './observe.js';
+import type { Observed } from '../../../support/observe-reads.js';
+import { folderBehind, isFile, statOf } from '../../../support/paths.js';
 import type { OldConfig } from '../old-config.js';
 
 interface Entry {
@@ -18,14 +19,15 @@ const UNSTEADY = /\bDate\b|random|\bprocess\.(?:pid|argv|stdout)|['"](?:node:)?(
 /** A file that is younger may change again without getting a new time. */
 const SETTLED_MS = 50;
 
-function stampOf(path: string): string {
+function stampOf(source: string): string {
+  const path = folderBehind(source) ?? source;
   const stats = statOf(path);
   if (stats?.isDirectory()) return String(crc32(readdirSync(path).sort().join('/')));
   return stats ? `${stats.ino}:${stats.size}:${stats.ctimeMs}` : '';
 }
 
 function stampOfVariable(name: string): number {
-  return crc32(JSON.stringify([name === ALL_NAMES ? Object.keys(process.env).sort() : process.env[name]]));
+  return crc32(JSON.stringify([name === ALL_VARIABLES ? Object.keys(process.env).sort() : process.env[name]]));
 }
 
 const fileOf = (folder: string, key: string): string => `${folder}/old-config-${crc32(key).toString(16)}.json`;
@@ -60,12 +62,13 @@ export function rememberConfig(
   try {
     const paths = [...observed.paths].filter((path) => !path.startsWith(folder));
     const own = paths.filter((path) => !/[\\/]node_modules[\\/]/.test(path) && isFile(path));
-    if (!observed.isComplete || own.some((path) => statOf(path)!.ctimeMs > startMs - SETTLED_MS)) return;
+    if (observed.unknown || observed.written.size > 0 || paths.some((path) => path.endsWith('**'))) return;
+    if (own.some((path) => statOf(path)!.ctimeMs > startMs - SETTLED_MS)) return;
     if (own.some((path) => /\.[cm]?[jt]s$/.test(path) && UNSTEADY.test(readText(path)))) return;
     const entry: Entry = {
       key,
       paths: paths.map((path) => [path, stampOf(path)]),
-      variables: [...observed.variables].map((name) => [name, stampOfVariable(name)]),
+      variables: [...observed.variables!].map((name) => [name, stampOfVariable(name)]),
       config,
     };
     writeAtomically(fileOf(folder, key), JSON.stringify(entry, refuseLoss));

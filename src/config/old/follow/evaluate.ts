@@ -1,12 +1,13 @@
 // Asks a runner's reader for the config of one invocation, unless the cache has the answer.
 import { join } from 'node:path';
+import { observing, type Observed } from '../../../support/observe-reads.js';
 import { foldersUpward } from '../../../support/paths.js';
 import { UsageError } from '../../../support/usage-error.js';
+import { trackVariables } from '../../config-effects.js';
 import { majorOf, type RunnerName } from '../../old-runners.js';
 import { importUserModule } from '../../user-module.js';
 import { recallConfig, rememberConfig } from './cache.js';
 import type { Invocation } from './invocation.js';
-import { observing, type Observed } from './observe.js';
 import type { OldConfig, OldConfigRequest } from '../old-config.js';
 
 /** Set by the build. */
@@ -62,9 +63,9 @@ async function readInPlace(
   usesCache: boolean,
 ): Promise<OldConfig | undefined> {
   const { read } = await READERS[invocation.runner]();
-  const [before, folder] = [{ ...process.env }, process.cwd()];
-  Object.assign(process.env, { NODE_ENV: 'test', ...before }, invocation.env);
-  observed.variables.add('NODE_ENV');
+  const [takeVariables, folder] = [trackVariables(), process.cwd()];
+  Object.assign(process.env, { NODE_ENV: 'test', ...process.env }, invocation.env);
+  observed.variables!.add('NODE_ENV');
   const atStart = { ...process.env };
   try {
     if (folder !== invocation.root) process.chdir(invocation.root);
@@ -75,20 +76,19 @@ async function readInPlace(
     return config;
   } finally {
     if (folder !== process.cwd()) process.chdir(folder);
-    for (const name of Object.keys(process.env)) if (!(name in before)) delete process.env[name];
-    Object.assign(process.env, before);
+    takeVariables().undo();
   }
 }
 
 /** Adds to `sources` what the answer was read from, also if it throws. Gives nothing if there is nothing to follow. */
 export async function evaluate(
   invocation: Invocation,
-  sources: Set<string>,
+  sources: Observed,
   cacheFolder: string | undefined,
 ): Promise<OldConfig | undefined> {
   const key = JSON.stringify([BUILD_ID, process.version, majorOf(invocation.runner, invocation.root), invocation]);
   const recalled = cacheFolder === undefined ? undefined : recallConfig(cacheFolder, key);
-  const observed: Observed = { paths: new Set(recalled?.paths), variables: new Set(), isComplete: true };
+  const observed: Observed = { paths: new Set(recalled?.paths), written: new Set(), variables: new Set() };
   try {
     if (recalled) return recalled.config;
     const startMs = Date.now();
@@ -98,6 +98,8 @@ export async function evaluate(
     if (config && cacheFolder) rememberConfig(cacheFolder, key, config, observed, startMs);
     return config;
   } finally {
-    for (const path of observed.paths) sources.add(path);
+    for (const path of observed.paths) sources.paths.add(path);
+    for (const path of observed.written) sources.written.add(path);
+    sources.unknown ??= observed.unknown && `the old runner's config ${observed.unknown}`;
   }
 }

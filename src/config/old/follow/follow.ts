@@ -2,8 +2,10 @@
 import { basename, join, resolve } from 'node:path';
 import type { Warning } from '../../../report.js';
 import { createNumbering } from '../../../support/numbering.js';
+import type { Observed } from '../../../support/observe-reads.js';
 import { cacheFolderOf, statOf } from '../../../support/paths.js';
 import { UsageError } from '../../../support/usage-error.js';
+import { sourcesIn } from '../../config-effects.js';
 import { nodeSourcesOf } from '../../node-settings.js';
 import { compatSettingsOf, manifestIn } from '../../old-runners.js';
 import type { RunOptions } from '../../options.js';
@@ -115,18 +117,20 @@ async function follow(base: ResolvedProject, top: Project): Promise<Followed> {
     return { projects: [{ ...base, compat: compatSettingsOf(root) }] };
   const file = compatConfig && resolve(top.given.compatConfig ? process.cwd() : root, compatConfig);
   const choice = chooseInvocations(root, file);
-  const sources = new Set([join(root, 'package.json'), ...choice.sources]);
+  const sources: Observed = { paths: new Set([join(root, 'package.json'), ...choice.sources]), written: new Set() };
   const cacheFolder = usesCache(options) ? cacheFolderOf(top.root) : undefined;
   const read = (invocation: Invocation): Promise<OldConfig | undefined> => evaluate(invocation, sources, cacheFolder);
   try {
     const followed = await (options.include === undefined ? withOldSelection : withOwnInclude)(base, choice, read);
-    const files = [...sources].filter((path) => !/[\\/]node_modules[\\/]/.test(path) && !statOf(path)?.isDirectory());
-    for (const one of followed.projects)
+    const files = sourcesIn(sources).filter((path) => !statOf(path)?.isDirectory());
+    for (const one of followed.projects) {
       one.configSources = [...base.configSources, ...files, ...nodeSourcesOf(one.root, one.options)];
+      one.unknownSource ??= sources.unknown;
+    }
     return followed;
   } catch (error) {
     // Watch mode tries again when one of these changes.
-    throw error instanceof UsageError ? Object.assign(error, { sources: [...top.configSources, ...sources] }) : error;
+    throw error instanceof UsageError ? Object.assign(error, { sources: [...top.configSources, ...sourcesIn(sources)] }) : error;
   }
 }
 
