@@ -24,7 +24,7 @@ const LISTS_KEPT = 3;
 /** Paths are never removed one by one, so the record starts afresh when it has this many. */
 const MAX_PATHS = 200_000;
 /** These differ with the way in which the command was started. */
-const INCIDENTAL = /^(?:STORE_RUN_|npm_|GIT_|_$|(?:OLD)?PWD$|INIT_CWD$|SHLVL$)/;
+const INCIDENTAL = /^(?:STORE_RUN_|npm_|GIT_|_$|(?:OLD)?PWD$|(?:INIT_CWD|SHLVL|PATH|NODE|COLOR|EDITOR)$)/;
 
 /** Other flags, aliases or constants may lead to other modules, so a list counts only under those that it was seen with. */
 function checksumOfSettings(settings: RunSettings): number {

@@ -1,7 +1,13 @@
 // Watches single folders outside the root, such as those of linked packages, also as they go and come back.
-import { dirname, sep } from 'node:path';
+import { basename, dirname, join, sep } from 'node:path';
 import type { FSWatcher } from 'chokidar';
-import { folderBehind, foldersUpward, statOf } from '../support/paths.js';
+import { folderBehind, foldersUpward, isInPackage, statOf } from '../support/paths.js';
+
+/** Installed packages are not watched. Nor are the busy folders above the root, only for a config that nobody will add. */
+export function isWorthWatching(path: string, root: string): boolean {
+  const isConfigAbove = /^(?:package\.json|[jt]sconfig\.json|\.babelrc.*)$/.test(basename(path)) && root.startsWith(join(dirname(path), sep));
+  return !isInPackage(path) && !(isConfigAbove && !statOf(path));
+}
 
 export class OutsideFolders {
   /** The paths of interest, with the folders on the way to them. */

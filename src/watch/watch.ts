@@ -12,6 +12,7 @@ import { isFile, projectPath } from '../support/paths.js';
 import { UsageError } from '../support/usage-error.js';
 import { plural } from '../support/values.js';
 import { FileWatcher, type TimedChange } from './file-watcher.js';
+import { isWorthWatching } from './outside-folders.js';
 import { recoveryPaths } from './recovery-paths.js';
 import { Rerun } from './rerun.js';
 import { watchLimitMessage, type Screen } from './screen.js';
@@ -221,7 +222,7 @@ export class Watch {
     const problems = this.#problem ? [this.#problem.message] : suite.loadErrors();
     const paths = new Set(project.paths());
     for (const dependencies of suite.dependencies.values()) for (const path of dependencies.paths) paths.add(path);
-    this.#watcher?.follow(paths, new Set(recoveryPaths(project.root, problems)), readAt);
+    this.#watcher?.follow(new Set([...paths].filter((path) => isWorthWatching(path, project.root))), new Set(recoveryPaths(project.root, problems)), readAt);
   }
 
   #leaveOutUnaffected(plan: RunPlan): void {

@@ -76,6 +76,7 @@ export class WorkerState implements WorkerServices {
       cacheFolder,
       resolve: {
         aliases: settings.aliases,
+        recordsAll: settings.reuse,
         old,
         importsAsRequire: old && !runsEsModules(settings),
       },

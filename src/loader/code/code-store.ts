@@ -36,6 +36,8 @@ export interface Code {
   run: ModuleFunction;
   /** Caches the resolution of each specifier that the file imports or requires. */
   resolutions: Partial<Record<RequestKind, Map<string, Resolution>>>;
+  /** The paths where a new config would change `settings`. The files of a folder share one list. */
+  missedSettings?: string[];
   /** The generation in which the source was last compared with the file. */
   checkedIn: number;
 }
@@ -89,7 +91,7 @@ export class CodeStore {
   constructor(options: CodeOptions) {
     const { cacheFolder, inlineMaps = false, stopsIn, explainsAsserts, resolve, bundler, transforms } = options;
     this.transformers = transforms && new Transformers(transforms, cacheFolder);
-    this.#settings = new SettingsReader(transforms);
+    this.#settings = new SettingsReader(transforms, resolve?.recordsAll);
     this.bundler = this.#settings.bundler = bundler;
     this.resolveOptions = { ...resolveOptionsOfProcess(), ...resolve };
     this.resolver = this.#newResolver();
@@ -106,7 +108,7 @@ export class CodeStore {
     this.#generation++;
     this.#files = new FileView();
     this.resolver = this.#newResolver();
-    this.#settings = new SettingsReader(this.transformers?.settings);
+    this.#settings = new SettingsReader(this.transformers?.settings, this.resolveOptions.recordsAll);
     this.#settings.bundler = this.bundler;
     this.transformers?.refresh();
   }
@@ -217,7 +219,8 @@ export class CodeStore {
     const isSame =
       known?.source === source && keyOf(known.settings) === keyOf(settings) && this.#isUpToDate(file, known.compiled);
     const { compiled, run } = isSame ? known : this.#build(file, source, settings);
-    const code = { file, source, settings, compiled, run, resolutions: {}, checkedIn: this.#generation };
+    const missedSettings = settings.compile.isInPackage ? undefined : this.#settings.missedAbove(dirname(file));
+    const code = { file, source, settings, missedSettings, compiled, run, resolutions: {}, checkedIn: this.#generation };
     this.#codes.set(file, code);
     return code;
   }

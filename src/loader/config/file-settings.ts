@@ -2,7 +2,8 @@
 import { basename, dirname, extname, join } from 'node:path';
 import { installedMajor } from '../../support/installed.js';
 import { getOrCreate } from '../../support/maps.js';
-import { isFile, isInPackage } from '../../support/paths.js';
+import { placesOfPackage } from '../../support/package-places.js';
+import { foldersUpward, isFile, isInPackage } from '../../support/paths.js';
 import { followsNode, withDefaults } from './defaults.js';
 import { readJsonObject } from './json-file.js';
 import { projectFor, readTsconfig, type CompilerOptions, type Tsconfig } from './tsconfig.js';
@@ -49,7 +50,7 @@ export interface FileSettings {
   isTypeScript: boolean;
   /** Whether the file is in an installed package that declares `"sideEffects": false`. */
   waivesSideEffects: boolean;
-  /** The config files that these settings come from. */
+  /** The config files that these settings come from, and the paths where one of those was looked for. */
   sources: string[];
   /** What is to be said of the options that we do not follow. */
   unfollowed: { file: string; text: string }[];
@@ -57,6 +58,7 @@ export interface FileSettings {
   transform?: FileTransform;
 }
 
+const TSCONFIG_NAMES = ['tsconfig.json', 'jsconfig.json'];
 const NO_TSCONFIG: Tsconfig = { options: { target: 'esnext' }, references: [], sources: [] };
 
 export class SettingsReader {
@@ -66,9 +68,12 @@ export class SettingsReader {
   readonly #tsconfigs = new Map<string, Tsconfig>();
   readonly #byKind = new Map<string, FileSettings>();
 
+  readonly #missed = new Map<string, string[]>();
   readonly #rules: TransformRules | undefined;
+  readonly #recordsAll: boolean;
 
-  constructor(transforms?: TransformSettings) {
+  constructor(transforms?: TransformSettings, recordsAll = false) {
+    this.#recordsAll = recordsAll;
     this.#rules = transforms && new TransformRules(transforms, (folder) => this.#find(folder, BABELRC_NAMES));
   }
 
@@ -108,7 +113,10 @@ export class SettingsReader {
       };
       const compile = this.bundler && !inPackage ? this.bundler.compileOptionsOf(written) : written;
       const transform = rule && (!standIn || standIn.compiler === 'swc') ? { ...rule, staysModule } : undefined;
-      const sources = manifest ? [manifest, ...tsconfig.sources] : tsconfig.sources;
+      const sources = manifest ? [manifest, ...tsconfig.sources] : [...tsconfig.sources];
+      // The defaults of a tsconfig depend on the version of TypeScript.
+      if (this.#recordsAll && !inPackage && (isTypeScript || standIn))
+        sources.push(...placesOfPackage('typescript', dirname(configFile || file)).paths);
       const readsTsconfig = isTypeScript && (!rule || standIn?.compiler === 'tsc');
       const unfollowed = (readsTsconfig ? unfollowedOptions(tsconfig.options) : []).map((text) => ({
         file: tsconfig.sources[0]!,
@@ -127,6 +135,17 @@ export class SettingsReader {
     });
   }
 
+  /** The paths where a new config would be nearer to a folder's files than the one that they have. */
+  missedAbove(folder: string): string[] {
+    return getOrCreate(this.#missed, folder, () =>
+      [['package.json'], TSCONFIG_NAMES, ...(this.#rules ? [BABELRC_NAMES] : [])].flatMap((names) => {
+        const paths = [...foldersUpward(folder)].flatMap((above) => names.map((name) => join(above, name)));
+        const index = paths.indexOf(this.#find(folder, names));
+        return index < 0 ? paths : paths.slice(0, index);
+      }),
+    );
+  }
+
   hasOldTransformer(file: string): boolean {
     return this.#rules?.matches(file) === true;
   }
@@ -142,7 +161,7 @@ export class SettingsReader {
       const config = path ? this.#tsconfig(path, false) : { ...NO_TSCONFIG, options: {} };
       return [path, config, config];
     }
-    const path = inPackage && !isTypeScript ? '' : this.#find(dirname(file), ['tsconfig.json', 'jsconfig.json']);
+    const path = inPackage && !isTypeScript ? '' : this.#find(dirname(file), TSCONFIG_NAMES);
     // A published package often extends a config that was not published with it. Babel and SWC do not read it at all.
     const mayBeBroken = inPackage || rule !== undefined;
     const nearest = path ? this.#tsconfig(path, mayBeBroken) : NO_TSCONFIG;
@@ -175,7 +194,7 @@ export class SettingsReader {
       try {
         return readTsconfig(path);
       } catch (error) {
-        if (mayBeBroken) return NO_TSCONFIG;
+        if (mayBeBroken) return { ...NO_TSCONFIG, sources: [path] };
         throw error;
       }
     });

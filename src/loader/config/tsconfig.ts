@@ -3,6 +3,7 @@ import { realpathSync } from 'node:fs';
 import { dirname, isAbsolute, join, resolve, sep } from 'node:path';
 import { installedPaths } from '../../support/installed.js';
 import { library } from '../../support/library.js';
+import { linksOn, nameOf, placesOfPackage } from '../../support/package-places.js';
 import { isFile } from '../../support/paths.js';
 import { errorAt } from '../../support/source-error.js';
 import { isRecord, isStringList } from '../../support/values.js';
@@ -39,7 +40,7 @@ export interface Tsconfig {
   include?: string[];
   exclude?: string[];
   references: string[];
-  /** Every config file that was read for this one. */
+  /** Every file that was read or looked for, with the config itself first. */
   sources: string[];
 }
 
@@ -59,15 +60,18 @@ function findInPackage(specifier: string, folder: string): string | undefined {
   return path?.endsWith('.json') ? path : undefined;
 }
 
-function findBase(specifier: string, file: string): string {
+function findBase(specifier: string, file: string, sources: string[]): string {
   const folder = dirname(file);
   const isPath = /^\.\.?([\\/]|$)/.test(specifier) || isAbsolute(specifier);
   const paths = isPath ? [resolve(folder, specifier.replaceAll('\\', '/'))] : installedPaths(specifier, folder);
   // A package's "exports" and "tsconfig" fields come first. A file that they hide is still found.
-  const found =
-    (isPath ? undefined : findInPackage(specifier, folder)) ??
-    paths.flatMap((path) => [path, `${path}.json`, join(path, 'tsconfig.json')]).find(isFile);
-  if (found) return realpathSync(found);
+  const candidates = paths.flatMap((path) => [path, `${path}.json`, join(path, 'tsconfig.json')]);
+  const found = (isPath ? undefined : findInPackage(specifier, folder)) ?? candidates.find(isFile);
+  if (found) {
+    const missed = isPath ? candidates.slice(0, candidates.indexOf(found)) : placesOfPackage(nameOf(specifier), folder).paths;
+    sources.push(...missed, ...linksOn(found));
+    return realpathSync(found);
+  }
   throw configError(file, `extends "${specifier}", which cannot be found. Install it, or correct the path.`);
 }
 
@@ -76,7 +80,7 @@ export function readTsconfig(file: string, configDir = dirname(file), extendedBy
   const json = readJsonObject(file, true);
   const config: Tsconfig = { options: {}, references: [], sources: [file] };
   for (const specifier of [json.extends ?? []].flat()) {
-    const { options, sources, ...lists } = readTsconfig(findBase(String(specifier), file), configDir, [
+    const { options, sources, ...lists } = readTsconfig(findBase(String(specifier), file, config.sources), configDir, [
       ...extendedBy,
       file,
     ]);
@@ -108,6 +112,7 @@ export function readTsconfig(file: string, configDir = dirname(file), extendedBy
     const path = absolute(String((reference as { path?: unknown } | null)?.path));
     const target = [path, join(path, 'tsconfig.json')].find(isFile);
     if (target) config.references.push(target);
+    else config.sources.push(path, join(path, 'tsconfig.json'));
   }
   return config;
 }
@@ -135,7 +140,7 @@ export function projectFor(file: string, nearest: Tsconfig, read: (path: string)
   const projects = [...paths].map(read);
   const sources = [nearest, ...projects].flatMap((config) => config.sources);
   const owner = projects.find((project) => includes(project, file));
-  if (owner) return { ...owner, sources };
+  if (owner) return { ...owner, sources: [...new Set([...owner.sources, ...sources])] };
 
   // A config that only lists projects says little about how code is written, so testing/ follows the main project.
   const onlyLists = nearest.files?.length === 0 || nearest.include?.length === 0;

@@ -24,6 +24,8 @@ export interface ResolveOptions {
   /** Whether an import gets the entry that a package has for `require`, as it does where it is compiled to one. */
   importsAsRequire?: boolean;
   vite?: ViteResolution;
+  /** Whether `missed` also has what decides the imports of installed packages, and paths without an extension. */
+  recordsAll?: boolean;
 }
 
 export const NODE_CONDITIONS = ['node', 'module-sync', 'node-addons'];

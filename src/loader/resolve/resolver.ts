@@ -7,6 +7,7 @@ import type { NapiResolveOptions, ResolverFactory } from 'oxc-resolver';
 import type { Alias } from '../../protocol.js';
 import { library } from '../../support/library.js';
 import { getOrCreate } from '../../support/maps.js';
+import { linksOn } from '../../support/package-places.js';
 import { isFile, isInPackage, statOf } from '../../support/paths.js';
 import { messageOf } from '../../support/usage-error.js';
 import type { FileSettings } from '../config/file-settings.js';
@@ -16,6 +17,7 @@ import { fileCandidates, isPath, mappedPaths, rootedPaths, SCRIPTS, SOURCES_OF, 
 import { pathsFromRoot, whyNotByEnding, whyNotByTsconfig } from './old-limits.js';
 import { OldRules } from './old-rules.js';
 import { FolderListings } from './folder-listings.js';
+import { PackageTrails, entryPaths, rivalsAmong } from './package-trail.js';
 import { findWithYarn } from './plug-and-play.js';
 import type { ResolveOptions, ViteResolution } from './options.js';
 
@@ -41,9 +43,11 @@ export class Resolver {
   readonly #packageResolvers = new Map<string, ResolverFactory>();
   readonly #options: ResolveOptions;
   readonly #oldRules: OldRules | undefined;
+  readonly #trails: PackageTrails;
 
   constructor(options: ResolveOptions) {
     this.#options = options;
+    this.#trails = new PackageTrails(options.searchPaths);
     this.#oldRules = options.old && new OldRules(options.old);
   }
 
@@ -149,6 +153,7 @@ export class Resolver {
       return undefined;
     };
     if (isPath(specifier)) return firstOf([resolve(folder, specifier), ...(vite ? rootedPaths(specifier, vite) : [])]);
+    if (!settings.compile.isInPackage) notes.missed.push(...settings.sources);
     const ofTsconfig = mappedPaths(specifier, settings.compilerOptions);
     const places =
       vite?.prefersPaths === false ? { before: [], after: [] } : this.#oldRules?.placesOf(specifier, folder);
@@ -159,7 +164,11 @@ export class Resolver {
     const entry = this.#options.importsAsRequire ? 'require' : kind;
     const isDeduped = vite?.dedupe.some((name) => specifier === name || specifier.startsWith(`${name}/`));
     const wanted = conditions ?? (vite && [kind, ...vite.conditions]);
-    const first = this.#findPackage(specifier, isDeduped ? vite!.root : folder, entry, settings, wanted);
+    const from = isDeduped ? vite!.root : folder;
+    const first = this.#findPackage(specifier, from, entry, settings, wanted);
+    // An installed package may import a package of the workspace.
+    if (!settings.compile.isInPackage || this.#options.recordsAll || (first.path && !isInPackage(first.path)))
+      notes.missed.push(...this.#trails.of(specifier, from, first.path));
     const found = first.path ?? firstOf([...(places?.after ?? []), ...pathsFromRoot(specifier, vite)]);
     if (found) return found;
     // Jest and a plain Vite do not know `paths`, so under their rules those count only where nothing else is found.
@@ -185,19 +194,22 @@ export class Resolver {
     viteRules?: ViteResolution,
   ): string | undefined {
     const firstFile = (base: string): string | undefined => {
-      const { old, vite } = this.#options;
+      const { old, vite, recordsAll } = this.#options;
       const endings = old?.endings ?? (settings.compile.isInPackage ? undefined : vite?.extensions);
       const candidates = fileCandidates(base, settings.isTypeScript, endings);
       const listed = this.#usesListings ? this.#listings.firstOf(candidates) : undefined;
       const index = listed?.index ?? candidates.findIndex(isFile);
-      // A path without an extension is not recorded as missed, since nobody adds such a file to replace a module.
-      const before = index < 0 ? candidates : candidates.slice(extname(base) ? 0 : 1, index);
+      // A path without an extension is seldom recorded as missed, since nobody adds such a file to replace a module.
+      const before = index < 0 ? candidates : candidates.slice(extname(base) || recordsAll ? 0 : 1, index);
       if (!settings.compile.isInPackage) {
         notes.missed.push(...before);
         if (index >= 0) notes.unknownToOld = whyNotByEnding(base, candidates[index]!, old, viteRules);
       }
-      if (this.#options.preserveSymlinks) return candidates[index];
-      return listed?.realPath ?? (index < 0 ? undefined : realpathSync.native(candidates[index]!));
+      const found = candidates[index];
+      if (found === undefined || this.#options.preserveSymlinks) return found;
+      const realPath = listed?.realPath ?? realpathSync.native(found);
+      if (realPath !== found && !settings.compile.isInPackage) notes.missed.push(...linksOn(found));
+      return realPath;
     };
     const file = isFolder ? undefined : firstFile(path);
     // The old runner would go on to a folder of that name.
@@ -205,6 +217,9 @@ export class Resolver {
     const { unknownToOld } = notes;
     notes.unknownToOld = undefined;
     const hasManifest = statOf(join(path, 'package.json'));
+    if (!settings.compile.isInPackage)
+      notes.missed.push(...(hasManifest ? rivalsAmong(entryPaths(path)) : [join(path, 'package.json')]));
+    if (hasManifest && !settings.compile.isInPackage) notes.missed.push(...linksOn(path));
     const main = hasManifest && this.#findPackage('./', path, 'require', settings).path;
     const inFolder = main || firstFile(join(path, 'index'));
     if (!inFolder) notes.unknownToOld = unknownToOld;

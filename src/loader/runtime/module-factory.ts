@@ -95,6 +95,7 @@ export class ModuleFactory {
 
   #noteInputs(code: Code): void {
     this.#used.addSettings(code.settings);
+    if (code.missedSettings) this.#used.addAll(code.missedSettings);
     const { consulted, transformerInputs } = code.compiled;
     if (transformerInputs === null) this.#options.onUnseen?.();
     if (transformerInputs) this.#used.addInputs(transformerInputs);

@@ -8,6 +8,7 @@ export class UsedPaths {
   /** The paths that the modules kept across resets depend on. */
   kept: string[] = [];
   readonly #settings = new Set<FileSettings>();
+  readonly #lists = new Set<string[]>();
   readonly #inputRecords = new Set<string>();
   readonly #options: GraphOptions;
 
@@ -18,6 +19,7 @@ export class UsedPaths {
   reset(): void {
     this.paths = new Set();
     this.#settings.clear();
+    this.#lists.clear();
     this.#inputRecords.clear();
   }
 
@@ -27,6 +29,13 @@ export class UsedPaths {
 
   add(path: string): void {
     if (this.paths.size < this.paths.add(path).size) this.#options.onUse?.(path);
+  }
+
+  /** Adds a list that many modules share. */
+  addAll(paths: string[]): void {
+    if (this.#lists.has(paths)) return;
+    this.#lists.add(paths);
+    for (const path of paths) this.add(path);
   }
 
   /** Adds a file unless it is part of an installed package. */
