@@ -31,6 +31,8 @@ export async function readConfigFile(root: string, file: string, given: RunOptio
     takeVariables().undo();
     if (!(error instanceof UsageError)) throw error;
     // Watch mode tries again when one of these changes.
-    throw Object.assign(error, { sources: [...((error as { sources?: string[] }).sources ?? []), ...sourcesIn(observed)] });
+    throw Object.assign(error, {
+      sources: [...((error as { sources?: string[] }).sources ?? []), ...sourcesIn(observed)],
+    });
   }
 }

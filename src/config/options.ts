@@ -107,7 +107,18 @@ export interface Config {
 /** The keys that hold for a whole run. Each project has its own value of every other key. */
 export const RUN_KEYS = [
   ...(['projects', 'project', 'filters', 'grep', 'tag', 'changed', 'since', 'lastFailed', 'shard', 'timings'] as const),
-  ...(['related', 'workers', 'repeat', 'bail', 'shuffle', 'seed', 'watch', 'update', 'allowEmpty', 'inspectBrk'] as const),
+  ...([
+    'related',
+    'workers',
+    'repeat',
+    'bail',
+    'shuffle',
+    'seed',
+    'watch',
+    'update',
+    'allowEmpty',
+    'inspectBrk',
+  ] as const),
   ...(['reporter', 'json', 'coverage', 'profile', 'cache', 'noCache', 'config', 'reuse', 'explain'] as const),
 ] satisfies (keyof RunOptions)[];
 

@@ -68,7 +68,15 @@ export async function readProject(given: RunOptions): Promise<Project> {
   }
   const configSources = [...sources, ...nodeSourcesOf(root, options)];
   const configVariables = Object.keys(variables?.values ?? {});
-  return { root, options, given, configSources, unknownSource, configVariables, ...(await projectsOf(top, options, given)) };
+  return {
+    root,
+    options,
+    given,
+    configSources,
+    unknownSource,
+    configVariables,
+    ...(await projectsOf(top, options, given)),
+  };
 }
 
 /** The projects that --project asks for. */

@@ -48,12 +48,12 @@ export async function readConfig(
     : { config: readManifest(folder)['store-run'] ?? {}, sources: [manifest] };
   const source = file ? projectPath(top, file) : `the "store-run" key of ${projectPath(top, manifest)}`;
   try {
-  const options = checkOptions(config, source, NOT_IN_A_CONFIG);
-  const root =
-    options.root === undefined || given.root !== undefined
-      ? folder
-      : realFolder(resolve(file ? dirname(file) : folder, options.root), `"root" in ${source}`);
-  return { options, root, source, ...effects };
+    const options = checkOptions(config, source, NOT_IN_A_CONFIG);
+    const root =
+      options.root === undefined || given.root !== undefined
+        ? folder
+        : realFolder(resolve(file ? dirname(file) : folder, options.root), `"root" in ${source}`);
+    return { options, root, source, ...effects };
   } catch (error) {
     effects.variables?.undo();
     throw Object.assign(error as Error, { sources: effects.sources });

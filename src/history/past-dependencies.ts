@@ -38,7 +38,9 @@ function checksumOfSettings(settings: RunSettings): number {
   const configured = Object.entries(env).filter(
     ([name, value]) => name === 'NODE_ENV' || value !== process.env[name] || configInputs.variables.includes(name),
   );
-  return crc32(jsonWithoutRoot([resolving, configured.sort(), aliases, defines, setup, shared, environment, compat], root));
+  return crc32(
+    jsonWithoutRoot([resolving, configured.sort(), aliases, defines, setup, shared, environment, compat], root),
+  );
 }
 
 const numbersIn = ([versions]: DependencyList): number[] => versions.split(' ').map(Number);
@@ -121,7 +123,10 @@ export class PastDependencies {
     if (!paths.every((path) => isTrusted(path, this.#versions.changedAt(path)))) return;
     const lists = [list, ...before.filter((other) => !isSame(other))];
     const lastPass = lists.find((one) => one[2]);
-    this.#records.set(file, lists.filter((one, index) => index < LISTS_KEPT || one === lastPass));
+    this.#records.set(
+      file,
+      lists.filter((one, index) => index < LISTS_KEPT || one === lastPass),
+    );
     this.#isDirty = true;
   }
 

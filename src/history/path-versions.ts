@@ -79,7 +79,8 @@ export class PathVersions {
     if (stats?.isFile()) this.#changedAt.set(path, stats.ctimeMs);
     const isListed = folder !== undefined && stats?.isDirectory() === true;
     const tree = isListed && path === treeOf(folder) ? checksumOfTree(folder) : undefined;
-    const stamp = target + (tree ?? (stats?.isFile() || isListed ? `${stats!.size} ${stats!.ctimeMs}` : stats ? 'other' : ''));
+    const stamp =
+      target + (tree ?? (stats?.isFile() || isListed ? `${stats!.size} ${stats!.ctimeMs}` : stats ? 'other' : ''));
     const numbers = getOrCreate(this.#numbers, path, () => []);
     const unchanged = numbers.find((number) => this.all[number]![1] === stamp);
     if (unchanged !== undefined) return unchanged;

@@ -42,7 +42,10 @@ function recordProject(settings: RunSettings, run: FinishedRun, written: Set<str
     const all = common.paths.size > 0 ? unionOf(dependencies, common) : dependencies;
     // If a file failed to load, we cannot know which new file would fix it, so its dependencies count as unknown.
     if (all.isUnknown || !isCollected) {
-      past.addUnknown(file, all.unknown ?? (isCollected ? 'its inputs are not known' : 'it did not load when it last ran'));
+      past.addUnknown(
+        file,
+        all.unknown ?? (isCollected ? 'its inputs are not known' : 'it did not load when it last ran'),
+      );
       continue;
     }
     // A skipped test may run under other variables, and would then use more. Only `reuse` notes which were read.

@@ -6,7 +6,10 @@ import { pastResultsOf, type RunPlan } from './plan.js';
 export function narrowByHistory(plan: RunPlan): RunPlan {
   const { changed, since, related, lastFailed } = plan.project.options;
   const usesGit = changed || since !== undefined;
-  const wanted = new Map([...(usesGit ? affectedInGit(plan, since) : []), ...(related === undefined ? [] : relatedTo(plan, toList(related)))]);
+  const wanted = new Map([
+    ...(usesGit ? affectedInGit(plan, since) : []),
+    ...(related === undefined ? [] : relatedTo(plan, toList(related))),
+  ]);
   const idsByFile: Record<string, string[]> = {};
   const past = pastResultsOf(plan);
   for (const file of lastFailed ? plan.files : []) {

@@ -5,7 +5,9 @@ import { folderBehind, foldersUpward, isInPackage, statOf } from '../support/pat
 
 /** Installed packages are not watched. Nor are the busy folders above the root, only for a config that nobody will add. */
 export function isWorthWatching(path: string, root: string): boolean {
-  const isConfigAbove = /^(?:package\.json|[jt]sconfig\.json|\.babelrc.*)$/.test(basename(path)) && root.startsWith(join(dirname(path), sep));
+  const isConfigAbove =
+    /^(?:package\.json|[jt]sconfig\.json|\.babelrc.*)$/.test(basename(path)) &&
+    root.startsWith(join(dirname(path), sep));
   return !isInPackage(path) && !(isConfigAbove && !statOf(path));
 }
 

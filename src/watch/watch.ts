@@ -222,7 +222,11 @@ export class Watch {
     const problems = this.#problem ? [this.#problem.message] : suite.loadErrors();
     const paths = new Set(project.paths());
     for (const dependencies of suite.dependencies.values()) for (const path of dependencies.paths) paths.add(path);
-    this.#watcher?.follow(new Set([...paths].filter((path) => isWorthWatching(path, project.root))), new Set(recoveryPaths(project.root, problems)), readAt);
+    this.#watcher?.follow(
+      new Set([...paths].filter((path) => isWorthWatching(path, project.root))),
+      new Set(recoveryPaths(project.root, problems)),
+      readAt,
+    );
   }
 
   #leaveOutUnaffected(plan: RunPlan): void {

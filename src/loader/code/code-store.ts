@@ -220,7 +220,16 @@ export class CodeStore {
       known?.source === source && keyOf(known.settings) === keyOf(settings) && this.#isUpToDate(file, known.compiled);
     const { compiled, run } = isSame ? known : this.#build(file, source, settings);
     const missedSettings = settings.compile.isInPackage ? undefined : this.#settings.missedAbove(dirname(file));
-    const code = { file, source, settings, missedSettings, compiled, run, resolutions: {}, checkedIn: this.#generation };
+    const code = {
+      file,
+      source,
+      settings,
+      missedSettings,
+      compiled,
+      run,
+      resolutions: {},
+      checkedIn: this.#generation,
+    };
     this.#codes.set(file, code);
     return code;
   }

@@ -50,8 +50,10 @@ export interface FileSettings {
   isTypeScript: boolean;
   /** Whether the file is in an installed package that declares `"sideEffects": false`. */
   waivesSideEffects: boolean;
-  /** The config files that these settings come from, and the paths where one of those was looked for. */
+  /** The config files that these settings come from. */
   sources: string[];
+  /** The other paths where a change would give other settings. */
+  missed: string[];
   /** What is to be said of the options that we do not follow. */
   unfollowed: { file: string; text: string }[];
   /** Set if a transformer compiles the file, and not our own compiler. */
@@ -59,7 +61,7 @@ export interface FileSettings {
 }
 
 const TSCONFIG_NAMES = ['tsconfig.json', 'jsconfig.json'];
-const NO_TSCONFIG: Tsconfig = { options: { target: 'esnext' }, references: [], sources: [] };
+const NO_TSCONFIG: Tsconfig = { options: { target: 'esnext' }, references: [], sources: [], missed: [] };
 
 export class SettingsReader {
   bundler: { compileOptionsOf(options: CompileOptions): CompileOptions } | undefined;
@@ -86,7 +88,7 @@ export class SettingsReader {
     const standIn = rule?.standIn;
     const [configFile, nearest, tsconfig] = this.#configOf(file, isTypeScript, inPackage, rule);
 
-    const kind = `${extension}\0${manifest}\0${configFile}\0${tsconfig.sources[0]}\0${tsconfig === nearest}\0${rule?.key}`;
+    const kind = `${extension}\0${manifest}\0${configFile}\0${tsconfig.owner}\0${tsconfig === nearest}\0${rule?.key}`;
     return getOrCreate(this.#byKind, kind, () => {
       const isModule = extension[1] === 'm' || (extension[1] !== 'c' && this.#manifest(manifest).type === 'module');
       const staysModule = this.#rules?.isEsModule(extension, isModule) ?? false;
@@ -113,10 +115,11 @@ export class SettingsReader {
       };
       const compile = this.bundler && !inPackage ? this.bundler.compileOptionsOf(written) : written;
       const transform = rule && (!standIn || standIn.compiler === 'swc') ? { ...rule, staysModule } : undefined;
-      const sources = manifest ? [manifest, ...tsconfig.sources] : [...tsconfig.sources];
+      const sources = manifest ? [manifest, ...tsconfig.sources] : tsconfig.sources;
+      const missed = [...tsconfig.missed];
       // The defaults of a tsconfig depend on the version of TypeScript.
       if (this.#recordsAll && !inPackage && (isTypeScript || standIn))
-        sources.push(...placesOfPackage('typescript', dirname(configFile || file)).paths);
+        missed.push(...placesOfPackage('typescript', dirname(configFile || file)).paths);
       const readsTsconfig = isTypeScript && (!rule || standIn?.compiler === 'tsc');
       const unfollowed = (readsTsconfig ? unfollowedOptions(tsconfig.options) : []).map((text) => ({
         file: tsconfig.sources[0]!,
@@ -129,6 +132,7 @@ export class SettingsReader {
         isTypeScript,
         waivesSideEffects: inPackage && extension !== '.json' && this.#waivesSideEffects(manifest),
         sources,
+        missed,
         unfollowed,
         transform,
       };
@@ -194,7 +198,7 @@ export class SettingsReader {
       try {
         return readTsconfig(path);
       } catch (error) {
-        if (mayBeBroken) return { ...NO_TSCONFIG, sources: [path] };
+        if (mayBeBroken) return { ...NO_TSCONFIG, missed: [path] };
         throw error;
       }
     });

@@ -40,8 +40,12 @@ export interface Tsconfig {
   include?: string[];
   exclude?: string[];
   references: string[];
-  /** Every file that was read or looked for, with the config itself first. */
+  /** Every config file that was read for this one. */
   sources: string[];
+  /** The other paths on which it depends which those are. */
+  missed: string[];
+  /** The referenced config that has taken the file. */
+  owner?: string;
 }
 
 function configError(file: string, message: string): Error {
@@ -60,7 +64,7 @@ function findInPackage(specifier: string, folder: string): string | undefined {
   return path?.endsWith('.json') ? path : undefined;
 }
 
-function findBase(specifier: string, file: string, sources: string[]): string {
+function findBase(specifier: string, file: string, missed: string[]): string {
   const folder = dirname(file);
   const isPath = /^\.\.?([\\/]|$)/.test(specifier) || isAbsolute(specifier);
   const paths = isPath ? [resolve(folder, specifier.replaceAll('\\', '/'))] : installedPaths(specifier, folder);
@@ -68,8 +72,10 @@ function findBase(specifier: string, file: string, sources: string[]): string {
   const candidates = paths.flatMap((path) => [path, `${path}.json`, join(path, 'tsconfig.json')]);
   const found = (isPath ? undefined : findInPackage(specifier, folder)) ?? candidates.find(isFile);
   if (found) {
-    const missed = isPath ? candidates.slice(0, candidates.indexOf(found)) : placesOfPackage(nameOf(specifier), folder).paths;
-    sources.push(...missed, ...linksOn(found));
+    const places = isPath
+      ? candidates.slice(0, candidates.indexOf(found))
+      : placesOfPackage(nameOf(specifier), folder).paths;
+    missed.push(...places, ...linksOn(found));
     return realpathSync(found);
   }
   throw configError(file, `extends "${specifier}", which cannot be found. Install it, or correct the path.`);
@@ -78,15 +84,17 @@ function findBase(specifier: string, file: string, sources: string[]): string {
 export function readTsconfig(file: string, configDir = dirname(file), extendedBy: string[] = []): Tsconfig {
   if (extendedBy.includes(file)) throw configError(file, `extends itself: ${[...extendedBy, file].join(' → ')}`);
   const json = readJsonObject(file, true);
-  const config: Tsconfig = { options: {}, references: [], sources: [file] };
+  const config: Tsconfig = { options: {}, references: [], sources: [file], missed: [] };
   for (const specifier of [json.extends ?? []].flat()) {
-    const { options, sources, ...lists } = readTsconfig(findBase(String(specifier), file, config.sources), configDir, [
-      ...extendedBy,
-      file,
-    ]);
+    const { options, sources, missed, ...lists } = readTsconfig(
+      findBase(String(specifier), file, config.missed),
+      configDir,
+      [...extendedBy, file],
+    );
     Object.assign(config, lists, { references: [] });
     Object.assign(config.options, options);
     config.sources.push(...sources);
+    config.missed.push(...missed);
   }
 
   const expand = (path: string): string => path.replace('${configDir}', () => configDir).replaceAll('\\', '/');
@@ -112,7 +120,7 @@ export function readTsconfig(file: string, configDir = dirname(file), extendedBy
     const path = absolute(String((reference as { path?: unknown } | null)?.path));
     const target = [path, join(path, 'tsconfig.json')].find(isFile);
     if (target) config.references.push(target);
-    else config.sources.push(path, join(path, 'tsconfig.json'));
+    else config.missed.push(path, join(path, 'tsconfig.json'));
   }
   return config;
 }
@@ -140,10 +148,11 @@ export function projectFor(file: string, nearest: Tsconfig, read: (path: string)
   const projects = [...paths].map(read);
   const sources = [nearest, ...projects].flatMap((config) => config.sources);
   const owner = projects.find((project) => includes(project, file));
-  if (owner) return { ...owner, sources: [...new Set([...owner.sources, ...sources])] };
+  const missed = [nearest, ...projects].flatMap((config) => config.missed);
+  if (owner) return { ...owner, sources, missed, owner: owner.sources[0] };
 
   // A config that only lists projects says little about how code is written, so testing/ follows the main project.
   const onlyLists = nearest.files?.length === 0 || nearest.include?.length === 0;
   const main = projects.find((project) => !/\.node\.json$/.test(project.sources[0]!));
-  return { ...nearest, options: { ...(onlyLists ? main?.options : {}), ...nearest.options }, sources };
+  return { ...nearest, options: { ...(onlyLists ? main?.options : {}), ...nearest.options }, sources, missed };
 }

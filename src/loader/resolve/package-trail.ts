@@ -21,7 +21,8 @@ function stringsIn(value: unknown): string[] {
   return isRecord(value) || Array.isArray(value) ? Object.values(value).flatMap(stringsIn) : [];
 }
 
-const fileOrIndex = (path: string): string[] => [path, join(path, 'index')].flatMap((one) => fileCandidates(one, false));
+const fileOrIndex = (path: string): string[] =>
+  [path, join(path, 'index')].flatMap((one) => fileCandidates(one, false));
 
 /** The manifest of a folder, and the files that it could be entered by. */
 export function entryPaths(folder: string): string[] {
@@ -79,13 +80,18 @@ export class PackageTrails {
     const name = nameOf(specifier);
     const isSelf = own.name === name && own.exports !== undefined;
     // A test may install a package that was not found.
-    const { paths: places, folder } = isSelf ? { paths: [], folder: scope } : this.#placesOf(name, from, found !== undefined);
+    const { paths: places, folder } = isSelf
+      ? { paths: [], folder: scope }
+      : this.#placesOf(name, from, found !== undefined);
     paths.push(...places);
     if (!folder || isInPackage(folder)) return paths;
     const { exports } = this.#manifestIn(folder);
     const inner = join(folder, specifier.slice(name.length));
     if (exports) return [...paths, ...rivalsAmong(targetPaths(folder, exports, found))];
-    return [...paths, ...rivalsAmong([...(specifier === name ? [] : fileCandidates(inner, false)), ...entryPaths(inner)])];
+    return [
+      ...paths,
+      ...rivalsAmong([...(specifier === name ? [] : fileCandidates(inner, false)), ...entryPaths(inner)]),
+    ];
   }
 
   #placesOf(name: string, from: string, isKept: boolean): Places {

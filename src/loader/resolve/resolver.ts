@@ -153,7 +153,7 @@ export class Resolver {
       return undefined;
     };
     if (isPath(specifier)) return firstOf([resolve(folder, specifier), ...(vite ? rootedPaths(specifier, vite) : [])]);
-    if (!settings.compile.isInPackage) notes.missed.push(...settings.sources);
+    if (!settings.compile.isInPackage) notes.missed.push(...settings.sources, ...settings.missed);
     const ofTsconfig = mappedPaths(specifier, settings.compilerOptions);
     const places =
       vite?.prefersPaths === false ? { before: [], after: [] } : this.#oldRules?.placesOf(specifier, folder);

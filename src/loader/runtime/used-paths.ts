@@ -52,7 +52,7 @@ export class UsedPaths {
   addSettings(settings: FileSettings): void {
     if (settings.compile.isInPackage || this.#settings.has(settings)) return;
     this.#settings.add(settings);
-    for (const source of settings.sources) this.add(source);
+    for (const source of [...settings.sources, ...settings.missed]) this.add(source);
     for (const { file, text } of settings.unfollowed)
       this.#options.onUnfollowedOption?.(`${projectPath(this.#options.root, file)} ${text}`);
   }

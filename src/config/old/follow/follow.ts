@@ -130,7 +130,9 @@ async function follow(base: ResolvedProject, top: Project): Promise<Followed> {
     return followed;
   } catch (error) {
     // Watch mode tries again when one of these changes.
-    throw error instanceof UsageError ? Object.assign(error, { sources: [...top.configSources, ...sourcesIn(sources)] }) : error;
+    throw error instanceof UsageError
+      ? Object.assign(error, { sources: [...top.configSources, ...sourcesIn(sources)] })
+      : error;
   }
 }
 
