@@ -20,7 +20,7 @@ export async function importAhead(name: 'parent' | 'worker'): Promise<void> {
     .join();
   const specifiers = new Set(name === 'parent' ? ['./index.js', './expect.js', './mock.js'] : []);
   for (const [, specifier, dependency] of source.matchAll(
-    /(?:require|library)\d*\(\s*"(((?:@[\w-]+\/)?[\w-]+)[\w/.-]*)"/g,
+    /(?:require|library)\d*\)?\(\s*"(((?:@[\w-]+\/)?[\w-]+)[\w/.-]*)"/g,
   )) {
     if (!(dependency! in dependencies)) continue;
     const manifest = (require('pnpapi') as Yarn).resolveToUnqualified(

@@ -159,6 +159,7 @@ describe('concurrent tests', { concurrency: 2 }, () => {
       const old = project({
         'package.json': { type: 'module', devDependencies: { [name]: '*' } },
         [`node_modules/${name}/package.json`]: { name, version: `${major}.0.0` },
+        'vitest.config.js': name === 'vitest' ? 'export default { test: { globals: true } };' : null,
         'a.test.js': HELPERS.replace(/^.*/, '') + code,
       });
       await old.passes(5, ['--compat']);
