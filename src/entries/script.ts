@@ -12,6 +12,7 @@ const OTHER = 'other:';
 
 // A part of a bundle may be loaded in the midst of a test, so all that this needs is taken here.
 const { allocUnsafeSlow } = Buffer;
+const { runInThisContext, createCachedData } = Script.prototype;
 const NODE = `${process.version}-${process.arch}`;
 const FOLDER_URL = new URL('.', import.meta.url).href;
 const FOLDER = process.getBuiltinModule('node:url').fileURLToPath(FOLDER_URL);
@@ -78,7 +79,7 @@ export function loadBundle<Exports>(
     const end = id.indexOf(':', OTHER.length);
     return requireOther!(id.slice(OTHER.length, end), id.slice(end + 1));
   };
-  (script.runInThisContext() as (...args: unknown[]) => void)(module, require, url);
+  (runInThisContext.call(script) as (...args: unknown[]) => void)(module, require, url);
 
   let isSaved = cachedData !== undefined && !script.cachedDataRejected;
   const saveCode = (cacheFolder: string | undefined): void => {
@@ -86,7 +87,7 @@ export function loadBundle<Exports>(
     isSaved = true;
     const tempFile = join(cacheFolder, `.${cacheName}.${process.pid}.tmp`);
     try {
-      const [checksum, data] = [Buffer.alloc(CHECKSUM_BYTES), script.createCachedData()];
+      const [checksum, data] = [Buffer.alloc(CHECKSUM_BYTES), createCachedData.call(script)];
       checksum.writeUInt32LE(checksumOf(data));
       mkdirSync(cacheFolder, { recursive: true });
       writeFileSync(tempFile, Buffer.concat([checksum, data]));
