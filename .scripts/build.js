@@ -71,6 +71,7 @@ await build({ ...AS_SCRIPT, entryPoints: ['src/entries/program-bundle.ts'] });
 await buildSplit(AS_SCRIPT, 'parent', {
   main: ['entries/parent-bundle', 'cli/main', 'cli/run', 'plan/load-project', 'reporters/formats/terminal'],
   loader: ['config/config-file'],
+  reuse: ['reuse/reuse', 'cli/explain'],
   options: ['config/old/follow/follow', 'reporters/formats/json', 'reporters/formats/dot'],
 });
 await buildSplit(AS_SCRIPT, 'worker', {

@@ -490,6 +490,19 @@ export interface FileOutcome {
   counts: ScriptCounts[];
 }
 
+/** A file that does not run, because an earlier result of it still holds. */
+export interface ReusedFile {
+  /** The `fileKey`. */
+  key: string;
+  outcome: FileOutcome;
+  /** What global set-ups and shared fixtures ran for it. That counts once, however many files have it. */
+  sharedCounts: ScriptCounts[];
+  snapshots: SnapshotEvent[];
+  /** The ids of the tests that are marked `fails`. */
+  markedFails: string[];
+  matchedFilters: string[];
+}
+
 // From the runner to the reporters
 
 /** What a `globalSetup` module, or its teardown, has just printed. */

@@ -85,6 +85,8 @@ export interface TestResult extends TestIdentity {
   /** The failures of earlier attempts. */
   retried?: Failure[];
   skipReason?: string;
+  /** With `--reuse`: it did not run, and this is the result of an earlier run with the same inputs. */
+  reused?: boolean;
 }
 
 /** A stretch of time that a worker spent on a file, counted from the start of the run. */
@@ -179,6 +181,8 @@ export interface Summary {
   notRun: number;
   flaky: number;
   errors: number;
+  /** With `--reuse`, how many of the tests did not run. */
+  reused?: number;
 }
 
 type Metric = 'statements' | 'branches' | 'functions' | 'lines';

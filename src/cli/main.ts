@@ -2,6 +2,7 @@
 import type { RunOptions } from '../config/options.js';
 import { Pool } from '../runner/pool/pool.js';
 import { ownVersion } from '../support/library.js';
+import { cacheFolderOf, findRoot, reuseFolderIn, statOf } from '../support/paths.js';
 import { UsageError, messageOf } from '../support/usage-error.js';
 import { readArguments } from './arguments.js';
 import type { CommandContext } from './context.js';
@@ -23,12 +24,17 @@ async function startCommand(
   tools: Omit<CommandContext, 'project'>,
 ): Promise<number> {
   if (given.watch && command !== 'run') throw new UsageError(`--watch cannot be used with "${command}".`);
-  if (given.watch && given.shard) throw new UsageError('--watch cannot be used with --shard.');
+  for (const flag of ['shard', 'reuse', 'explain'] as const)
+    if (given.watch && given[flag]) throw new UsageError(`--watch cannot be used with --${flag}.`);
   const [{ loadProject }, act] = await Promise.all([import('../plan/load-project.js'), COMMANDS[command]()]);
   // Watch mode reads the config itself, so that it outlives a broken one.
   const project = given.watch ? undefined : await loadProject(given);
   if (project && !(project.options.watch && command === 'run')) return act({ project, ...tools });
   return (await import('./watch.js')).watchCommand(tools, given);
+}
+
+function mayReuseAll({ reuse, root }: RunOptions): boolean {
+  return reuse === true && statOf(reuseFolderIn(cacheFolderOf(root ?? findRoot(process.cwd())))) !== undefined;
 }
 
 async function dispatch(args: string[], saveCode: CommandContext['saveCode']): Promise<number> {
@@ -40,7 +46,7 @@ async function dispatch(args: string[], saveCode: CommandContext['saveCode']): P
   if (command === 'compare') return (await import('./compare.js')).compareCommand(options, oldCommand);
   const pool = new Pool();
   // A worker takes as long to start as the config and discovery take, so it starts while they run.
-  if (!options.inspectBrk && command !== 'merge') pool.warmUp(1);
+  if (!options.inspectBrk && command !== 'merge' && !mayReuseAll(options)) pool.warmUp(1);
   const signals = new Signals();
   signals.onForcedExit = (): void => pool.killAll();
   try {

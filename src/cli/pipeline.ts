@@ -5,6 +5,7 @@ import { recordRun } from '../history/record-run.js';
 import { allSettingsOf, usesHistory, type RunPlan } from '../plan/plan.js';
 import type { Report } from '../report.js';
 import type { Reporters } from '../reporters/reporters.js';
+import type { Reuse } from '../reuse/reuse.js';
 import type { Pool } from '../runner/pool/pool.js';
 import type { Run } from '../runner/run.js';
 import { prepareRun } from './prepare-run.js';
@@ -22,12 +23,21 @@ export async function runPipeline(
   reporters: Reporters,
   onStart?: (run: Run) => void,
 ): Promise<Report> {
-  const { plan, run } = await prepareRun(project, pool, onStart, reporters.emit);
+  let reuse: Reuse | undefined;
+  const { plan, run } = await prepareRun(project, pool, onStart, reporters.emit, async (selected) => {
+    const { reuse: isOn, cacheFolder } = selected.settings;
+    if (isOn) reuse = new (await import('../reuse/reuse.js')).Reuse(selected, cacheFolder!);
+    return reuse?.narrow(() => pool.warmUp(project.options.inspectBrk ? 0 : 1)) ?? selected;
+  });
+  if (project.options.explain)
+    (await import('./explain.js')).explainPlan(plan, reuse?.reasons, reporters.hasFormatOnStdout);
   const ofTests = withShard(await run.runTests(), plan, run);
   // The workers take a moment to exit, and the steps below can run meanwhile.
   pool.retireIdle();
   recordRun(allSettingsOf(plan), run);
+  reuse?.keep(run);
   const report = await withCoverageIfAsked(ofTests, plan, run.outcomes.values());
+  if (project.options.reuse) report.summary.reused ??= 0;
   await reporters.finish(report);
   return report;
 }

@@ -27,6 +27,8 @@ export interface Project {
   /** The folders that the patterns in `projects` matched. */
   folders: string[];
   warnings: Warning[];
+  /** When the reading of the config began. A file that has changed since may have been seen in either state. */
+  readAt: number;
   /** The filters that stand for a part of a path, once a listing has shown that they name no test. */
   pathWords?: string[];
 }
@@ -50,6 +52,7 @@ async function projectsOf(
 let lastVariables: FolderConfig['variables'];
 
 export async function readProject(given: RunOptions): Promise<Project> {
+  const readAt = Date.now();
   lastVariables?.undo();
   const start = rootOf(given);
   const file = given.config === undefined ? configFileIn(start) : resolve(given.config);
@@ -72,6 +75,7 @@ export async function readProject(given: RunOptions): Promise<Project> {
     root,
     options,
     given,
+    readAt,
     configSources,
     unknownSource,
     configVariables,

@@ -7,6 +7,8 @@ export interface PastResult {
   durationMs: number;
   /** The ids of tests that failed or did not get to run, or `all` if the file has to run as a whole. */
   failed: string[] | 'all';
+  /** When it last failed or was flaky, unless it has had a whole, clean pass since. */
+  failedAt?: number;
 }
 
 const FILE_NAME = 'results';
@@ -32,12 +34,18 @@ function updated(past: PastResult | undefined, outcome: FileOutcome): PastResult
   return { durationMs, failed: [...new Set([...before.filter((id) => !passed.has(id)), ...failed])] };
 }
 
+function failedAtOf(past: PastResult | undefined, { tests, errors, isWhole }: FileOutcome): number | undefined {
+  if (errors.length > 0 || tests.some(({ status, flaky }) => status === 'failed' || flaky)) return Date.now();
+  return isWhole && tests.every(({ status }) => status !== 'not-run') ? undefined : past?.failedAt;
+}
+
 export function recordResults(settings: RunSettings, outcomes: Map<string, FileOutcome>): void {
   const past = readPastResults(settings);
   const results = settings.testFiles.flatMap((file) => {
     const key = fileKey({ project: settings.project, file });
     const outcome = outcomes.get(key);
-    const result = outcome ? updated(past.get(key), outcome) : past.get(key);
+    const before = past.get(key);
+    const result = outcome ? { ...updated(before, outcome), failedAt: failedAtOf(before, outcome) } : before;
     return result ? [[key, result]] : [];
   });
   writeHistory(historyFolderOf(settings), FILE_NAME, results);

@@ -26,7 +26,7 @@ const NOT_COMMANDS = new Map([
 const USUAL_FOLDERS = ['test', 'tests', '__tests__', 'spec'];
 const NOT_IN_PROJECT = ' That file is not among the test files of the projects that --project names.';
 
-export function unmatchedFilters({ settings }: RunPlan, states: FileMatches[]): Filter[] {
+export function unmatchedFilters({ settings }: RunPlan, states: Pick<FileMatches, 'matchedFilters'>[]): Filter[] {
   const matched = new Set(states.flatMap(({ matchedFilters }) => matchedFilters));
   return settings.selection.filters.filter(({ text }) => !matched.has(text));
 }

@@ -6,7 +6,7 @@ import { runsFilesInTurn } from '../config/old-runners.js';
 import { toList, type RunOptions } from '../config/options.js';
 import { coverageFolderOf, coverageOptionsOf, selectedProjects, usesCache, type Project } from '../config/project.js';
 import { readPastResults, slowAmong, type PastResult } from '../history/past-results.js';
-import type { CommonSettings, Filter, RunSettings } from '../protocol.js';
+import type { CommonSettings, Filter, ReusedFile, RunSettings } from '../protocol.js';
 import type { Shard } from '../report.js';
 import { fileKey } from '../support/file-key.js';
 import { assertWritable } from '../support/files.js';
@@ -31,6 +31,10 @@ export interface RunPlan {
   testFiles: Map<string, TestFile>;
   /** The keys of the files to load, in the order to start them in. */
   files: string[];
+  /** The files that --reuse has taken out of `files`. */
+  reused?: ReusedFile[];
+  /** Why --changed or the like has chosen each file. */
+  reasons?: Map<string, string>;
   slowFiles: Set<string>;
   workers: number;
   /** Set when files were left out on purpose: what to say if no test is left, which is then no error. */

@@ -24,6 +24,8 @@ export class FileState {
   readonly dependencies = noDependencies();
   /** Absolute paths, and the `treeOf` folders. */
   readonly written = new Set<string>();
+  /** Those of `written` that it had not read or looked for by then. */
+  readonly made = new Set<string>();
   /** Whether it started a process or a thread. */
   hasUnseenWork = false;
   isCollected = false;
@@ -57,6 +59,10 @@ export class FileState {
 
   get pending(): TestState[] {
     return [...this.tests.values()].filter((test) => test.isPending);
+  }
+
+  get warnings(): Warning[] {
+    return [...this.#warnings.values()];
   }
 
   /** Grows with each attempt, and with each test that is set to run alone. */
@@ -126,6 +132,7 @@ export class FileState {
         break;
       case 'wrote':
         this.written.add(event.path);
+        if (!this.dependencies.paths.has(event.path)) this.made.add(event.path);
         break;
       case 'unseen':
         this.hasUnseenWork = true;
@@ -247,7 +254,7 @@ export class FileState {
       },
       tests: [...this.tests.values()].map((test) => test.result()),
       errors: [...this.#errors.values()],
-      warnings: [...this.#warnings.values()],
+      warnings: this.warnings,
       counts: this.#counts,
       isWhole: this.#isWhole && (this.isCollected || this.hasFailure),
     };

@@ -5,7 +5,7 @@ import { configWarnings } from '../plan/config-warnings.js';
 import { explainUnmatched, unmatchedFilters, whyEmpty } from '../plan/empty-run.js';
 import { settingsOf, workersFor, type RunPlan } from '../plan/plan.js';
 import type { ProjectPlan } from '../plan/project-plan.js';
-import type { FileOutcome, Filter, ReporterEvent } from '../protocol.js';
+import type { FileOutcome, Filter, ReporterEvent, ReusedFile, ScriptCounts } from '../protocol.js';
 import type { Listing, Report, RunError, Warning } from '../report.js';
 import { fileKey } from '../support/file-key.js';
 import { replacementWarnings } from '../support/replacement-warning.js';
@@ -16,7 +16,7 @@ import { buildReport, inProject, type Conclusion } from './build-report.js';
 import { FileState } from './file-state.js';
 import { GlobalSetups } from './global-setups.js';
 import type { Pool } from './pool/pool.js';
-import { mayHaveSnapshots, saveSnapshotsOf } from './save-snapshots.js';
+import { asSnapshotUser, mayHaveSnapshots, saveSnapshotsOf } from './save-snapshots.js';
 import { Scheduler, type ProjectSchedule } from './scheduler.js';
 import { roundMs } from './test-state.js';
 
@@ -30,10 +30,15 @@ export interface Interruption {
 export class Run {
   /** By `fileKey`. */
   readonly outcomes = new Map<string, FileOutcome>();
+  /** Of the files that run. */
   readonly states: FileState[];
+  /** Of the global set-ups and shared fixtures, once they have ended, and what they ran. */
+  readonly setupStates: FileState[] = [];
+  readonly setupCounts: ScriptCounts[] = [];
   readonly globalSetups: GlobalSetups;
   readonly startDate = new Date();
   readonly #plan: RunPlan;
+  readonly #reused: ReusedFile[];
   readonly #pool: Pool;
   readonly #emit: (event: ReporterEvent) => void;
   readonly #keepsSetup: boolean;
@@ -51,6 +56,7 @@ export class Run {
     keepsSetup = globalSetups !== undefined,
   ) {
     this.#plan = plan;
+    this.#reused = plan.reused ?? [];
     this.#pool = pool;
     this.#emit = emit;
     this.globalSetups = globalSetups ?? new GlobalSetups(pool);
@@ -71,7 +77,11 @@ export class Run {
 
   /** Empty unless every file was loaded, since a file that was not might have had a match. */
   get unmatchedFilters(): Filter[] {
-    return this.#isAllCollected ? unmatchedFilters(this.#plan, this.states) : [];
+    return this.#isAllCollected ? unmatchedFilters(this.#plan, [...this.states, ...this.#reused]) : [];
+  }
+
+  get isInterrupted(): boolean {
+    return this.#interruption !== undefined;
   }
 
   interrupt(interruption: Interruption): void {
@@ -83,10 +93,19 @@ export class Run {
   /** Emits all events but the last, which is for the caller to send once the report is final. */
   async runTests(): Promise<Report> {
     const { root, seed } = this.#plan.settings;
-    this.#emit({ type: 'run-started', root, files: this.states.map(({ file }) => file), seed });
+    const files = [...this.#reused.map(({ outcome }) => outcome.result), ...this.states].map(({ file }) => file);
+    this.#emit({ type: 'run-started', root, files, seed });
+    for (const { key, outcome } of this.#reused) {
+      const { file, project } = outcome.result;
+      this.#emit({ type: 'file-started', file, worker: 0, ...(project !== undefined && { project }) });
+      this.#announce(key, outcome);
+    }
     this.globalSetups.showOutput((output) => this.#emit({ type: 'global-output', ...output }));
     await this.#schedule('run');
-    const conclusion = this.#conclude(this.states.some(({ tests }) => tests.size > 0));
+    this.#completeReused();
+    const conclusion = this.#conclude(
+      this.states.some(({ tests }) => tests.size > 0) || this.#reused.some(({ outcome }) => outcome.tests.length > 0),
+    );
     await this.#saveSnapshots(conclusion);
     conclusion.warnings.push(...replacementWarnings([...this.outcomes.values()].map(({ result }) => result)));
     for (const error of conclusion.errors) this.#emit({ type: 'error', error });
@@ -157,6 +176,8 @@ export class Run {
   /** Reports what a global set-up or a shared fixture has left. A fixture's file may be reported already. */
   #endSetup(state: FileState): void {
     const { result, errors, counts } = state.outcome();
+    this.setupStates.push(state);
+    this.setupCounts.push(...counts);
     const known = this.outcomes.get(state.key);
     if (!known && (errors.length > 0 || result.stdout || result.stderr)) return this.#endFile(state, true);
     (known ?? [...this.outcomes.values()][0])?.counts.push(...counts);
@@ -167,9 +188,21 @@ export class Run {
     for (const error of errors) this.#emit({ type: 'error', error });
   }
 
+  /** Adds what the set-ups of the reused files would have given, where those did not run. */
+  #completeReused(): void {
+    const counted = new Set(this.setupCounts.map(({ path }) => path));
+    for (const { outcome, sharedCounts } of this.#reused) {
+      outcome.counts.push(...sharedCounts.filter(({ path }) => !counted.has(path)));
+      for (const { path } of sharedCounts) counted.add(path);
+    }
+    for (const project of new Set(this.#reused.map(({ key }) => this.#plan.testFiles.get(key)!.project)))
+      this.#flagWarnings.push(...unfollowedFlags(settingsOf(this.#plan, project)));
+  }
+
   async #saveSnapshots(conclusion: Conclusion): Promise<void> {
-    if (!mayHaveSnapshots(this.#plan, this.states)) return;
-    const { errors, warnings } = await saveSnapshotsOf(this.#plan, this.states, this.outcomes, this.startDate);
+    const users = [...this.states, ...this.#reused.map(asSnapshotUser)];
+    if (!mayHaveSnapshots(this.#plan, users)) return;
+    const { errors, warnings } = await saveSnapshotsOf(this.#plan, users, this.outcomes, this.startDate);
     for (const warning of warnings) (this.outcomes.get(fileKey(warning)) ?? conclusion).warnings.push(warning);
     for (const error of errors) {
       const outcome = this.outcomes.get(fileKey(error));
@@ -181,7 +214,11 @@ export class Run {
   #endFile(state: FileState, isGlobalSetup = false): void {
     const outcome = inProject(state.outcome(), state.project);
     if (isGlobalSetup) outcome.result.isGlobalSetup = true;
-    this.outcomes.set(state.key, outcome);
+    this.#announce(state.key, outcome);
+  }
+
+  #announce(key: string, outcome: FileOutcome): void {
+    this.outcomes.set(key, outcome);
     for (const test of outcome.tests) this.#emit({ type: 'test-finished', test });
     for (const error of outcome.errors) this.#emit({ type: 'error', error });
     this.#emit({ type: 'file-finished', file: outcome.result });

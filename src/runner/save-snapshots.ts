@@ -2,27 +2,35 @@
 import { dirname, join } from 'node:path';
 import { projectHabits } from '../compat/habits/table.js';
 import { filesOfOtherProjects, settingsOf, type RunPlan } from '../plan/plan.js';
-import type { FileOutcome } from '../protocol.js';
+import type { FileOutcome, ReusedFile } from '../protocol.js';
 import type { EndedFile, Findings } from '../snapshots/save.js';
 import { SNAPSHOT_FOLDER } from '../snapshots/snapshot-file.js';
+import type { SnapshotUse } from '../snapshots/update-file.js';
 import { getOrCreate } from '../support/maps.js';
 import { realPathIn, statOf } from '../support/paths.js';
-import type { FileState } from './file-state.js';
 
-export function mayHaveSnapshots({ settings: { root }, testFiles }: RunPlan, states: FileState[]): boolean {
+type SnapshotUser = SnapshotUse & { key: string };
+
+/** A reused file has used the snapshots that it used when it ran. */
+export function asSnapshotUser({ key, outcome, snapshots, markedFails }: ReusedFile): SnapshotUser {
+  const { file, project } = outcome.result;
+  return { key, file, project, snapshots, written: new Set(), isMarkedFails: (id) => markedFails.includes(id) };
+}
+
+export function mayHaveSnapshots({ settings: { root }, testFiles }: RunPlan, states: SnapshotUser[]): boolean {
   if (states.some(({ snapshots }) => snapshots.length > 0)) return true;
-  const folderOf = ({ key, file }: FileState): string =>
+  const folderOf = ({ key, file }: SnapshotUser): string =>
     dirname(realPathIn({ root, realPaths: testFiles.get(key)!.project.settings.realPaths }, file));
   return [...new Set(states.map(folderOf))].some((folder) => statOf(join(folder, SNAPSHOT_FOLDER)));
 }
 
 export async function saveSnapshotsOf(
   plan: RunPlan,
-  states: FileState[],
+  states: SnapshotUser[],
   outcomes: Map<string, FileOutcome>,
   startDate: Date,
 ): Promise<Findings> {
-  const byFile = new Map<string, FileState[]>();
+  const byFile = new Map<string, SnapshotUser[]>();
   for (const state of states) if (outcomes.has(state.key)) getOrCreate(byFile, state.file, () => []).push(state);
   const isWhole = (key: string): boolean => outcomes.get(key)?.isWhole === true;
   // A project that has not run the whole file may use any of its snapshots.

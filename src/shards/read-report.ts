@@ -29,6 +29,7 @@ export function readReport(path: string): Report {
     const { instancePath, message } = validate.errors![0]!;
     return refuse(`is not one that --reporter json writes: ${instancePath || 'it'} ${message}.`);
   }
+  if (data.summary.reused === 0) delete data.summary.reused;
   if (!isDeepStrictEqual(summarize(data.tests, data.errors), { success: data.success, summary: data.summary }))
     refuse('is not whole: its summary does not match its tests and errors.');
   return { ...data, files: data.files ?? [], warnings: data.warnings ?? [] };

@@ -85,6 +85,11 @@ export function cacheFolderOf(root: string): string {
   return join(root, process.versions.pnp ? '.yarn' : 'node_modules', '.cache', 'store-run');
 }
 
+/** Where `--reuse` keeps results. */
+export function reuseFolderIn(cacheFolder: string): string {
+  return join(cacheFolder, 'reuse');
+}
+
 export function rootOfCacheFolder(cacheFolder: string): string {
   return dirname(dirname(dirname(cacheFolder)));
 }

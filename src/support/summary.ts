@@ -13,6 +13,8 @@ export function summarize(tests: TestResult[], errors: RunError[]): Pick<Report,
     flaky: tests.filter(({ flaky }) => flaky).length,
     errors: errors.length,
   };
+  const reused = tests.filter((test) => test.reused).length;
+  if (reused > 0) summary.reused = reused;
   return { success: summary.failed + summary.notRun + summary.errors === 0, summary };
 }
 

@@ -17,3 +17,6 @@ export function verdictOf(outcomes: readonly Outcome[], retries: number, repeat:
   }
   return passes >= repeat ? { status: 'passed', flaky: passes < outcomes.length } : undefined;
 }
+
+/** The reason for which a test is skipped beside one with `only`. */
+export const HIDDEN_BY_ONLY = 'another test is marked "only"';

@@ -53,7 +53,7 @@ function testOf(one: Case, root: string): object {
     ...problemOf(one.failure, root),
     stdout: linesOf(one.stdout),
     stderr: linesOf(one.stderr),
-    extra: { id: one.id, project: one.project, meta: one.meta },
+    extra: { id: one.id, project: one.project, meta: one.meta, reused: one.reused },
   };
 }
 

@@ -41,6 +41,9 @@ function parentElement(name: string, attributes: Attributes, children: string[],
   return `${openingTag(name, attributes)}>\n${children.map((child) => `${margin}  ${child}\n`).join('')}${margin}</${name}>`;
 }
 
+/** The schema lets only a suite have properties. A file is reused as a whole. */
+const REUSED = '<properties><property name="reused" value="true"/></properties>';
+
 const seconds = (ms: number): string => (ms / 1000).toFixed(3);
 
 function outputOf({ stdout = '', stderr = '' }: { stdout?: string; stderr?: string } = {}): string[] {
@@ -88,7 +91,7 @@ function formatJunit(report: Report, root: string): string {
     return parentElement(
       'testsuite',
       attributes,
-      [...cases.map((one) => testCase(one, root)), ...outputOf(results.get(key))],
+      [...(cases[0]!.reused ? [REUSED] : []), ...cases.map((one) => testCase(one, root)), ...outputOf(results.get(key))],
       1,
     );
   });

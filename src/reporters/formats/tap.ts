@@ -18,8 +18,8 @@ function escaped(text: string): string {
 }
 
 /** Each value is JSON on one line. That is YAML too, and no text in it can end the block. */
-function diagnostics({ failure, stdout, stderr }: Case, root: string): string[] {
-  if (!failure) return [];
+function diagnostics({ failure, stdout, stderr, reused }: Case, root: string): string[] {
+  if (!failure) return reused ? ['  ---', '  reused: true', '  ...'] : [];
   const { message, kind, name, location, expected, actual, diff, explanation, properties } = failure;
   const stack = framesOf(failure, root).join('\n');
   const [cause, errors] = [

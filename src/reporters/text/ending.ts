@@ -46,8 +46,8 @@ export function formatError(error: RunError, fileOutput: string[], root: string,
 }
 
 export function formatTotals({ summary, success }: Pick<Report, 'summary' | 'success'>, colours: Colours): string {
-  const { passed, failed, skipped, todo, notRun, flaky, errors } = summary;
-  const extras = Object.entries({ skipped, todo, 'not run': notRun, flaky }).filter(([, count]) => count > 0);
+  const { passed, failed, skipped, todo, notRun, flaky, reused = 0, errors } = summary;
+  const extras = Object.entries({ skipped, todo, 'not run': notRun, flaky, reused }).filter(([, count]) => count > 0);
   const parts = [`${passed} passed`, `${failed} failed`, ...extras.map(([label, count]) => `${count} ${label}`)];
   if (errors > 0) parts.push(plural(errors, 'error'));
   return colours.bold((success ? colours.green : colours.red)(parts.join(', ')));

@@ -13,7 +13,7 @@ export function testLine(test: TestResult, colours: Colours): string {
   const { status, flaky, skipReason, durationMs } = test;
   const hasRun = status === 'passed' || status === 'failed';
   const note = hasRun
-    ? `${formatMs(durationMs)}${flaky ? ', flaky' : ''}`
+    ? `${test.reused ? 'reused' : formatMs(durationMs)}${flaky ? ', flaky' : ''}`
     : `${status.replace('-', ' ')}${skipReason ? `: ${plainLine(skipReason)}` : ''}`;
   return `${markOf(status, colours)} ${titleOf(test)} ${colours.dim(`(${note})`)}`;
 }
@@ -33,7 +33,7 @@ export function fileLine(
       .filter((one) => one !== 'passed' && count(one) > 0)
       .map((one) => `${one.replace('-', ' ')}: ${count(one)}`),
     ...(errorCount > 0 ? [plural(errorCount, 'error')] : []),
-    formatMs(durationMs),
+    tests[0]?.reused ? 'reused' : formatMs(durationMs),
   ];
   return `${markOf(status, colours)} ${plainLine(fileKey({ project, file }))} ${colours.dim(`(${notes.join(', ')})`)}`;
 }

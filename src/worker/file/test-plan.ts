@@ -19,6 +19,7 @@ import { projectPath } from '../../support/paths.js';
 import { parse, stringify } from '../../support/real.js';
 import { boundedName } from '../../support/report-budget.js';
 import { problemAt } from '../../support/stack.js';
+import { HIDDEN_BY_ONLY } from '../../support/verdict.js';
 import { classErrors } from './class-errors.js';
 import { select } from './select.js';
 
@@ -143,7 +144,7 @@ export function planFile(settings: RunSettings, file: string, source: string): P
   if (focused.some((test) => selected.includes(test))) {
     for (const { identity, entry } of selected) {
       if (!entry.options.only && !identity.mark)
-        Object.assign(identity, { mark: 'skipped', skipReason: 'another test is marked "only"' });
+        Object.assign(identity, { mark: 'skipped', skipReason: HIDDEN_BY_ONLY });
     }
   }
   const namePattern = settings.selection.grep ? undefined : settings.compat?.old?.namePattern;
