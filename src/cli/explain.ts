@@ -12,7 +12,7 @@ function whySelected({ project: { options }, settings }: RunPlan): string {
 /** `notReused` are the reasons of --reuse. They follow those for which --changed or the like has chosen a file. */
 export function explainPlan(plan: RunPlan, notReused: Map<string, string> | undefined, isStdoutTaken: boolean): void {
   const lines = plan.files.toSorted().map((key) => {
-    const reasons = new Set([plan.reasons?.get(key), notReused?.get(key)].filter(Boolean));
+    const reasons = new Set([plan.pickedBecause?.get(key), notReused?.get(key)].filter(Boolean));
     return `${plainLine(`${key} runs: ${[...reasons].join('; ') || whySelected(plan)}`)}.\n`;
   });
   if (plan.reused?.length) lines.push(`${plural(plan.reused.length, 'file')} reused: passed with the same inputs.\n`);

@@ -33,8 +33,6 @@ export interface RunPlan {
   files: string[];
   /** The files that --reuse has taken out of `files`. */
   reused?: ReusedFile[];
-  /** Why --changed or the like has chosen each file. */
-  reasons?: Map<string, string>;
   slowFiles: Set<string>;
   workers: number;
   /** Set when files were left out on purpose: what to say if no test is left, which is then no error. */

@@ -2,7 +2,7 @@
 import type { RunSettings } from '../protocol.js';
 import { getOrCreate } from '../support/maps.js';
 import { plural } from '../support/values.js';
-import type { FileDigests } from './file-digests.js';
+import { MISSING, type FileDigests } from './file-digests.js';
 import { describeChange, digestOfVariable, inputOf, partsOf, type Input } from './inputs.js';
 import type { CountsCodec } from './kept-result.js';
 import type { KeptRecord } from './pack.js';
@@ -25,14 +25,20 @@ export interface Match {
   isNew: boolean;
 }
 
+interface Check {
+  now: string | undefined;
+  isSame: boolean;
+  /** Where it is, if it is a file that exists. */
+  sourcePath?: string;
+}
+
 const MAX_NAMED = 3;
 
 export class RecordFinder {
   readonly #tools: ReuseTools;
   readonly #settings: RunSettings;
   readonly #settingsHash: string;
-  readonly #digests = new Map<Input, { now: string | undefined; isSame: boolean }>();
-  readonly #comparisons = new Map<Input, SameCode | undefined>();
+  readonly #digests = new Map<Input, Check>();
   #comparer: CodeComparer | undefined;
 
   constructor(tools: ReuseTools, settings: RunSettings, settingsHash: string) {
@@ -41,11 +47,12 @@ export class RecordFinder {
     this.#settingsHash = settingsHash;
   }
 
-  #check(input: Input): { now: string | undefined; isSame: boolean } {
+  #check(input: Input): Check {
     return getOrCreate(this.#digests, input, () => {
       const [kind, name, digest] = partsOf(input);
       const now = kind === 'variable' ? digestOfVariable(name, this.#settings) : this.#tools.before.of(name).digest;
-      return { now, isSame: now === digest };
+      const isFile = kind !== 'variable' && now !== MISSING;
+      return { now, isSame: now === digest, sourcePath: isFile ? this.#tools.names.pathOf(name) : undefined };
     });
   }
 
@@ -53,25 +60,28 @@ export class RecordFinder {
     return inputs.filter((input) => !this.#check(input).isSame);
   }
 
-  async #compare(input: Input): Promise<SameCode | undefined> {
-    const [kind, name, digest] = partsOf(input);
-    const source = kind === 'module' ? this.#tools.store.sourceOf(digest) : undefined;
-    if (!source) return undefined;
-    const comparer = (this.#comparer ??= new (await import('./same-code.js')).CodeComparer(this.#settings));
-    return getOrCreate(this.#comparisons, input, () => comparer.compare(this.#tools.names.pathOf(name), source));
+  /** Gives nothing unless `changed` are modules whose edits leave their own code, and that of `others`, as it was. */
+  async #compare(changed: Input[], others: Input[]): Promise<Map<string, SameCode> | undefined> {
+    const { store, names } = this.#tools;
+    const edits = new Map<string, Buffer>();
+    for (const [kind, name, digest] of changed.map(partsOf)) {
+      const source = kind === 'module' ? store.sourceOf(digest) : undefined;
+      if (!source) return undefined;
+      edits.set(names.pathOf(name), source);
+    }
+    this.#comparer ??= new (await import('./same-code.js')).CodeComparer(this.#settings);
+    return this.#comparer.compare(
+      edits,
+      others.flatMap((input) => this.#check(input).sourcePath ?? []),
+    );
   }
 
   /** Gives the record for the modules as they are now, if only their types, comments and layout have changed. */
   async #carryOver(record: KeptRecord): Promise<Match | undefined> {
-    const { names, codec } = this.#tools;
-    const changed = this.#changedIn(record);
-    if (changed.some((input) => !input.startsWith('module'))) return undefined;
-    const byPath = new Map<string, SameCode>();
-    for (const input of changed) {
-      const same = await this.#compare(input);
-      if (!same) return undefined;
-      byPath.set(names.pathOf(partsOf(input)[1]), same);
-    }
+    const { codec } = this.#tools;
+    const unchanged = record.inputs.filter((input) => this.#check(input).isSame);
+    const byPath = await this.#compare(this.#changedIn(record), unchanged);
+    if (!byPath) return undefined;
     const inputs = record.inputs.map((input) => {
       const { now, isSame } = this.#check(input);
       return isSame ? input : inputOf('module', partsOf(input)[1], now!);
@@ -79,9 +89,9 @@ export class RecordFinder {
     const counts = record.counts?.map((text) => {
       const one = codec.decode(text);
       const same = byPath.get(one.path);
-      return same ? codec.encode({ ...one, ...same.moveCounts(one) }) : text;
+      return same ? codec.encode(same.moveCounts(one)) : text;
     });
-    const isNew = [...byPath.values()].every(({ hasConsulted }) => !hasConsulted);
+    const isNew = [...byPath.values()].every(({ consultsMore }) => !consultsMore);
     return isNew
       ? { record: { ...record, inputs, counts, at: Date.now(), revokes: false }, isNew }
       : { record: { ...record, counts }, isNew };
@@ -111,9 +121,12 @@ export class RecordFinder {
     if (latest.refusal !== undefined) return `its last result was not kept: ${latest.refusal}`;
     if (latest.settings !== this.#settingsHash) return 'the settings, Node or store-run changed';
     const changes: string[] = [];
-    for (const input of this.#changedIn(latest))
-      if (!(await this.#compare(input))) changes.push(describeChange(input, this.#check(input).now));
-    if (changes.length === 0) return 'its last result has no coverage';
+    const changed = this.#changedIn(latest);
+    const describe = (input: Input): string => describeChange(input, this.#check(input).now);
+    for (const input of changed) if (!(await this.#compare([input], []))) changes.push(describe(input));
+    if (changes.length === 0 && this.#settings.coverage && !latest.counts) return 'its last result has no coverage';
+    // The types in them have changed the code of another module.
+    if (changes.length === 0) changes.push(...changed.map(describe));
     const more = changes.length > MAX_NAMED ? `, and ${plural(changes.length - MAX_NAMED, 'more input')}` : '';
     return changes.slice(0, MAX_NAMED).join(', ') + more;
   }

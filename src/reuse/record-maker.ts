@@ -84,12 +84,12 @@ export class RecordMaker {
   }
 
   /** A file that the test made, read and removed again leaves things as they were. */
-  #whyDoubted(path: string, { name, doubt }: PathFacts, { made }: FileState): string | undefined {
+  #whyDoubted(path: string, { name, doubt }: PathFacts, { made, written }: FileState): string | undefined {
     if (doubt === 'unreadable') return `the content of ${name} cannot be recorded`;
     const isTemporary =
       doubt === 'written' &&
       this.#after.of(name).digest === MISSING &&
-      (isAmong(path, made) || isAmong(path, this.#madeForAll));
+      ((written.has(path) ? made.has(path) : isAmong(path, made)) || isAmong(path, this.#madeForAll));
     return isTemporary ? undefined : `${name} changed during the run`;
   }
 

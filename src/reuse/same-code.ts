@@ -1,51 +1,98 @@
-// Tells whether an edit has left a module's compiled code as it was. Only a run that finds an edited module loads this.
-import { CodeStore } from '../loader/code/code-store.js';
+// Tells whether edits have left the compiled code of a test file's modules as it was. Only a run that finds an edited
+// module loads this.
+import { CodeStore, type Code } from '../loader/code/code-store.js';
 import { checksumOfCode } from '../loader/code/source-checks.js';
 import { transformSettingsOf } from '../loader/config/transform-rules.js';
+import { consultedPaths } from '../loader/typescript/consulted.js';
 import { ViteRules } from '../loader/vite/vite-rules.js';
 import type { RunSettings, ScriptCounts } from '../protocol.js';
+import { getOrCreate } from '../support/maps.js';
+import { isInPackage, projectPath } from '../support/paths.js';
 import { matchCode } from './code-tokens.js';
 
 export interface SameCode {
-  /** Whether the compiler read other files, so that the answer holds only while those stay as they are. */
-  hasConsulted: boolean;
+  /** Whether the compiler now reads files that it did not read before. */
+  consultsMore: boolean;
   /** Fits the counts of the earlier text to the present one. */
-  moveCounts(counts: Pick<ScriptCounts, 'checksum' | 'steps'>): Pick<ScriptCounts, 'checksum' | 'steps'>;
+  moveCounts(counts: ScriptCounts): ScriptCounts;
 }
 
 const SCRIPT = /\.[cm]?[jt]sx?$/;
+const TYPESCRIPT = /\.[cm]?tsx?$/;
+
+function consultedBy({ file, compiled: { consulted } }: Code): string[] {
+  return consulted ? consultedPaths(file, consulted) : [];
+}
+
+function sameCodeOf(before: Code, after: Code): SameCode | undefined {
+  const move = matchCode(before.compiled, after.compiled);
+  if (!move) return undefined;
+  const [from, to] = [checksumOfCode(before), checksumOfCode(after)];
+  const known = new Set(consultedBy(before));
+  return {
+    consultsMore: consultedBy(after).some((path) => !known.has(path)),
+    moveCounts: (counts) => ({
+      ...counts,
+      checksum: counts.checksum === from ? to : counts.checksum,
+      steps: counts.steps.map((value, index) => (index % 2 === 0 ? move(value) : value)),
+    }),
+  };
+}
 
 export class CodeComparer {
-  readonly #codes: CodeStore;
+  readonly #earlier: CodeStore;
+  readonly #present: CodeStore;
+  /** By the path and the edits that its compilation saw. */
+  readonly #answers = new Map<string, SameCode | undefined>();
+  /** The modules whose present text compiles without a look at any other file. */
+  readonly #independent = new Set<string>();
+  #edits = new Map<string, string>();
 
   constructor(settings: RunSettings) {
-    const vite = settings.compat?.old?.vite;
-    this.#codes = new CodeStore({
-      cacheFolder: settings.cacheFolder,
-      transforms: transformSettingsOf(settings),
-      bundler: vite && new ViteRules(vite, settings.aliases, () => false),
-    });
+    const { root, cacheFolder, aliases, compat } = settings;
+    const testFiles = new Set(settings.testFiles);
+    const create = (): CodeStore =>
+      new CodeStore({
+        cacheFolder,
+        explainsAsserts: (path) => testFiles.has(projectPath(root, path)),
+        resolve: { aliases, old: compat?.old?.resolution },
+        transforms: transformSettingsOf(settings),
+        bundler: compat?.old?.vite && new ViteRules(compat.old.vite, aliases, () => false),
+      });
+    [this.#earlier, this.#present] = [create(), create()];
   }
 
-  /** Gives nothing if the code differs, or if that cannot be told. */
-  compare(path: string, earlierText: Buffer): SameCode | undefined {
-    const codes = this.#codes;
+  /** Gives the answer, or null if no edit has reached the module. */
+  #compareOne(path: string): SameCode | undefined | null {
+    const text = this.#edits.get(path);
+    if (text === undefined && this.#independent.has(path)) return null;
+    // A project's own transformer may do anything with a comment.
+    const { transform } = this.#present.settingsOf(path);
+    if (!SCRIPT.test(path) || (transform && !transform.standIn)) return text === undefined ? null : undefined;
+    const before = this.#earlier.codeOf(path, true, text === undefined ? undefined : () => text);
+    if (text === undefined && !before.compiled.consulted) this.#independent.add(path);
+    const seen = [path, ...consultedBy(before)].map((one) => this.#edits.get(one));
+    if (seen.every((one) => one === undefined)) return null;
+    return getOrCreate(this.#answers, JSON.stringify([path, seen]), () =>
+      sameCodeOf(before, this.#present.codeOf(path, true)),
+    );
+  }
+
+  /**
+   * `edits` are the earlier texts of the edited modules. `others` are the files that are unchanged, whose code may yet
+   * depend on the declarations in those. Gives the modules that the edits have reached, or nothing if any code differs.
+   */
+  compare(edits: Map<string, Buffer>, others: string[]): Map<string, SameCode> | undefined {
+    this.#edits = new Map([...edits].map(([path, bytes]) => [path, bytes.toString().replace(/^\ufeff/, '')]));
+    this.#earlier.assumeTexts(this.#edits);
+    const reached = new Map<string, SameCode>();
     try {
-      // A project's own transformer may do anything with a comment.
-      const { transform } = codes.settingsOf(path);
-      if (!SCRIPT.test(path) || (transform && !transform.standIn)) return undefined;
-      const before = codes.codeOf(path, true, () => earlierText.toString().replace(/^\ufeff/, ''));
-      const after = codes.codeOf(path, true);
-      const move = matchCode(before.compiled, after.compiled);
-      if (!move) return undefined;
-      const [from, to] = [checksumOfCode(before), checksumOfCode(after)];
-      return {
-        hasConsulted: Boolean(before.compiled.consulted ?? after.compiled.consulted),
-        moveCounts: ({ checksum, steps }) => ({
-          checksum: checksum === from ? to : checksum,
-          steps: steps.map((value, index) => (index % 2 === 0 ? move(value) : value)),
-        }),
-      };
+      for (const path of [...edits.keys(), ...others.filter((one) => TYPESCRIPT.test(one) && !isInPackage(one))]) {
+        const same = this.#compareOne(path);
+        if (same === undefined) return undefined;
+        if (same) reached.set(path, same);
+      }
+      return reached;
     } catch {
       // The file's run reports what is wrong with the module.
       return undefined;

@@ -113,6 +113,11 @@ export class CodeStore {
     this.transformers?.refresh();
   }
 
+  /** Has the compiler find these texts in the files whose declarations it reads. */
+  assumeTexts(texts: Map<string, string>): void {
+    this.#files = new FileView(texts);
+  }
+
   /** Refreshes what the latest writes may have changed. Unless `asksOthers`, it does so only after a write of our own. */
   noticeWrites(asksOthers: boolean): void {
     if (!asksOthers && !this.hasWritten) return;

@@ -33,8 +33,12 @@ function contentOf(path: string): string | undefined {
 
 /** The files as they were when first asked for. It is replaced when files may have changed. */
 export class FileView {
-  readonly #texts = new Map<string, string | undefined>();
+  readonly #texts: Map<string, string | undefined>;
   readonly #checksums = new Map<string, number | null>();
+
+  constructor(texts?: Map<string, string>) {
+    this.#texts = new Map(texts);
+  }
 
   read(path: string): string | undefined {
     if (!this.#texts.has(path)) {
