@@ -3,6 +3,7 @@
 import { CodeStore, type Code } from '../loader/code/code-store.js';
 import { checksumOfCode } from '../loader/code/source-checks.js';
 import { transformSettingsOf } from '../loader/config/transform-rules.js';
+import { resolveOptionsOfProcess } from '../loader/resolve/options.js';
 import { consultedPaths } from '../loader/typescript/consulted.js';
 import { ViteRules } from '../loader/vite/vite-rules.js';
 import type { RunSettings, ScriptCounts } from '../protocol.js';
@@ -51,13 +52,15 @@ export class CodeComparer {
   constructor(settings: RunSettings) {
     const { root, cacheFolder, aliases, compat } = settings;
     const testFiles = new Set(settings.testFiles);
+    const { vite, resolution: old } = compat?.old ?? {};
+    const conditions = [...resolveOptionsOfProcess().conditions, ...(vite?.conditions.server ?? [])];
     const create = (): CodeStore =>
       new CodeStore({
         cacheFolder,
         explainsAsserts: (path) => testFiles.has(projectPath(root, path)),
-        resolve: { aliases, old: compat?.old?.resolution },
+        resolve: { aliases, old, conditions, vite: vite && { ...vite, conditions } },
         transforms: transformSettingsOf(settings),
-        bundler: compat?.old?.vite && new ViteRules(compat.old.vite, aliases, () => false),
+        bundler: vite && new ViteRules(vite, aliases, () => false),
       });
     [this.#earlier, this.#present] = [create(), create()];
   }
