@@ -16,5 +16,6 @@ export function explainPlan(plan: RunPlan, notReused: Map<string, string> | unde
     return `${plainLine(`${key} runs: ${[...reasons].join('; ') || whySelected(plan)}`)}.\n`;
   });
   if (plan.reused?.length) lines.push(`${plural(plan.reused.length, 'file')} reused: passed with the same inputs.\n`);
-  if (lines.length > 0) standardOutput(isStdoutTaken ? 'stderr' : 'stdout').write(withoutCommands(`${lines.join('')}\n`));
+  if (lines.length > 0)
+    standardOutput(isStdoutTaken ? 'stderr' : 'stdout').write(withoutCommands(`${lines.join('')}\n`));
 }

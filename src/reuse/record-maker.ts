@@ -2,6 +2,7 @@
 // whose input may have changed meanwhile gets no result.
 import { tmpdir } from 'node:os';
 import { dirname, join, sep } from 'node:path';
+import { launchOf, missesEdits } from '../config/launch.js';
 import { unionOf, type Dependencies } from '../history/dependencies.js';
 import type { FileOutcome, RunSettings } from '../protocol.js';
 import type { FileState } from '../runner/file-state.js';
@@ -33,20 +34,22 @@ export class RecordMaker {
   readonly #tools: ReuseTools;
   readonly #after: FileDigests;
   readonly #run: Run;
-  readonly #startedAt: number;
+  /** When the config was read, which is before any other file. */
+  readonly #readAt: number;
   readonly #written: Set<string>;
   readonly #writtenFolders: Set<string>;
   /** What global set-ups and shared fixtures have made. */
   readonly #madeForAll: Set<string>;
   readonly #facts = new Map<string, PathFacts>();
   readonly #folderChanges = new Map<string, boolean>();
+  readonly #preloads = new Map<RunSettings, string[]>();
   readonly #variables = new Map<string, Input>();
 
-  constructor(tools: ReuseTools, after: FileDigests, run: Run, startedAt: number) {
+  constructor(tools: ReuseTools, after: FileDigests, run: Run, readAt: number) {
     this.#tools = tools;
     this.#after = after;
     this.#run = run;
-    this.#startedAt = startedAt;
+    this.#readAt = readAt;
     this.#written = new Set([...run.states, ...run.setupStates].flatMap(({ written }) => [...written]));
     this.#writtenFolders = new Set([...this.#written].flatMap((path) => [...foldersUpward(dirname(path))]));
     this.#madeForAll = new Set(run.setupStates.flatMap(({ made }) => [...made]));
@@ -59,7 +62,7 @@ export class RecordMaker {
       if (!stats) return dirname(folder) !== folder && this.#mayHaveLostFile(dirname(folder), root);
       // Such folders change all the time.
       const isBusy = folder === tmpdir() || (folder !== root && root.startsWith(join(folder, sep)));
-      return stats.ctimeMs > this.#startedAt && !isBusy && !this.#writtenFolders.has(folder);
+      return stats.ctimeMs > this.#run.startDate.getTime() + 1 && !isBusy && !this.#writtenFolders.has(folder);
     });
   }
 
@@ -78,7 +81,8 @@ export class RecordMaker {
       if (isWritten) return facts;
       const hasChanged = earlier
         ? earlier.digest !== digest || earlier.changedAt !== changedAt
-        : changedAt > this.#startedAt || (digest === MISSING && this.#mayHaveLostFile(dirname(path), root));
+        : changedAt > (name.endsWith('*') ? this.#run.startDate.getTime() : this.#readAt) + 1 ||
+          (digest === MISSING && this.#mayHaveLostFile(dirname(path), root));
       return hasChanged ? { ...facts, doubt: 'changed' } : facts;
     });
   }
@@ -96,6 +100,13 @@ export class RecordMaker {
   #dependenciesOf(state: FileState, settings: RunSettings): Dependencies {
     const common = this.#run.globalSetups.dependenciesOf(settings.project);
     return common.paths.size > 0 || common.isUnknown ? unionOf(state.dependencies, common) : state.dependencies;
+  }
+
+  /** The config counts by its effect on the settings, but what it has Node preload runs in every worker. */
+  #preloadsOf(settings: RunSettings): string[] {
+    return getOrCreate(this.#preloads, settings, () =>
+      missesEdits(launchOf(settings)) ? settings.configInputs.paths : [],
+    );
   }
 
   #countsOf({ counts }: FileOutcome, { paths }: Dependencies): string[] {
@@ -117,6 +128,7 @@ export class RecordMaker {
     // The result has the lines of the modules that declare its tests, and a warning may name a line of any module.
     const exact = new Set([join(root, state.file), source]);
     for (const { declaredIn } of outcome.tests) if (declaredIn) exact.add(join(root, declaredIn));
+    for (const path of this.#preloadsOf(settings)) exact.add(path);
     if (state.snapshots.length > 0) exact.add(snapshotPathOf(source));
     const seesLayout = dependencies.seesLayout || state.warnings.some(({ message }) => /:\d/.test(message));
     const inputs: Input[] = [];

@@ -1,7 +1,7 @@
 // The folder of packs. Each run adds a pack of its own, so runs that write at once need no lock and lose nothing.
 // When there are many, a run joins those that it has read, drops the oldest records, and only then removes the packs.
 import { randomUUID } from 'node:crypto';
-import { readFileSync, readdirSync, rmSync } from 'node:fs';
+import { mkdirSync, readFileSync, readdirSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { writeAtomically } from '../support/files.js';
 import { getOrCreate } from '../support/maps.js';
@@ -28,6 +28,12 @@ export class ResultStore {
 
   constructor(cacheFolder: string) {
     this.#folder = reuseFolderIn(cacheFolder);
+    try {
+      // Made now, it does not look like a change to the project during the run.
+      mkdirSync(this.#folder, { recursive: true });
+    } catch {
+      // The folder is read-only.
+    }
     // A pack that has gone since the listing was joined into a newer one.
     if (!this.#readNewPacks()) this.#readNewPacks();
     for (const records of this.#records.values()) {

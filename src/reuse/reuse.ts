@@ -110,7 +110,7 @@ export class Reuse {
   keep(run: Run): void {
     const { store, names, before } = this.#tools;
     const after = new FileDigests(names, this.#cacheFolder, before);
-    const maker = new RecordMaker(this.#tools, after, run, this.#plan.project.readAt + 1);
+    const maker = new RecordMaker(this.#tools, after, run, this.#plan.project.readAt);
     // A module that was edited while it was compared may not be the one whose hash the new record has.
     const isSteady = ({ inputs }: KeptRecord): boolean =>
       inputs.map(partsOf).every(([kind, name, digest]) => kind !== 'module' || after.of(name).digest === digest);
@@ -121,12 +121,15 @@ export class Reuse {
       const { settings, settingsHash } = this.#projectOf(state.key);
       records.push({ ...maker.recordOf(state, outcome, settings, settingsHash), ...(revokes && { revokes }) });
     }
-    const used = this.#matches.flatMap(({ record: { key, at } }) => store.recordsOf(key).find((one) => one.at === at) ?? []);
+    const used = this.#matches.flatMap(
+      ({ record: { key, at } }) => store.recordsOf(key).find((one) => one.at === at) ?? [],
+    );
     store.add({ records, sources: this.#sourcesOf(records, after) }, used);
     after.save();
     // --last-failed has to learn of a failure that was undone.
     for (const { settings, past } of this.#projects.values()) {
-      if (this.#matches.some(({ record }) => past.get(record.key)?.failed.length)) recordResults(settings, run.outcomes);
+      if (this.#matches.some(({ record }) => past.get(record.key)?.failed.length))
+        recordResults(settings, run.outcomes);
     }
   }
 }

@@ -65,7 +65,11 @@ test('a type that changes the code of another module runs the file, and a commen
       import type { Id } from './types.js';
       const field = (..._: unknown[]) => {};
       export class User { @field id!: Id; }`,
-    'testing/size.ts': testOf('size', 'assert(Size.Small === limits.most);', "import { Size, limits } from '../src/types.js';"),
+    'testing/size.ts': testOf(
+      'size',
+      'assert(Size.Small === limits.most);',
+      "import { Size, limits } from '../src/types.js';",
+    ),
     'testing/user.ts': testOf('user', 'assert(new User());', "import { User } from '../src/user.js';"),
   });
   await reuse(app);
@@ -119,7 +123,7 @@ test('a failure in a run without --reuse, or in a teardown, is not hidden by a k
   const app = project({
     'store-run.config.ts': "export default { globalSetup: './setup.ts' };",
     'setup.ts': "export default () => () => { throw new Error('in the teardown'); };",
-    'testing/a.ts': testOf('a', "assert(!process.env.BREAK);"),
+    'testing/a.ts': testOf('a', 'assert(!process.env.BREAK);'),
   });
   await reuse(app);
   assert.match((await reuse(app)).why.a, /global set-up/);
@@ -140,11 +144,14 @@ test('a reused file is whole in coverage, in the count of obsolete snapshots, in
     'testing/__snapshots__/down.ts.snap':
       '// Vitest Snapshot v1\n\nexports[`down 1`] = `-1`;\n\nexports[`gone 1`] = `1`;\n',
   });
-  const shard = (index, ...args) => app.run(['--reuse', '--shard', `${index}/2`, '--reporter', `json=${index}.json`, ...args]);
+  const shard = (index, ...args) =>
+    app.run(['--reuse', '--shard', `${index}/2`, '--reporter', `json=${index}.json`, ...args]);
   await Promise.all([shard(1), shard(2)]);
   assert.equal((await reuse(app, ['--coverage'])).why.up, 'its last result has no coverage');
 
-  app.write({ 'src/sign.js': `/* The sign\n   of a number. */\n${sign.replace('  if (n > 0)', '  // Upward.\n  if (n>0)')}` });
+  app.write({
+    'src/sign.js': `/* The sign\n   of a number. */\n${sign.replace('  if (n > 0)', '  // Upward.\n  if (n>0)')}`,
+  });
   const formats = ['junit', 'tap', 'ctrf', 'html', 'terminal'];
   const reused = await reuse(app, ['--coverage', ...formats.flatMap((name) => ['--reporter', `${name}=out/${name}`])]);
   const lcov = app.read('coverage/lcov.info');

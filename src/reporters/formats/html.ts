@@ -72,7 +72,12 @@ function rowOf(one: Case, group: number, file: FileResult | undefined, root: str
     group,
     status: one.status,
     durationMs: one.durationMs,
-    notes: [...(one.flaky ? ['flaky'] : []), ...(one.reused ? ['reused'] : []), ...(one.skipReason ? [one.skipReason] : []), ...one.tags].map(plainLine),
+    notes: [
+      ...(one.flaky ? ['flaky'] : []),
+      ...(one.reused ? ['reused'] : []),
+      ...(one.skipReason ? [one.skipReason] : []),
+      ...one.tags,
+    ].map(plainLine),
     blocks: blocks
       .filter(({ text }) => text)
       .map(({ kind, label, text }) => ({ kind, label: label && plainLine(label), text: plainText(text) })),

@@ -91,7 +91,11 @@ function formatJunit(report: Report, root: string): string {
     return parentElement(
       'testsuite',
       attributes,
-      [...(cases[0]!.reused ? [REUSED] : []), ...cases.map((one) => testCase(one, root)), ...outputOf(results.get(key))],
+      [
+        ...(cases[0]!.reused ? [REUSED] : []),
+        ...cases.map((one) => testCase(one, root)),
+        ...outputOf(results.get(key)),
+      ],
       1,
     );
   });
