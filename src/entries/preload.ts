@@ -1,6 +1,7 @@
 // Runs in a worker before the user's own preloads. Node does not tell which hooks it has, so they are noted as they
 // come. A patch of the CommonJS loader ends in a call of the function that it replaced, which from here on is ours.
 import Module from 'node:module';
+import { observePreloads } from '../support/preload-inputs.js';
 import {
   COMPILER_PACKAGE,
   OPTIONS_VARIABLE,
@@ -59,6 +60,7 @@ if (options !== undefined) {
   for (const name of ['require', '_compile']) state.originals[name] = Reflect.get(Module.prototype, name);
   state.originals._nodeModulePaths = statics._nodeModulePaths;
   observeRegistrations();
+  state.takeInputs = observePreloads();
   Module.syncBuiltinESMExports();
   Object.defineProperty(process, PRELOADED, { value: () => state });
 }

@@ -1,7 +1,7 @@
 // Keeps what a run found out, for the runs after it.
 import { ALL_VARIABLES, type FileOutcome, type RunSettings } from '../protocol.js';
 import { isFile } from '../support/paths.js';
-import { lockfilesOf, unionOf, type Dependencies } from './dependencies.js';
+import { lockfilesOf, type Dependencies } from './dependencies.js';
 import { PastDependencies } from './past-dependencies.js';
 import { failuresOf, recordResults } from './past-results.js';
 
@@ -20,7 +20,7 @@ export interface FinishedRun {
   startDate: Date;
   outcomes: Map<string, FileOutcome>;
   states: FileInputs[];
-  globalSetups: { dependenciesOf(project: string | undefined): Dependencies; states: FileInputs[] };
+  globalSetups: { addTo(own: Dependencies, settings: RunSettings): Dependencies; states: FileInputs[] };
 }
 
 function recordProject(settings: RunSettings, run: FinishedRun, written: Set<string>): void {
@@ -30,7 +30,6 @@ function recordProject(settings: RunSettings, run: FinishedRun, written: Set<str
   recordResults(settings, outcomes);
 
   const past = new PastDependencies(settings);
-  const common = globalSetups.dependenciesOf(settings.project);
   const isTrusted = (path: string, changedAt: number): boolean =>
     changedAt < startDate.getTime() + 1 || written.has(path);
   // Git may not know of a change to these, as with a .env file that it ignores.
@@ -39,7 +38,7 @@ function recordProject(settings: RunSettings, run: FinishedRun, written: Set<str
     const outcome = outcomes.get(key);
     // The tests that did not run might have read more.
     if (!outcome?.isWhole || outcome.tests.some(({ status }) => status === 'not-run')) continue;
-    const all = common.paths.size > 0 ? unionOf(dependencies, common) : dependencies;
+    const all = globalSetups.addTo(dependencies, settings);
     // If a file failed to load, we cannot know which new file would fix it, so its dependencies count as unknown.
     if (all.isUnknown || !isCollected) {
       past.addUnknown(
@@ -48,10 +47,10 @@ function recordProject(settings: RunSettings, run: FinishedRun, written: Set<str
       );
       continue;
     }
-    // A skipped test may run under other variables, and would then use more. Only `reuse` notes which were read.
-    const mayReadAny = !settings.reuse && outcome.tests.some(({ status }) => status === 'skipped');
-    const variables = mayReadAny ? [ALL_VARIABLES] : [...all.variables].sort();
     const hasPassed = failuresOf(outcome).length === 0;
+    // Under other variables a skipped or failed test may get further, and use more. Only `reuse` notes which were read.
+    const mayReadAny = !settings.reuse && (!hasPassed || outcome.tests.some(({ status }) => status === 'skipped'));
+    const variables = mayReadAny ? [ALL_VARIABLES] : [...all.variables].sort();
     past.add(file, { paths: [...all.paths, ...ofConfig], variables, hasPassed }, isTrusted);
   }
   past.save();

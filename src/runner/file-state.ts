@@ -189,7 +189,8 @@ export class FileState {
     output.write('stdout', stdout);
     output.write('stderr', stderr);
     if (activity?.phase === 'import') this.#importMs += elapsedMs;
-    if (!this.isCollected) markUnknown(this.dependencies, 'its worker was lost as it loaded');
+    // The worker may not have told of all that it used, and the code after that point has not run.
+    if (failure || !this.isCollected) markUnknown(this.dependencies, 'it hung or crashed when it last ran');
     if (!failure) return;
     if (this.#settings.coverage && this.isCollected) {
       const message = `The coverage lacks what ${this.file} ran in the worker that it lost.`;

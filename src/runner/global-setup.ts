@@ -1,10 +1,10 @@
 // Keeps a worker for the `globalSetup` modules from before the first test until after the last.
-import { isAbsolute, resolve } from 'node:path';
+import { isAbsolute, resolve, sep } from 'node:path';
 import { launchOf } from '../config/launch.js';
-import { unionOf, type Dependencies } from '../history/dependencies.js';
-import type { GlobalOutput, RunSettings, Task } from '../protocol.js';
+import { touchedBy, unionOf, type Dependencies } from '../history/dependencies.js';
+import { ALL_VARIABLES, PROVIDED_VARIABLE, WORKER_FOLDER_VARIABLE, WORKER_ID_VARIABLE, type GlobalOutput, type RunSettings, type Task } from '../protocol.js';
 import { isRelative } from '../support/node-flags.js';
-import { projectPath } from '../support/paths.js';
+import { folderBehind, projectPath } from '../support/paths.js';
 import { blame } from './blame.js';
 import { FileState } from './file-state.js';
 import type { Pool } from './pool/pool.js';
@@ -22,6 +22,9 @@ export class GlobalSetup {
   #worker: WorkerProcess | undefined;
   #supervisor: Supervisor | undefined;
   #isTornDown = false;
+  #changedNames: string[] = [];
+  /** Why not all inputs of the set-ups are known. What a teardown does comes too late to reach a test. */
+  #unknown: { reason: string; mayWriteAnywhere: boolean } | undefined;
   readonly #show: (output: GlobalOutput) => void;
 
   constructor(pool: Pool, settings: RunSettings, show: (output: GlobalOutput) => void) {
@@ -38,11 +41,25 @@ export class GlobalSetup {
     return unionOf(...this.states.map(({ dependencies }) => dependencies));
   }
 
+  /** Why the set-up may give a file with these inputs something else in the next run, though nothing is seen to change. */
+  unknownFor({ paths, packageFiles, variables }: Dependencies, knowsVariables: boolean): string | undefined {
+    if (!this.#unknown) return undefined;
+    // A process may be a build, which writes any file that is out of date.
+    if (this.#unknown.mayWriteAnywhere) return this.#unknown.reason;
+    const isRead = (name: string): boolean =>
+      !knowsVariables || name === PROVIDED_VARIABLE || variables.has(name) || variables.has(ALL_VARIABLES);
+    const names = this.#changedNames.filter((name) => ![WORKER_ID_VARIABLE, WORKER_FOLDER_VARIABLE, 'TINYPOOL_WORKER_ID'].includes(name));
+    const written = this.states.flatMap((state) => [...state.written]);
+    const isWritten = touchedBy(written.map((path) => ({ path: folderBehind(path) ?? path, kind: 'added' })));
+    const trees = written.flatMap((path) => folderBehind(path) ?? []);
+    const used = [...paths, ...packageFiles];
+    const isReached = names.some(isRead) || isWritten(used) || trees.some((tree) => used.some((path) => path.startsWith(tree + sep)));
+    return isReached ? this.#unknown.reason : undefined;
+  }
+
   /** The variables that the modules have set or deleted. */
   get changedVariables(): RunSettings['env'] {
-    const [before, after = before] = [this.#settings.env, this.#env];
-    const names = Object.keys({ ...before, ...after }).filter((name) => before[name] !== after[name]);
-    return Object.fromEntries(names.map((name) => [name, after[name]]));
+    return Object.fromEntries(this.#changedNames.map((name) => [name, this.#env?.[name]]));
   }
 
   /** Returns the environment for the tests, or undefined if a module failed. */
@@ -56,6 +73,13 @@ export class GlobalSetup {
       const changed = await this.#run({ kind: 'global-setup', file }, state);
       if (!changed || state.hasFailure) return undefined;
       env = changed;
+    }
+    const before = this.#settings.env;
+    this.#changedNames = Object.keys({ ...before, ...env }).filter((name) => before[name] !== env[name]);
+    const unknown = this.states.find((state) => state.hasUnseenWork) ?? this.states.find((state) => state.dependencies.isUnknown);
+    if (unknown) {
+      const reason = `the globalSetup ${unknown.file} ${unknown.dependencies.unknown?.replace(/^it /, '') ?? 'has unknown inputs'}`;
+      this.#unknown = { reason, mayWriteAnywhere: unknown.hasUnseenWork };
     }
     return (this.#env = env);
   }

@@ -1,5 +1,5 @@
 // The global set-ups of a run's projects. Projects that would run the same modules in the same way share one.
-import { noDependencies, unionOf, type Dependencies } from '../history/dependencies.js';
+import { markUnknown, noDependencies, unionOf, type Dependencies } from '../history/dependencies.js';
 import type { GlobalOutput, RunSettings } from '../protocol.js';
 import { getOrCreate } from '../support/maps.js';
 import type { FileState } from './file-state.js';
@@ -48,6 +48,15 @@ export class GlobalSetups {
   dependenciesOf(project: string | undefined): Dependencies {
     const setups = [this.#sharedByProject.get(project), this.#byProject.get(project)];
     return unionOf(...setups.map((setup) => setup?.dependencies ?? noDependencies()));
+  }
+
+  /** Gives a file's own inputs together with those of its project's set-ups, and what of their unknowns can reach it. */
+  addTo(own: Dependencies, { project, reuse }: Pick<RunSettings, 'project' | 'reuse'>): Dependencies {
+    const setups = [this.#sharedByProject.get(project), this.#byProject.get(project)].filter((one) => one !== undefined);
+    if (setups.length === 0) return own;
+    const all = unionOf(own, { ...this.dependenciesOf(project), isUnknown: false });
+    for (const reason of setups.flatMap((setup) => setup.unknownFor(own, reuse === true) ?? [])) markUnknown(all, reason);
+    return all;
   }
 
   /** Returns the environment for the project's tests, or undefined if a module failed. */

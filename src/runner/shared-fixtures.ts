@@ -1,10 +1,9 @@
 // Keeps track of the fixtures that outlast a file: starts a process for each run fixture, answers the workers that ask
 // for one, remembers the set-ups that failed, and has everything cleaned up in order.
-import { addDependencies } from '../history/dependencies.js';
 import { renameSync, writeFileSync } from 'node:fs';
 import { isDeepStrictEqual } from 'node:util';
 import { launchOf } from '../config/launch.js';
-import { touchedBy, type Change } from '../history/dependencies.js';
+import { addDependencies, markUnknown, touchedBy, type Change } from '../history/dependencies.js';
 import type { FixtureAnswer, FixtureReference, GlobalOutput, RunSettings, WorkerEvent } from '../protocol.js';
 import type { Failure } from '../report.js';
 import { getOrCreate } from '../support/maps.js';
@@ -55,6 +54,8 @@ export class SharedFixtures {
   readonly #workers = new Map<WorkerProcess, FixtureHolder>();
   /** The holders whose fixtures each file of this run has used. */
   readonly #users = new Map<FileState, Set<FixtureHolder>>();
+  /** The files in which a set-up has failed, and those that have failed since, maybe without trying it again. */
+  readonly #failing = { first: new Set<FileState>(), later: new Set<FileState>() };
   /** The holders that have been cleaned up since the last report. */
   #ended: FixtureHolder[] = [];
   #changes: Change[] = [];
@@ -84,7 +85,10 @@ export class SharedFixtures {
       own?.apply(event);
     } else if (event.type === 'fixture-failed') {
       this.failed[event.key] ??= event.failure;
+      this.#failing.first.add(state);
       if (own && event.key.startsWith('worker:')) own.hasFailed = true;
+    } else if (event.type === 'failure' && Object.keys(this.failed).length > 0) {
+      this.#failing.later.add(state);
     }
   }
 
@@ -195,7 +199,12 @@ export class SharedFixtures {
     for (const [{ dependencies }, holders] of this.#users) {
       for (const holder of holders) addDependencies(dependencies, holder.dependencies);
     }
-    this.#users.clear();
+    const { first, later } = this.#failing;
+    for (const { dependencies } of later) {
+      for (const other of first) addDependencies(dependencies, other.dependencies);
+      if (first.size === 0) markUnknown(dependencies, 'a fixture hung or crashed when it last ran');
+    }
+    for (const known of [this.#users, first, later]) known.clear();
     return [...this.#ended.splice(0), ...this.holders].map((holder) => holder.takeState());
   }
 }

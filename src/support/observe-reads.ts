@@ -47,7 +47,7 @@ function observeVariables(names: Set<string>): () => void {
 }
 
 /** Returns the function that ends it. Code that has kept one of the functions is still observed after that. */
-export function startObserving(observed: Observed): () => void {
+export function startObserving(observed: Observed, reachesEsModules = true): () => void {
   const undo: (() => unknown)[] = [];
   const spy = (target: object, names: RegExp, note: Note): void => {
     for (const name of Object.keys(target).filter((key) => names.test(key))) {
@@ -83,10 +83,10 @@ export function startObserving(observed: Observed): () => void {
   process.on('worker', onThread);
   undo.push(() => process.off('worker', onThread));
   if (variables) undo.push(observeVariables(variables));
-  syncBuiltinESMExports();
+  if (reachesEsModules) syncBuiltinESMExports();
   return () => {
     for (const restore of undo) restore();
-    syncBuiltinESMExports();
+    if (reachesEsModules) syncBuiltinESMExports();
   };
 }
 

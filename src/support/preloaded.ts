@@ -1,4 +1,6 @@
 // What entries/preload.ts finds out about the hooks of `--require` and `--import` modules, for the loader to follow.
+import type { Observed } from './observe-reads.js';
+
 export const PRELOADED = Symbol.for('store-run.preloaded');
 
 /** Hands the worker's own NODE_OPTIONS to the preload, which puts them back. */
@@ -27,6 +29,8 @@ export interface Preloaded {
   /** The arguments of `module.registerHooks()`. */
   hooks: object[];
   hasCompiler: boolean;
+  /** Ends the observation of the preloads, and gives what they have used. */
+  takeInputs?(): Observed;
 }
 
 export function preloaded(): Preloaded | undefined {

@@ -50,6 +50,8 @@ export class Watch {
   readonly #justRun = new Set<string>();
   /** Why the project cannot be loaded. */
   #problem: { message: string; at: number } | undefined;
+  /** The save after which a config with unknown inputs is to be read again, and when that last happened. */
+  #configCheck: { reason?: string; endedAt: number } = { endedAt: 0 };
   #wake: () => void = () => {};
   #end: { error?: unknown } | undefined;
 
@@ -63,9 +65,10 @@ export class Watch {
   async run(): Promise<void> {
     try {
       for (let isFirst = true; !this.#end;) {
+        if (this.#configCheck.reason !== undefined && this.#holds === 0) await this.#checkConfig(this.#configCheck.reason);
         const request = this.#holds === 0 ? this.#request : undefined;
         if (!request) {
-          await new Promise<void>((resolve) => (this.#wake = resolve));
+          if (!this.#end) await new Promise<void>((resolve) => (this.#wake = resolve));
           continue;
         }
         this.#request = undefined;
@@ -77,6 +80,12 @@ export class Watch {
       for (const message of await this.#project.tearDown()) this.#screen.showProblem(message);
     }
     if (this.#end.error) throw this.#end.error;
+  }
+
+  async #checkConfig(reason: string): Promise<void> {
+    const hasChanged = await this.#project.hasOtherConfig();
+    this.#configCheck = { endedAt: Date.now() };
+    if (hasChanged) this.runAll(reason);
   }
 
   quit(interruption: Interruption, error?: unknown): void {
@@ -147,6 +156,11 @@ export class Watch {
     const [mayBeSave, reason] = [saves.length > 0, this.#reasonOf(changes)];
     if (project.invalidate(changes, mayBeSave)) return this.runAll(reason);
     if (!project.plan) return;
+    // What the config's own process writes while it is read must not have it read again.
+    if (project.hasUnknownConfig && saves.some(({ at }) => at > this.#configCheck.endedAt)) {
+      this.#configCheck.reason = reason;
+      this.#wake();
+    }
 
     const plan = changes.some(({ kind }) => kind !== 'edited') ? project.discover() : project.plan;
     if (!plan) return this.runAll(reason);

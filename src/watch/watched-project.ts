@@ -1,6 +1,6 @@
 // Holds the config, the plan and the global set-up between runs, and drops them when a change makes them out of date.
 import { dirname, join, resolve } from 'node:path';
-import { isDeepStrictEqual } from 'node:util';
+import { inspect, isDeepStrictEqual } from 'node:util';
 import type { RunOptions } from '../config/options.js';
 import { findProjectFolders } from '../config/project-folders.js';
 import { rootOf, type Project } from '../config/project.js';
@@ -11,7 +11,7 @@ import { GlobalSetups } from '../runner/global-setups.js';
 import { withPathWords } from '../runner/path-words.js';
 import type { Pool } from '../runner/pool/pool.js';
 import type { Run } from '../runner/run.js';
-import { CONFIG_FILES, isFile, listingOf } from '../support/paths.js';
+import { CONFIG_FILES, folderBehind, isFile, listingOf } from '../support/paths.js';
 import { UsageError } from '../support/usage-error.js';
 
 /** Whether a folder that `projects` matches has come or gone. */
@@ -58,6 +58,23 @@ export class WatchedProject {
     return true;
   }
 
+  /** Whether a config has done what we cannot follow, so that any save may change what it gives. */
+  get hasUnknownConfig(): boolean {
+    return this.plan?.projects.some(({ settings }) => settings.configInputs.unknown !== undefined) ?? false;
+  }
+
+  /** Reads the config again. Returns true if it gives something else now. The plan is then dropped. */
+  async hasOtherConfig(): Promise<boolean> {
+    const effectOf = ({ options, projects }: Project): string =>
+      inspect([options, projects.map(({ configSources: _sources, ...rest }) => rest), process.env], { depth: Infinity, maxArrayLength: Infinity, maxStringLength: Infinity, sorted: true });
+    if (!this.plan) return false;
+    const before = effectOf(this.plan.project);
+    // Loading it again meets the same error, and shows it.
+    const after = await loadProject(this.#given).then(effectOf, () => undefined);
+    if (after !== before) this.plan = undefined;
+    return after !== before;
+  }
+
   /** What has to be watched besides the dependencies of test files. */
   paths(): string[] {
     // New test files may come where a link leads, and in a project that is outside the root.
@@ -66,7 +83,7 @@ export class WatchedProject {
       ...testFiles.filter((file) => file.startsWith('../')).map((file) => join(this.root, file)),
     ]);
     const listings = elsewhere.map((path) => listingOf(dirname(path)));
-    return [...[...this.sources].filter(isFile), ...this.globalSetups.paths, ...listings];
+    return [...[...this.sources].filter((path) => isFile(path) || folderBehind(path)), ...this.globalSetups.paths, ...listings];
   }
 
   /** Looks for test files again. */

@@ -18,6 +18,7 @@ async function runStep(worker: WorkerState, steps: Steps, label: string, body: (
   await steps.attempt({ phase: 'after-all', label, limitMs, limitSource: 'config', tests: [] }, owner, body);
   owner.isOpen = false;
   worker.capture.endFile();
+  worker.inputs.send();
   for (const failure of owner.failures)
     steps.reportError('hook', { ...failure, message: `${label} failed: ${failure.message}` });
 }

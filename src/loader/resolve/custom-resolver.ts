@@ -3,6 +3,8 @@ import { dirname, join, sep } from 'node:path';
 import type { OldResolution } from '../../protocol.js';
 import { installedManifest } from '../../support/installed.js';
 import { library } from '../../support/library.js';
+import { nothingObserved, startObserving } from '../../support/observe-reads.js';
+import { isFile, isInPackage } from '../../support/paths.js';
 import { codedError } from '../../support/source-error.js';
 import { readJsonObject } from '../config/json-file.js';
 
@@ -24,6 +26,29 @@ function filtered(specifier: string, { basedir, packageFilter }: Options): strin
   const { exports, main } = packageFilter!(readJsonObject(path), dirname(path));
   if (exports) return specifier;
   return join(dirname(path), specifier.slice(name.length) || (typeof main === 'string' ? main : sep));
+}
+
+/** The module may keep a function of node:fs, so it is always observed into the same object. */
+const observed = nothingObserved();
+/** The files that it has read and may remember, such as its own modules and a map of names. */
+const remembered = new Set<string>();
+
+/** Adds to `missed` what the module looks at during `ask`. */
+export function recordingReads(missed: string[], ask: () => string): string {
+  const stop = startObserving(observed, false);
+  let answer: string | undefined;
+  try {
+    return (answer = ask());
+  } finally {
+    stop();
+    for (const path of observed.paths) {
+      if (isInPackage(path) || path === answer) continue;
+      if (isFile(path)) remembered.add(path);
+      else missed.push(path);
+    }
+    observed.paths.clear();
+    missed.push(...remembered);
+  }
 }
 
 /** `find` is our own way to resolve, which the module gets as `defaultResolver`. */

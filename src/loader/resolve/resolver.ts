@@ -12,7 +12,7 @@ import { isFile, isInPackage, statOf } from '../../support/paths.js';
 import { messageOf } from '../../support/usage-error.js';
 import type { FileSettings } from '../config/file-settings.js';
 import { aliasTargets } from './aliases.js';
-import { askCustomResolver } from './custom-resolver.js';
+import { askCustomResolver, recordingReads } from './custom-resolver.js';
 import { fileCandidates, isPath, mappedPaths, rootedPaths, SCRIPTS, SOURCES_OF, TYPESCRIPT } from './candidates.js';
 import { pathsFromRoot, whyNotByEnding, whyNotByTsconfig } from './old-limits.js';
 import { OldRules } from './old-rules.js';
@@ -123,9 +123,9 @@ export class Resolver {
     const options = { basedir, conditions: [importsAsRequire ? 'require' : kind, 'default', ...conditions] };
     notes.missed.push(old!.resolver!.path);
     try {
-      const path = askCustomResolver(old!, specifier, options, (request, given) =>
+      const path = recordingReads(notes.missed, () => askCustomResolver(old!, specifier, options, (request, given) =>
         this.#find(request, given.basedir, kind, settings, notes, given.conditions),
-      );
+      ));
       notes.unknownToOld = undefined;
       return isFile(path) ? realpathSync.native(path) : undefined;
     } catch (error) {
