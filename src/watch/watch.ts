@@ -50,8 +50,8 @@ export class Watch {
   readonly #justRun = new Set<string>();
   /** Why the project cannot be loaded. */
   #problem: { message: string; at: number } | undefined;
-  /** The save after which a config with unknown inputs is to be read again, and when that last happened. */
-  #configCheck: { reason?: string; endedAt: number } = { endedAt: 0 };
+  /** The save after which a config with unknown inputs is to be read again. */
+  #doubtfulSave: string | undefined;
   #wake: () => void = () => {};
   #end: { error?: unknown } | undefined;
 
@@ -65,7 +65,7 @@ export class Watch {
   async run(): Promise<void> {
     try {
       for (let isFirst = true; !this.#end;) {
-        if (this.#configCheck.reason !== undefined && this.#holds === 0) await this.#checkConfig(this.#configCheck.reason);
+        if (this.#doubtfulSave !== undefined && this.#holds === 0) await this.#checkConfig(this.#doubtfulSave);
         const request = this.#holds === 0 ? this.#request : undefined;
         if (!request) {
           if (!this.#end) await new Promise<void>((resolve) => (this.#wake = resolve));
@@ -84,7 +84,7 @@ export class Watch {
 
   async #checkConfig(reason: string): Promise<void> {
     const hasChanged = await this.#project.hasOtherConfig();
-    this.#configCheck = { endedAt: Date.now() };
+    this.#doubtfulSave = undefined;
     if (hasChanged) this.runAll(reason);
   }
 
@@ -157,8 +157,8 @@ export class Watch {
     if (project.invalidate(changes, mayBeSave)) return this.runAll(reason);
     if (!project.plan) return;
     // What the config's own process writes while it is read must not have it read again.
-    if (project.hasUnknownConfig && saves.some(({ at }) => at > this.#configCheck.endedAt)) {
-      this.#configCheck.reason = reason;
+    if (project.hasUnknownConfig && saves.some(({ at }) => at > project.configReadAt)) {
+      this.#doubtfulSave = reason;
       this.#wake();
     }
 

@@ -29,6 +29,8 @@ export class WatchedProject {
   plan: RunPlan | undefined;
   /** The files whose change makes everything out of date. */
   sources = new Set<string>();
+  /** When the config was last read to its end. */
+  configReadAt = 0;
   readonly #given: RunOptions;
   readonly #pool: Pool;
   /** Each serves every run, until it is torn down or its worker ends. */
@@ -63,6 +65,10 @@ export class WatchedProject {
     return this.plan?.projects.some(({ settings }) => settings.configInputs.unknown !== undefined) ?? false;
   }
 
+  #readConfig(): Promise<Project> {
+    return loadProject(this.#given).finally(() => (this.configReadAt = Date.now()));
+  }
+
   /** Reads the config again. Returns true if it gives something else now. The plan is then dropped. */
   async hasOtherConfig(): Promise<boolean> {
     const effectOf = ({ options, projects }: Project): string =>
@@ -70,7 +76,7 @@ export class WatchedProject {
     if (!this.plan) return false;
     const before = effectOf(this.plan.project);
     // Loading it again meets the same error, and shows it.
-    const after = await loadProject(this.#given).then(effectOf, () => undefined);
+    const after = await this.#readConfig().then(effectOf, () => undefined);
     if (after !== before) this.plan = undefined;
     return after !== before;
   }
@@ -108,7 +114,7 @@ export class WatchedProject {
     const configs = config === undefined ? CONFIG_FILES.map((name) => join(this.root, name)) : [resolve(config)];
     this.sources = new Set([...configs, ...lockfilesOf(this.root)]);
     try {
-      const project = await loadProject(this.#given);
+      const project = await this.#readConfig();
       this.root = project.root;
       const ofProjects = project.projects.flatMap(({ root, configSources }) => [
         ...configSources,

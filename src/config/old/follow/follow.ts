@@ -8,7 +8,7 @@ import { UsageError } from '../../../support/usage-error.js';
 import { sourcesIn } from '../../config-effects.js';
 import { nodeSourcesOf } from '../../node-settings.js';
 import { compatSettingsOf, manifestIn } from '../../old-runners.js';
-import type { RunOptions } from '../../options.js';
+import { toList, type RunOptions } from '../../options.js';
 import { usesCache, type Project } from '../../project.js';
 import type { ResolvedProject } from '../../resolved-project.js';
 import { chooseInvocations, type Choice } from './choose.js';
@@ -124,7 +124,9 @@ async function follow(base: ResolvedProject, top: Project): Promise<Followed> {
     const followed = await (options.include === undefined ? withOldSelection : withOwnInclude)(base, choice, read);
     const files = sourcesIn(sources).filter((path) => !statOf(path)?.isDirectory());
     for (const one of followed.projects) {
-      one.configSources = [...base.configSources, ...files, ...nodeSourcesOf(one.root, one.options)];
+      // A worker keeps Jest's resolver once it has loaded it.
+      const resolver = toList(one.compat?.old?.resolution?.resolver?.path);
+      one.configSources = [...base.configSources, ...files, ...resolver, ...nodeSourcesOf(one.root, one.options)];
       one.unknownSource ??= sources.unknown;
     }
     return followed;
