@@ -5,11 +5,15 @@ import { mkdirSync, rmSync, symlinkSync } from 'node:fs';
 import { dirname } from 'node:path';
 import { describe, test } from 'node:test';
 import { project } from '../support/project.js';
-import { noting, takeNotes, watching } from '../support/watching.js';
+import { noting as notingAnywhere, takeNotes, watching } from '../support/watching.js';
 
 const AUTHOR = ['-c', 'user.name=Test', '-c', 'user.email=test@example.com', '-c', 'commit.gpgsign=false'];
 
+/** A test that makes the folder would seem to have written the packages in it. */
+const noting = (...args) => notingAnywhere(...args).replace(/fs.mkdirSync.*/, '');
+
 function commit(app) {
+  mkdirSync(app.path('node_modules'), { recursive: true });
   const env = Object.fromEntries(Object.entries(process.env).filter(([name]) => !name.startsWith('GIT_')));
   for (const args of [['init'], ['add', '.'], ['commit', '--message', 'Start']])
     execFileSync('git', [...AUTHOR, ...args], { cwd: app.root, env, stdio: 'pipe' });
@@ -39,7 +43,7 @@ describe('inputs outside the test file', { concurrency: 2 }, () => {
   for (const flag of ['--changed', '--reuse']) {
     test(`${flag} sees all that decides which module is found, also where git ignores it`, async () => {
       const app = project({
-        '.gitignore': '*',
+        '.gitignore': '*\n!.gitignore',
         'package.json': { type: 'module', imports: { '#own': './src/own.js' } },
         ...importing('exports', 'exported'),
         ...workspace('exported', { exports: './esm/one.js' }, ['esm/package.json', 'esm/one.js', 'esm/two.js']),
@@ -74,8 +78,7 @@ describe('inputs outside the test file', { concurrency: 2 }, () => {
       for (const name of ['exported', 'built', 'peer', 'base']) link(app, `node_modules/${name}`, `packages/${name}`);
       link(app, 'node_modules/linked', 'packages/first');
       link(app, 'current', 'v1');
-      commit(app.write({ '.gitignore': '*\n!.gitignore' }));
-      const all = await ran(app, [flag]);
+      const all = await ran(commit(app), [flag]);
       assert.equal(all.length, 12);
       assert.deepEqual(await ran(app, [flag]), []);
 

@@ -2,7 +2,7 @@
 import { dirname, join, sep } from 'node:path';
 import type { OldResolution } from '../../protocol.js';
 import { installedManifest } from '../../support/installed.js';
-import { library } from '../../support/library.js';
+import { library, nativeRequire } from '../../support/library.js';
 import { nothingObserved, startObserving } from '../../support/observe-reads.js';
 import { isFile, isInPackage } from '../../support/paths.js';
 import { codedError } from '../../support/source-error.js';
@@ -33,6 +33,15 @@ const observed = nothingObserved();
 /** The files that it has read and may remember, such as its own modules and a map of names. */
 const remembered = new Set<string>();
 
+function loadObserved(path: string): unknown {
+  const stop = startObserving(observed, false);
+  try {
+    return nativeRequire(path);
+  } finally {
+    stop();
+  }
+}
+
 /** Adds to `missed` what the module looks at during `ask`. */
 export function recordingReads(missed: string[], ask: () => string): string {
   const stop = startObserving(observed, false);
@@ -54,7 +63,7 @@ export function recordingReads(missed: string[], ask: () => string): string {
 /** `find` is our own way to resolve, which the module gets as `defaultResolver`. */
 export function askCustomResolver(rules: OldResolution, specifier: string, options: Options, find: Resolve): string {
   const { path, rootDir } = rules.resolver!;
-  const exports = library<Resolve | { sync?: Resolve }>(path);
+  const exports = library<Resolve | { sync?: Resolve }>(path, loadObserved);
   const resolve = typeof exports === 'function' ? exports : exports.sync;
   const defaultResolver = (request: string, given: Options): string => {
     const found = find(filtered(request, given), given);
