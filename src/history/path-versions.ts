@@ -86,7 +86,8 @@ export class PathVersions {
     if (unchanged !== undefined) return unchanged;
 
     this.hasChanged = true;
-    const content = tree ?? checksumOf(path, stats) ?? crc32((isListed ? namesNow(folder) : undefined) ?? (stamp || 'missing'));
+    const content =
+      tree ?? checksumOf(path, stats) ?? crc32((isListed ? namesNow(folder) : undefined) ?? (stamp || 'missing'));
     const checksum = target ? crc32(target, content) : content;
     const known = numbers.find((number) => this.all[number]![2] === checksum);
     if (known !== undefined) return ((this.all[known]![1] = stamp), known);

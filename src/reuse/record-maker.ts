@@ -3,7 +3,7 @@
 import { tmpdir } from 'node:os';
 import { dirname, join, sep } from 'node:path';
 import { launchOf, missesEdits } from '../config/launch.js';
-import { unionOf, type Dependencies } from '../history/dependencies.js';
+import type { Dependencies } from '../history/dependencies.js';
 import type { FileOutcome, RunSettings } from '../protocol.js';
 import type { FileState } from '../runner/file-state.js';
 import type { Run } from '../runner/run.js';
@@ -97,11 +97,6 @@ export class RecordMaker {
     return isTemporary ? undefined : `${name} changed during the run`;
   }
 
-  #dependenciesOf(state: FileState, settings: RunSettings): Dependencies {
-    const common = this.#run.globalSetups.dependenciesOf(settings.project);
-    return common.paths.size > 0 || common.isUnknown ? unionOf(state.dependencies, common) : state.dependencies;
-  }
-
   /** The config counts by its effect on the settings, but what it has Node preload runs in every worker. */
   #preloadsOf(settings: RunSettings): string[] {
     return getOrCreate(this.#preloads, settings, () =>
@@ -118,7 +113,7 @@ export class RecordMaker {
   recordOf(state: FileState, outcome: FileOutcome, settings: RunSettings, settingsHash: string): KeptRecord {
     const { root } = settings;
     const base = { key: state.key, at: Date.now(), settings: settingsHash, inputs: [], result: Buffer.alloc(0) };
-    const dependencies = this.#dependenciesOf(state, settings);
+    const dependencies = this.#run.globalSetups.addTo(state.dependencies, settings);
     let refusal = this.#run.setupStates.some(({ hasFailure }) => hasFailure)
       ? 'a global set-up or a shared fixture failed'
       : whyNotKept(state, outcome, dependencies);

@@ -2,7 +2,15 @@
 import { isAbsolute, resolve, sep } from 'node:path';
 import { launchOf } from '../config/launch.js';
 import { touchedBy, unionOf, type Dependencies } from '../history/dependencies.js';
-import { ALL_VARIABLES, PROVIDED_VARIABLE, WORKER_FOLDER_VARIABLE, WORKER_ID_VARIABLE, type GlobalOutput, type RunSettings, type Task } from '../protocol.js';
+import {
+  ALL_VARIABLES,
+  PROVIDED_VARIABLE,
+  WORKER_FOLDER_VARIABLE,
+  WORKER_ID_VARIABLE,
+  type GlobalOutput,
+  type RunSettings,
+  type Task,
+} from '../protocol.js';
 import { isRelative } from '../support/node-flags.js';
 import { folderBehind, projectPath } from '../support/paths.js';
 import { blame } from './blame.js';
@@ -48,12 +56,15 @@ export class GlobalSetup {
     if (this.#unknown.mayWriteAnywhere) return this.#unknown.reason;
     const isRead = (name: string): boolean =>
       !knowsVariables || name === PROVIDED_VARIABLE || variables.has(name) || variables.has(ALL_VARIABLES);
-    const names = this.#changedNames.filter((name) => ![WORKER_ID_VARIABLE, WORKER_FOLDER_VARIABLE, 'TINYPOOL_WORKER_ID'].includes(name));
+    const names = this.#changedNames.filter(
+      (name) => ![WORKER_ID_VARIABLE, WORKER_FOLDER_VARIABLE, 'TINYPOOL_WORKER_ID'].includes(name),
+    );
     const written = this.states.flatMap((state) => [...state.written]);
     const isWritten = touchedBy(written.map((path) => ({ path: folderBehind(path) ?? path, kind: 'added' })));
     const trees = written.flatMap((path) => folderBehind(path) ?? []);
     const used = [...paths, ...packageFiles];
-    const isReached = names.some(isRead) || isWritten(used) || trees.some((tree) => used.some((path) => path.startsWith(tree + sep)));
+    const isReached =
+      names.some(isRead) || isWritten(used) || trees.some((tree) => used.some((path) => path.startsWith(tree + sep)));
     return isReached ? this.#unknown.reason : undefined;
   }
 
@@ -76,7 +87,8 @@ export class GlobalSetup {
     }
     const before = this.#settings.env;
     this.#changedNames = Object.keys({ ...before, ...env }).filter((name) => before[name] !== env[name]);
-    const unknown = this.states.find((state) => state.hasUnseenWork) ?? this.states.find((state) => state.dependencies.isUnknown);
+    const unknown =
+      this.states.find((state) => state.hasUnseenWork) ?? this.states.find((state) => state.dependencies.isUnknown);
     if (unknown) {
       const reason = `the globalSetup ${unknown.file} ${unknown.dependencies.unknown?.replace(/^it /, '') ?? 'has unknown inputs'}`;
       this.#unknown = { reason, mayWriteAnywhere: unknown.hasUnseenWork };

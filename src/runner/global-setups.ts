@@ -52,10 +52,13 @@ export class GlobalSetups {
 
   /** Gives a file's own inputs together with those of its project's set-ups, and what of their unknowns can reach it. */
   addTo(own: Dependencies, { project, reuse }: Pick<RunSettings, 'project' | 'reuse'>): Dependencies {
-    const setups = [this.#sharedByProject.get(project), this.#byProject.get(project)].filter((one) => one !== undefined);
+    const setups = [this.#sharedByProject.get(project), this.#byProject.get(project)].filter(
+      (one) => one !== undefined,
+    );
     if (setups.length === 0) return own;
     const all = unionOf(own, { ...this.dependenciesOf(project), isUnknown: false });
-    for (const reason of setups.flatMap((setup) => setup.unknownFor(own, reuse === true) ?? [])) markUnknown(all, reason);
+    for (const reason of setups.flatMap((setup) => setup.unknownFor(own, reuse === true) ?? []))
+      markUnknown(all, reason);
     return all;
   }
 

@@ -72,7 +72,12 @@ export class WatchedProject {
   /** Reads the config again. Returns true if it gives something else now. The plan is then dropped. */
   async hasOtherConfig(): Promise<boolean> {
     const effectOf = ({ options, projects }: Project): string =>
-      inspect([options, projects.map(({ configSources: _sources, ...rest }) => rest), process.env], { depth: Infinity, maxArrayLength: Infinity, maxStringLength: Infinity, sorted: true });
+      inspect([options, projects.map(({ configSources: _sources, ...rest }) => rest), process.env], {
+        depth: Infinity,
+        maxArrayLength: Infinity,
+        maxStringLength: Infinity,
+        sorted: true,
+      });
     if (!this.plan) return false;
     const before = effectOf(this.plan.project);
     // Loading it again meets the same error, and shows it.
@@ -89,7 +94,11 @@ export class WatchedProject {
       ...testFiles.filter((file) => file.startsWith('../')).map((file) => join(this.root, file)),
     ]);
     const listings = elsewhere.map((path) => listingOf(dirname(path)));
-    return [...[...this.sources].filter((path) => isFile(path) || folderBehind(path)), ...this.globalSetups.paths, ...listings];
+    return [
+      ...[...this.sources].filter((path) => isFile(path) || folderBehind(path)),
+      ...this.globalSetups.paths,
+      ...listings,
+    ];
   }
 
   /** Looks for test files again. */

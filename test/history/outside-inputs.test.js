@@ -111,7 +111,8 @@ describe('inputs outside the test file', { concurrency: 2 }, () => {
           ${inline('global', "globalSetup: './global.ts'")},
           ${inline('process', "globalSetup: './process.ts'")},
           ${inline('own', '')}] };`,
-        'dotenv/store-run.config.ts': "process.loadEnvFile('dotenv/.env'); export default { root: '..', include: 'testing/dotenv*' };",
+        'dotenv/store-run.config.ts':
+          "process.loadEnvFile('dotenv/.env'); export default { root: '..', include: 'testing/dotenv*' };",
         'dotenv/.env': 'VALUE=1',
         'testing/dotenv.ts': noting('dotenv', '', 'process.env.VALUE;'),
         'preload.js': "import './ignored/preloaded.js';",
@@ -127,7 +128,9 @@ describe('inputs outside the test file', { concurrency: 2 }, () => {
           export const importing = fixture('i', () => import('./ignored/class.js'), { scope: 'worker' });`,
         'ignored/class.ts': 'export class A { field?: number }',
         ...Object.fromEntries(
-          [1, 2].flatMap((n) => ['ofWorker', 'ofRun', 'importing'].map((one) => [`testing/own-${one}${n}.ts`, using(one + n, one)])),
+          [1, 2].flatMap((n) =>
+            ['ofWorker', 'ofRun', 'importing'].map((one) => [`testing/own-${one}${n}.ts`, using(one + n, one)]),
+          ),
         ),
         'testing/own-plain.ts': noting('plain'),
         ...{ 'global.txt': '1', 'worker.txt': '1', 'run.txt': '1' },

@@ -123,9 +123,11 @@ export class Resolver {
     const options = { basedir, conditions: [importsAsRequire ? 'require' : kind, 'default', ...conditions] };
     notes.missed.push(old!.resolver!.path);
     try {
-      const path = recordingReads(notes.missed, () => askCustomResolver(old!, specifier, options, (request, given) =>
-        this.#find(request, given.basedir, kind, settings, notes, given.conditions),
-      ));
+      const path = recordingReads(notes.missed, () =>
+        askCustomResolver(old!, specifier, options, (request, given) =>
+          this.#find(request, given.basedir, kind, settings, notes, given.conditions),
+        ),
+      );
       notes.unknownToOld = undefined;
       return isFile(path) ? realpathSync.native(path) : undefined;
     } catch (error) {
