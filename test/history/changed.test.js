@@ -54,6 +54,19 @@ describe('runs that earlier ones narrow', { concurrency: 2 }, () => {
     await runs(['--since', 'main'], ['a']);
   });
 
+  test('--changed sees a folder that comes or goes with its only file', async () => {
+    const { app, commit, runs } = repository();
+    app.write({ 'testing/a.ts': noting('a', "fs.existsSync('plugins');"), 'plugins/one.txt': '' });
+    commit();
+    await runs([], ['a', 'b']);
+    rmSync(app.path('plugins'), { recursive: true });
+    await runs([], ['a', 'b']);
+    await runs(['--changed'], ['a']);
+    commit();
+    app.write({ 'plugins/two.txt': '' });
+    await runs(['--changed'], ['a']);
+  });
+
   test('--changed looks into an inner repository, and refuses a project that git ignores', async () => {
     const { app, git, runs } = repository();
     app.write({ 'inner/value.ts': '', 'node_modules/app/package.json': {} });
