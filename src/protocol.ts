@@ -414,6 +414,8 @@ export interface FixtureStep extends Pick<Activity, 'label' | 'limitMs' | 'advic
 
 /** Stands for every environment variable, among the names that were read. */
 export const ALL_VARIABLES = '*';
+/** Stands for the list of their names, without the values. */
+export const VARIABLE_NAMES = '*names';
 
 /** Additions to the `Dependencies` of a file. A path is in `modules` instead of `paths` if it was compiled and run. */
 export interface NotedInputs<Path = string> {

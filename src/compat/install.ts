@@ -1,10 +1,11 @@
 // What --compat does in a worker: the globals, and our answers to imports of the old runners.
+import { join } from 'node:path';
 import { types } from 'node:util';
 import { lazy } from '../expect/facade.js';
 import { WORKER_ID_VARIABLE, type RunSettings } from '../protocol.js';
 import { session, type FileSession } from '../store/session.js';
 import { ownModule } from '../support/library.js';
-import { statOf } from '../support/paths.js';
+import { listingOf, statOf } from '../support/paths.js';
 import { isObject } from '../support/values.js';
 import { aroundHooks, marked } from './declare.js';
 import type { DomRequest } from './dom/types.js';
@@ -96,8 +97,10 @@ export function installGlobals(file: FileSession): void {
     process.env[name] ??= value;
   const workerId = Number(process.env[WORKER_ID_VARIABLE] ?? 1) - 1 + firstWorkerId;
   for (const name of workerIdVariables) process.env[name] = String(workerId);
-  if (mocksPackagesFromRoot && !settings.compat?.old?.namedMocks && statOf(`${settings.projectRoot}/__mocks__`))
-    utilities().mockPackagesFromRoot(settings.projectRoot);
+  if (!mocksPackagesFromRoot || settings.compat?.old?.namedMocks) return;
+  const mocks = join(settings.projectRoot, '__mocks__');
+  file.dependOnAll([listingOf(mocks)]);
+  if (statOf(mocks)) utilities().mockPackagesFromRoot(settings.projectRoot);
 }
 
 /** What the old config wants done when the environment is there, and before the set-up modules run. */

@@ -7,7 +7,7 @@ import { inspect, types } from 'node:util';
 import { fileSession, perFile, session, type MockDefinition, type Modules } from '../store/session.js';
 import type { AnyFunction } from '../store/types.js';
 import { getOrCreate } from '../support/maps.js';
-import { isFile, isInPackage, statOf } from '../support/paths.js';
+import { isFile, isInPackage, listingOf, statOf } from '../support/paths.js';
 import { automock } from './automock.js';
 import { fileTree, runnerHabits } from './state.js';
 
@@ -30,7 +30,10 @@ function manualMockOf(specifier: string, file: string | undefined): string | und
   const inRoot = join(projectRoot, '__mocks__', name);
   const beside = file && !isInPackage(file) ? [join(dirname(file), '__mocks__', basename(file, extname(file)))] : [];
   const bases = [...beside, ...(named || specifier.startsWith('.') ? [] : [inRoot, join(inRoot, 'index')])];
-  return bases.flatMap((base) => ['', ...ENDINGS].map((ending) => base + ending)).find(isFile);
+  const candidates = bases.flatMap((base) => ['', ...ENDINGS].map((ending) => base + ending));
+  const index = candidates.findIndex(isFile);
+  fileSession('Mocking a module').dependOnAll(index < 0 ? candidates : candidates.slice(0, index));
+  return candidates[index];
 }
 
 function mockForVitest(specifier: unknown, second?: AnyFunction | { spy?: boolean }): void {
@@ -88,7 +91,10 @@ function unmock(specifier: string): void {
 /** Jest puts what is in the root's `__mocks__` in place of packages without being asked. */
 export function mockPackagesFromRoot(root: string): void {
   const folder = join(root, '__mocks__');
-  const namesIn = (path: string): string[] => (statOf(path)?.isDirectory() ? readdirSync(path) : []);
+  const namesIn = (path: string): string[] => {
+    fileSession('Mocking a module').dependOnAll([listingOf(path)]);
+    return statOf(path)?.isDirectory() ? readdirSync(path) : [];
+  };
   const names = namesIn(folder).flatMap((name) =>
     name.startsWith('@') ? namesIn(join(folder, name)).map((inner) => `${name}/${inner}`) : [name],
   );

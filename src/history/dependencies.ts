@@ -6,11 +6,14 @@ import { foldersUpward, listingOf, treeOf } from '../support/paths.js';
 export interface Dependencies {
   /** Absolute paths that it read or looked for, and the `listingOf` or `treeOf` folders. */
   paths: Set<string>;
-  /** Those of `paths` that were only compiled and run. The test file, and what the compiler consulted, are not. */
+  /** Those of `paths` that were only compiled and run. The test file and what the compiler consulted are not. Only under `reuse`. */
   modules: Set<string>;
   /** What it loaded, read or looked for in installed packages, in the form of `paths`. Only noted under `reuse`. */
   packageFiles: Set<string>;
-  /** The environment variables that it read, with `ALL_VARIABLES` if it listed them. Only noted under `reuse`. */
+  /** 
+   * The environment variables that it read, with `ALL_VARIABLES` or `VARIABLE_NAMES` if it listed them, and the
+   * `MACHINE_FACTS` that it asked for. Only noted under `reuse`.
+   */
   variables: Set<string>;
   /** It read a stack or a function's text, so the exact text of its `modules` counts. Only noted under `reuse`. */
   seesLayout: boolean;

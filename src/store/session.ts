@@ -128,12 +128,16 @@ export interface FileSession {
   afterCaller(restore: () => unknown): void;
   /** Has an object of ours put back after every file, as the globals are. */
   restoreAlways(target: object): void;
+  /** What is read until the result is called counts for every file that gets a library. */
+  startLibrary(): () => void;
   /** Tells that this file gets the library. A file can have only one. */
   useLibrary(library: KeptLibrary): void;
   /** Gives the test or hook in progress another time limit. */
   setLimit(limitMs: number): void;
   /** Notes a file that the results depend on. */
   dependOn(path: string): void;
+  /** The same for many paths, whose links are not followed. */
+  dependOnAll(paths: Iterable<string>): void;
   report(event: SnapshotEvent | Extract<WorkerEvent, { type: 'warning' | 'output' }>): void;
 }
 

@@ -17,7 +17,7 @@ export interface Caller {
 const OWN_URL = new URL('.', import.meta.url).href;
 const NativeError = Error;
 const { captureStackTrace } = Error;
-const keepSites = (_error: Error, sites: NodeJS.CallSite[]): NodeJS.CallSite[] => sites;
+export const keepSites = (_error: Error, sites: NodeJS.CallSite[]): NodeJS.CallSite[] => sites;
 
 export function isOwnFile(path: string): boolean {
   return (
@@ -43,11 +43,16 @@ export function fileOfCaller(called: (...args: never[]) => unknown): string | un
   return sitesAbove(1, called)[0]?.getFileName?.() ?? undefined;
 }
 
+/** The name of the function that has called a running function. */
+export function nameOfCaller(called: (...args: never[]) => unknown): string | undefined {
+  return sitesAbove(1, called)[0]?.getFunctionName?.() ?? undefined;
+}
+
 /** The callers of the running function that are not ours or Node's, innermost first, in the code as it runs. */
 export function userCallers(depth: number, above: (depth: number) => unknown = userCallers): Caller[] {
   const callers: Caller[] = [];
   for (const site of sitesAbove(depth, above)) {
-    const name = site.getFileName();
+    const name = site.getFileName?.();
     if (!name || name.startsWith('node:') || name.startsWith(OWN_URL)) continue;
     const file = pathOfFrame(name);
     if (isOwnFile(file)) continue;

@@ -9,6 +9,9 @@ const RealPromise = Promise;
 /** The names of the globals that the process started with. */
 export const NODE_GLOBALS: ReadonlySet<string> = new Set(Object.getOwnPropertyNames(globalThis));
 
+/** The variables themselves. What is read here does not count as an input of a test. */
+export const realEnvironment: NodeJS.ProcessEnv = process.env;
+
 export const { stringify, parse } = JSON;
 export const { runInThisContext } = Script.prototype;
 

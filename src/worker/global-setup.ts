@@ -1,4 +1,6 @@
 // Runs `globalSetup` modules. Their worker runs no test, and stays until the teardown, so what they start stays too.
+import { types } from 'node:util';
+import { realEnvironment } from '../support/real.js';
 import { applyDefines } from '../loader/runtime/defines.js';
 import { WORKER_ID_VARIABLE } from '../protocol.js';
 import { isRecord } from '../support/values.js';
@@ -38,6 +40,11 @@ function oldHooksOf({ settings, host }: WorkerState, file: string): ReturnType<t
   return (hooks.setup ?? hooks.teardown) && hooks;
 }
 
+/** Our own look at the variables is no input of the tests. A module may also have put another object in their place. */
+function environmentNow(): NodeJS.ProcessEnv {
+  return { ...(types.isProxy(process.env) ? realEnvironment : process.env) };
+}
+
 export async function setUpGlobally(worker: WorkerState, steps: Steps, file: string): Promise<void> {
   await runStep(worker, steps, `The globalSetup ${file}`, async () => {
     // This process runs no tests, and has left its id to one that does.
@@ -54,7 +61,7 @@ export async function setUpGlobally(worker: WorkerState, steps: Steps, file: str
     teardowns.set(file, [teardown]);
     teardowns.set(file, [await setup?.(...context), teardown]);
   });
-  queueEvent({ type: 'env', env: { ...process.env } });
+  queueEvent({ type: 'env', env: environmentNow() });
 }
 
 export async function tearDownGlobally(worker: WorkerState, steps: Steps, file: string): Promise<void> {

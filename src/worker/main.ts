@@ -54,6 +54,7 @@ export async function handle({ task, settings }: Envelope): Promise<TaskResult> 
     else await (task.kind === 'global-setup' ? setUpGlobally : tearDownGlobally)(worker, steps, task.file);
     return { isReusable: false };
   } finally {
+    worker.inputs.send();
     flushEvents();
     lastTaskMs = now() - startedAt;
   }

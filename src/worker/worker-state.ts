@@ -1,12 +1,9 @@
 // What lives as long as the worker: the loader with its compiled code, the capture of output, and the clean state.
 import fs from 'node:fs';
-import { resolve } from 'node:path';
 import { ModuleHost } from '../collect/module-host.js';
 import { projectHabits } from '../compat/habits/table.js';
-import { ANY_PATH } from '../loader/code/code-store.js';
 import { mapStackTraces } from '../loader/code/stack-traces.js';
 import { runsEsModules, transformSettingsOf } from '../loader/config/transform-rules.js';
-import { isTransformerThread } from '../loader/transform/thread.js';
 import type { OldFailureOptions } from '../loader/runtime/old-failures.js';
 import { nameOrder } from '../loader/runtime/record.js';
 import type { RunSettings } from '../protocol.js';
@@ -18,14 +15,13 @@ import { failsAsOldRunner } from '../store/old-failure.js';
 import { readText } from '../support/files.js';
 import { nativeRequire, ownModule } from '../support/library.js';
 import { rememberFileBinding } from '../support/originals.js';
-import { isInPackage, pathOfFrame, realPathIn } from '../support/paths.js';
+import { isInPackage, realPathIn } from '../support/paths.js';
 import { withPropertiesOf } from '../support/values.js';
 import { CoverageCounter } from './coverage.js';
 import type { WorkerServices } from './file/services.js';
-import { observeFileAccess, type Access } from './inputs/file-access.js';
 import { InputLog } from './inputs/input-log.js';
 import { observeCalls } from './inputs/observe.js';
-import { observeProcesses } from './inputs/processes.js';
+import { Observers } from './inputs/observers.js';
 import { WriteLog } from './inputs/write-log.js';
 import { Isolation } from './isolation/isolation.js';
 import { providedModules } from './provided-modules.js';
@@ -56,7 +52,8 @@ function warnOfUnfollowedHook(hook: string): void {
 export class WorkerState implements WorkerServices {
   readonly host: ModuleHost;
   readonly capture = new OutputCapture();
-  readonly inputs = new InputLog();
+  readonly inputs: InputLog;
+  readonly observers: Observers;
   readonly isolation: Isolation;
   settings: RunSettings;
   counter: CoverageCounter | undefined;
@@ -70,6 +67,10 @@ export class WorkerState implements WorkerServices {
     const old = settings.compat?.old?.resolution;
     nameOrder.isAsWritten = namespaceOrder === 'as-written';
     this.settings = settings;
+    this.inputs = new InputLog(settings.reuse === true, {
+      exists: () => this.host.loader.graph.hasLastingModules,
+      holderOf: (file) => this.host.loader.graph.holderOf(file),
+    });
     this.host = new ModuleHost({
       root,
       projectRoot: settings.projectRoot,
@@ -94,10 +95,12 @@ export class WorkerState implements WorkerServices {
       allowsMissingExports: missingExport === 'undefined',
       oldFailures: oldFailureOptionsOf(settings),
       readRequired: requireReadsThroughFs ? readAsNode : undefined,
-      onUse: (path) => this.inputs.note(path),
-      onUseApart: (paths) => queueEvent({ type: 'fixture-inputs', paths }),
+      sortsUses: settings.reuse,
+      onUse: (path, kind) => this.inputs.note(path, path === this.host.entry ? 'paths' : kind),
+      onLastingUse: (paths, holder) => this.inputs.noteLasting(paths, holder),
       takeWrites: () => this.#writes.takeNew(),
-      onUnseen: () => this.#onUnseenWork(),
+      onUnseen: (reason) => this.observers.noteUnseen(reason),
+      onUnknown: (reason) => this.inputs.noteUnknown(reason),
       onUnfollowed: (hook) => warnOfUnfollowedHook(hook),
       onUnfollowedOption: (message) => queueEvent({ type: 'warning', warning: { kind: 'config', message } }),
       onLinked: () => this.inputs.send(),
@@ -107,21 +110,25 @@ export class WorkerState implements WorkerServices {
     mapStackTraces(this.host.loader.codes);
     Error.stackTraceLimit = Math.max(Error.stackTraceLimit, STACK_FRAMES);
     const { loader } = this.host;
+    const { binding } = process as unknown as { binding(name: string): object };
+    this.observers = new Observers(this.inputs, {
+      root,
+      codes: loader.codes,
+      entry: () => this.host.entry,
+      modules: () => loader.graph.used.paths,
+      hasShared: () => this.hasShared,
+      onWrite: (path) => this.#onWrite(path),
+    });
     const { getBuiltinModule } = process;
     process.getBuiltinModule = withPropertiesOf(getBuiltinModule, (id: string) => {
       const exports = getBuiltinModule(id);
       if (exports) this.#onBuiltin(id.replace(/^node:/, ''), exports);
       return id === 'node:test' ? providedModules(this.settings).get(id)!() : exports;
     }) as typeof getBuiltinModule;
-    observeCalls(process, 'loadEnvFile', ([path = '.env']) =>
-      this.#onAccess(resolve(pathOfFrame(String(path))), 'read'),
-    );
     const observed = process.getBuiltinModule;
     process.getBuiltinModule = function getBuiltinModule(id: string) {
       return id === 'module' || id === 'node:module' ? loader.moduleBuiltin : observed(id);
     } as typeof observed;
-    process.on('worker', (thread) => isTransformerThread(thread) || this.#onUnseenWork());
-    const { binding } = process as unknown as { binding(name: string): object };
     observeCalls(process, 'binding', ([name]) => name === 'fs' && this.#onFileBinding(binding('fs')));
     const loaderObjects = loader.takeOverProcess();
     this.isolation = new Isolation();
@@ -141,8 +148,7 @@ export class WorkerState implements WorkerServices {
     this.host.loader.codes.noticeWrites(true);
     const path = realPathIn(this.settings, file);
     this.host.loader.codes.followConditionsOf(path);
-    this.inputs.startFile();
-    for (const kept of this.host.loader.graph.used.kept) this.inputs.note(kept);
+    this.observers.startFile();
     return (this.host.entry = path);
   }
 
@@ -152,13 +158,11 @@ export class WorkerState implements WorkerServices {
   }
 
   #onBuiltin(name: string, exports: object): void {
+    this.observers.noteImport(name);
     if (this.#builtins.has(name)) return;
     this.#builtins.add(name);
+    this.observers.observe(name, exports);
     if (name === 'fs/promises') this.#onBuiltin('fs', nativeRequire('node:fs') as object);
-    if (name === 'fs')
-      observeFileAccess(exports as typeof import('node:fs'), (path, access) => this.#onAccess(path, access));
-    if (name === 'child_process')
-      observeProcesses(exports as typeof import('node:child_process'), () => this.#onUnseenWork());
     if (name === 'cluster') this.#onBuiltin('child_process', nativeRequire('node:child_process') as object);
     if (name === 'child_process')
       compileInProcesses(exports as typeof import('node:child_process'), () => this.#programSettings());
@@ -178,18 +182,8 @@ export class WorkerState implements WorkerServices {
     this.isolation.watch(binding);
   }
 
-  #onAccess(path: string, access: Access): void {
-    if (access === 'write' || access === 'fill') this.#onWrite(path);
-    this.inputs.noteAccess(path, access);
-  }
-
   #onWrite(path: string): void {
     this.#writes.note(path);
     this.host.loader.codes.hasWritten = true;
-  }
-
-  #onUnseenWork(): void {
-    this.#onWrite(ANY_PATH);
-    this.inputs.noteUnseen();
   }
 }

@@ -37,7 +37,9 @@ export async function happyDomLibrary(path: string, file: FileSession): Promise<
   const at = path.lastIndexOf(FOLDER);
   if (at < 0 || spoiled.has(path)) return (await file.modules.original(path).import()) as Exports;
   file.dependOn(path);
+  const endLoading = libraries.has(path) ? undefined : file.startLibrary();
   const { exports, allExports } = await file.modules.importKept(path, path.slice(0, at) + FOLDER);
+  endLoading?.();
   const describe = (): KeptLibrary => ({
     name: 'happy-dom',
     roots: sharedObjects(exports as Exports, allExports()),

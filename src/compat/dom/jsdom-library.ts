@@ -24,6 +24,8 @@ interface Exports {
 export interface JsdomLibrary extends KeptLibrary {
   exports: Exports;
   files: ReadonlySet<string>;
+  /** The modules of this copy, some of which are loaded at their first use. */
+  loaded: ReadonlyMap<string, unknown>;
   /** What a window has. One that runs scripts is a context of node:vm, which on some versions of Node hides names. */
   names: string[];
   /** Whether scripts can be turned on in a window that was made without a realm of its own. */
@@ -63,8 +65,10 @@ function load(path: string, file: FileSession): JsdomLibrary {
   // Code that V8 has compiled for counting or debugging is of no use to another run.
   file.afterLateWork(() => scripts.finish(!coverage && !isDebugging));
   const loader = new LibraryModules(scripts, filterSelectors);
+  const endLoading = file.startLibrary();
   const exports = withOriginals(() => loader.load(path)) as Exports;
   const [one, other] = [new exports.JSDOM().window, new exports.JSDOM().window];
+  endLoading();
   for (const id of loader.loaded.keys()) files.add(id);
   const modules = [...loader.loaded.values()].map((found) => found.exports as Record<string, unknown>).filter(isObject);
   const roots = sharedObjects(one, other, modules);
@@ -75,12 +79,13 @@ function load(path: string, file: FileSession): JsdomLibrary {
   const names = namesOf(one);
   const canShareRealm = '_runScripts' in one;
   for (const window of [one, other]) window.close();
-  return { name: 'jsdom', roots, exports, files, names, canShareRealm, implementationOf };
+  return { name: 'jsdom', roots, exports, files, loaded: loader.loaded, names, canShareRealm, implementationOf };
 }
 
 export function jsdomLibrary(path: string, file: FileSession): JsdomLibrary {
   file.dependOn(path);
   const library = getOrCreate(libraries, path, () => load(path, file));
   file.useLibrary(library);
+  if (file.settings.reuse) file.afterLateWork(() => file.dependOnAll(library.loaded.keys()));
   return library;
 }

@@ -13,6 +13,9 @@ export interface LoadClock {
   leave(): void;
 }
 
+/** The list of a file's `Dependencies` that a path belongs to. */
+export type UseKind = 'paths' | 'modules' | 'packageFiles';
+
 export interface GraphOptions extends UncompiledOptions {
   root: string;
   /** Builds the values of PARAMETERS for a module. */
@@ -31,9 +34,11 @@ export interface GraphOptions extends UncompiledOptions {
   /** Reads a file of the project that a running test requires. */
   readRequired?(file: string): string;
   /** Told once of each path of the project that is read or looked for. */
-  onUse?(path: string): void;
-  /** Told of the paths that a module which is set apart has read or looked for. */
-  onUseApart?(paths: string[]): void;
+  onUse?(path: string, kind: UseKind): void;
+  /** Whether `onUse` is also told of the files of packages, and which paths were only compiled and run. */
+  sortsUses?: boolean;
+  /** Told of the paths that a module which outlives a reset has read or looked for. */
+  onLastingUse?(paths: string[], holder: 'shared' | 'fixture'): void;
   /** Told when modules have been found and are about to run, except for a require() while a file loads. */
   onLinked?(): void;
   onExecuted?(record: ModuleRecord): void;
@@ -41,7 +46,9 @@ export interface GraphOptions extends UncompiledOptions {
   /** Told of a compiler option that has no effect here, once after each reset. */
   onUnfollowedOption?(message: string): void;
   /** Told when code is left to Node's own loader, so that we cannot know what it loads. */
-  onUnseen?(): void;
+  onUnseen?(reason: string): void;
+  /** Told of code that may read what we cannot see. */
+  onUnknown?(reason: string): void;
   /** Told of a loader hook that has no effect here. */
   onUnfollowed?(hook: string): void;
 }

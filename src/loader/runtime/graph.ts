@@ -41,7 +41,7 @@ export class ModuleGraph implements Evaluation {
   constructor(options: GraphOptions) {
     this.#options = options;
     this.used = new UsedPaths(options);
-    this.#apart = new ApartModules(options);
+    this.#apart = new ApartModules();
     this.factory = new ModuleFactory(options, this.used, () => this.isUndisturbed);
     this.linker = new Linker(this, options, this.#kept, this.#apart);
   }
@@ -82,11 +82,11 @@ export class ModuleGraph implements Evaluation {
 
   noteNativeState(reason: string): void {
     this.#nativeUse ??= causeHere(reason);
-    this.#options.onUnseen?.();
+    this.#options.onUnseen?.(reason);
   }
 
-  noteUnseen(): void {
-    this.#options.onUnseen?.();
+  noteUnseen(reason: string): void {
+    this.#options.onUnseen?.(reason);
   }
 
   noteUnfollowed(hook: string): void {
@@ -119,9 +119,17 @@ export class ModuleGraph implements Evaluation {
   keepAll(): void {
     this.loadDeferred();
     for (const [id, record] of this.records) this.#kept.set(id, record);
-    this.used.keep();
     this.interception?.keep();
     this.#nativeUse = undefined;
+  }
+
+  get hasLastingModules(): boolean {
+    return this.#kept.size + this.#apart.records.size > 0;
+  }
+
+  /** Why an instance of this module outlives a reset, if one does. */
+  holderOf(id: string): 'shared' | 'fixture' | undefined {
+    return this.#kept.has(id) ? 'shared' : this.#apart.records.has(id) ? 'fixture' : undefined;
   }
 
   outlivesReset(record: ModuleRecord): boolean {

@@ -91,7 +91,7 @@ export class Interceptor implements Interception {
   ): ModuleRecord | undefined {
     if (this.#hasProcessHooks && !this.#hasNotedUnseen) {
       this.#hasNotedUnseen = true;
-      this.#graph.noteUnseen();
+      this.#graph.noteUnseen('a loader hook has a say in its modules');
     }
     const loaded = this.moduleHooks.isActive ? this.moduleHooks.load(resolution, importer, kind) : undefined;
     return loaded ?? this.#requireHooks.handledModule(resolution, importer, kind, hasHooks);

@@ -62,7 +62,7 @@ export class Linker {
         : undefined;
     const id = resolution?.unknownToOld ? undefined : resolution?.id;
     const known =
-      id === undefined || this.#graph.checksFiles || this.#apart.serves(origin)
+      id === undefined || this.#graph.checksFiles || this.#apart.serves(origin) || this.#kept.has(origin.record?.id ?? '')
         ? undefined
         : this.#graph.records.get(id);
     return known ?? this.link(specifier, origin, 'require');
@@ -103,7 +103,21 @@ export class Linker {
   ): ModuleRecord {
     const resolution = this.#resolveRequest(specifier, origin, kind);
     const isApart = this.#apart.serves(origin);
-    if (isApart) this.#apart.noteUse(origin, resolution);
+    const isShared = this.#kept.size > 0 && origin.record && this.#kept.get(origin.record.id) === origin.record;
+    if (!isApart && !isShared) return this.#recordFor(specifier, origin, kind, resolution, created, isOptional);
+    const { used, records } = this.#graph;
+    // A shared module that takes one of the file's own holds on to all that lies behind it.
+    const { id = '', file } = resolution;
+    const takesOwn = !isApart && file !== undefined && records.has(id) && !this.#kept.has(id);
+    try {
+      return this.#recordFor(specifier, origin, kind, resolution, created, isOptional);
+    } finally {
+      this.#options.onLastingUse?.(takesOwn ? used.all : used.behind(origin, resolution), isApart ? 'fixture' : 'shared');
+    }
+  }
+
+  #recordFor(specifier: string, origin: Origin, kind: RequestKind, resolution: Resolution, created: ModuleRecord[], isOptional: boolean): ModuleRecord {
+    const isApart = this.#apart.serves(origin);
     if (!isApart && !this.#graph.mocks.isEmpty && !origin.bypassesMocks) {
       const mock = this.#graph.mocks.find(specifier, origin, resolution, kind === 'require');
       if (mock) return mock;

@@ -1,10 +1,8 @@
 // Makes the right kind of module record for a file that has been found.
 import { readFileSync } from 'node:fs';
-import { isInPackage } from '../../support/paths.js';
 import { REASONS, causeHere, filesHere, type Cause } from '../../support/replacement.js';
 import type { Code } from '../code/code-store.js';
 import type { RequestKind, Resolution } from '../resolve/resolver.js';
-import { consultedPaths } from '../typescript/consulted.js';
 import { EsModule } from './es-module.js';
 import { ForeignModule } from './foreign-module.js';
 import type { GraphOptions } from './graph-options.js';
@@ -62,13 +60,25 @@ export class ModuleFactory {
     checksFiles: boolean,
   ): ModuleRecord {
     const { file, query } = resolution;
-    const { codes, readRequired } = this.#options;
+    const { codes } = this.#options;
     if (file !== undefined && this.#hookedFiles.delete(file)) codes.forget(file);
     const known = file === undefined || query !== undefined ? undefined : codes.peek(file);
-    if (file !== undefined && !(known?.settings.compile.isInPackage ?? isInPackage(file))) this.#used.add(file);
-    const uncompiled = known ? undefined : uncompiledModule(id, resolution, importer, kind, this.#options);
+    try {
+      return this.#create(id, resolution, importer, kind, checksFiles, known !== undefined);
+    } catch (error) {
+      if (file !== undefined) this.#used.addFile(file);
+      throw error;
+    }
+  }
+
+  #create(id: string, resolution: Resolution, importer: ModuleRecord | undefined, kind: RequestKind, checksFiles: boolean, isCompiled: boolean): ModuleRecord {
+    const { file } = resolution;
+    const { codes, readRequired } = this.#options;
+    const uncompiled = isCompiled ? undefined : uncompiledModule(id, resolution, importer, kind, this.#options);
+    if (file !== undefined && (uncompiled || file.endsWith('.wasm'))) this.#used.addFile(file);
     if (uncompiled) {
-      if (id.startsWith('data:')) this.#options.onUnseen?.();
+      if (id.startsWith('data:')) this.#options.onUnseen?.('it imported a data: URL');
+      else if (file?.endsWith('.node')) this.#options.onUnknown?.(REASONS.addon);
       if (id.startsWith('data:')) this.nativeModules.push({ id, ...causeHere('it imported a data: URL') });
       else if (file?.endsWith('.node'))
         this.nativeModules.push({ id, reason: REASONS.addon, files: [file, ...filesHere()] });
@@ -78,7 +88,7 @@ export class ModuleFactory {
     if (file!.endsWith('.wasm')) return new WasmModule(id, importer, file!, readFileSync(file!));
 
     const code = codes.codeOf(file!, checksFiles, kind === 'require' && checksFiles ? readRequired : undefined);
-    this.#noteInputs(code);
+    this.noteUse(code);
     const { shape } = code.compiled;
     if (shape) return new EsModule(id, importer, code, shape);
     if (!code.settings.waivesSideEffects) return this.#commonJsModule(id, importer, code);
@@ -89,17 +99,8 @@ export class ModuleFactory {
 
   /** Records all that a code was made from as used. */
   noteUse(code: Code): void {
-    if (!code.settings.compile.isInPackage) this.#used.add(code.file);
-    this.#noteInputs(code);
-  }
-
-  #noteInputs(code: Code): void {
-    this.#used.addSettings(code.settings);
-    if (code.missedSettings) this.#used.addAll(code.missedSettings);
-    const { consulted, transformerInputs } = code.compiled;
-    if (transformerInputs === null) this.#options.onUnseen?.();
-    if (transformerInputs) this.#used.addInputs(transformerInputs);
-    if (consulted) for (const path of consultedPaths(code.file, consulted)) this.#used.addFile(path);
+    this.#used.addCode(code);
+    if (code.compiled.transformerInputs === null) this.#options.onUnseen?.('its transformer has read what cannot be seen');
   }
 
   #commonJsModule(id: string, importer: ModuleRecord | undefined, code: Code, module?: NodeJS.Module): ForeignModule {

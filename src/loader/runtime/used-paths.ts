@@ -1,34 +1,39 @@
 // The paths of the project that loading a test file's modules has read or looked for.
 import { isInPackage, projectPath } from '../../support/paths.js';
+import type { Code } from '../code/code-store.js';
 import type { FileSettings } from '../config/file-settings.js';
+import type { Resolution } from '../resolve/resolver.js';
+import { consultedPaths } from '../typescript/consulted.js';
 import type { GraphOptions } from './graph-options.js';
+import type { Origin } from './record.js';
+
+type Options = Pick<GraphOptions, 'root' | 'codes' | 'sortsUses' | 'onUse' | 'onUnfollowedOption'>;
 
 export class UsedPaths {
   paths = new Set<string>();
-  /** The paths that the modules kept across resets depend on. */
-  kept: string[] = [];
+  readonly #modules = new Set<string>();
+  readonly #packageFiles = new Set<string>();
   readonly #settings = new Set<FileSettings>();
   readonly #lists = new Set<string[]>();
   readonly #inputRecords = new Set<string>();
-  readonly #options: GraphOptions;
+  readonly #options: Options;
 
-  constructor(options: GraphOptions) {
+  constructor(options: Options) {
     this.#options = options;
   }
 
   reset(): void {
     this.paths = new Set();
+    this.#modules.clear();
+    this.#packageFiles.clear();
     this.#settings.clear();
     this.#lists.clear();
     this.#inputRecords.clear();
   }
 
-  keep(): void {
-    this.kept = [...this.paths];
-  }
-
   add(path: string): void {
-    if (this.paths.size < this.paths.add(path).size) this.#options.onUse?.(path);
+    if (this.paths.size < this.paths.add(path).size || (this.#modules.size > 0 && this.#modules.delete(path)))
+      this.#options.onUse?.(path, 'paths');
   }
 
   /** Adds a list that many modules share. */
@@ -38,9 +43,41 @@ export class UsedPaths {
     for (const path of paths) this.add(path);
   }
 
-  /** Adds a file unless it is part of an installed package. */
-  addFile(file: string): void {
-    if (!isInPackage(file)) this.add(file);
+  /** Adds a file of the project or of an installed package. */
+  addFile(file: string, isOfPackage = isInPackage(file)): void {
+    if (!isOfPackage) return this.add(file);
+    if (this.#options.sortsUses && this.#packageFiles.size < this.#packageFiles.add(file).size)
+      this.#options.onUse?.(file, 'packageFiles');
+  }
+
+  /** Adds all that a code was made from. */
+  addCode({ file, settings, compiled: { consulted, transformerInputs } }: Code): void {
+    const isOfPackage = settings.compile.isInPackage;
+    // A transformer is the project's own code, to which a comment may matter.
+    if (isOfPackage || settings.transform || !this.#options.sortsUses) this.addFile(file, isOfPackage);
+    else if (this.paths.size < this.paths.add(file).size) {
+      this.#modules.add(file);
+      this.#options.onUse?.(file, 'modules');
+    }
+    this.addSettings(settings);
+    if (transformerInputs) this.addInputs(transformerInputs);
+    if (consulted) for (const path of consultedPaths(file, consulted)) this.addFile(path);
+  }
+
+  /** All paths so far, with those of packages. */
+  get all(): string[] {
+    return [...this.paths, ...this.#packageFiles];
+  }
+
+  /** The paths behind one request, whether or not the file in progress has used them already. */
+  behind({ settings }: Origin, { file, missed }: Resolution): string[] {
+    const { root, codes, sortsUses } = this.#options;
+    const used = new UsedPaths({ root, codes, sortsUses });
+    const code = file === undefined ? undefined : codes.peek(file);
+    if (code) used.addCode(code);
+    else if (file !== undefined) used.addFile(file);
+    used.addSettings(settings);
+    return [...missed, ...used.all];
   }
 
   /** Adds what a transformer of the project has read. */
@@ -50,8 +87,10 @@ export class UsedPaths {
 
   /** Adds the files that the settings were read from, and tells of the options in them that have no effect. */
   addSettings(settings: FileSettings): void {
-    if (settings.compile.isInPackage || this.#settings.has(settings)) return;
+    const isOfPackage = settings.compile.isInPackage;
+    if ((isOfPackage && !this.#options.sortsUses) || this.#settings.has(settings)) return;
     this.#settings.add(settings);
+    if (isOfPackage) return settings.sources.forEach((source) => this.addFile(source, true));
     for (const source of [...settings.sources, ...settings.missed]) this.add(source);
     for (const { file, text } of settings.unfollowed)
       this.#options.onUnfollowedOption?.(`${projectPath(this.#options.root, file)} ${text}`);

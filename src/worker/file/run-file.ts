@@ -97,7 +97,15 @@ export class FileRun implements FileSession {
     this.#worker.isolation.watch(target);
   }
 
+  startLibrary(): () => void {
+    const { inputs, observers } = this.#worker;
+    // A library that Node loads gets these without our loader.
+    for (const name of ['fs', 'child_process']) observers.observe(name);
+    return inputs.keepFor('library');
+  }
+
   useLibrary(library: KeptLibrary): void {
+    this.#worker.inputs.noteKeptBy('library');
     this.#worker.isolation.useLibrary(library);
   }
 
@@ -106,7 +114,11 @@ export class FileRun implements FileSession {
   }
 
   dependOn(path: string): void {
-    this.#worker.inputs.noteAccess(path, 'read');
+    this.#worker.observers.files.note(path, 'read');
+  }
+
+  dependOnAll(paths: Iterable<string>): void {
+    for (const path of paths) this.#worker.inputs.noteFile(path);
   }
 
   report(event: WorkerEvent): void {
@@ -130,8 +142,10 @@ export class FileRun implements FileSession {
   async #loadShared(): Promise<void> {
     const { host, settings, isolation } = this.#worker;
     if (this.#worker.hasShared || settings.shared.length === 0) return;
+    const endKeeping = this.#worker.inputs.keepFor('shared');
     for (const name of settings.shared) await host.loader.import(name);
     host.loader.graph.keepAll();
+    endKeeping();
     isolation.accept();
     this.#worker.hasShared = true;
   }

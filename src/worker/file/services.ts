@@ -1,6 +1,7 @@
 import type { ModuleHost } from '../../collect/module-host.js';
 import type { RunSettings, WorkerEvent } from '../../protocol.js';
 import type { InputLog } from '../inputs/input-log.js';
+import type { Observers } from '../inputs/observers.js';
 import type { Isolation } from '../isolation/isolation.js';
 import type { OutputCapture } from '../reporting/output-capture.js';
 
@@ -10,6 +11,7 @@ export interface WorkerServices {
   readonly host: ModuleHost;
   readonly capture: OutputCapture;
   readonly inputs: InputLog;
+  readonly observers: Observers;
   readonly isolation: Isolation;
   /** Set in a run with coverage. */
   readonly counter: { take(): WorkerEvent } | undefined;

@@ -1,5 +1,6 @@
 // The pools in which `fetch` and `node:http` keep connections. Every file starts with empty ones.
 import type { Agent } from 'node:http';
+import { fileOfCaller } from '../../support/call-sites.js';
 import { hasNodeLoaded } from './loaded.js';
 
 interface Dispatcher {
@@ -8,23 +9,9 @@ interface Dispatcher {
 
 const { defineProperty, getOwnPropertyDescriptor } = Reflect;
 const nodeFetch = globalThis.fetch as typeof fetch | undefined;
-const { captureStackTrace } = Error;
-const RealError = Error;
 const NODE_FETCH = 'internal/deps/undici/undici';
 /** Where Node's `fetch` and the package undici both keep their pool. Each makes one as it loads, if there is none. */
 const DISPATCHERS = [1, 2].map((version) => Symbol.for(`undici.globalDispatcher.${version}`));
-
-function isCalledByNode(callee: (...args: never[]) => unknown): boolean {
-  const { prepareStackTrace, stackTraceLimit } = RealError;
-  const holder: { stack?: string | null } = {};
-  RealError.stackTraceLimit = 1;
-  RealError.prepareStackTrace = (_error, sites) => sites[0]?.getFileName();
-  captureStackTrace(holder, callee);
-  const file = holder.stack;
-  RealError.prepareStackTrace = prepareStackTrace;
-  RealError.stackTraceLimit = stackTraceLimit;
-  return file === `node:${NODE_FETCH}`;
-}
 
 export class Connections {
   readonly #agents: Agent[] = [];
@@ -44,7 +31,7 @@ export class Connections {
   #interceptKey(key: symbol): void {
     const keep = (value: unknown): boolean => defineProperty(globalThis, key, { value, writable: true });
     const get = (): Dispatcher | undefined => {
-      if (!isCalledByNode(get)) return void this.#learnNodeDispatcher();
+      if (fileOfCaller(get) !== `node:${NODE_FETCH}`) return void this.#learnNodeDispatcher();
       if (this.#NodeDispatcher) keep((this.#dispatcher = new this.#NodeDispatcher()));
       else this.#awaitedKey = key;
       return this.#dispatcher;

@@ -1,6 +1,7 @@
 // Some of Node's classes have no name by which to reach them. A file gets at them through an instance, and so do we.
 import fs from 'node:fs';
-import { isThenable, withPropertiesOf } from '../../support/values.js';
+import { keepSites } from '../../support/call-sites.js';
+import { observeResults } from '../inputs/observe.js';
 
 // Taken before they are observed, since our calls are no inputs of a test.
 const { statSync, statfsSync } = fs;
@@ -8,10 +9,10 @@ const { execPath } = process;
 
 function callSite(): unknown {
   const { prepareStackTrace } = Error;
-  Error.prepareStackTrace = (_error, sites) => sites[0];
+  Error.prepareStackTrace = keepSites;
   const { stack } = new Error();
   Error.prepareStackTrace = prepareStackTrace;
-  return stack;
+  return stack![0];
 }
 
 export function globalInstances(): unknown[] {
@@ -22,16 +23,6 @@ export function globalInstances(): unknown[] {
   const iterators = [[], '', new Map(), new Set(), new URLSearchParams()].map((list) => list[Symbol.iterator]());
   const functions = [function* () {}, async function* () {}, async () => {}];
   return [timeout, immediate, callSite(), ''.matchAll(/./g), ...iterators, ...functions];
-}
-
-export function observeResults(holder: object, key: string, onResult: (result: unknown) => void): void {
-  const original = Reflect.get(holder, key) as (...args: unknown[]) => unknown;
-  const tell = (result: unknown): unknown => (onResult(result), result);
-  function observed(this: unknown, ...args: unknown[]): unknown {
-    const result: unknown = Reflect.apply(original, this, args);
-    return isThenable(result) ? result.then(tell) : tell(result);
-  }
-  Reflect.set(holder, key, withPropertiesOf(original, observed));
 }
 
 /** Node hands the same channel to all who ask for its name. */

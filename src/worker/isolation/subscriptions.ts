@@ -1,9 +1,8 @@
 // Takes back a file's async hooks and its subscriptions to diagnostics channels, which tracing libraries make.
 import type { AsyncHook } from 'node:async_hooks';
 import type { Channel } from 'node:diagnostics_channel';
-import { observeCalls } from '../inputs/observe.js';
+import { observeCalls, observeResults } from '../inputs/observe.js';
 import { ownerOfCaller } from '../reporting/owner.js';
-import { observeResults } from './instances.js';
 
 const { apply, getPrototypeOf } = Reflect;
 const OPPOSITES = { subscribe: 'unsubscribe', bindStore: 'unbindStore' };
