@@ -6,7 +6,7 @@ import { foldersUpward, listingOf, treeOf } from '../support/paths.js';
 export interface Dependencies {
   /** Absolute paths that it read or looked for, and the `listingOf` or `treeOf` folders. */
   paths: Set<string>;
-  /** Those of `paths` that were only compiled and run. The test file and what the compiler consulted are not. Only under `reuse`. */
+  /** Those of `paths` that only the compiler read, to run them or for their types. Never the test file. Only under `reuse`. */
   modules: Set<string>;
   /** What it loaded, read or looked for in installed packages, in the form of `paths`. Only noted under `reuse`. */
   packageFiles: Set<string>;

@@ -9,6 +9,8 @@ import type { Origin } from './record.js';
 
 type Options = Pick<GraphOptions, 'root' | 'codes' | 'sortsUses' | 'onUse' | 'onUnfollowedOption'>;
 
+const TYPESCRIPT = /\.[cm]?tsx?$/;
+
 export class UsedPaths {
   paths = new Set<string>();
   readonly #modules = new Set<string>();
@@ -52,16 +54,23 @@ export class UsedPaths {
 
   /** Adds all that a code was made from. */
   addCode({ file, settings, compiled: { consulted, transformerInputs } }: Code): void {
-    const isOfPackage = settings.compile.isInPackage;
     // A transformer is the project's own code, to which a comment may matter.
-    if (isOfPackage || settings.transform || !this.#options.sortsUses) this.addFile(file, isOfPackage);
-    else if (this.paths.size < this.paths.add(file).size) {
-      this.#modules.add(file);
-      this.#options.onUse?.(file, 'modules');
-    }
+    if (settings.compile.isInPackage) this.addFile(file, true);
+    else if (settings.transform && !settings.transform.standIn) this.add(file);
+    else this.#addModule(file);
     this.addSettings(settings);
     if (transformerInputs) this.addInputs(transformerInputs);
-    if (consulted) for (const path of consultedPaths(file, consulted)) this.addFile(path);
+    for (const path of consulted ? consultedPaths(file, consulted) : []) {
+      if (TYPESCRIPT.test(path) && !isInPackage(path)) this.#addModule(path);
+      else this.addFile(path);
+    }
+  }
+
+  #addModule(file: string): void {
+    if (!this.#options.sortsUses) return this.add(file);
+    if (this.paths.size === this.paths.add(file).size) return;
+    this.#modules.add(file);
+    this.#options.onUse?.(file, 'modules');
   }
 
   /** All paths so far, with those of packages. */

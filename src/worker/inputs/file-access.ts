@@ -37,14 +37,13 @@ const USES: Record<string, Access[]> = {
   statfs: ['watch'],
   watch: ['watch'],
   watchFile: ['watch'],
-  copyFile: ['read', 'fill'],
   cp: ['copy', 'fill'],
   link: ['read', 'change'],
   ...Object.fromEntries(
     'truncate utimes lutimes chmod lchmod chown lchown unlink'.split(' ').map((name) => [name, ['change' as const]]),
   ),
 };
-const { O_WRONLY, O_RDWR, O_TRUNC, O_EXCL, O_CREAT } = constants;
+const { COPYFILE_EXCL, O_WRONLY, O_RDWR, O_TRUNC, O_EXCL, O_CREAT } = constants;
 const WILDCARD = /[*?[{(]/;
 const cwd = process.cwd.bind(process);
 
@@ -94,6 +93,7 @@ export function observeFileAccess(
     observe(name, ([path, options]) => note(path, (options as Options)?.recursive ? 'walk' : 'list'));
   observe('open', ([path, flags]) => note(path, accessOfFlags(flags)));
   observe('writeFile', ([path, , options]) => note(path, accessOfFlags((options as Options)?.flag ?? 'w')));
+  observe('copyFile', ([from, to, mode]) => (note(from, 'read'), note(to, Number(mode) & COPYFILE_EXCL ? 'change' : 'replace')));
   observe('appendFile', ([path]) => note(path, 'change'));
   observe('symlink', ([, path]) => note(path, 'change'));
   observe('mkdir', ([path, options]) => note(path, (options as Options)?.recursive ? 'ensure' : 'change'));

@@ -8,6 +8,8 @@ import type { Access } from './file-access.js';
 import type { InputLog } from './input-log.js';
 import { realPathOf, stampOf } from './own-files.js';
 
+type Write = Extract<Access, 'replace' | 'change' | 'fill' | 'ensure' | 'clear'>;
+
 const SYSTEM_FOLDERS = /^\/(?:proc|sys|dev)(?:\/|$)/;
 /** These give nothing or random bytes. A worker's standard input is empty. */
 const PLAIN_DEVICES = /^\/dev\/(?:null|zero|u?random|std(?:in|out|err)|fd\/[012])$/;
@@ -82,14 +84,23 @@ export class FileInputs {
     if (this.#log.isForReuse) this.#log.noteUnknown(`it watched or measured ${path}`);
   }
 
-  #write(path: string, access: 'replace' | 'change' | 'fill' | 'ensure' | 'clear'): void {
+  #write(path: string, access: Write): void {
     this.#onWrite(path);
-    this.#announce(path, access === 'fill' || access === 'clear');
+    const isNew = stampOf(path) === '';
+    const announce = (): void => this.#announce(path, access === 'fill' || access === 'clear');
+    // The runner takes a path that is written before it is read to have been made by the file.
+    if (isNew) announce();
+    this.#noteWhatWasThere(path, access, isNew);
+    this.#log.send();
+    if (!isNew) announce();
+  }
+
+  #noteWhatWasThere(path: string, access: Write, isNew: boolean): void {
     const { own } = this.#log;
     if (access === 'clear') return own.addTree(path);
-    if (own.has(path)) return void (access === 'replace' && own.addFile(path));
+    // A link of its own may lead to a file that is not.
+    if (own.has(path)) return access === 'replace' ? own.addFile(path) : this.#read(path, 'read');
     if (access === 'ensure') return this.#ensure(path);
-    const isNew = stampOf(path) === '';
     // A new name in the system's temporary folder is taken to be made up for this run.
     const isScratch = isNew && this.#isTemporary(path);
     if (!this.#temporaryFolders.includes(realPathOf(dirname(path))) && dirname(path) !== this.#root)
