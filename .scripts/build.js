@@ -77,7 +77,7 @@ await buildSplit(AS_SCRIPT, 'parent', {
 await buildSplit(AS_SCRIPT, 'worker', {
   main: ['entries/worker-bundle'],
   expect: ['expect/expect', 'expect/mock'],
-  reuse: ['worker/inputs/reuse/reuse-observers'],
+  reuse: ['worker/inputs/reuse-observers'],
   compiler: ['loader/compile/compile', 'loader/compile/local-names', 'loader/transform/output'],
 });
 await build({

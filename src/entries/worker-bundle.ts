@@ -7,7 +7,7 @@ Object.assign(bundledModules, {
   expect: () => require('../expect/expect.js'),
   mock: () => require('../expect/mock.js'),
   profiler: () => require('../worker/profile/profiler.js'),
-  'reuse-observers': () => require('../worker/inputs/reuse/reuse-observers.js'),
+  'reuse-observers': () => require('../worker/inputs/reuse-observers.js'),
   compat: () => require('../compat/index.js'),
   'compat-vite': () => require('../worker/vite.js'),
   'compat-install': () => require('../compat/install.js'),

@@ -1,6 +1,7 @@
 // One input of a test file with the hash of its content, as a text, so that equal inputs are checked and stored once.
 import { jsonWithoutRoot } from '../history/settings-hash.js';
-import { ALL_VARIABLES, type RunSettings } from '../protocol.js';
+import { ALL_VARIABLES, VARIABLE_NAMES, type RunSettings } from '../protocol.js';
+import { MACHINE_FACTS, machineFact } from '../support/machine-facts.js';
 import { folderBehind } from '../support/paths.js';
 import { MISSING } from './file-digests.js';
 import { hashOf } from './hash.js';
@@ -19,6 +20,9 @@ export function partsOf(input: Input): [kind: InputKind, name: string, digest: s
 
 /** A value may be a secret, so only its hash is kept. */
 export function digestOfVariable(name: string, { env, root }: RunSettings): string {
+  if (name === VARIABLE_NAMES) return hashOf(Object.keys(env).filter((one) => env[one] !== undefined).sort().join('='));
+  const fact = machineFact(name);
+  if (fact !== undefined) return hashOf(fact);
   const spelled = (one: string): string => (process.platform === 'win32' ? one.toUpperCase() : one);
   const found = Object.entries(env)
     .filter(([one, value]) => value !== undefined && (name === ALL_VARIABLES || spelled(one) === spelled(name)))
@@ -28,6 +32,8 @@ export function digestOfVariable(name: string, { env, root }: RunSettings): stri
 
 export function describeChange(input: Input, now: string | undefined): string {
   const [kind, name, before] = partsOf(input);
+  if (kind === 'variable' && name === VARIABLE_NAMES) return 'a variable was added or removed, and it lists their names';
+  if (kind === 'variable' && Object.hasOwn(MACHINE_FACTS, name)) return `the answer of ${name} changed`;
   if (kind === 'variable')
     return name === ALL_VARIABLES ? 'a variable changed, and it lists them all' : `the variable ${name} changed`;
   if (name.endsWith('*')) return `the content of the folder ${folderBehind(`./${name}`)!.replace(/^\.\//, '')} changed`;

@@ -35,7 +35,7 @@ export class Observers {
   readonly #log: InputLog;
   readonly #worker: ObservedWorker;
   readonly #observed = new Set(['process']);
-  readonly #forReuse: import('./reuse/reuse-observers.js').ReuseObservers | undefined;
+  readonly #forReuse: import('./reuse-observers.js').ReuseObservers | undefined;
   readonly #onUnknown = (reason: string): void => this.#log.noteUnknown(reason);
 
   constructor(log: InputLog, worker: ObservedWorker) {
@@ -57,7 +57,7 @@ export class Observers {
     });
     if (!log.isForReuse) return;
     observeCalls(process, 'chdir', ([path]) => path !== worker.root && this.#isInFile && read(path));
-    const { ReuseObservers } = ownModule<typeof import('./reuse/reuse-observers.js')>('reuse-observers');
+    const { ReuseObservers } = ownModule<typeof import('./reuse-observers.js')>('reuse-observers');
     this.#forReuse = new ReuseObservers(log, worker.codes, worker.entry, worker.modules);
   }
 

@@ -1,9 +1,9 @@
 // What only `reuse` has to know of a file: its variables, what it asks of the machine, and whether it sees layout.
-import type { CodeStore } from '../../../loader/code/code-store.js';
-import { MACHINE_FACTS } from '../../../support/machine-facts.js';
-import { NODE_GLOBALS, realEnvironment } from '../../../support/real.js';
-import type { InputLog } from '../input-log.js';
-import { observeCalls } from '../observe.js';
+import type { CodeStore } from '../../loader/code/code-store.js';
+import { MACHINE_FACTS } from '../../support/machine-facts.js';
+import { NODE_GLOBALS, realEnvironment } from '../../support/real.js';
+import type { InputLog } from './input-log.js';
+import { observeCalls } from './observe.js';
 import { UNKNOWN_READERS, isClassed, unclassedIn } from './builtin-classes.js';
 import { observeFunctionTexts, observeStacks, type LayoutHost } from './layout.js';
 import { Variables } from './variables.js';

@@ -1,10 +1,10 @@
 // Puts a proxy in the place of `process.env`, which tells of the variables that are read.
 import { inspect } from 'node:util';
 import { MessagePort } from 'node:worker_threads';
-import { ALL_VARIABLES, VARIABLE_NAMES } from '../../../protocol.js';
-import { nameOfCaller } from '../../../support/call-sites.js';
-import { realEnvironment as env } from '../../../support/real.js';
-import { withPropertiesOf } from '../../../support/values.js';
+import { ALL_VARIABLES, VARIABLE_NAMES } from '../../protocol.js';
+import { nameOfCaller } from '../../support/call-sites.js';
+import { realEnvironment as env } from '../../support/real.js';
+import { withPropertiesOf } from '../../support/values.js';
 
 const { apply, defineProperty, deleteProperty, get, getOwnPropertyDescriptor, getPrototypeOf, has, ownKeys, set } = Reflect;
 const MAX_CLONED_DEPTH = 6;

@@ -1,8 +1,8 @@
 // Notices when a test could tell how the project's modules are laid out: by a stack, or by the text of a function.
-import type { Code } from '../../../loader/code/code-store.js';
-import { fileOfCaller, isOwnFile, keepSites } from '../../../support/call-sites.js';
-import { OWN_FOLDER, pathOfFrame } from '../../../support/paths.js';
-import { withPropertiesOf } from '../../../support/values.js';
+import type { Code } from '../../loader/code/code-store.js';
+import { fileOfCaller, isOwnFile, keepSites } from '../../support/call-sites.js';
+import { OWN_FOLDER, pathOfFrame } from '../../support/paths.js';
+import { withPropertiesOf } from '../../support/values.js';
 
 const RealError = Error;
 const { captureStackTrace } = Error;
