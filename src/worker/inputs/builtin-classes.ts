@@ -49,7 +49,8 @@ export function unclassedIn(module: string, exports: object): string[] {
   const name = ALIASES[module] ?? module;
   const reviewed = new Set(`${REVIEWED_NAMES[name]} ${ALSO_REVIEWED[name] ?? ''}`.split(/\s+/));
   return Object.getOwnPropertyNames(exports).filter((key) => {
-    if (reviewed.has(key)) return false;
+    // The worker wraps methods that `process` inherits, such as `emit`.
+    if (reviewed.has(key) || (name === 'process' && key in Object.getPrototypeOf(exports))) return false;
     const { get, value } = Object.getOwnPropertyDescriptor(exports, key)!;
     return get !== undefined || typeof value === 'function';
   });
