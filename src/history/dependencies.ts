@@ -10,7 +10,7 @@ export interface Dependencies {
   modules: Set<string>;
   /** What it loaded, read or looked for in installed packages, in the form of `paths`. Only noted under `reuse`. */
   packageFiles: Set<string>;
-  /** 
+  /**
    * The environment variables that it read, with `ALL_VARIABLES` or `VARIABLE_NAMES` if it listed them, and the
    * `MACHINE_FACTS` that it asked for. Only noted under `reuse`.
    */

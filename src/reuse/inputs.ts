@@ -20,7 +20,13 @@ export function partsOf(input: Input): [kind: InputKind, name: string, digest: s
 
 /** A value may be a secret, so only its hash is kept. */
 export function digestOfVariable(name: string, { env, root }: RunSettings): string {
-  if (name === VARIABLE_NAMES) return hashOf(Object.keys(env).filter((one) => env[one] !== undefined).sort().join('='));
+  if (name === VARIABLE_NAMES)
+    return hashOf(
+      Object.keys(env)
+        .filter((one) => env[one] !== undefined)
+        .sort()
+        .join('='),
+    );
   const fact = machineFact(name);
   if (fact !== undefined) return hashOf(fact);
   const spelled = (one: string): string => (process.platform === 'win32' ? one.toUpperCase() : one);
@@ -32,7 +38,8 @@ export function digestOfVariable(name: string, { env, root }: RunSettings): stri
 
 export function describeChange(input: Input, now: string | undefined): string {
   const [kind, name, before] = partsOf(input);
-  if (kind === 'variable' && name === VARIABLE_NAMES) return 'a variable was added or removed, and it lists their names';
+  if (kind === 'variable' && name === VARIABLE_NAMES)
+    return 'a variable was added or removed, and it lists their names';
   if (kind === 'variable' && Object.hasOwn(MACHINE_FACTS, name)) return `the answer of ${name} changed`;
   if (kind === 'variable')
     return name === ALL_VARIABLES ? 'a variable changed, and it lists them all' : `the variable ${name} changed`;

@@ -6,7 +6,10 @@ const os = (): typeof import('node:os') => nativeRequire('node:os') as typeof im
 export const MACHINE_FACTS: Record<string, () => unknown> = {
   'os.availableParallelism()': () => os().availableParallelism(),
   // The speeds and times are like the clock.
-  'os.cpus()': () => os().cpus().map(({ model }) => model),
+  'os.cpus()': () =>
+    os()
+      .cpus()
+      .map(({ model }) => model),
   'os.getPriority()': () => os().getPriority(),
   'os.homedir()': () => os().homedir(),
   'os.hostname()': () => os().hostname(),

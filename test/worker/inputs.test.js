@@ -21,13 +21,19 @@ const HEAD = `
 
 const testFiles = (bodies) =>
   Object.fromEntries(
-    Object.entries(bodies).map(([name, body]) => [`testing/${name}.ts`, `${HEAD}Store('${name}', async () => { ${body} });`]),
+    Object.entries(bodies).map(([name, body]) => [
+      `testing/${name}.ts`,
+      `${HEAD}Store('${name}', async (t) => { ${body} });`,
+    ]),
   );
 
 /** Gives the reason for each file that ran. All must pass. */
 async function reasons(app, env, args = []) {
   const { report, stderr } = await app.report(['--reuse', '--explain', '--workers', '1', ...args], { env });
-  assert.deepEqual([...report.errors, ...report.tests.flatMap(({ id, failure }) => (failure ? { id, failure } : []))], []);
+  assert.deepEqual(
+    [...report.errors, ...report.tests.flatMap(({ id, failure }) => (failure ? { id, failure } : []))],
+    [],
+  );
   const lines = [...stderr.matchAll(/^testing\/(\w+)\.ts runs: (?:its last result was not kept: )?(.*)\.$/gm)];
   return Object.fromEntries(lines.map(([, name, reason]) => [name, reason]));
 }
@@ -45,7 +51,7 @@ test('each way to read the outside is recorded or unknown, and what a file makes
   const recorded = {
     descriptor: `const fd = fs.openSync('data/descriptor'); fs.readSync(fd, Buffer.alloc(1)); fs.closeSync(fd);`,
     stream: `await fs.createReadStream('data/stream').toArray();`,
-    handle: `const file = await fs.promises.open('data/handle', 'r+'); await file.readFile(); await file.close();`,
+    handle: `const file = await fs.promises.open('data/handle'); await file.readFile(); await file.close();`,
     size: `fs.statSync(new TextEncoder().encode('data/size'));`,
     native: `try { fs.realpathSync.native('data/native'); } catch {}`,
     walk: `fs.readdirSync('tree', { recursive: true });`,
@@ -79,6 +85,7 @@ test('each way to read the outside is recorded or unknown, and what a file makes
     temporary: `const folder = await fs.promises.mkdtemp(os.tmpdir() + '/t');
       fs.writeFileSync(folder + '/a.cjs', 'module.exports = ' + Math.random()); load(folder + '/a.cjs');
       fs.readdirSync(folder); await fs.promises.rm(folder, { recursive: true });`,
+    tmpdir: `fs.readdirSync(t.tmpdir());`,
     output: `fs.mkdirSync('out', { recursive: true }); fs.writeFileSync('out/a', String(Math.random())); fs.readFileSync('out/a');`,
     cleared: `fs.rmSync('built', { recursive: true, force: true }); fs.mkdirSync('built');
       fs.appendFileSync('built/' + Math.random(), ''); fs.readdirSync('built');`,
@@ -94,9 +101,15 @@ test('each way to read the outside is recorded or unknown, and what a file makes
   const unknown = {
     fetches: [`await (await fetch('http://127.0.0.1:${port}')).text();`, `connected to 127.0.0.1:${port}`],
     connects: [`load('net').connect(${port}, '127.0.0.1').destroy();`, 'a server that it did not start'],
-    sends: [`const one = load('dgram').createSocket('udp4'); await new Promise((done) => one.send('a', ${udpPort}, '127.0.0.1', done)); one.close();`, 'sent to'],
-    resolves: [`const one = new (load('dns').Resolver)(); one.setServers(['127.0.0.1:${udpPort}']);
-      await new Promise((done) => (one.resolve4('a.test', done), one.cancel()));`, 'name server'],
+    sends: [
+      `const one = load('dgram').createSocket('udp4'); await new Promise((done) => one.send('a', ${udpPort}, '127.0.0.1', done)); one.close();`,
+      'sent to',
+    ],
+    resolves: [
+      `const one = new (load('dns').Resolver)(); one.setServers(['127.0.0.1:${udpPort}']);
+      await new Promise((done) => (one.resolve4('a.test', done), one.cancel()));`,
+      'name server',
+    ],
     spawns: [`load('child_process').spawnSync('./none');`, 'started a process'],
     addon: [`assert.throws(() => load('../broken.node'));`, 'addon'],
     binding: [`process.binding('os');`, 'process.binding'],
@@ -122,7 +135,9 @@ test('each way to read the outside is recorded or unknown, and what a file makes
   await reasons(app, { ONE: '1', BUILD: '1' });
 
   const again = await reasons(app, { ONE: '1', BUILD: '2' });
-  assert.deepEqual(namesOf(again), [...namesOf(unknown), 'spread', 'descriptors', 'inspected', 'cloned'].sort(), JSON.stringify(again));
+  // A file that may have written its input is kept once a second run has left that input as it was.
+  const others = ['failedWrite', 'spread', 'descriptors', 'inspected', 'cloned'];
+  assert.deepEqual(namesOf(again), [...namesOf(unknown), ...others].sort(), JSON.stringify(again));
   for (const [name, [, reason]] of Object.entries(unknown)) assert.ok(again[name].includes(reason), again[name]);
 
   app.write(data('2'));
@@ -135,7 +150,7 @@ test('what a shared package or a worker fixture has read once counts for each fi
   const usesFixture = (name) => `
     import { Store } from 'store-run';
     import { table } from '../table.js';
-    Store('${name}', async () => void (await table()).read());`;
+    Store('${name}', async (t) => void (await t.use(table)).read());`;
   const app = project({
     'store-run.config.ts': `export default { shared: ['once'] };`,
     'node_modules/once/package.json': {},
@@ -181,7 +196,11 @@ test('a manual mock that is added, and the files of a DOM library, count for eac
     vi.mock('../lib.js');
     test('${name}', () => {});`;
   const app = project({
-    'package.json': { type: 'module', 'store-run': { compat: true, include: 'testing/*.ts' } },
+    'package.json': {
+      type: 'module',
+      devDependencies: { vitest: '4' },
+      'store-run': { compat: true, include: 'testing/*.ts' },
+    },
     'lib.ts': 'export const one = 1;',
     'node_modules/jsdom/package.json': {},
     'node_modules/jsdom/index.js': `require('./part.js'); module.exports = require(${JSON.stringify(join(CHECKOUT, 'node_modules/jsdom'))});`,
@@ -200,7 +219,12 @@ test('a manual mock that is added, and the files of a DOM library, count for eac
 
 test('every module, function and global of this Node has been classed', async () => {
   const outfile = join(temporaryFolder(), 'classes.mjs');
-  await build({ entryPoints: [join(CHECKOUT, 'src/worker/inputs/builtin-classes.ts')], bundle: true, format: 'esm', outfile });
+  await build({
+    entryPoints: [join(CHECKOUT, 'src/worker/inputs/builtin-classes.ts')],
+    bundle: true,
+    format: 'esm',
+    outfile,
+  });
   const { isClassed, unclassedIn } = await import(outfile);
   const names = [...builtinModules, 'node:test', 'node:test/reporters', 'node:sea'];
   const unclassed = names.flatMap((id) => {

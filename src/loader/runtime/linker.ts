@@ -62,7 +62,10 @@ export class Linker {
         : undefined;
     const id = resolution?.unknownToOld ? undefined : resolution?.id;
     const known =
-      id === undefined || this.#graph.checksFiles || this.#apart.serves(origin) || this.#kept.has(origin.record?.id ?? '')
+      id === undefined ||
+      this.#graph.checksFiles ||
+      this.#apart.serves(origin) ||
+      this.#kept.has(origin.record?.id ?? '')
         ? undefined
         : this.#graph.records.get(id);
     return known ?? this.link(specifier, origin, 'require');
@@ -112,11 +115,21 @@ export class Linker {
     try {
       return this.#recordFor(specifier, origin, kind, resolution, created, isOptional);
     } finally {
-      this.#options.onLastingUse?.(takesOwn ? used.all : used.behind(origin, resolution), isApart ? 'fixture' : 'shared');
+      this.#options.onLastingUse?.(
+        takesOwn ? used.all : used.behind(origin, resolution),
+        isApart ? 'fixture' : 'shared',
+      );
     }
   }
 
-  #recordFor(specifier: string, origin: Origin, kind: RequestKind, resolution: Resolution, created: ModuleRecord[], isOptional: boolean): ModuleRecord {
+  #recordFor(
+    specifier: string,
+    origin: Origin,
+    kind: RequestKind,
+    resolution: Resolution,
+    created: ModuleRecord[],
+    isOptional: boolean,
+  ): ModuleRecord {
     const isApart = this.#apart.serves(origin);
     if (!isApart && !this.#graph.mocks.isEmpty && !origin.bypassesMocks) {
       const mock = this.#graph.mocks.find(specifier, origin, resolution, kind === 'require');

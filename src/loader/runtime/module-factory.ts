@@ -71,7 +71,14 @@ export class ModuleFactory {
     }
   }
 
-  #create(id: string, resolution: Resolution, importer: ModuleRecord | undefined, kind: RequestKind, checksFiles: boolean, isCompiled: boolean): ModuleRecord {
+  #create(
+    id: string,
+    resolution: Resolution,
+    importer: ModuleRecord | undefined,
+    kind: RequestKind,
+    checksFiles: boolean,
+    isCompiled: boolean,
+  ): ModuleRecord {
     const { file } = resolution;
     const { codes, readRequired } = this.#options;
     const uncompiled = isCompiled ? undefined : uncompiledModule(id, resolution, importer, kind, this.#options);
@@ -100,7 +107,8 @@ export class ModuleFactory {
   /** Records all that a code was made from as used. */
   noteUse(code: Code): void {
     this.#used.addCode(code);
-    if (code.compiled.transformerInputs === null) this.#options.onUnseen?.('its transformer has read what cannot be seen');
+    if (code.compiled.transformerInputs === null)
+      this.#options.onUnseen?.('its transformer has read what cannot be seen');
   }
 
   #commonJsModule(id: string, importer: ModuleRecord | undefined, code: Code, module?: NodeJS.Module): ForeignModule {

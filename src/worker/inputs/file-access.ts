@@ -22,7 +22,9 @@ export type Access =
   /** Makes a folder and those above it, unless they exist. */
   | 'ensure'
   /** Leaves nothing at or below a path, whatever was there. */
-  | 'clear';
+  | 'clear'
+  /** Has made an empty folder with a random name. */
+  | 'temporary';
 
 /** How each function uses its first arguments. Streams go through `open`, as does whatever takes a descriptor. */
 const USES: Record<string, Access[]> = {
@@ -55,7 +57,9 @@ export function pathOf(value: unknown): string | undefined {
   if (typeof text === 'string') return isAbsolute(text) ? resolve(text) : resolve(cwd(), text);
   // Node also takes the URL of another library.
   const { href } = (value ?? {}) as { href?: unknown };
-  return typeof href === 'string' && href.startsWith('file:///') && !/%2f/i.test(href) ? fileURLToPath(href) : undefined;
+  return typeof href === 'string' && href.startsWith('file:///') && !/%2f/i.test(href)
+    ? fileURLToPath(href)
+    : undefined;
 }
 
 function accessOfFlags(flags: unknown): Access {
@@ -88,12 +92,16 @@ export function observeFileAccess(
   };
   for (const [name, uses] of Object.entries(USES))
     observe(name, (args) => uses.forEach((access, index) => note(args[index], access)));
-  for (const realpath of [fs.realpath, fs.realpathSync]) observeCalls(realpath, 'native', ([path]) => note(path, 'read'));
+  for (const realpath of [fs.realpath, fs.realpathSync])
+    observeCalls(realpath, 'native', ([path]) => note(path, 'read'));
   for (const name of ['readdir', 'opendir'])
     observe(name, ([path, options]) => note(path, (options as Options)?.recursive ? 'walk' : 'list'));
   observe('open', ([path, flags]) => note(path, accessOfFlags(flags)));
   observe('writeFile', ([path, , options]) => note(path, accessOfFlags((options as Options)?.flag ?? 'w')));
-  observe('copyFile', ([from, to, mode]) => (note(from, 'read'), note(to, Number(mode) & COPYFILE_EXCL ? 'change' : 'replace')));
+  observe(
+    'copyFile',
+    ([from, to, mode]) => (note(from, 'read'), note(to, Number(mode) & COPYFILE_EXCL ? 'change' : 'replace')),
+  );
   observe('appendFile', ([path]) => note(path, 'change'));
   observe('symlink', ([, path]) => note(path, 'change'));
   observe('mkdir', ([path, options]) => note(path, (options as Options)?.recursive ? 'ensure' : 'change'));
@@ -110,7 +118,7 @@ export function observeFileAccess(
   });
 
   // The name of a temporary folder is known only afterwards.
-  const onFolder = (made: unknown): void => note((made as { path?: string } | undefined)?.path ?? made, 'clear');
+  const onFolder = (made: unknown): void => note((made as { path?: string } | undefined)?.path ?? made, 'temporary');
   for (const name of ['mkdtemp', 'mkdtempDisposable']) {
     if (`${name}Sync` in fs) observeResults(fs, `${name}Sync`, onFolder);
     if (name in fs.promises) observeResults(fs.promises, name, onFolder);

@@ -41,6 +41,7 @@ export class FileInputs {
     if (access === 'read' || access === 'list' || access === 'copy') this.#read(path, access);
     else if (access === 'walk') this.#walk(path);
     else if (access === 'watch') this.#watch(path);
+    else if (access === 'temporary') this.#log.own.addTemporaryFolder(path);
     else this.#write(path, access);
     this.#log.send();
   }

@@ -23,7 +23,10 @@ function isReadByUs(formatter: (...args: never[]) => unknown): boolean {
   RealError.stackTraceLimit = 3;
   captureStackTrace(holder, formatter);
   RealError.stackTraceLimit = stackTraceLimit;
-  const reader = String(holder.stack).split('\n').slice(2).find((frame) => !frame.endsWith('(<anonymous>)'));
+  const reader = String(holder.stack)
+    .split('\n')
+    .slice(2)
+    .find((frame) => !frame.endsWith('(<anonymous>)'));
   return reader?.includes(OWN_FOLDER) === true;
 }
 

@@ -59,7 +59,9 @@ export function observeDatagrams({ Socket }: typeof import('node:dgram'), onUnkn
     }
   };
   const check = (args: unknown[]): void => {
-    const at = args.findLastIndex((value) => typeof value === 'number' || /^\d+$/.test(typeof value === 'string' ? value : ''));
+    const at = args.findLastIndex(
+      (value) => typeof value === 'number' || /^\d+$/.test(typeof value === 'string' ? value : ''),
+    );
     const target = at < 0 ? undefined : targetOf(args.slice(at));
     if (target && ![...sockets].some((socket) => serves(addressOf(socket), target)))
       onUnknown(`it sent to ${describe(target)}, a server that it did not start`);

@@ -2,6 +2,7 @@
 import { existsSync, lstatSync, realpathSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 import { withRealFiles } from '../../support/originals.js';
+import { ownerOfCaller } from '../reporting/owner.js';
 
 /** The real path, as far as it exists. */
 export function realPathOf(path: string): string {
@@ -24,14 +25,16 @@ export function stampOf(path: string): string {
 }
 
 export class OwnFiles {
-  readonly #trees = new Set<string>();
+  #trees = new Set<string>();
+  /** Those that a worker fixture has made. What it made them from counts for each file that uses it. */
+  readonly #lastingTrees = new Set<string>();
   /** The files that it has set out to replace, with their stamps from before, since a write may fail. */
   readonly #replaced = new Map<string, string>();
   /** The folders that it has made sure of. What is in them may be older. */
   readonly #folders = new Set<string>();
 
   clear(): void {
-    this.#trees.clear();
+    this.#trees = new Set(this.#lastingTrees);
     this.#replaced.clear();
     this.#folders.clear();
   }
@@ -41,11 +44,18 @@ export class OwnFiles {
     this.#trees.add(path).add(join(realPathOf(dirname(path)), basename(path)));
   }
 
+  /** Only the code that made a folder with a random name can know of it. */
+  addTemporaryFolder(path: string): void {
+    this.addTree(path);
+    if (ownerOfCaller()?.isLasting) this.#lastingTrees.add(path).add(realPathOf(path));
+  }
+
   addFile(path: string): void {
     const real = realPathOf(path);
     // A write goes through a link, which stays an input.
     const isLink = real !== join(realPathOf(dirname(path)), basename(path));
-    for (const one of isLink ? [real] : [path, real]) if (!this.#replaced.has(one)) this.#replaced.set(one, stampOf(one));
+    for (const one of isLink ? [real] : [path, real])
+      if (!this.#replaced.has(one)) this.#replaced.set(one, stampOf(one));
   }
 
   addFolder(path: string): void {

@@ -59,7 +59,8 @@ export class ReuseObservers {
     for (const key of unclassedIn(name, exports))
       this.#observeUnknown(exports, key, `it used ${name}.${key}, which store-run does not know`);
     if (name === 'v8') this.#variables.allowCloning(exports, 'serialize');
-    if (name === 'util') for (const key of ['getCallSite', 'getCallSites']) observeCalls(exports, key, () => this.#noteLayout());
+    if (name === 'util')
+      for (const key of ['getCallSite', 'getCallSites']) observeCalls(exports, key, () => this.#noteLayout());
     if (name === 'inspector') {
       const { prototype } = exports.Session as { prototype: object };
       observeCalls(prototype, 'connect', () => log.noteUnknown('it used node:inspector'));

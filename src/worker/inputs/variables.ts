@@ -6,7 +6,8 @@ import { nameOfCaller } from '../../support/call-sites.js';
 import { realEnvironment as env } from '../../support/real.js';
 import { withPropertiesOf } from '../../support/values.js';
 
-const { apply, defineProperty, deleteProperty, get, getOwnPropertyDescriptor, getPrototypeOf, has, ownKeys, set } = Reflect;
+const { apply, defineProperty, deleteProperty, get, getOwnPropertyDescriptor, getPrototypeOf, has, ownKeys, set } =
+  Reflect;
 const MAX_CLONED_DEPTH = 6;
 
 /** V8 clones the real `process.env`, but no proxy. This gives a copy of a value that holds plain variables instead. */
@@ -18,7 +19,9 @@ function clonable(value: unknown, proxy: object, depth = 0): unknown {
     const copy = clonable(member, proxy, depth + 1);
     return Object.is(copy, member) ? [] : [[key, copy]];
   });
-  return changed.length === 0 ? value : Object.assign(Array.isArray(value) ? [] : {}, value, Object.fromEntries(changed));
+  return changed.length === 0
+    ? value
+    : Object.assign(Array.isArray(value) ? [] : {}, value, Object.fromEntries(changed));
 }
 
 export class Variables {
