@@ -33,6 +33,8 @@ export interface Selection {
   /** A test has to match one of them, if there are any. */
   filters: Filter[];
   grep?: [source: string, flags: string];
+  /** Bazel's --test_filter. */
+  testFilter?: string;
   tags?: TagExpression;
   /** Narrows the files that it names, by `fileKey`, to these ids, unless one of them is gone: it may have been renamed. */
   idsByFile?: Record<string, string[]>;

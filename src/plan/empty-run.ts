@@ -74,7 +74,9 @@ export function whyEmpty(plan: RunPlan, unmatched: Warning[]): string {
   if (unmatched.length > 0) {
     return `${unmatched.map(({ message }) => message).join('\n')}\nA filter is a path or a part of one, path:line, id, suite, or exact name or alias; --grep takes a part of a name. ${advice}`;
   }
+  const { testFilter } = plan.settings.selection;
   const narrowing = [
+    testFilter !== undefined && `Bazel's --test_filter=${testFilter}`,
     options.grep !== undefined && `--grep ${String(options.grep)}`,
     options.tag !== undefined && `--tag ${options.tag}`,
   ].filter(Boolean);

@@ -28,9 +28,9 @@ function commitOf({ GITHUB_SHA, CI_COMMIT_SHA, CIRCLE_SHA1, BUILDKITE_COMMIT }: 
 
 /** Shards belong together if they had the same commit and test files, dealt out alike, and the same filters. */
 function fingerprintOf({ settings, project, testFiles }: RunPlan, assignment: Map<string, number>): string {
-  const { filters, grep, tags } = settings.selection;
+  const { filters, grep, tags, testFilter } = settings.selection;
   const { changed = false, lastFailed = false, since } = project.options;
-  const facts = [grep, tags, changed, lastFailed, since, commitOf(process.env)];
+  const facts = [grep, tags, changed, lastFailed, since, commitOf(process.env), ...(testFilter ? [testFilter] : [])];
   const hash = createHash('sha256').update(
     JSON.stringify([filters.map(({ text, path, line }) => [path ?? text, line]), facts]),
   );

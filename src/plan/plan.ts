@@ -106,7 +106,12 @@ export function planRun(project: Project): RunPlan {
   const seed = options.seed ?? (options.shuffle ? Math.floor(Math.random() * 1_000_000) : undefined);
   const settings: CommonSettings = {
     root,
-    selection: { filters, tags, grep: pattern && [pattern.source, pattern.flags.replace(/[gy]/g, '')] },
+    selection: {
+      filters,
+      tags,
+      grep: pattern && [pattern.source, pattern.flags.replace(/[gy]/g, '')],
+      testFilter: process.env.TESTBRIDGE_TEST_ONLY || undefined,
+    },
     repeat: options.repeat ?? 1,
     bail: options.bail ?? false,
     seed,

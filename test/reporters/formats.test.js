@@ -57,6 +57,8 @@ describe('reporters', () => {
       'testsuite testcase system-out testcase failure testcase failure system-out testcase failure testcase skipped ' +
         'testcase skipped testcase flakyFailure testsuite testcase error',
     );
+    const files = elements.filter(({ tag }) => tag === 'testcase').map(({ file }) => file);
+    assert.deepEqual(files, [...Array(7).fill(elements[0].file), 'testing/broken.ts']);
     assert.match(
       elements[6].message,
       /^<b>&"]]> # SKIP \\ red \\x1b]0;title\\x07 \\x00 \ufffd ##\[error]x\n::error::forged/,
@@ -122,7 +124,9 @@ test('an interrupted run is a failure in every format', async () => {
   await waitFor(() => app.read('started'));
   child.kill('SIGTERM');
   assert.equal((await ended).code, 143);
-  assert.equal(elementsOf(app.read('out/junit'))[0].errors, '1');
+  const elements = elementsOf(app.read('out/junit'));
+  assert.equal(elements[0].errors, '1');
+  assert.equal(elements.find(({ name }) => name === 'interrupted error').file, undefined);
   assert.equal(parseTap(app.read('out/tap')).ok, false);
   assert.equal(JSON.parse(app.read('out/ctrf')).results.summary.failed, 1);
   assert.match(app.read('out/github'), /^::error title=.*interrupted/);

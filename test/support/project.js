@@ -14,7 +14,7 @@ export const BIN = join(CHECKOUT, 'bin', 'store-run.js');
 const GIVE_UP_MS = 120_000;
 /** What would make the command behave differently from one machine to the next. */
 const AMBIENT =
-  /^(?:CI|GITHUB_.*|NO_COLOR|FORCE_COLOR|NODE_ENV|NODE_TEST_CONTEXT|NODE_EXTRA_CA_CERTS|CI_NODE_.*|CIRCLE_NODE_.*|BUILDKITE.*|JOB_COMPLETION_INDEX|TEST_SHARD_.*|XML_OUTPUT_FILE)$/;
+  /^(?:CI|GITHUB_.*|NO_COLOR|FORCE_COLOR|NODE_ENV|NODE_TEST_CONTEXT|NODE_EXTRA_CA_CERTS|CI_NODE_.*|CIRCLE_NODE_.*|BUILDKITE.*|JOB_COMPLETION_INDEX|TEST_SHARD_.*|TESTBRIDGE_.*|XML_OUTPUT_FILE)$/;
 
 const folders = [];
 process.on('exit', () => folders.forEach((folder) => rmSync(folder, { recursive: true, force: true })));

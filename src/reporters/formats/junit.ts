@@ -1,7 +1,8 @@
-// JUnit XML, within the schema of Jenkins (junit-10.xsd): a testsuite for each file.
+// JUnit XML, with a testsuite for each file. It follows the schema of Jenkins (junit-10.xsd), and adds the `file` of a
+// testcase, which GitLab reads.
 import type { Project } from '../../config/project.js';
 import type { Reporter } from '../../protocol.js';
-import type { Problem, Report } from '../../report.js';
+import type { Problem, Report, RunError } from '../../report.js';
 import { fileKey } from '../../support/file-key.js';
 import { getOrCreate } from '../../support/maps.js';
 import { casesOf, detailsOf, fullNameOf, reasonOf, type Case } from '../text/cases.js';
@@ -61,9 +62,11 @@ function testCase(one: Case, root: string): string {
     ...(one.retried ?? []).map((failure) => problem(one.flaky ? 'flakyFailure' : 'rerunFailure', failure)),
     ...outputOf(one),
   ];
+  // An error of the whole run has no file to link to.
+  const hasFile = !one.isError || (one.failure as RunError).file !== undefined;
   return parentElement(
     'testcase',
-    { classname: fileKey(one), name: fullNameOf(one), time: seconds(one.durationMs) },
+    { classname: fileKey(one), name: fullNameOf(one), ...(hasFile && { file: one.file }), time: seconds(one.durationMs) },
     children,
     2,
   );

@@ -1,4 +1,4 @@
-// Decides which of a file's tests the filters, --grep and --tag ask for.
+// Decides which of a file's tests the filters, --grep, --tag and Bazel's --test_filter ask for.
 import type { Filter, RunSettings, TagExpression } from '../../protocol.js';
 import type { TestIdentity } from '../../report.js';
 import { fileKey, projectPrefix } from '../../support/file-key.js';
@@ -50,10 +50,26 @@ function matchesOf<Test extends Candidate>(
   return line === undefined ? tests : atLine(tests, line, source);
 }
 
+function patternOf(text: string): RegExp | undefined {
+  try {
+    return new RegExp(text);
+  } catch {
+    return undefined;
+  }
+}
+
+/** Bazel has one filter for everything, so it is tried both as plain text and as a regular expression. */
+function testFilterOf(text: string): (test: Candidate) => boolean {
+  const pattern = patternOf(text);
+  return ({ identity: { id, name, suite }, aliases }) =>
+    aliases.includes(text) ||
+    [id, name, [...suite, name].join(' '), [...suite, name].join(' > ')].some((one) => one.includes(text) || pattern?.test(one));
+}
+
 /** `source` is the absolute path of `file`. */
 export function select<Test extends Candidate>(
   tests: Test[],
-  { project, selection: { filters, grep, tags, idsByFile } }: RunSettings,
+  { project, selection: { filters, grep, tags, testFilter, idsByFile } }: RunSettings,
   file: string,
   source: string,
 ): { selected: Test[]; matchedFilters: string[] } {
@@ -65,7 +81,8 @@ export function select<Test extends Candidate>(
   const wanted = idsByFile?.[fileKey({ project, file })];
   const known = new Set(wanted && tests.map(({ identity }) => identity.id));
   const ids = wanted?.every((id) => known.has(id)) && new Set(wanted);
-  const selected = tests.filter((test) => {
+  const candidates = testFilter === undefined ? tests : tests.filter(testFilterOf(testFilter));
+  const selected = candidates.filter((test) => {
     const { id, name, suite, tags: own } = test.identity;
     if ((filters.length > 0 && !named.has(test)) || (ids && !ids.has(id)) || (tags && !hasTags(tags, own)))
       return false;
