@@ -33,7 +33,9 @@ export async function runPipeline(
     (await import('./explain.js')).explainPlan(plan, reuse?.reasons, reporters.hasFormatOnStdout);
   let ofTests = withShard(await run.runTests(), plan, run);
   if (plan.shard && ofTests.success && ofTests.tests.length === 0)
-    ofTests = await (await import('./empty-target.js')).failIfTargetIsEmpty(ofTests, plan, pool, reporters.emit, onStart);
+    ofTests = await (
+      await import('./empty-target.js')
+    ).failIfTargetIsEmpty(ofTests, plan, pool, reporters.emit, onStart);
   // The workers take a moment to exit, and the steps below can run meanwhile.
   pool.retireIdle();
   recordRun(allSettingsOf(plan), run);

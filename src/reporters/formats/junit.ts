@@ -66,7 +66,12 @@ function testCase(one: Case, root: string): string {
   const hasFile = !one.isError || (one.failure as RunError).file !== undefined;
   return parentElement(
     'testcase',
-    { classname: fileKey(one), name: fullNameOf(one), ...(hasFile && { file: one.file }), time: seconds(one.durationMs) },
+    {
+      classname: fileKey(one),
+      name: fullNameOf(one),
+      ...(hasFile && { file: one.file }),
+      time: seconds(one.durationMs),
+    },
     children,
     2,
   );

@@ -63,7 +63,9 @@ function testFilterOf(text: string): (test: Candidate) => boolean {
   const pattern = patternOf(text);
   return ({ identity: { id, name, suite }, aliases }) =>
     aliases.includes(text) ||
-    [id, name, [...suite, name].join(' '), [...suite, name].join(' > ')].some((one) => one.includes(text) || pattern?.test(one));
+    [id, name, [...suite, name].join(' '), [...suite, name].join(' > ')].some(
+      (one) => one.includes(text) || pattern?.test(one),
+    );
 }
 
 /** `source` is the absolute path of `file`. */
