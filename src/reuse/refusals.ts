@@ -15,8 +15,8 @@ export function whyAllRun({ repeat, seed, update, profile, isDebugging }: RunSet
 
 /** The texts of the filters that take the whole file. Gives nothing if it takes a run to tell which tests are meant. */
 export function filtersOfWholeFile(key: string, file: string, settings: RunSettings): string[] | undefined {
-  const { filters, grep, tags, idsByFile } = settings.selection;
-  if (grep || tags || idsByFile?.[key]) return undefined;
+  const { filters, grep, tags, testFilter, idsByFile } = settings.selection;
+  if (grep || tags || testFilter || idsByFile?.[key]) return undefined;
   const own = filters.filter(({ project = settings.project }) => project === settings.project);
   const takesAll = ({ text, path, line, isPartOfPath }: Filter): boolean =>
     isPartOfPath ? pathHolds(file, text) : path !== undefined && line === undefined && isUnder(file, path);

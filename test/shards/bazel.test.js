@@ -32,6 +32,12 @@ describe("Bazel's --test_filter", { concurrency: 2 }, () => {
     }
   });
 
+  test('narrows a file whose result --reuse has kept', async () => {
+    const args = ['--reuse', 'testing/cart.ts'];
+    await app.passes(2, args);
+    await app.passes(1, args, { env: { TESTBRIDGE_TEST_ONLY: 'empties' } });
+  });
+
   test('a shard without a match passes if another shard has one', async () => {
     const [first, second] = [await inShard(0, 'rounds'), await inShard(1, 'rounds')];
     assert.deepEqual([first.code, first.statuses, second.code, second.statuses], [0, {}, 1, { rounds: 'failed' }]);
