@@ -2,10 +2,10 @@
 import type { RunOptions } from '../config/options.js';
 import { Pool } from '../runner/pool/pool.js';
 import { ownVersion } from '../support/library.js';
-import { cacheFolderOf, findRoot, reuseFolderIn, statOf } from '../support/paths.js';
 import { UsageError, messageOf } from '../support/usage-error.js';
 import { readArguments } from './arguments.js';
 import type { CommandContext } from './context.js';
+import { mayReuseAll } from './may-reuse.js';
 import { Signals } from './signals.js';
 
 const COMMANDS: Record<
@@ -33,10 +33,6 @@ async function startCommand(
   return (await import('./watch.js')).watchCommand(tools, given);
 }
 
-function mayReuseAll({ reuse, root }: RunOptions): boolean {
-  return reuse === true && statOf(reuseFolderIn(cacheFolderOf(root ?? findRoot(process.cwd())))) !== undefined;
-}
-
 async function dispatch(args: string[], saveCode: CommandContext['saveCode']): Promise<number> {
   const { command, options, oldCommand = [] } = readArguments(args);
   if (command === 'help' || command === 'version') {
@@ -46,7 +42,7 @@ async function dispatch(args: string[], saveCode: CommandContext['saveCode']): P
   if (command === 'compare') return (await import('./compare.js')).compareCommand(options, oldCommand);
   const pool = new Pool();
   // A worker takes as long to start as the config and discovery take, so it starts while they run.
-  if (!options.inspectBrk && command !== 'merge' && !mayReuseAll(options)) pool.warmUp(1);
+  if (!options.inspectBrk && command !== 'merge' && !(command === 'run' && mayReuseAll(options))) pool.warmUp(1);
   const signals = new Signals();
   signals.onForcedExit = (): void => pool.killAll();
   try {

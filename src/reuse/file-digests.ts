@@ -11,13 +11,14 @@ import type { PathNames } from './path-names.js';
 export interface FileDigest {
   /** Missing if the content cannot be known, as of a pipe or a file that cannot be read. */
   digest: string | undefined;
-  /** 0 for what is not there, and for a folder whose names do not count. */
+  /** 0 for what is not there. For a folder whose names do not count, it is when the folder was made. */
   changedAt: number;
   /** The content, if it had to be read. */
   bytes?: Buffer;
 }
 
 export const MISSING = '-';
+export const FOLDER = 'folder';
 const FILE_NAME = 'stamps';
 const MAX_STAMPS = 100_000;
 const MAX_BYTES = 256 * 1024 * 1024;
@@ -69,7 +70,7 @@ export class FileDigests {
     const isLink = own.isSymbolicLink();
     const stats = isLink ? statOf(path) : own;
     if (!stats) return { digest: 'broken link', changedAt: own.ctimeMs };
-    const found = stats.isDirectory() ? { digest: 'folder', changedAt: 0 } : this.#ofFile(name, path, stats);
+    const found = stats.isDirectory() ? { digest: FOLDER, changedAt: stats.birthtimeMs } : this.#ofFile(name, path, stats);
     // The same content in another place has other neighbours, so where a link leads counts too.
     const folder = dirname(path);
     const real = isLink

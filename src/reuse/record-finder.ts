@@ -97,13 +97,13 @@ export class RecordFinder {
       : { record: { ...record, counts }, isNew };
   }
 
-  async find(key: string): Promise<Match | undefined> {
+  async find(key: string, needsCounts: boolean): Promise<Match | undefined> {
     const all = this.#tools.store.recordsOf(key);
     // What these files hold before the run shows whether the run has changed them.
     if (all[0]?.refusal !== undefined) this.#changedIn(all[0]);
     const records = all.filter(
       ({ settings, refusal, counts }) =>
-        settings === this.#settingsHash && refusal === undefined && (counts || !this.#settings.coverage),
+        settings === this.#settingsHash && refusal === undefined && (counts || !needsCounts),
     );
     const exact = records.find(({ inputs }) => inputs.every((input) => this.#check(input).isSame));
     if (exact) return { record: exact, isNew: false };

@@ -10,7 +10,7 @@ import type { Run } from '../runner/run.js';
 import { snapshotPathOf } from '../snapshots/snapshot-file.js';
 import { getOrCreate } from '../support/maps.js';
 import { folderBehind, foldersUpward, realPathIn, statOf, treeOf } from '../support/paths.js';
-import { MISSING, type FileDigests } from './file-digests.js';
+import { FOLDER, MISSING, type FileDigests } from './file-digests.js';
 import { digestOfVariable, inputOf, type Input } from './inputs.js';
 import { encodeResult } from './kept-result.js';
 import type { KeptRecord } from './pack.js';
@@ -79,9 +79,11 @@ export class RecordMaker {
       const isWritten = isAmong(path, this.#written) || this.#writtenFolders.has(folderBehind(path)!);
       if (isWritten && earlier?.digest !== digest) return { ...facts, doubt: 'written' };
       if (isWritten) return facts;
+      // The cache's own folders are made after the config has been read.
+      const since = digest === FOLDER || name.endsWith('*') ? this.#run.startDate.getTime() : this.#readAt;
       const hasChanged = earlier
         ? earlier.digest !== digest || earlier.changedAt !== changedAt
-        : changedAt > (name.endsWith('*') ? this.#run.startDate.getTime() : this.#readAt) + 1 ||
+        : changedAt > since + 1 ||
           (digest === MISSING && this.#mayHaveLostFile(dirname(path), root));
       return hasChanged ? { ...facts, doubt: 'changed' } : facts;
     });

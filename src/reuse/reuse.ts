@@ -33,7 +33,7 @@ export class Reuse {
   readonly #tools: ReuseTools;
   readonly #projects = new Map<ProjectPlan, ProjectReuse>();
   readonly #matches: Match[] = [];
-  /** The files whose results may be kept, each with whether its earlier records are in doubt. */
+  /** The files whose results may be kept, each with whether it runs in spite of a kept pass with the same inputs. */
   readonly #recorded = new Map<string, boolean>();
 
   constructor(plan: RunPlan, cacheFolder: string) {
@@ -65,9 +65,10 @@ export class Reuse {
     if (reason !== undefined || !filters) return reason ?? 'a filter may leave out some of its tests';
     // A run that kept no records may have failed with the very inputs of a kept pass.
     const isInDoubt = (past.get(key)?.failedAt ?? 0) > (this.#tools.store.recordsOf(key)[0]?.at ?? 0);
-    const match = await finder.find(key);
+    const match = await finder.find(key, settings.coverage);
     if (!match || isInDoubt) {
-      this.#recorded.set(key, isInDoubt && match !== undefined);
+      const pass = match ?? (settings.coverage ? await finder.find(key, false) : undefined);
+      this.#recorded.set(key, pass !== undefined);
       if (isInDoubt) return 'its last result failed or was flaky';
       return this.#plan.project.options.explain ? finder.whyNone(key) : '';
     }
@@ -116,10 +117,11 @@ export class Reuse {
       inputs.map(partsOf).every(([kind, name, digest]) => kind !== 'module' || after.of(name).digest === digest);
     const records = this.#matches.filter(({ isNew, record }) => isNew && isSteady(record)).map(({ record }) => record);
     for (const state of run.isInterrupted ? [] : run.states) {
-      const [outcome, revokes] = [run.outcomes.get(state.key), this.#recorded.get(state.key)];
-      if (!outcome || revokes === undefined) continue;
+      const [outcome, hasPassed] = [run.outcomes.get(state.key), this.#recorded.get(state.key)];
+      if (!outcome || hasPassed === undefined) continue;
       const { settings, settingsHash } = this.#projectOf(state.key);
-      records.push({ ...maker.recordOf(state, outcome, settings, settingsHash), ...(revokes && { revokes }) });
+      const record = maker.recordOf(state, outcome, settings, settingsHash);
+      records.push(hasPassed && record.refusal !== undefined ? { ...record, revokes: true } : record);
     }
     const used = this.#matches.flatMap(
       ({ record: { key, at } }) => store.recordsOf(key).find((one) => one.at === at) ?? [],
