@@ -70,7 +70,9 @@ export class FileDigests {
     const isLink = own.isSymbolicLink();
     const stats = isLink ? statOf(path) : own;
     if (!stats) return { digest: 'broken link', changedAt: own.ctimeMs };
-    const found = stats.isDirectory() ? { digest: FOLDER, changedAt: stats.birthtimeMs } : this.#ofFile(name, path, stats);
+    const found = stats.isDirectory()
+      ? { digest: FOLDER, changedAt: stats.birthtimeMs }
+      : this.#ofFile(name, path, stats);
     // The same content in another place has other neighbours, so where a link leads counts too.
     const folder = dirname(path);
     const real = isLink

@@ -83,8 +83,7 @@ export class RecordMaker {
       const since = digest === FOLDER || name.endsWith('*') ? this.#run.startDate.getTime() : this.#readAt;
       const hasChanged = earlier
         ? earlier.digest !== digest || earlier.changedAt !== changedAt
-        : changedAt > since + 1 ||
-          (digest === MISSING && this.#mayHaveLostFile(dirname(path), root));
+        : changedAt > since + 1 || (digest === MISSING && this.#mayHaveLostFile(dirname(path), root));
       return hasChanged ? { ...facts, doubt: 'changed' } : facts;
     });
   }

@@ -90,7 +90,7 @@ test('only a whole, clean pass is kept', async () => {
     'testing/failed.ts': testOf('failed', 'assert(false);'),
     'testing/flaky.ts': testOf('flaky', 'assert(tries++ > 0);', 'let tries = 0;'),
     'testing/leak.ts': testOf('leak', 'setInterval(() => {}, 1000);'),
-    'testing/only.ts': testOf('hidden', '', "Store({ name: 'only', only: true }, () => {});"),
+    'testing/only.ts': testOf('hidden', '', "Store.only('only', () => {});"),
     'testing/process.ts': testOf('process', "(await import('node:child_process')).execSync('exit 0');"),
     'testing/snapshot.ts': testOf('snapshot', 'expect(1).toMatchSnapshot();'),
     'testing/temporary.ts': testOf(
