@@ -108,11 +108,39 @@ test("with Babel's plain presets, imports and mocks are hoisted by Babel's rules
   assert.match(messagesOf(result), /may not read "made"/);
   assert.match(result.report.errors[0].stack, /b\.test\.js:2:28/);
 
+  // These presets make ES5, which is left to Babel if it is there.
+  const withBabel = jestProject(
+    {},
+    {
+      '.babelrc': { presets: ['@babel/preset-env'] },
+      'node_modules/@babel/core/package.json': { name: '@babel/core', version: '7.0.0' },
+      'node_modules/@babel/core/index.js': `throw new Error('Babel was loaded');`,
+      'a.test.js': `it('runs', () => {});`,
+    },
+  );
+  assert.match(messagesOf(await withBabel.report(ARGS)), /Babel was loaded/);
+
   one.write({ '.babelrc': { plugins: ['macros'] } });
   assert.match(messagesOf(await one.report(ARGS)), /Install @babel\/core/);
   one.write({ 'store-run.config.js': 'module.exports = {};' });
   const { report } = await one.report([...ARGS, 'b.test.js']);
   assert.match(report.warnings.map(({ message }) => message).join(), /babel-jest .* is not installed/);
+});
+
+test('a transformer of Jest 26 gets the arguments of that version, and may return a string', async () => {
+  const one = jestProject(
+    { transform: { '\\.txt$': './text.js' } },
+    {
+      'node_modules/jest/package.json': { name: 'jest', version: '26.6.3' },
+      'text.js': `module.exports = {
+        getCacheKey: (source, file, configText, { rootDir }) => configText + rootDir,
+        process: (source, file, config, { instrument }) => 'module.exports = ' + JSON.stringify([source, typeof config.rootDir, instrument]),
+      };`,
+      'note.txt': 'hello',
+      'a.test.js': `it('reads', () => expect(require('./note.txt')).toEqual(['hello', 'string', false]));`,
+    },
+  );
+  await one.passes(1, ARGS);
 });
 
 test('under @swc/jest, its options hold and stacks show the source', async () => {

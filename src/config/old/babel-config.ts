@@ -108,7 +108,8 @@ async function standInFor(request: OldConfigRequest, use: BabelUse, envName: str
   const { root, caller: name } = use;
   const { configFile, babelrc, excludeJestPreset, ...inline } = use.options;
   if (typeof configFile === 'string') throw new NeedsBabel();
-  const major = installedMajor('@babel/core', root) || 7;
+  const installed = installedMajor('@babel/core', root);
+  const major = installed || 7;
   const files = new BabelConfigs(request, configApi(envName, { name, supportsStaticESM: false }, major));
   const [manifestPath] = [...foldersUpward(root)].flatMap((folder) => files.existing(folder, ['package.json']));
   const [packageRoot, manifest] = manifestPath ? [dirname(manifestPath), parseJson(manifestPath)] : [root, {}];
@@ -136,6 +137,8 @@ async function standInFor(request: OldConfigRequest, use: BabelUse, envName: str
   const hasBrowserslist = manifest.browserslist || files.existing(root, ['.browserslistrc', 'browserslist']).length > 0;
   const targets = env?.targets ?? (configs as Options[]).findLast((config) => config.targets)?.targets;
   const isOld = targets ? /(?<!not )\bie\b/i.test(JSON.stringify(targets)) : major < 8 && !hasBrowserslist;
+  // In ES5 an arrow function can be called with `new`, and a class without it. Only Babel itself gives all of that.
+  if (env && isOld && installed) throw new NeedsBabel();
   const { runtime = major < 8 ? 'classic' : 'automatic', pragma, pragmaFrag, importSource } = react ?? {};
   return {
     compiler: 'babel',

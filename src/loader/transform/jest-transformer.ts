@@ -2,11 +2,11 @@
 import { createRequire } from 'node:module';
 import { isAbsolute, join } from 'node:path';
 import { pathToFileURL } from 'node:url';
-import { installedPaths } from '../../support/installed.js';
+import { installedMajor, installedPaths } from '../../support/installed.js';
 import type { TransformOutput, TransformRequest } from './messages.js';
 import type { Observer } from './observe.js';
 
-type Method = (source: string, file: string, options: object) => unknown;
+type Method = (source: string, file: string, ...options: unknown[]) => unknown;
 
 interface Transformer extends Partial<Record<'process' | 'processAsync' | 'getCacheKey' | 'getCacheKeyAsync', Method>> {
   createTransformer?(options: unknown): Transformer | Promise<Transformer>;
@@ -25,6 +25,9 @@ const CONFIG_DEFAULTS = {
   transform: [],
   transformIgnorePatterns: [],
 };
+
+/** The version of Jest that each transformer is installed beside. */
+const jestMajors = new WeakMap<Transformer, number>();
 
 /** A failure of the set-up, whose stack is of no interest. */
 export class Refusal extends Error {}
@@ -85,7 +88,10 @@ export async function loadTransformer(
   const exports = namespace.default ?? namespace;
   const exported = ('__esModule' in exports && exports.default ? exports.default : exports) as Transformer;
   const transformer = exported.createTransformer ? await exported.createTransformer(options ?? {}) : exported;
-  if (typeof (transformer?.process ?? transformer?.processAsync) === 'function') return transformer;
+  if (typeof (transformer?.process ?? transformer?.processAsync) === 'function') {
+    jestMajors.set(transformer, installedMajor('jest', rootDir));
+    return transformer;
+  }
   throw new Refusal('it has no function "process", "processAsync" or "createTransformer".');
 }
 
@@ -106,13 +112,20 @@ export async function callTransformer(
     supportsStaticESM: staysModule,
     supportsTopLevelAwait: staysModule,
   };
+  const major = jestMajors.get(transformer) || Infinity;
   const call = (name: 'process' | 'getCacheKey'): unknown => {
     const [sync, async] = [transformer[name], transformer[`${name}Async`]];
-    return (staysModule ? (async ?? sync) : (sync ?? async))?.call(transformer, source, file, jestOptions);
+    // Before Jest 27, the config was an argument of its own.
+    const first = name === 'process' ? jestOptions.config : jestOptions.configString;
+    const rest =
+      major < 27 ? [first, { ...jestOptions, rootDir: config.rootDir, returnSourceString: false }] : [jestOptions];
+    return (staysModule ? (async ?? sync) : (sync ?? async))?.call(transformer, source, file, ...rest);
   };
   // What the key is made of is noted as it is read. A key that never repeats asks that nothing be kept.
   const key = await call('getCacheKey');
-  const result = (await call('process')) as { code?: unknown; map?: unknown } | undefined;
+  const given = await call('process');
+  const result = (major < 28 && typeof given === 'string' ? { code: given } : given) as
+    { code?: unknown; map?: unknown } | undefined;
   if (typeof result?.code !== 'string') throw new Refusal('"process" must return an object with the text as "code".');
   const map = typeof result.map === 'string' ? result.map : result.map ? JSON.stringify(result.map) : undefined;
   const output = { code: result.code, map, needsHoisting: transformer.needsHoisting };
