@@ -147,7 +147,9 @@ test('a reused file is whole in coverage, in the count of obsolete snapshots, in
   const shard = (index, ...args) =>
     app.run(['--reuse', '--shard', `${index}/2`, '--reporter', `json=${index}.json`, ...args]);
   await Promise.all([shard(1), shard(2)]);
-  assert.equal((await reuse(app, ['--coverage'])).why.up, 'its last result has no coverage');
+  // Both shards have left their record.
+  const uncovered = 'its last result has no coverage';
+  assert.deepEqual((await reuse(app, ['--coverage'])).why, { down: uncovered, up: uncovered });
 
   app.write({
     'src/sign.js': `/* The sign\n   of a number. */\n${sign.replace('  if (n > 0)', '  // Upward.\n  if (n>0)')}`,
