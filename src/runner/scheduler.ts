@@ -98,7 +98,8 @@ export class Scheduler {
 
   /**
    * Gives the place in the queue of a lane's next item, or -1 if all have to wait. A change of project costs a new
-   * process, so a lane stays with its project, and then takes one that no other lane has.
+   * process, so a lane stays with its project, and then takes one that no other lane has. It leaves early for a slow
+   * file only if what it would stay for is a long row of quick ones.
    */
   #nextFor(lane: number): number {
     if (this.#schedule.projects.size === 1) return 0;
@@ -106,12 +107,14 @@ export class Scheduler {
       this.#lanes.filter((one) => one && one.item.state.project === project).length;
     const hasRoom = ({ state }: WorkItem): boolean => busy(state.project) < this.#projectOf(state).workers;
     const head = this.#queue[0]!;
-    if ((head.role !== 'first' || this.#schedule.isSlow(head.state)) && hasRoom(head)) return 0;
-    const preferences = [
-      (item: WorkItem): boolean => item.state.project === this.#served[lane] && hasRoom(item),
-      (item: WorkItem): boolean => busy(item.state.project) === 0,
-      hasRoom,
-    ];
+    if (head.role !== 'first' && hasRoom(head)) return 0;
+    const isSlow = ({ state }: WorkItem): boolean => this.#schedule.isSlow(state);
+    const isOwn = (item: WorkItem): boolean => item.state.project === this.#served[lane] && hasRoom(item);
+    if (isSlow(head) && hasRoom(head) && !isOwn(head)) {
+      const own = this.#queue.filter(isOwn);
+      if (own.length === 0 || (own.length > MAX_BATCH && !own.some(isSlow))) return 0;
+    }
+    const preferences = [isOwn, (item: WorkItem): boolean => busy(item.state.project) === 0, hasRoom];
     for (const isWanted of preferences) {
       const position = this.#queue.findIndex(isWanted);
       if (position >= 0) return position;
