@@ -134,6 +134,8 @@ export interface FileSession {
   useLibrary(library: KeptLibrary): void;
   /** Gives the test or hook in progress another time limit. */
   setLimit(limitMs: number): void;
+  /** Does work that has a limit of its own. Its time does not count against the step in progress. */
+  uncounted<Result>(limitMs: number, work: () => Result): Result;
   /** Notes a file that the results depend on. */
   dependOn(path: string): void;
   /** The same for many paths, whose links are not followed. */

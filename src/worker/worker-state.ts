@@ -12,6 +12,7 @@ import { compileInProcesses } from '../register/processes.js';
 import { compileInThreads } from '../register/threads.js';
 import { hosting } from '../store/host.js';
 import { failsAsOldRunner } from '../store/old-failure.js';
+import { session } from '../store/session.js';
 import { readText } from '../support/files.js';
 import { nativeRequire, ownModule } from '../support/library.js';
 import { rememberFileBinding } from '../support/originals.js';
@@ -87,6 +88,7 @@ export class WorkerState implements WorkerServices {
           (file) => file === this.host.entry,
         )),
       transforms: transformSettingsOf(settings),
+      waitForTransformer: (limitMs, ask) => (session.file ? session.file.uncounted(limitMs, ask) : ask()),
       inlineMaps: isDebugging,
       cachesBytecode: !isDebugging && !settings.coverage,
       runsEveryModule: isDebugging || settings.coverage,

@@ -233,3 +233,33 @@ test('under Mocha, ts-node and @babel/register keep their meaning', async () => 
     'test/b.js': check('plain', 10),
   }).passes(2, ARGS);
 });
+
+test("under Mocha, Babel runs once with the options of @babel/register, unless the hook's module does more", async () => {
+  const LOG = join(temporaryFolder(), 'log');
+  const log = (text) => `require('node:fs').appendFileSync(${JSON.stringify(LOG)}, ${text} + ' ');`;
+  const hook = `require('@babel/register')({ extensions: ['.ts'], plugins: [require('path').join('p', 'q')] });`;
+  const one = project({
+    'package.json': { scripts: { test: 'mocha -r ./hook.js --extension ts --timeout 500' } },
+    'node_modules/@babel/register/index.js': `${log("'hook'")} module.exports = () => {};`,
+    'node_modules/@babel/core/index.js': `
+      exports.transformAsync = async (source, { plugins, caller, extensions }) => {
+        ${log("'babel'")}
+        // Longer than an import may take.
+        await new Promise((resolve) => setTimeout(resolve, 3100));
+        return { code: source.replace('PLUGINS', [plugins[0].length, caller.name, extensions]) };
+      };`,
+    'hook.js': `'use strict';\n${hook}`,
+    'plain.js': `module.exports = 'PLUGINS';`,
+    'test/a.ts': `
+      const assert = require('node:assert');
+      it('is compiled', () => assert.equal('PLUGINS', globalThis.isHooked ? require('../plain') : '3,@babel/register,'));
+      it('is left alone', () => assert.equal(require('../plain').length, 7));`,
+  });
+  await one.passes(2, ARGS);
+  await one.passes(2, ARGS);
+  assert.equal(readFileSync(LOG, 'utf8'), 'babel ');
+
+  one.write({ 'hook.js': `${hook} try { globalThis.isHooked = true; } catch {}` });
+  await one.passes(2, ARGS);
+  assert.equal(readFileSync(LOG, 'utf8'), 'babel hook ');
+});

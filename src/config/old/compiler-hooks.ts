@@ -5,8 +5,12 @@ import { readJsonObject } from '../../loader/config/json-file.js';
 import type { OldSettings, Transform } from '../../protocol.js';
 import { isFile } from '../../support/paths.js';
 import { babelStandIn } from './babel-config.js';
+import { registrationOf } from './babel-register.js';
+import { escapeRegex } from './jest/root-dir.js';
 import type { OldConfigRequest } from './old-config.js';
 import { findTsconfig, optionsOver } from './old-tsconfig.js';
+
+const BABEL_EXTENSIONS = ['.js', '.jsx', '.cjs', '.es6', '.es'];
 
 export interface CompilerHooks {
   settings: Pick<OldSettings, 'transforms' | 'untransformedPatterns'>;
@@ -39,21 +43,36 @@ function tsNodeStandIn(request: OldConfigRequest, module: string, warnings: stri
   };
 }
 
-export async function compilerHooksOf(request: OldConfigRequest, required: string[]): Promise<CompilerHooks> {
+/** The files that the hook compiles: those below the root, except for the modules that are loaded before it. */
+function babelPattern(root: string, extensions: string[], earlier: string[]): string {
+  const exceptions = earlier.map((file) => `(?!${escapeRegex(file)}$)`).join('');
+  return `^${exceptions}${escapeRegex(root)}.*(?:${extensions.map(escapeRegex).join('|')})$`;
+}
+
+export async function compilerHooksOf(
+  request: OldConfigRequest,
+  required: string[],
+  fileOf: (name: string) => string | undefined,
+): Promise<CompilerHooks> {
   const { root } = request;
-  const [transforms, warnings]: [Transform[], string[]] = [[], []];
+  const [transforms, warnings, replaced]: [Transform[], string[], string[]] = [[], [], []];
   const manifest = join(root, 'package.json');
   // Neither hook is asked about an ES module.
   const isCommonJs = !isFile(manifest) || readJsonObject(manifest).type !== 'module';
   for (const module of isCommonJs ? required : []) {
-    const [pattern, standIn] = /^ts-node\/register(?:\/|$)/.test(module)
-      ? ['\\.(?:tsx?|cts)$', tsNodeStandIn(request, module, warnings)]
-      : [
-          '\\.(?:jsx?|cjs)$',
-          module === '@babel/register' && (await babelStandIn(request, { root, options: {}, caller: module })),
-        ];
-    if (standIn) transforms.push({ pattern, module: standIn.compiler === 'babel' ? '@babel/core' : module, standIn });
+    const standIn = /^ts-node\/register(?:\/|$)/.test(module) && tsNodeStandIn(request, module, warnings);
+    if (standIn) transforms.push({ pattern: '\\.(?:tsx?|cts)$', module, standIn });
   }
-  const replaced = transforms.some(({ standIn }) => standIn!.compiler === 'babel') ? ['@babel/register'] : [];
+  const babel = isCommonJs ? registrationOf(required, fileOf) : undefined;
+  if (babel) {
+    const { modules, extensions = BABEL_EXTENSIONS, options, mayChangeEnv } = babel;
+    const standIn = await babelStandIn(request, { root, options, caller: '@babel/register' });
+    const earlier = required.slice(0, required.indexOf(modules[0]!)).flatMap((name) => fileOf(name) ?? []);
+    // A transformer does not see the variables that a required module sets.
+    if (standIn || !mayChangeEnv) {
+      transforms.push({ pattern: babelPattern(root, extensions, earlier), module: '@babel/core', options, standIn });
+      replaced.push(...modules);
+    }
+  }
   return { settings: { transforms, untransformedPatterns: ['[\\\\/]node_modules[\\\\/]'] }, replaced, warnings };
 }

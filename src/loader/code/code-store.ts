@@ -12,7 +12,7 @@ import { SettingsReader, type FileSettings } from '../config/file-settings.js';
 import type { TransformSettings } from '../config/transform-rules.js';
 import { NODE_CONDITIONS, resolveOptionsOfProcess, type ResolveOptions } from '../resolve/options.js';
 import { Resolver, type RequestKind, type Resolution } from '../resolve/resolver.js';
-import { Transformers } from '../transform/transformers.js';
+import { Transformers, type Wait } from '../transform/transformers.js';
 import { Consultation, FileView } from '../typescript/consulted.js';
 import type { TypeLookup } from '../typescript/find-types.js';
 import { withFirstStop } from './debugging.js';
@@ -51,6 +51,7 @@ export interface CodeOptions {
   bundler?: BundlerRules;
   /** The old runner's transforms. */
   transforms?: TransformSettings;
+  waitForTransformer?: Wait;
   /** Whether to append source maps and offer imported names, for a debugger. */
   inlineMaps?: boolean;
   /** Whether a debugger is to stop at the start of this file. It is asked when the file is compiled. */
@@ -90,7 +91,7 @@ export class CodeStore {
 
   constructor(options: CodeOptions) {
     const { cacheFolder, inlineMaps = false, stopsIn, explainsAsserts, resolve, bundler, transforms } = options;
-    this.transformers = transforms && new Transformers(transforms, cacheFolder);
+    this.transformers = transforms && new Transformers(transforms, cacheFolder, options.waitForTransformer);
     this.#settings = new SettingsReader(transforms, resolve?.recordsAll);
     this.bundler = this.#settings.bundler = bundler;
     this.resolveOptions = { ...resolveOptionsOfProcess(), ...resolve };

@@ -42,7 +42,7 @@ export function transformSettingsOf({
     untransformedPatterns,
     esmEndings: runsEsModules({ env, nodeOptions }) ? (esmEndings ?? []) : undefined,
     config: { ...transformerConfig, cwd: projectRoot, rootDir: rootDir ?? projectRoot },
-    env: { NODE_ENV: 'test', ...process.env, ...env, JEST_WORKER_ID: '1' },
+    env: { NODE_ENV: 'test', ...process.env, ...env, ...(transformerConfig && { JEST_WORKER_ID: '1' }) },
   };
 }
 

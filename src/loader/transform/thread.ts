@@ -6,7 +6,7 @@ import { nativeRequire } from '../../support/library.js';
 import { OWN_FOLDER } from '../../support/paths.js';
 import type { TransformAnswer, TransformRequest } from './messages.js';
 
-const LONGEST_WAIT_S = 120;
+export const LONGEST_WAIT_S = 120;
 
 const started = new WeakSet<object>();
 const threads = (): typeof import('node:worker_threads') =>

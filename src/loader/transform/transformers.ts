@@ -10,20 +10,25 @@ import type { FileTransform, TransformSettings } from '../config/transform-rules
 import type { TypeLookup } from '../typescript/find-types.js';
 import { InputRecords } from './input-records.js';
 import type { TransformOutput } from './messages.js';
-import { TransformerThread } from './thread.js';
+import { LONGEST_WAIT_S, TransformerThread } from './thread.js';
 
 const outputs = lazily<typeof import('./output.js')>(() => require('./output.js'));
+
+/** Wraps the wait for a transformer, which ends by itself within the limit. */
+export type Wait = <Answer>(limitMs: number, ask: () => Answer) => Answer;
 
 export class Transformers {
   readonly settings: TransformSettings;
   readonly inputs: InputRecords;
+  readonly #wait: Wait;
   #thread: TransformerThread | undefined;
   /** The record of all that the thread has read. */
   #read: string | undefined;
   #mayBeStale = false;
 
-  constructor(settings: TransformSettings, cacheFolder: string | undefined) {
+  constructor(settings: TransformSettings, cacheFolder: string | undefined, wait: Wait = (_, ask) => ask()) {
     this.settings = settings;
+    this.#wait = wait;
     this.inputs = new InputRecords(cacheFolder, settings.env);
   }
 
@@ -54,15 +59,10 @@ export class Transformers {
     // The thread may remember a config or a file as it was before.
     if (this.#mayBeStale && this.#read && !this.inputs.isUnchanged(this.#read)) this.#endThread();
     this.#mayBeStale = false;
-    this.#thread ??= openAsOwn(() => new TransformerThread(env));
-    const { output, failure, inputs, isRepeatable, isLast } = this.#thread.ask({
-      file,
-      source,
-      module,
-      options,
-      config,
-      staysModule,
-    });
+    const thread = (this.#thread ??= openAsOwn(() => new TransformerThread(env)));
+    const { output, failure, inputs, isRepeatable, isLast } = this.#wait(LONGEST_WAIT_S * 1000, () =>
+      thread.ask({ file, source, module, options, config, staysModule }),
+    );
     if (inputs.length > 0) this.#read = this.inputs.add(this.#read, inputs);
     const read = this.#read;
     if (isLast) this.#endThread();

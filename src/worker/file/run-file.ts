@@ -113,6 +113,10 @@ export class FileRun implements FileSession {
     this.#steps.setLimit(limitMs);
   }
 
+  uncounted<Result>(limitMs: number, work: () => Result): Result {
+    return this.#steps.uncounted(limitMs, work);
+  }
+
   dependOn(path: string): void {
     this.#worker.observers.files.note(path, 'read');
   }

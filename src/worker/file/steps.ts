@@ -279,18 +279,26 @@ export class Steps {
   }
 
   describe(thrown: unknown, fallback?: Position): Failure {
-    // The time that a diff takes is ours, so neither the runner nor the step counts it.
+    // The time that a diff takes is ours.
+    const { root } = this.#settings;
+    return this.uncounted(DESCRIBE_LIMIT_MS, () => KnownFailure.in(thrown) ?? describeThrown(root, thrown, fallback));
+  }
+
+  /** Does work that has a limit of its own, so that neither the runner nor the step counts its time. */
+  uncounted<Result>(limitMs: number, work: () => Result): Result {
     const startedAt = now();
-    writeEvent({ type: 'allowance', ms: DESCRIBE_LIMIT_MS });
-    const failure = KnownFailure.in(thrown) ?? describeThrown(this.#settings.root, thrown, fallback);
-    const tookMs = now() - startedAt;
-    writeEvent({ type: 'allowance', ms: tookMs - DESCRIBE_LIMIT_MS });
-    this.#overlap?.skip(tookMs);
-    for (const running of this.#running.values()) {
-      running.startedAt += tookMs;
-      if (running.end) this.#startTimer(running);
+    writeEvent({ type: 'allowance', ms: limitMs });
+    try {
+      return work();
+    } finally {
+      const tookMs = now() - startedAt;
+      writeEvent({ type: 'allowance', ms: tookMs - limitMs });
+      this.#overlap?.skip(tookMs);
+      for (const running of this.#running.values()) {
+        running.startedAt += tookMs;
+        if (running.end) this.#startTimer(running);
+      }
     }
-    return failure;
   }
 
   reportError(kind: RunError['kind'], { also: _also, ...problem }: Omit<Failure, 'kind'>): void {

@@ -117,7 +117,9 @@ export async function read(request: OldConfigRequest): Promise<OldConfig | undef
     const paths = ['', '.js', '.cjs', '.ts', `${sep}index.js`].map((ending) => resolve(root, name) + ending);
     return paths.find((path) => (request.dependOn(path), isFile(path))) ?? name;
   };
-  const hooks = await compilerHooksOf(request, options.list('require'));
+  const fileOf = (name: string): string | undefined =>
+    [asModule(name)].find((path) => isAbsolute(path) && isFile(path));
+  const hooks = await compilerHooksOf(request, options.list('require'), fileOf);
   const setup = options.list('require').filter((name) => !COMPILERS.test(name) && !hooks.replaced.includes(name));
   const isParallel = options.get('parallel') === true;
   const mocha: MochaSettings = {
