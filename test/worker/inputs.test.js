@@ -58,6 +58,8 @@ test('each way to read the outside is recorded or unknown, and what a file makes
     copy: `const to = fs.mkdtempSync(os.tmpdir() + '/c'); fs.cpSync('data/copy', to + '/a'); fs.rmSync(to, { recursive: true });`,
     link: `const to = fs.mkdtempSync(os.tmpdir() + '/l'); fs.symlinkSync(process.cwd() + '/data/link', to + '/a');
       fs.readFileSync(to + '/a'); fs.rmSync(to, { recursive: true });`,
+    tmpdirLink: `const path = t.tmpdir() + '/a'; fs.symlinkSync(process.cwd() + '/data/tmpdirLink', path); fs.readFileSync(path);`,
+    noFormatter: `delete Error.prepareStackTrace; (await import('../lib.js')).make().stack;`,
     failedWrite: `assert.throws(() => fs.writeFileSync('data/failedWrite', 1)); fs.readFileSync('data/failedWrite');`,
     fakeFolder: `process.cwd = () => '/nowhere'; fs.readFileSync('data/fakeFolder');`,
     outside: `fs.readFileSync(${JSON.stringify(outside.path('note.txt'))});`,
@@ -85,7 +87,7 @@ test('each way to read the outside is recorded or unknown, and what a file makes
     temporary: `const folder = await fs.promises.mkdtemp(os.tmpdir() + '/t');
       fs.writeFileSync(folder + '/a.cjs', 'module.exports = ' + Math.random()); load(folder + '/a.cjs');
       fs.readdirSync(folder); await fs.promises.rm(folder, { recursive: true });`,
-    tmpdir: `fs.readdirSync(t.tmpdir());`,
+    tmpdir: `const path = t.tmpdir() + '/a.cjs'; fs.writeFileSync(path, ''); load(path);`,
     output: `fs.mkdirSync('out', { recursive: true }); fs.writeFileSync('out/a', String(Math.random())); fs.readFileSync('out/a');`,
     cleared: `fs.rmSync('built', { recursive: true, force: true }); fs.mkdirSync('built');
       fs.appendFileSync('built/' + Math.random(), ''); fs.readdirSync('built');`,

@@ -285,6 +285,7 @@ export class FileRun implements FileSession {
     // A shared package expects to find its connections again.
     if (!steps.isEnding && this.settings.shared.length === 0) await isolation.handles.closeIdle();
     this.#warnOfExitCode();
+    this.#worker.observers.endFile();
     const { leaks, opened, cause } = isolation.restore();
     if (leaks.length > 0 && !steps.isEnding) {
       const message = describeLeaks(this.settings.root, this.name, leaks, opened);

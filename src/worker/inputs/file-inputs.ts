@@ -21,23 +21,28 @@ const { TMPDIR, TMP, TEMP } = process.env;
 export class FileInputs {
   readonly #log: InputLog;
   readonly #root: string;
-  readonly #runnerFolders = [OWN_FOLDER + sep, realPathOf(WORKER_FOLDER) + sep];
+  /** It has the folders that `tmpdir()` gives. */
+  readonly #runFolder = realPathOf(dirname(WORKER_FOLDER));
   readonly #temporaryFolders = [TMPDIR, TMP, TEMP, '/tmp'].flatMap((path) => (path ? realPathOf(path) : []));
   readonly #writes = new Set<string>();
+  /** What has been read since the last write, which may have changed where a path leads. */
+  readonly #reads = new Set<string>();
   readonly #onWrite: (path: string) => void;
 
   constructor(log: InputLog, root: string, onWrite: (path: string) => void) {
     this.#log = log;
     this.#root = root;
     this.#onWrite = onWrite;
+    log.own.addLastingTree(dirname(WORKER_FOLDER));
   }
 
   startFile(): void {
     this.#writes.clear();
+    this.#reads.clear();
   }
 
   note(path: string, access: Access): void {
-    if (PLAIN_DEVICES.test(path) || this.#runnerFolders.some((folder) => path.startsWith(folder))) return;
+    if (PLAIN_DEVICES.test(path) || this.#isBelow(path, OWN_FOLDER)) return;
     if (access === 'read' || access === 'list' || access === 'copy') this.#read(path, access);
     else if (access === 'walk') this.#walk(path);
     else if (access === 'watch') this.#watch(path);
@@ -48,7 +53,8 @@ export class FileInputs {
 
   #read(path: string, access: 'read' | 'list' | 'copy'): void {
     const log = this.#log;
-    if (!log.isForReuse && isInPackage(path)) return;
+    const isRepeat = this.#reads.size === this.#reads.add(`${access} ${path}`).size;
+    if (isRepeat && !log.mayHaveLastingReader) return;
     for (const one of new Set([path, realPathOf(path)])) {
       const input = access === 'list' ? listingOf(one) : access === 'copy' ? treeOf(one) : one;
       const kind = log.kindOf(input);
@@ -94,6 +100,7 @@ export class FileInputs {
     this.#noteWhatWasThere(path, access, isNew);
     this.#log.send();
     if (!isNew) announce();
+    this.#reads.clear();
   }
 
   #noteWhatWasThere(path: string, access: Write, isNew: boolean): void {
@@ -128,6 +135,7 @@ export class FileInputs {
 
   #announce(path: string, isTree: boolean): void {
     if (isInPackage(path) || SYSTEM_FOLDERS.test(path) || this.#writes.size >= MAX_WRITES) return;
+    if (this.#isBelow(path, this.#runFolder)) return;
     const key = `${isTree} ${path}`;
     if (this.#writes.has(key)) return;
     if (this.#writes.add(key).size === MAX_WRITES) this.#log.noteUnseen(`it wrote more than ${MAX_WRITES} files`);

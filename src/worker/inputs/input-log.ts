@@ -52,6 +52,11 @@ export class InputLog {
     this.#lasting = lasting;
   }
 
+  /** Whether a read may count for other files too, so that it matters who repeats it. */
+  get mayHaveLastingReader(): boolean {
+    return this.#keeper !== undefined || this.#lasting.exists() || ownerOfCaller()?.isLasting === true;
+  }
+
   startFile(): void {
     this.#reads.clear();
     this.own.clear();

@@ -6,7 +6,7 @@ import { withPropertiesOf } from '../../support/values.js';
 
 const RealError = Error;
 const { captureStackTrace } = Error;
-const { apply, defineProperty } = Reflect;
+const { apply, defineProperty, getOwnPropertyDescriptor } = Reflect;
 
 export interface LayoutHost {
   /** The code of a module of the project, other than the test file, whose text counts anyway. */
@@ -30,8 +30,11 @@ function isReadByUs(formatter: (...args: never[]) => unknown): boolean {
   return reader?.includes(OWN_FOLDER) === true;
 }
 
-/** V8 formats a stack once, at its first read. So a read by Node or a package counts too: the test may be the next. */
-export function observeStacks(host: LayoutHost): void {
+/**
+ * V8 formats a stack once, at its first read. So a read by Node or a package counts too: the test may be the next.
+ * The result tells whether the observer is still in place.
+ */
+export function observeStacks(host: LayoutHost): () => boolean {
   const format = Error.prepareStackTrace!;
   function prepareStackTrace(error: Error, sites: NodeJS.CallSite[]): unknown {
     const showsModule = !host.hasSeenLayout() && sites.some((site) => host.moduleAt(site.getFileName() ?? ''));
@@ -51,6 +54,7 @@ export function observeStacks(host: LayoutHost): void {
     },
     configurable: true,
   });
+  return () => getOwnPropertyDescriptor(RealError, 'prepareStackTrace')?.get !== undefined;
 }
 
 export function observeFunctionTexts(host: LayoutHost): void {

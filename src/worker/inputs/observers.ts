@@ -71,6 +71,11 @@ export class Observers {
     this.#forReuse?.startFile();
   }
 
+  /** To be called before the built-ins are restored. */
+  endFile(): void {
+    this.#forReuse?.endFile();
+  }
+
   noteUnseen(reason: string): void {
     this.#worker.onWrite(ANY_PATH);
     this.#log.noteUnseen(reason);

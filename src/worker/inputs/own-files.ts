@@ -1,8 +1,10 @@
 // The files and folders whose whole content the test file has made itself. Reading them back is no input.
 import { existsSync, lstatSync, realpathSync } from 'node:fs';
-import { basename, dirname, join } from 'node:path';
+import { basename, dirname, join, sep } from 'node:path';
 import { withRealFiles } from '../../support/originals.js';
 import { ownerOfCaller } from '../reporting/owner.js';
+
+const FEW_TREES = 8;
 
 /** The real path, as far as it exists. */
 export function realPathOf(path: string): string {
@@ -26,7 +28,7 @@ export function stampOf(path: string): string {
 
 export class OwnFiles {
   #trees = new Set<string>();
-  /** Those that a worker fixture has made. What it made them from counts for each file that uses it. */
+  /** Those of the run and of worker fixtures. What a fixture has made one from counts for each file that uses it. */
   readonly #lastingTrees = new Set<string>();
   /** The files that it has set out to replace, with their stamps from before, since a write may fail. */
   readonly #replaced = new Map<string, string>();
@@ -46,8 +48,13 @@ export class OwnFiles {
 
   /** Only the code that made a folder with a random name can know of it. */
   addTemporaryFolder(path: string): void {
+    if (ownerOfCaller()?.isLasting) this.addLastingTree(path);
+    else this.addTree(path);
+  }
+
+  addLastingTree(path: string): void {
     this.addTree(path);
-    if (ownerOfCaller()?.isLasting) this.#lastingTrees.add(path).add(realPathOf(path));
+    this.#lastingTrees.add(path).add(realPathOf(path));
   }
 
   addFile(path: string): void {
@@ -68,9 +75,14 @@ export class OwnFiles {
   }
 
   has(path: string): boolean {
-    if (this.#trees.size + this.#replaced.size === 0) return false;
     const before = this.#replaced.get(path);
     if (before !== undefined && (before === '' || before !== stampOf(path))) return true;
+    // This is asked of every module, and a few comparisons are quicker than a walk up its path.
+    if (this.#trees.size <= FEW_TREES) {
+      for (const tree of this.#trees)
+        if (path.startsWith(tree) && (path.length === tree.length || path[tree.length] === sep)) return true;
+      return false;
+    }
     for (let above = path; !this.#trees.has(above); above = dirname(above)) if (dirname(above) === above) return false;
     return true;
   }

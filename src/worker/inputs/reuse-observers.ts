@@ -13,6 +13,7 @@ const { construct, apply, defineProperty, getOwnPropertyDescriptor } = Reflect;
 export class ReuseObservers {
   readonly #log: InputLog;
   readonly #variables: Variables;
+  readonly #seesStacks: () => boolean;
   #hasSeenLayout = false;
 
   constructor(log: InputLog, codes: CodeStore, entry: () => string | undefined, modules: () => Iterable<string>) {
@@ -27,7 +28,7 @@ export class ReuseObservers {
       hasSeenLayout: () => this.#hasSeenLayout,
       onLayout: () => this.#noteLayout(),
     };
-    observeStacks(host);
+    this.#seesStacks = observeStacks(host);
     observeFunctionTexts(host);
     this.#observeGlobals();
     this.observe('process', process as never);
@@ -35,6 +36,10 @@ export class ReuseObservers {
 
   startFile(): void {
     this.#hasSeenLayout = false;
+  }
+
+  endFile(): void {
+    if (!this.#seesStacks()) this.#noteLayout();
   }
 
   /** It is noted for the file alone, since the modules that outlive a file count by their text anyway. */
