@@ -152,7 +152,8 @@ export const REVIEWED_NAMES: Record<string, string> = {
   'timers/promises': 'setImmediate setInterval setTimeout',
   tls: `
     Server TLSSocket checkServerIdentity connect convertALPNProtocols createSecurePair createServer
-    getCACertificates getCertificateCompressionAlgorithms getCiphers rootCertificates setDefaultCACertificates`,
+    getCACertificates getCertificateCompressionAlgorithms getCiphers rootCertificates setDefaultCACertificates
+    SecureContext createSecureContext`,
   trace_events: 'createTracing getEnabledCategories',
   tty: 'ReadStream WriteStream isatty',
   url: `
