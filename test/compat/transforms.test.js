@@ -129,7 +129,7 @@ test("with Babel's plain presets, imports and mocks are hoisted by Babel's rules
 
 test('a transformer of Jest 26 gets the arguments of that version, and may return a string', async () => {
   const one = jestProject(
-    { transform: { '\\.txt$': './text.js' } },
+    { testEnvironment: 'node', transform: { '\\.txt$': './text.js' } },
     {
       'node_modules/jest/package.json': { name: 'jest', version: '26.6.3' },
       'text.js': `module.exports = {
