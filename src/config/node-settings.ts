@@ -15,6 +15,7 @@ import {
 } from '../support/node-flags.js';
 import { isFile } from '../support/paths.js';
 import { UsageError, messageOf } from '../support/usage-error.js';
+import { readEnvFile } from './env-file.js';
 import { ENV_FILE_FLAG, isParentOnly, isShellValue, launchOf } from './launch.js';
 import { toList, type RunOptions } from './options.js';
 
@@ -73,7 +74,7 @@ function environmentOf(root: string, options: RunOptions): RunSettings['env'] {
     if (isOptional && !isFile(path)) continue;
     if (!isFile(path)) throw new UsageError(`"${key}" in the config names ${path}, which is not a file.`);
     try {
-      Object.assign(env, parseEnv(readText(path)));
+      Object.assign(env, readEnvFile(path));
     } catch (error) {
       throw new UsageError(`Cannot read the env file ${path}: ${messageOf(error)}`);
     }

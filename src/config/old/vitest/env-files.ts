@@ -1,8 +1,7 @@
 // Reads the .env files of a mode, as Vite does.
 import { resolve } from 'node:path';
-import { parseEnv } from 'node:util';
-import { readText } from '../../../support/files.js';
 import { isFile } from '../../../support/paths.js';
+import { readEnvFile } from '../../env-file.js';
 import type { OldConfigRequest } from '../old-config.js';
 import { listOf, type OneOrMore } from './vite-config.js';
 
@@ -33,7 +32,7 @@ export function readEnvFiles(
   const names = ['.env', '.env.local', `.env.${mode}`, `.env.${mode}.local`];
   const files = folder === false ? [] : names.map((name) => resolve(folder, name));
   for (const file of files) dependOn(file);
-  const all = Object.assign({}, ...files.filter(isFile).map((file) => parseEnv(readText(file)))) as Variables;
+  const all = Object.assign({}, ...files.filter(isFile).map(readEnvFile)) as Variables;
   const wanted = Object.keys(all).filter((name) => hasPrefix(name, prefixes));
   return Object.fromEntries(wanted.map((name) => [name, process.env[name] ?? expand(all[name]!, all, [name])]));
 }
