@@ -2,6 +2,8 @@
 import { createHash } from 'node:crypto';
 import { appendFileSync, utimesSync } from 'node:fs';
 import { join } from 'node:path';
+import { toList } from '../config/options.js';
+import { coverageOptionsOf } from '../config/project.js';
 import { assignShards } from '../shards/assign.js';
 import { shardIdentity } from '../shards/identity.js';
 import { readReport } from '../shards/read-report.js';
@@ -57,10 +59,21 @@ function tellBazel(): void {
   }
 }
 
+/** Thresholds are for the merge to judge. Bazel has no such step, so without reports nothing ever would. */
+function assertThresholdsCanApply({ project, settings }: RunPlan): void {
+  const { json, reporter } = project.options;
+  const hasThresholds = settings.coverage && Object.keys(coverageOptionsOf(project).thresholds ?? {}).length > 0;
+  if (!hasThresholds || json || toList(reporter).some((spec) => /^json(?:=|$)/.test(spec))) return;
+  throw new UsageError(
+    'Coverage thresholds cannot be judged in a shard, and Bazel does not merge shards. Run without --coverage, or write each report with --reporter json=FILE for "store-run merge".',
+  );
+}
+
 export function narrowToShard(plan: RunPlan, text: string): RunPlan {
   const { timings, allowEmpty = false } = plan.project.options;
   const { index, total } = shardIdentity(text);
   if (text.startsWith('auto')) tellBazel();
+  if (text.startsWith('auto') && process.env.TEST_SHARD_INDEX && total > 1) assertThresholdsCanApply(plan);
   const assignment = assignShards(plan.files, total, timings === undefined ? undefined : durationsIn(timings));
   return {
     ...plan,

@@ -53,3 +53,14 @@ describe("Bazel's --test_filter", { concurrency: 2 }, () => {
     assert.equal((await app.run([], { env: { TESTBRIDGE_TEST_ONLY: 'mistyped' } })).code, 5);
   });
 });
+
+test('coverage thresholds that no merge can judge are refused', async () => {
+  const app = project({
+    'package.json': { 'store-run': { coverage: { enabled: true, thresholds: { lines: 100 } } } },
+    'testing/a.ts': '',
+  });
+  const env = { TEST_SHARD_INDEX: '1', TEST_TOTAL_SHARDS: '2' };
+  const { code, stderr } = await app.run(['--shard', 'auto'], { env });
+  assert.deepEqual([code, stderr.includes('Bazel does not merge shards')], [2, true]);
+  await app.passes(0, ['--shard', 'auto'], { env });
+});
