@@ -1,7 +1,7 @@
 // The dependencies that earlier runs saw. An edit can add an import, so a list counts only while all that it names has
 // the content that it had then. A file keeps a few lists, as edits are undone and branches come back.
 import { crc32 } from 'node:zlib';
-import { ALL_VARIABLES, type RunSettings } from '../protocol.js';
+import { ALL_VARIABLES, VARIABLE_NAMES, type RunSettings } from '../protocol.js';
 import { flagsOf, preservesSymlinks, valuesOf } from '../support/node-flags.js';
 import { noDependencies, type Dependencies } from './dependencies.js';
 import { historyFolderOf, readHistory, writeHistory } from './history-file.js';
@@ -64,7 +64,8 @@ export class PastDependencies {
   #checksumWith(variables: string[] = []): number {
     if (variables.length === 0) return this.#settingsChecksum;
     const { env } = this.#settings;
-    const all = variables.includes(ALL_VARIABLES) ? Object.keys(env).filter((name) => !INCIDENTAL.test(name)) : [];
+    const listsAll = variables.includes(ALL_VARIABLES) || variables.includes(VARIABLE_NAMES);
+    const all = listsAll ? Object.keys(env).filter((name) => !INCIDENTAL.test(name)) : [];
     const values = [...variables, ...all.sort()].map((name) => [name, env[name]]);
     return crc32(JSON.stringify(values), this.#settingsChecksum);
   }

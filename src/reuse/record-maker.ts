@@ -2,7 +2,6 @@
 // whose input may have changed meanwhile gets no result.
 import { tmpdir } from 'node:os';
 import { dirname, join, sep } from 'node:path';
-import { launchOf, missesEdits } from '../config/launch.js';
 import type { Dependencies } from '../history/dependencies.js';
 import type { FileOutcome, RunSettings } from '../protocol.js';
 import type { FileState } from '../runner/file-state.js';
@@ -42,7 +41,6 @@ export class RecordMaker {
   readonly #madeForAll: Set<string>;
   readonly #facts = new Map<string, PathFacts>();
   readonly #folderChanges = new Map<string, boolean>();
-  readonly #preloads = new Map<RunSettings, string[]>();
   readonly #variables = new Map<string, Input>();
 
   constructor(tools: ReuseTools, after: FileDigests, run: Run, readAt: number) {
@@ -98,13 +96,6 @@ export class RecordMaker {
     return isTemporary ? undefined : `${name} changed during the run`;
   }
 
-  /** The config counts by its effect on the settings, but what it has Node preload runs in every worker. */
-  #preloadsOf(settings: RunSettings): string[] {
-    return getOrCreate(this.#preloads, settings, () =>
-      missesEdits(launchOf(settings)) ? settings.configInputs.paths : [],
-    );
-  }
-
   #countsOf({ counts }: FileOutcome, { paths }: Dependencies): string[] {
     const shared = new Set(this.#run.setupCounts);
     const used = [...shared].filter(({ path }) => paths.has(path)).map((one) => ({ ...one, isShared: true }));
@@ -124,7 +115,6 @@ export class RecordMaker {
     // The result has the lines of the modules that declare its tests, and a warning may name a line of any module.
     const exact = new Set([join(root, state.file), source]);
     for (const { declaredIn } of outcome.tests) if (declaredIn) exact.add(join(root, declaredIn));
-    for (const path of this.#preloadsOf(settings)) exact.add(path);
     if (state.snapshots.length > 0) exact.add(snapshotPathOf(source));
     const seesLayout = dependencies.seesLayout || state.warnings.some(({ message }) => /:\d/.test(message));
     const inputs: Input[] = [];

@@ -5,6 +5,7 @@ import { touchedBy, unionOf, type Dependencies } from '../history/dependencies.j
 import {
   ALL_VARIABLES,
   PROVIDED_VARIABLE,
+  VARIABLE_NAMES,
   WORKER_FOLDER_VARIABLE,
   WORKER_ID_VARIABLE,
   type GlobalOutput,
@@ -55,7 +56,7 @@ export class GlobalSetup {
     // A process may be a build, which writes any file that is out of date.
     if (this.#unknown.mayWriteAnywhere) return this.#unknown.reason;
     const isRead = (name: string): boolean =>
-      !knowsVariables || name === PROVIDED_VARIABLE || variables.has(name) || variables.has(ALL_VARIABLES);
+      !knowsVariables || name === PROVIDED_VARIABLE || [name, ALL_VARIABLES, VARIABLE_NAMES].some((one) => variables.has(one));
     const names = this.#changedNames.filter(
       (name) => ![WORKER_ID_VARIABLE, WORKER_FOLDER_VARIABLE, 'TINYPOOL_WORKER_ID'].includes(name),
     );

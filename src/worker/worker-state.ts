@@ -23,6 +23,7 @@ import type { WorkerServices } from './file/services.js';
 import { InputLog } from './inputs/input-log.js';
 import { observeCalls } from './inputs/observe.js';
 import { Observers } from './inputs/observers.js';
+import { notePreloads } from './inputs/preloads.js';
 import { WriteLog } from './inputs/write-log.js';
 import { Isolation } from './isolation/isolation.js';
 import { providedModules } from './provided-modules.js';
@@ -72,6 +73,7 @@ export class WorkerState implements WorkerServices {
       exists: () => this.host.loader.graph.hasLastingModules,
       holderOf: (file) => this.host.loader.graph.holderOf(file),
     });
+    notePreloads(this.inputs);
     this.host = new ModuleHost({
       root,
       projectRoot: settings.projectRoot,
@@ -99,6 +101,7 @@ export class WorkerState implements WorkerServices {
       readRequired: requireReadsThroughFs ? readAsNode : undefined,
       sortsUses: settings.reuse,
       onUse: (path, kind) => this.inputs.note(path, path === this.host.entry ? 'paths' : kind),
+      onVariable: (name) => this.inputs.note(name, 'variables'),
       onLastingUse: (paths, holder) => this.inputs.noteLasting(paths, holder),
       takeWrites: () => this.#writes.takeNew(),
       onUnseen: (reason) => this.observers.noteUnseen(reason),

@@ -5,15 +5,18 @@ import { mkdirSync, rmSync, symlinkSync } from 'node:fs';
 import { dirname } from 'node:path';
 import { describe, test } from 'node:test';
 import { project } from '../support/project.js';
-import { noting as notingAnywhere, takeNotes, watching } from '../support/watching.js';
+import { noting, watching } from '../support/watching.js';
 
 const AUTHOR = ['-c', 'user.name=Test', '-c', 'user.email=test@example.com', '-c', 'commit.gpgsign=false'];
 
-/** A test that makes the folder would seem to have written the packages in it. */
-const noting = (...args) => notingAnywhere(...args).replace(/fs.mkdirSync.*/, '');
+const testFile = (name, imports = '', body = '') => `
+  import assert from 'node:assert/strict';
+  import fs from 'node:fs';
+  import { Store } from 'store-run';
+  ${imports}
+  Store('${name}', async (t) => { ${body} });`;
 
 function commit(app) {
-  mkdirSync(app.path('node_modules'), { recursive: true });
   const env = Object.fromEntries(Object.entries(process.env).filter(([name]) => !name.startsWith('GIT_')));
   for (const args of [['init'], ['add', '.'], ['commit', '--message', 'Start']])
     execFileSync('git', [...AUTHOR, ...args], { cwd: app.root, env, stdio: 'pipe' });
@@ -30,10 +33,10 @@ function link(app, path, target) {
 async function ran(app, args = [], options) {
   const { report } = await app.report(args, options);
   assert.deepEqual(report.errors, []);
-  return takeNotes(app).sort();
+  return report.tests.flatMap(({ name, reused, status }) => (reused || status === 'skipped' ? [] : name)).sort();
 }
 
-const importing = (name, specifier) => ({ [`testing/${name}/a.ts`]: noting(name, `import '${specifier}';`) });
+const importing = (name, specifier) => ({ [`testing/${name}/a.ts`]: testFile(name, `import '${specifier}';`) });
 const workspace = (name, manifest, files) => ({
   [`packages/${name}/package.json`]: { name, ...manifest },
   ...Object.fromEntries(files.map((file) => [`packages/${name}/${file}`, file.endsWith('.json') ? {} : ''])),
@@ -72,7 +75,7 @@ describe('inputs outside the test file', { concurrency: 2 }, () => {
         ...workspace('base', { tsconfig: 'a.json' }, []),
         'packages/base/a.json': { compilerOptions: { paths: { short: ['../../v1/value.ts'] } } },
         'packages/base/b.json': { compilerOptions: { paths: { short: ['../../v2/value.ts'] } } },
-        'testing/optional.ts': noting('optional', "await import('absent').catch(() => {});"),
+        'testing/optional.ts': testFile('optional', "await import('absent').catch(() => {});"),
         ...importing('untouched', '../../packages/first/index.js'),
       });
       for (const name of ['exported', 'built', 'peer', 'base']) link(app, `node_modules/${name}`, `packages/${name}`);
@@ -102,7 +105,7 @@ describe('inputs outside the test file', { concurrency: 2 }, () => {
     test(`${flag} sees what a config, a preload, a global set-up and shared fixtures read`, async () => {
       const reading = (name) => `import { readFileSync } from 'node:fs'; const text = readFileSync('${name}', 'utf8');`;
       const using = (name, fixture) =>
-        noting(name, `import { ${fixture} } from '../fixtures.js';`, `await t.use(${fixture});`).replace('()', '(t)');
+        testFile(name, `import { ${fixture} } from '../fixtures.js';`, `await t.use(${fixture});`);
       const inline = (name, rest) => `{ name: '${name}', include: 'testing/${name}*', ${rest} }`;
       const app = project({
         '.gitignore': 'node_modules\n*.txt\n.env\nignored',
@@ -114,14 +117,14 @@ describe('inputs outside the test file', { concurrency: 2 }, () => {
         'dotenv/store-run.config.ts':
           "process.loadEnvFile('dotenv/.env'); export default { root: '..', include: 'testing/dotenv*' };",
         'dotenv/.env': 'VALUE=1',
-        'testing/dotenv.ts': noting('dotenv', '', 'process.env.VALUE;'),
+        'testing/dotenv.ts': testFile('dotenv', '', 'process.env.VALUE;'),
         'preload.js': "import './ignored/preloaded.js';",
         'ignored/preloaded.js': 'globalThis.value = 1;',
-        'testing/preload.ts': noting('preload'),
+        'testing/preload.ts': testFile('preload'),
         'global.ts': `${reading('global.txt')} export default () => { process.env.VALUE = text; };`,
-        'testing/global.ts': noting('global', '', 'process.env.VALUE;'),
+        'testing/global.ts': testFile('global', '', 'process.env.VALUE;'),
         'process.ts': "import { execSync } from 'node:child_process'; export default () => void execSync('exit');",
-        'testing/process.ts': noting('process'),
+        'testing/process.ts': testFile('process'),
         'fixtures.ts': `import { fixture } from 'store-run'; import { readFileSync } from 'node:fs';
           export const ofWorker = fixture('w', () => readFileSync('worker.txt'), { scope: 'worker' });
           export const ofRun = fixture('r', () => readFileSync('run.txt', 'utf8'), { scope: 'run' });
@@ -132,7 +135,7 @@ describe('inputs outside the test file', { concurrency: 2 }, () => {
             ['ofWorker', 'ofRun', 'importing'].map((one) => [`testing/own-${one}${n}.ts`, using(one + n, one)]),
           ),
         ),
-        'testing/own-plain.ts': noting('plain'),
+        'testing/own-plain.ts': testFile('plain'),
         ...{ 'global.txt': '1', 'worker.txt': '1', 'run.txt': '1' },
       });
       const all = await ran(commit(app), [flag]);
@@ -147,7 +150,7 @@ describe('inputs outside the test file', { concurrency: 2 }, () => {
 
     test(`${flag} sees what Jest's config, resolver and transformers read`, async () => {
       const suite = (name, specifier) => `require('${specifier}');
-        test('${name}', () => require('fs').appendFileSync('node_modules/ran', '${name} '));`;
+        test('${name}', () => {});`;
       const app = project({
         '.gitignore': 'node_modules\n*.txt',
         'package.json': { scripts: { test: 'jest' }, devDependencies: { jest: '29' } },
@@ -183,15 +186,15 @@ describe('inputs outside the test file', { concurrency: 2 }, () => {
     const app = project({
       '.gitignore': 'node_modules\n*.txt',
       'flag.txt': 'fine',
-      'testing/skipped.ts': `${noting('skipped')} Store('more', { skip: !process.env.MORE }, () => {});`,
-      'testing/crashed.ts': noting('crashed', '', "process.kill(process.pid, 'SIGKILL');"),
-      'testing/broken.ts': noting('broken', '', "assert.equal(fs.readFileSync('flag.txt', 'utf8'), 'fine');"),
+      'testing/skipped.ts': `${testFile('skipped')} Store('more', { skip: !process.env.MORE }, () => {});`,
+      'testing/crashed.ts': testFile('crashed', '', "process.kill(process.pid, 'SIGKILL');"),
+      'testing/broken.ts': testFile('broken', '', "assert.equal(fs.readFileSync('flag.txt', 'utf8'), 'fine');"),
     });
     await ran(commit(app));
     assert.deepEqual(await ran(app.write({ 'flag.txt': 'bad' }), ['--changed']), ['broken', 'crashed']);
     assert.deepEqual(await ran(app, ['--changed']), ['broken', 'crashed']);
     app.write({ 'flag.txt': 'fine' });
-    assert.deepEqual(await ran(app, ['--changed'], { env: { MORE: '1' } }), ['crashed', 'skipped']);
+    assert.deepEqual(await ran(app, ['--changed'], { env: { MORE: '1' } }), ['crashed', 'more', 'skipped']);
   });
 
   test('watch mode reads the config again when its env file changes, or what its process prints', async (t) => {

@@ -37,6 +37,8 @@ export interface GraphOptions extends UncompiledOptions {
   onUse?(path: string, kind: UseKind): void;
   /** Whether `onUse` is also told of the files of packages, and which paths were only compiled and run. */
   sortsUses?: boolean;
+  /** With `sortsUses`, told of each variable that a transformer has read. */
+  onVariable?(name: string): void;
   /** Told of the paths that a module which outlives a reset has read or looked for. */
   onLastingUse?(paths: string[], holder: 'shared' | 'fixture'): void;
   /** Told when modules have been found and are about to run, except for a require() while a file loads. */

@@ -7,7 +7,7 @@ import { consultedPaths } from '../typescript/consulted.js';
 import type { GraphOptions } from './graph-options.js';
 import type { Origin } from './record.js';
 
-type Options = Pick<GraphOptions, 'root' | 'codes' | 'sortsUses' | 'onUse' | 'onUnfollowedOption'>;
+type Options = Pick<GraphOptions, 'root' | 'codes' | 'sortsUses' | 'onUse' | 'onVariable' | 'onUnfollowedOption'>;
 
 const TYPESCRIPT = /\.[cm]?tsx?$/;
 
@@ -53,12 +53,13 @@ export class UsedPaths {
   }
 
   /** Adds all that a code was made from. */
-  addCode({ file, settings, compiled: { consulted, transformerInputs } }: Code): void {
+  addCode({ file, settings, missedSettings, compiled: { consulted, transformerInputs } }: Code): void {
     // A transformer is the project's own code, to which a comment may matter.
     if (settings.compile.isInPackage) this.addFile(file, true);
     else if (settings.transform && !settings.transform.standIn) this.add(file);
     else this.#addModule(file);
     this.addSettings(settings);
+    if (missedSettings) this.addAll(missedSettings);
     if (transformerInputs) this.addInputs(transformerInputs);
     for (const path of consulted ? consultedPaths(file, consulted) : []) {
       if (TYPESCRIPT.test(path) && !isInPackage(path)) this.#addModule(path);
@@ -91,7 +92,10 @@ export class UsedPaths {
 
   /** Adds what a transformer of the project has read. */
   addInputs(record: string): void {
-    for (const path of this.#options.codes.transformers!.inputs.pathsOf(record, this.#inputRecords)) this.add(path);
+    const { codes, sortsUses, onVariable } = this.#options;
+    const { paths, variables } = codes.transformers!.inputs.inputsOf(record, this.#inputRecords);
+    for (const path of paths) this.addFile(path);
+    for (const name of sortsUses ? variables : []) onVariable?.(name);
   }
 
   /** Adds the files that the settings were read from, and tells of the options in them that have no effect. */

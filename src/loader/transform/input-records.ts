@@ -2,12 +2,13 @@
 // one file and use it for the next, so a result depends on all earlier reads too. Each record therefore holds only
 // what is new, and names the record before it.
 import { readFileSync } from 'node:fs';
-import { join } from 'node:path';
+import { join, sep } from 'node:path';
+import { VARIABLE_NAMES } from '../../protocol.js';
 import { writeAtomically } from '../../support/files.js';
 import { nativeRequire } from '../../support/library.js';
 import { getOrCreate } from '../../support/maps.js';
 import { withOriginals } from '../../support/originals.js';
-import { isInPackage, listingOf } from '../../support/paths.js';
+import { OWN_FOLDER, isInPackage, listingOf } from '../../support/paths.js';
 import { stateOf } from './input-state.js';
 import type { Input } from './messages.js';
 
@@ -75,16 +76,16 @@ export class InputRecords {
     return state === getOrCreate(this.#states, `${kind} ${name}`, () => stateOf(kind, name, this.#env));
   }
 
-  /** The paths outside packages, of the records that are not in `seen` yet. */
-  pathsOf(last: string, seen: Set<string>): string[] {
-    const paths: string[] = [];
+  /** The inputs of the records that are not in `seen` yet. */
+  inputsOf(last: string, seen: Set<string>): { paths: string[]; variables: string[] } {
+    const [paths, variables]: [string[], string[]] = [[], []];
     for (let name: string | undefined = last; name && !seen.has(name); name = this.#read(name)?.before) {
       seen.add(name);
-      for (const [kind, path] of this.#read(name)?.inputs ?? []) {
-        if (kind === 'stamp' || kind.startsWith('variable') || isInPackage(path)) continue;
-        paths.push(kind === 'listing' ? listingOf(path) : path);
+      for (const [kind, input] of this.#read(name)?.inputs ?? []) {
+        if (kind.startsWith('variable')) variables.push(kind === 'variables' ? VARIABLE_NAMES : input);
+        else if (!input.startsWith(OWN_FOLDER + sep)) paths.push(kind === 'listing' ? listingOf(input) : input);
       }
     }
-    return paths;
+    return { paths, variables };
   }
 }
