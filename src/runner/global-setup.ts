@@ -56,7 +56,9 @@ export class GlobalSetup {
     // A process may be a build, which writes any file that is out of date.
     if (this.#unknown.mayWriteAnywhere) return this.#unknown.reason;
     const isRead = (name: string): boolean =>
-      !knowsVariables || name === PROVIDED_VARIABLE || [name, ALL_VARIABLES, VARIABLE_NAMES].some((one) => variables.has(one));
+      !knowsVariables ||
+      name === PROVIDED_VARIABLE ||
+      [name, ALL_VARIABLES, VARIABLE_NAMES].some((one) => variables.has(one));
     const names = this.#changedNames.filter(
       (name) => ![WORKER_ID_VARIABLE, WORKER_FOLDER_VARIABLE, 'TINYPOOL_WORKER_ID'].includes(name),
     );

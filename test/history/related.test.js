@@ -2,7 +2,8 @@ import assert from 'node:assert/strict';
 import { rmSync } from 'node:fs';
 import { describe, test } from 'node:test';
 import { project } from '../support/project.js';
-import { noting, takeNotes } from '../support/watching.js';
+
+const testFile = (name, imports = '') => `import { Store } from 'store-run'; ${imports} Store('${name}', () => {});`;
 
 describe('--related', { concurrency: 2 }, () => {
   test('runs the files that the named ones affect, by records from before the edit', async () => {
@@ -10,13 +11,13 @@ describe('--related', { concurrency: 2 }, () => {
       'src/a.ts': '',
       'src/b.ts': '',
       'data.txt': '',
-      'testing/a.ts': noting('a', "import '../src/a.js';"),
-      'testing/b.ts': noting('b', "import '../src/b.js';", "fs.existsSync('data.txt');"),
-      'testing/c.ts': noting('c'),
+      'testing/a.ts': testFile('a', "import '../src/a.js';"),
+      'testing/b.ts': testFile('b', "import '../src/b.js'; import fs from 'node:fs'; fs.existsSync('data.txt');"),
+      'testing/c.ts': testFile('c'),
     });
     const runs = async (args, names, options) => {
       const result = await app.passes(names.length, args, options);
-      assert.deepEqual(takeNotes(app).sort(), names);
+      assert.deepEqual(Object.keys(result.tests).sort(), names);
       return result;
     };
     await runs(['--related', 'README.md'], ['a', 'b', 'c']);
@@ -36,9 +37,9 @@ describe('--related', { concurrency: 2 }, () => {
     const app = project({
       'store-run.config.ts': "export default { projects: ['one', 'two'] };",
       'one/value.ts': 'export const value = 1;',
-      'one/testing/a.ts': noting('a', "import '../value.js';"),
-      'two/testing/b.ts': noting('b', "import '../../one/value.js';"),
-      'two/testing/c.ts': noting('c'),
+      'one/testing/a.ts': testFile('a', "import '../value.js';"),
+      'two/testing/b.ts': testFile('b', "import '../../one/value.js';"),
+      'two/testing/c.ts': testFile('c'),
     });
     await app.passes(3, ['--reuse']);
     app.write({ 'one/value.ts': 'export const value: number = 1;' });

@@ -5,7 +5,8 @@ import { preloaded } from '../../support/preloaded.js';
 import type { InputLog } from './input-log.js';
 
 /** Node and the pool read these for themselves while the preloads are observed. */
-const OWN_VARIABLES = /^(?:STORE_RUN_|TINYPOOL_|NODE_(?:CHANNEL_\w+|UNIQUE_ID|V8_COVERAGE)$|WATCH_REPORT_DEPENDENCIES$)/;
+const OWN_VARIABLES =
+  /^(?:STORE_RUN_|TINYPOOL_|NODE_(?:CHANNEL_\w+|UNIQUE_ID|V8_COVERAGE)$|WATCH_REPORT_DEPENDENCIES$)/;
 
 export function notePreloads(log: InputLog): void {
   const { takeInputs, hasCompiler } = preloaded() ?? {};
