@@ -28,6 +28,8 @@ export interface DomHabits {
   leftoverTimers: LeftoverTimers;
   /** What `console.error` is given when jsdom complains, as of a method that it lacks. */
   consoleErrorGets: 'objects' | 'text' | 'nothing';
+  /** The methods for a debugger that `console` lacks. Where React finds them, it calls them for each element and render. */
+  consoleLacks: readonly string[];
   /** Whether the instance of JSDOM is the global `jsdom`. */
   hasJsdomGlobal: boolean;
   /** Whether the error of a listener is thrown out of `dispatchEvent`, or reported to the window. */
@@ -49,6 +51,7 @@ export const OWN_DOM: DomHabits = {
   timersAre: 'objects',
   leftoverTimers: 'short',
   consoleErrorGets: 'text',
+  consoleLacks: ['createTask'],
   hasJsdomGlobal: true,
   happyDomErrors: 'reported',
 };

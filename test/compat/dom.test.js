@@ -46,6 +46,7 @@ describe('the DOM', { concurrency: true }, () => {
     });`;
     const node = `/** @jest-environment node */ test('node', async () => {
       expect([typeof document, typeof setImmediate, typeof setTimeout(() => {}), String(globalThis)]).toEqual(['undefined', 'function', 'object', '[object global]']);
+      expect([typeof console.createTask, typeof console.timeStamp]).toEqual(['function', 'function']);
       expect(new Request('http://localhost/').signal).toBeInstanceOf(EventTarget);
     });`;
     const root = project({
@@ -70,6 +71,7 @@ describe('the DOM', { concurrency: true }, () => {
         test('globals', () => {
           expect([typeof setImmediate, typeof MessageChannel, typeof TextEncoder, 'fetch' in window, typeof setTimeout(() => {})])
             .toEqual(['undefined', 'undefined', 'undefined', false, 'number']);
+          expect(Object.keys(console).filter((name) => !(name in new console.Console(process.stdout)))).toEqual(['Console']);
           global.document = global.localStorage = {};
           expect([document.nodeType, localStorage.length, location.host, navigator.userAgent]).toEqual([9, 0, 'shop.test', 'Agent']);
         });

@@ -1,6 +1,9 @@
 // How each old runner sets up a DOM.
 import { OWN_DOM, type DomHabits } from '../../store/dom-habits.js';
 
+/** Both runners make a console of their own, and Node gives these only to the global one. */
+const INSPECTOR_METHODS = ['context', 'createTask', 'profile', 'profileEnd', 'timeStamp'];
+
 export const JEST_DOM: DomHabits = {
   url: 'http://localhost/',
   commentIsIn: 'first-block',
@@ -13,6 +16,7 @@ export const JEST_DOM: DomHabits = {
   timersAre: 'numbers',
   leftoverTimers: 'none',
   consoleErrorGets: 'objects',
+  consoleLacks: INSPECTOR_METHODS,
   hasJsdomGlobal: false,
   happyDomErrors: 'reported',
 };
@@ -29,6 +33,7 @@ export const VITEST_4_DOM: DomHabits = {
   timersAre: 'objects',
   leftoverTimers: 'due',
   consoleErrorGets: 'nothing',
+  consoleLacks: INSPECTOR_METHODS,
   hasJsdomGlobal: true,
   happyDomErrors: 'thrown',
 };
