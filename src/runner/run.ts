@@ -3,7 +3,7 @@ import { launchOf, missesEdits } from '../config/launch.js';
 import { unfollowedFlags } from '../config/unfollowed-flags.js';
 import { configWarnings } from '../plan/config-warnings.js';
 import { explainUnmatched, unmatchedFilters, whyEmpty } from '../plan/empty-run.js';
-import { settingsOf, workersFor, type RunPlan } from '../plan/plan.js';
+import { pastResultsOf, settingsOf, workersFor, type RunPlan } from '../plan/plan.js';
 import type { ProjectPlan } from '../plan/project-plan.js';
 import type { FileOutcome, Filter, ReporterEvent, ReusedFile, ScriptCounts } from '../protocol.js';
 import type { Listing, Report, RunError, Warning } from '../report.js';
@@ -151,6 +151,7 @@ export class Run {
       if (!first) return;
       if (this.#keepsSetup && [first, ...others].some(({ launch }) => missesEdits(launch))) this.#pool.retireIdle();
       if (first.settings.split && others.length === 0) this.#pool.warmUp(first.workers, first.launch);
+      const past = others.length > 0 && slowFiles.size > 0 ? pastResultsOf(this.#plan) : undefined;
       this.#scheduler = new Scheduler(
         {
           pool: this.#pool,
@@ -161,6 +162,7 @@ export class Run {
           kind,
           startedAt: this.#startedAt,
           isSlow: ({ key }) => slowFiles.has(key),
+          pastMs: ({ key }) => past?.get(key)?.durationMs ?? 0,
           onFileStarted: ({ file, project }, worker) =>
             this.#emit({ type: 'file-started', file, worker, ...(project !== undefined && { project }) }),
           onFileEnded: (state) => this.#endFile(state),

@@ -35,6 +35,8 @@ export interface Schedule {
   /** The time of `performance.now()` that spans count from. */
   startedAt: number;
   isSlow(state: FileState): boolean;
+  /** How long the file took when it last ran, or 0. */
+  pastMs(state: FileState): number;
   onFileStarted(state: FileState, worker: number): void;
   onFileEnded(state: FileState): void;
 }
@@ -51,6 +53,8 @@ interface WorkItem {
 
 const BAIL_GRACE_MS = 2000;
 const MAX_BATCH = 16;
+/** About what it costs to give up a worker that has loaded and optimised a project's packages, and to start another. */
+const PROJECT_CHANGE_MS = 1500;
 
 export class Scheduler {
   readonly #schedule: Schedule;
@@ -98,24 +102,19 @@ export class Scheduler {
 
   /**
    * Gives the place in the queue of a lane's next item, or -1 if all have to wait. A change of project costs a new
-   * process, so a lane stays with its project, and then takes one that no other lane has. It leaves early for a slow
-   * file only if what it would stay for is a long row of quick ones.
+   * process, so a lane stays with its project unless a far longer file waits, and then takes one that no other lane has.
    */
   #nextFor(lane: number): number {
     if (this.#schedule.projects.size === 1) return 0;
     const busy = (project: string | undefined): number =>
       this.#lanes.filter((one) => one && one.item.state.project === project).length;
     const hasRoom = ({ state }: WorkItem): boolean => busy(state.project) < this.#projectOf(state).workers;
-    const head = this.#queue[0]!;
-    if (head.role !== 'first' && hasRoom(head)) return 0;
-    const isSlow = ({ state }: WorkItem): boolean => this.#schedule.isSlow(state);
     const isOwn = (item: WorkItem): boolean => item.state.project === this.#served[lane] && hasRoom(item);
-    if (isSlow(head) && hasRoom(head) && !isOwn(head)) {
-      const own = this.#queue.filter(isOwn);
-      if (own.length === 0 || (own.length > MAX_BATCH && !own.some(isSlow))) return 0;
-    }
-    const preferences = [isOwn, (item: WorkItem): boolean => busy(item.state.project) === 0, hasRoom];
-    for (const isWanted of preferences) {
+    const { isSlow, pastMs } = this.#schedule;
+    const [head, own] = [this.#queue[0]!, this.#queue.find(isOwn)];
+    const isUrgent = isSlow(head.state) && (!own || pastMs(head.state) > pastMs(own.state) + PROJECT_CHANGE_MS);
+    if ((head.role !== 'first' || isUrgent) && hasRoom(head)) return 0;
+    for (const isWanted of [isOwn, (item: WorkItem): boolean => busy(item.state.project) === 0, hasRoom]) {
       const position = this.#queue.findIndex(isWanted);
       if (position >= 0) return position;
     }
