@@ -1,7 +1,8 @@
 import assert from 'node:assert/strict';
 import { execFileSync } from 'node:child_process';
-import { rmSync, symlinkSync } from 'node:fs';
+import { readdirSync, rmSync, symlinkSync } from 'node:fs';
 import { describe, test } from 'node:test';
+import { crc32 } from 'node:zlib';
 import { project, waitFor } from '../support/project.js';
 
 const HEAD = "import { Store, expect } from 'store-run';";
@@ -120,6 +121,34 @@ describe('projects', { concurrency: 2 }, () => {
     assert.match(report.errors[0].message, /"1" and "2" have different values/);
     await app.passes(1, ['-u', '--project', '1', 'testing/a.ts']);
     assert.equal(app.read('testing/__snapshots__/a.ts.snap').match(/^exports/gm).length, 2);
+  });
+
+  test('a worker stays with its project unless a far longer file waits', async () => {
+    const file = `${HEAD} import { appendFileSync } from 'node:fs';
+      Store('a', (t) => appendFileSync('order.log', t.id.replace(/testing.|\\.ts.*/g, '')));`;
+    const app = project({
+      'store-run.config.ts': `export default { projects: [{ name: 'a' }, { name: 'b' }, { name: 'c' },
+        { name: 'z', include: 'other', timeout: 60_000 }] };`,
+      'testing/1.ts': file,
+      'testing/2.ts': file,
+      // This keeps one of the two workers busy, so that the other has all the choices.
+      'other/1.ts': `${HEAD} import { readFileSync } from 'node:fs';
+        Store('a', async () => { while (readFileSync('order.log').length < 30) await new Promise((go) => setTimeout(go, 20)); });`,
+      'order.log': '',
+    });
+    await app.passes(7, ['--workers', '2']);
+    const durations = { a: [9000, 700], b: [8000, 600], c: [650, 500], z: [20_000] };
+    const history = 'node_modules/.cache/store-run/projects';
+    for (const folder of readdirSync(app.path(history))) {
+      const [name] = folder;
+      const path = `${history}/${folder}/results`;
+      const start = `[${name}] ${name === 'z' ? 'other' : 'testing'}`;
+      const results = durations[name].map((ms, at) => [`${start}/${at + 1}.ts`, { durationMs: ms, failed: [] }]);
+      const json = JSON.stringify(results);
+      app.write({ [path]: `${app.read(path).split(':')[0]}:${crc32(json)}\n${json}`, 'order.log': '' });
+    }
+    await app.passes(7, ['--workers', '2']);
+    assert.equal(app.read('order.log'), '[a] 1[b] 1[b] 2[a] 2[c] 1[c] 2');
   });
 
   test('watch mode follows a config and a new package', async () => {
