@@ -20,11 +20,18 @@ interface Subject {
 const FILE = ['jsdom', 'living', 'helpers', 'selectors.js'].join(sep);
 const MAX_REMEMBERED = 20_000;
 const PLAIN_ATTRIBUTE = /\[[\w-]+(?:[~|^$*]?=(?:"[\w/-]*"|[\w-]+))?\]/g;
-/** Anything else, such as an escape or a pseudo-class with arguments, is left to the engine. */
+const PLAIN_NEGATION = /:not\([\w.#:-]+\)/g;
+/** jsdom's parser takes this at-rule of its own sheet for a part of the first selector. */
+const NAMESPACE = /^@namespace "[^"]*";/;
+/** Anything else, such as an escape or another pseudo-class with arguments, is left to the engine. */
 const PLAIN_LIST = /^[\w\s.#:,>+~*-]+$/;
 
 function subjectsOf(list: string): Subject[] | null {
-  const plain = list.replace(PLAIN_ATTRIBUTE, ':attribute').toLowerCase();
+  const plain = list
+    .replace(NAMESPACE, '')
+    .replace(PLAIN_ATTRIBUTE, ':attribute')
+    .replace(PLAIN_NEGATION, ':not')
+    .toLowerCase();
   if (!PLAIN_LIST.test(plain)) return null;
   return plain.split(',').map((selector) => {
     const last = selector
@@ -37,6 +44,7 @@ function subjectsOf(list: string): Subject[] | null {
 
 function filtered(matches: Matches): Matches {
   const remembered = new Map<string, Subject[] | null>();
+  let [lastName, name] = ['', ''];
   return (element, selector) => {
     if (typeof selector !== 'string' || element._prefix) return matches(element, selector);
     let subjects = remembered.get(selector);
@@ -45,7 +53,8 @@ function filtered(matches: Matches): Matches {
       remembered.set(selector, (subjects = subjectsOf(selector)));
     }
     if (!subjects || !element._localName) return matches(element, selector);
-    const name = element._localName.toLowerCase();
+    // One element is held against all rules in a row.
+    if (element._localName !== lastName) name = (lastName = element._localName).toLowerCase();
     for (const { tag, className } of subjects) {
       if (tag !== undefined && tag !== name) continue;
       if (className === undefined || element.getAttribute('class')?.toLowerCase().includes(className))
