@@ -41,14 +41,15 @@ export class DiskCache {
     this.#root = rootOfCacheFolder(folder) + sep;
   }
 
-  #pathOf(file: string): string {
+  /** Projects may compile one file with different options, and must not push out each other's entries. */
+  #pathOf(file: string, optionsKey: string): string {
     const path = file.startsWith(this.#root) ? file.slice(this.#root.length) : file;
-    return `${this.#folder}${basename(file).slice(-40)}-${crc32(path).toString(36)}`;
+    return `${this.#folder}${basename(file).slice(-40)}-${crc32(path + optionsKey).toString(36)}`;
   }
 
   read(file: string, source: string, optionsKey: string): Compiled | undefined {
     try {
-      const end = readIntoScratch(this.#pathOf(file));
+      const end = readIntoScratch(this.#pathOf(file, optionsKey));
       if (end < HEADER_END || scratch.readUInt32LE(CHECKSUM_AT) !== crc32(scratch.subarray(INPUTS_END_AT, end)))
         return undefined;
       const [inputsEnd, codeEnd] = [scratch.readUInt32LE(INPUTS_END_AT), scratch.readUInt32LE(CODE_END_AT)];
@@ -73,7 +74,7 @@ export class DiskCache {
       entry.writeUInt32LE(inputsEnd, INPUTS_END_AT);
       entry.writeUInt32LE(inputsEnd + Buffer.byteLength(code), CODE_END_AT);
       entry.writeUInt32LE(crc32(entry.subarray(INPUTS_END_AT)), CHECKSUM_AT);
-      writeAtomically(this.#pathOf(file), entry);
+      writeAtomically(this.#pathOf(file, optionsKey), entry);
     } catch {
       // The folder is read-only, or the disk is full.
     }
