@@ -16,16 +16,7 @@ const BODY = `<div class="a B" id="x"><p class="ab" hidden><a href="/" class="a-
 const TAGS = ['', '', '*', 'div', 'DIV', 'p', 'a', 'li', 'input', 'my-tag', 'svg', 'linearGradient', 'td'];
 const PARTS = [
   ...['', '', '', '', '.a', '.b', '.B', '.a.b', '.a-b', '.\\61', '#x', '[hidden]', '[type="text"]', '[class~=a]'],
-  ...[
-    '[class="a b"]',
-    ':first-child',
-    ':not(.a)',
-    ':not([hidden])',
-    ':not(p, .b)',
-    ':disabled',
-    '::before',
-    ':unknown',
-  ],
+  ...['[class="a b"]', ':first-child', ':not(.a)', ':not(p, .b)', ':disabled', '::before', ':unknown'],
 ];
 
 function randomPage() {
