@@ -1,4 +1,5 @@
 // Loads jsdom once for each worker. No mock, alias or export condition of the tests reaches it.
+import { lockfilesOf } from '../../history/dependencies.js';
 import type { FileSession, KeptLibrary } from '../../store/session.js';
 import { getOrCreate } from '../../support/maps.js';
 import { withOriginals } from '../../support/originals.js';
@@ -22,6 +23,7 @@ interface Exports {
 }
 
 export interface JsdomLibrary extends KeptLibrary {
+  hasEsModules(): boolean;
   exports: Exports;
   files: ReadonlySet<string>;
   /** The modules of this copy, some of which are loaded at their first use. */
@@ -79,13 +81,28 @@ function load(path: string, file: FileSession): JsdomLibrary {
   const names = namesOf(one);
   const canShareRealm = '_runScripts' in one;
   for (const window of [one, other]) window.close();
-  return { name: 'jsdom', roots, exports, files, loaded: loader.loaded, names, canShareRealm, implementationOf };
+  const hasEsModules = (): boolean => loader.hasEsModules;
+  return {
+    name: 'jsdom',
+    hasEsModules,
+    roots,
+    exports,
+    files,
+    loaded: loader.loaded,
+    names,
+    canShareRealm,
+    implementationOf,
+  };
 }
 
 export function jsdomLibrary(path: string, file: FileSession): JsdomLibrary {
   file.dependOn(path);
   const library = getOrCreate(libraries, path, () => load(path, file));
   file.useLibrary(library);
-  if (file.settings.reuse) file.afterLateWork(() => file.dependOnAll(library.loaded.keys()));
+  if (file.settings.reuse) {
+    // Node loads the ES modules among its dependencies, so only a lockfile tells of a change to what those import.
+    const lockfiles = library.hasEsModules() ? lockfilesOf(file.settings.projectRoot) : [];
+    file.afterLateWork(() => file.dependOnAll([...library.loaded.keys(), ...lockfiles]));
+  }
   return library;
 }

@@ -15,6 +15,7 @@ type Body = (...parameters: unknown[]) => void;
 
 export class LibraryModules {
   readonly loaded = new Map<string, { exports: unknown }>();
+  hasEsModules = false;
   readonly #scripts: CachedScripts;
   readonly #onLoaded: (file: string, exports: unknown) => void;
   /** By the folder that asks, and the specifier. */
@@ -29,6 +30,7 @@ export class LibraryModules {
     const known = this.loaded.get(file);
     if (known) return known.exports;
     const body = SCRIPT_NAME.test(file) ? this.#compile(file) : undefined;
+    this.hasEsModules ||= !body && !file.endsWith('.json');
     if (!body) return getOrCreate(this.loaded, file, () => ({ exports: nativeRequire(file) as unknown })).exports;
 
     const folder = dirname(file);

@@ -2,6 +2,7 @@
 import { createRequire } from 'node:module';
 import { isAbsolute, join, resolve, sep } from 'node:path';
 import { isRelative } from '../../../support/node-flags.js';
+import { escapeRegex } from '../escape-regex.js';
 
 const TAG = '<rootDir>';
 
@@ -17,10 +18,6 @@ export function pathFrom(rootDir: string, path: string): string {
 export function moduleFrom(rootDir: string, specifier: string): string {
   const filled = withRootDir(rootDir, specifier);
   return isRelative(filled) || isAbsolute(filled) ? resolve(rootDir, filled) : filled;
-}
-
-export function escapeRegex(text: string): string {
-  return text.replace(/[\\^$*+?.()|[\]{}]/g, '\\$&');
 }
 
 /** Regular expressions for paths with forward slashes. */

@@ -5,7 +5,8 @@ import { library } from '../../../support/library.js';
 import { statOf } from '../../../support/paths.js';
 import { UsageError } from '../../../support/usage-error.js';
 import type { TestFileRules } from '../old-config.js';
-import { escapeRegex, globFrom, pathFrom, regexesFrom } from './root-dir.js';
+import { escapeRegex } from '../escape-regex.js';
+import { globFrom, pathFrom, regexesFrom } from './root-dir.js';
 import type { LoadedConfig, Reading } from './types.js';
 
 /** Jest does not even see the files in these folders. */

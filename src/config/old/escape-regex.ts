@@ -1,0 +1,3 @@
+export function escapeRegex(text: string): string {
+  return text.replace(/[\\^$*+?.()|[\]{}]/g, '\\$&');
+}
