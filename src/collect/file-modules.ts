@@ -79,6 +79,7 @@ export class FileModules implements Modules {
   mock(specifier: string, definition: MockDefinition | undefined): void {
     const origin = this.#caller();
     const resolutions = (['import', 'require'] as const).map((kind) => this.#graph.resolve(specifier, origin, kind));
+    for (const { file } of resolutions) this.#graph.used.addPresence(file);
     if (definition?.mustExist && !resolutions.some(({ id }) => id))
       throw this.#graph.notFoundError(specifier, origin, 'import', resolutions[0]!);
     this.#graph.loadDeferred();

@@ -76,6 +76,8 @@ describe('projects', { concurrency: 2 }, () => {
     );
     assert.match(app.read('tap.log'), /not ok 4 - \[two\] shared/);
 
+    // The global set-up appends to this log, so a longer log would count as a changed input.
+    app.write({ 'up.log': '' });
     assert.deepEqual(idsOf(await app.passes(1, ['--last-failed'])), [IDS[3]]);
     app.write({ 'packages/lib/index.ts': 'export const one = 2;' });
     const changed = await app.report(['--changed']);

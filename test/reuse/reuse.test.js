@@ -1,6 +1,6 @@
 // Which files --reuse runs, and what --explain says of them.
 import assert from 'node:assert/strict';
-import { cpSync, readFileSync, readdirSync, writeFileSync } from 'node:fs';
+import { cpSync, readFileSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { test } from 'node:test';
 import { project, temporaryFolder } from '../support/project.js';
@@ -80,6 +80,31 @@ test('a type that changes the code of another module runs the file, and a commen
   app.write({ 'src/types.ts': types.replace('Small = 1', 'Small = 2') });
   const { ran, statuses } = await reuse(app);
   assert.deepEqual([ran, statuses.size], [['size'], 'failed']);
+});
+
+test('a module that is found but never loaded has to stay there, and a nearer tsconfig.json counts', async () => {
+  const app = project({
+    'package.json': { scripts: { test: 'jest' } },
+    'mocked/value.js': '',
+    'found/value.js': '',
+    'inner/box.ts': 'export class Box { size?: number }',
+    'tsconfig.json': { compilerOptions: { useDefineForClassFields: false } },
+    'mock.test.js': `jest.mock('./mocked/value', () => 1); it('mock', () => {});`,
+    'resolve.test.js': `it('resolve', () => void require.resolve('./found/value'));`,
+    'testing/box.ts': testOf('box', "assert(!('size' in new Box()));", "import { Box } from '../inner/box';"),
+  });
+  assert.equal((await reuse(app, ['--compat'])).code, 0);
+  app.write({ 'mocked/value.js': 'edited', 'found/value.js': 'edited' });
+  assert.deepEqual((await reuse(app, ['--compat'])).ran, []);
+
+  for (const folder of ['mocked', 'found']) rmSync(app.path(`${folder}/value.js`));
+  app.write({ 'inner/tsconfig.json': { compilerOptions: { useDefineForClassFields: true } } });
+  const { statuses, report } = await reuse(app, ['--compat']);
+  assert.deepEqual(statuses, { box: 'failed', resolve: 'failed' });
+  assert.deepEqual(
+    report.errors.map(({ file }) => file),
+    ['mock.test.js'],
+  );
 });
 
 test('only a whole, clean pass is kept', async () => {

@@ -157,7 +157,9 @@ export class ModuleGraph implements Evaluation {
     const { codes, provided } = this.#options;
     const isStandIn = provided.has(specifier) && COMPILER_PACKAGE.test(specifier);
     const real = isStandIn ? codes.resolver.resolve(specifier, dirname(origin.file), kind, origin.settings) : undefined;
-    return real?.id ? real : this.resolve(specifier, origin, kind);
+    const resolution = real?.id ? real : this.resolve(specifier, origin, kind);
+    this.used.addPresence(resolution.file);
+    return resolution;
   }
 
   resolveWithoutHooks(specifier: string, { file, settings, code }: Origin, kind: RequestKind): Resolution {

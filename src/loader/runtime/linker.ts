@@ -133,7 +133,10 @@ export class Linker {
     const isApart = this.#apart.serves(origin);
     if (!isApart && !this.#graph.mocks.isEmpty && !origin.bypassesMocks) {
       const mock = this.#graph.mocks.find(specifier, origin, resolution, kind === 'require');
-      if (mock) return mock;
+      if (mock) {
+        this.#graph.used.addPresence(resolution.file);
+        return mock;
+      }
       const standIn = this.#graph.mocks.fileByName(specifier, origin, resolution);
       if (standIn) return this.#request(standIn, { ...origin, bypassesMocks: true }, kind, created);
     }

@@ -1,5 +1,6 @@
 // The paths of the project that loading a test file's modules has read or looked for.
-import { isInPackage, projectPath } from '../../support/paths.js';
+import { dirname } from 'node:path';
+import { isInPackage, listingOf, projectPath } from '../../support/paths.js';
 import type { Code } from '../code/code-store.js';
 import type { FileSettings } from '../config/file-settings.js';
 import type { Resolution } from '../resolve/resolver.js';
@@ -50,6 +51,11 @@ export class UsedPaths {
     if (!isOfPackage) return this.add(file);
     if (this.#options.sortsUses && this.#packageFiles.size < this.#packageFiles.add(file).size)
       this.#options.onUse?.(file, 'packageFiles');
+  }
+
+  /** Adds that a file is there, for one that is found but not loaded. */
+  addPresence(file: string | undefined): void {
+    if (file !== undefined) this.addFile(isInPackage(file) ? file : listingOf(dirname(file)));
   }
 
   /** Adds all that a code was made from. */
