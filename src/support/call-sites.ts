@@ -17,7 +17,7 @@ export interface Caller {
 const OWN_URL = new URL('.', import.meta.url).href;
 const NativeError = Error;
 const { captureStackTrace } = Error;
-export const keepSites = (_error: Error, sites: NodeJS.CallSite[]): NodeJS.CallSite[] => sites;
+export const keepSites = <Site>(_error: Error, sites: Site[]): Site[] => sites;
 
 export function isOwnFile(path: string): boolean {
   return (
