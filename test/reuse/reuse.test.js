@@ -163,6 +163,9 @@ test('a reused file is whole in coverage, in the count of obsolete snapshots, in
   const sign = 'export function sign(n) {\n  if (n < 0) return -1;\n  if (n > 0) return 1;\n  return 0;\n}\n';
   const imports = "import { sign } from '../src/sign.js';";
   const app = project({
+    // A change to the root folder by one shard would make the other doubt its inputs.
+    'out/.keep': '',
+    'node_modules/.keep': '',
     'src/sign.js': sign,
     'testing/down.ts': testOf('down', "console.log('going down'); expect(sign(-2)).toMatchSnapshot();", imports),
     'testing/up.ts': testOf('up', 'sign(2);', imports),
@@ -170,7 +173,7 @@ test('a reused file is whole in coverage, in the count of obsolete snapshots, in
       '// Vitest Snapshot v1\n\nexports[`down 1`] = `-1`;\n\nexports[`gone 1`] = `1`;\n',
   });
   const shard = (index, ...args) =>
-    app.run(['--reuse', '--shard', `${index}/2`, '--reporter', `json=${index}.json`, ...args]);
+    app.run(['--reuse', '--shard', `${index}/2`, '--reporter', `json=out/${index}.json`, ...args]);
   await Promise.all([shard(1), shard(2)]);
   // Both shards have left their record.
   const uncovered = 'its last result has no coverage';
@@ -194,7 +197,7 @@ test('a reused file is whole in coverage, in the count of obsolete snapshots, in
   assert.deepEqual(reused.report.warnings, report.warnings);
 
   await Promise.all([shard(1), shard(2)]);
-  assert.equal(JSON.parse((await app.run(['merge', '1.json', '2.json', '--json'])).stdout).summary.reused, 2);
+  assert.equal(JSON.parse((await app.run(['merge', 'out/1.json', 'out/2.json', '--json'])).stdout).summary.reused, 2);
 });
 
 test('many packs are joined into one, which still has the results of earlier edits', async () => {

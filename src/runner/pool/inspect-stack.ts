@@ -8,9 +8,9 @@ type Socket = new (url: string) => NodeJS.EventEmitter & { send(text: string): v
 
 /** Lets the inspector pick a free port, on the loopback address only. */
 export const INSPECT_PORT_FLAG = '--inspect-port=127.0.0.1:0';
-/** What the inspector prints when it starts. */
-export const INSPECTOR_LINES =
-  /Debugger listening on (ws:\/\/127\.0\.0\.1:\S+)\nFor help, .*\n(?:Debugger attached\.\n)?/;
+/** What the inspector prints as it starts and ends. */
+export const INSPECTOR_LINES = /Debugger (?:(?:listening|ending) on ws:\S+\nFor help, .*|attached\.)\n/g;
+const ADDRESS = /Debugger listening on (ws:\/\/127\.0\.0\.1:\S+)\n/;
 
 const POLL_MS = 25;
 const START_POLLS = 12;
@@ -31,7 +31,7 @@ export async function inspectStack(startInspector: () => void, lastOutput: () =>
   startInspector();
   for (let poll = 0; poll < START_POLLS; poll++) {
     await sleep(POLL_MS);
-    const url = INSPECTOR_LINES.exec(lastOutput())?.[1];
+    const url = ADDRESS.exec(lastOutput())?.[1];
     if (!url) continue;
     // The first frame is the expression's own.
     const [, , ...frames] = (await evaluate(url, 'new Error().stack')).split('\n');
