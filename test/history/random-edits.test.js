@@ -128,8 +128,8 @@ describe('random edits', { concurrency: 3 }, () => {
         await compare(new Set(chosen.filter((island) => !island.edit(random, ++totals.edits))));
         commit();
       }
-      // After an edit to a setting all files run, so a round without an edit shows that any can be skipped.
-      if (plan.isOneByOne) await compare(new Set());
+      // After an edit to a setting or a link all files run, so a round without an edit shows that any can be skipped.
+      if (plan.isOneByOne || (totals.unaffected === 0 && plan.inputs !== OUTSIDE_INPUTS)) await compare(new Set());
 
       t.diagnostic(JSON.stringify(totals));
       assert.equal(wrong.length, 0, `With EDITS_SEED=${SEED} EDITS_COUNT=${COUNT}:\n${wrong.join('\n')}`);
