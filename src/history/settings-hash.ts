@@ -5,6 +5,7 @@ import { launchOf } from '../config/launch.js';
 import type { RunOptions } from '../config/options.js';
 import type { RunSettings } from '../protocol.js';
 import { nativeRequire } from '../support/library.js';
+import { escapeRegex } from '../support/escape-regex.js';
 
 /** Set by the build. */
 declare const BUILD_ID: string;
@@ -24,7 +25,7 @@ export function jsonWithoutRoot(value: unknown, root: string): string {
   const slashed = root.replaceAll(sep, '/');
   const spellings = [root, slashed].flatMap((one) => [
     one,
-    one.replace(/[.*+?^${}()|[\]\\]/g, '\\$&'),
+    escapeRegex(one),
     one.replace(/[.*+?^${}()|[\]\\/]/g, '\\$&'),
   ]);
   let text = JSON.stringify(value);

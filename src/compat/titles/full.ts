@@ -3,6 +3,7 @@ import { format as printf } from 'node:util';
 import { habits } from '../../store/session.js';
 import { library } from '../../support/library.js';
 import { isObject } from '../../support/values.js';
+import { escapeRegex } from '../../support/escape-regex.js';
 
 const PLACEHOLDER = /%[sdifjoOp#]/;
 /** Stands for a percent sign that starts no placeholder. */
@@ -17,7 +18,7 @@ function withProperties(template: string, row: object, index: number): string {
   const keys = Object.keys(row)
     .filter(Boolean)
     .sort((one, other) => other.length - one.length);
-  const names = keys.map((key) => key.replace(/[\\^$*+?.()|[\]{}]/g, '\\$&')).join('|');
+  const names = keys.map(escapeRegex).join('|');
   const show = (written: string): string => {
     // A path ends at the last property that exists, so a full stop may follow a name.
     let value: unknown = row;

@@ -6,7 +6,7 @@ import type { OldSettings, Transform } from '../../protocol.js';
 import { isFile } from '../../support/paths.js';
 import { babelStandIn } from './babel-config.js';
 import { registrationOf } from './babel-register.js';
-import { escapeRegex } from './escape-regex.js';
+import { escapeRegex } from '../../support/escape-regex.js';
 import type { OldConfigRequest } from './old-config.js';
 import { findTsconfig, optionsOver } from './old-tsconfig.js';
 

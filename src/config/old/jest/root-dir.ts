@@ -2,7 +2,7 @@
 import { createRequire } from 'node:module';
 import { isAbsolute, join, resolve, sep } from 'node:path';
 import { isRelative } from '../../../support/node-flags.js';
-import { escapeRegex } from '../escape-regex.js';
+import { escapeRegex } from '../../../support/escape-regex.js';
 
 const TAG = '<rootDir>';
 

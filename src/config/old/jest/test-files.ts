@@ -5,7 +5,7 @@ import { library } from '../../../support/library.js';
 import { statOf } from '../../../support/paths.js';
 import { UsageError } from '../../../support/usage-error.js';
 import type { TestFileRules } from '../old-config.js';
-import { escapeRegex } from '../escape-regex.js';
+import { escapeRegex } from '../../../support/escape-regex.js';
 import { globFrom, pathFrom, regexesFrom } from './root-dir.js';
 import type { LoadedConfig, Reading } from './types.js';
 

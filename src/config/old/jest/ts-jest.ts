@@ -1,5 +1,5 @@
 // What configs take from ts-jest: its presets, and its helpers. The real package would load all of TypeScript.
-import { escapeRegex } from '../escape-regex.js';
+import { escapeRegex } from '../../../support/escape-regex.js';
 import type { JestConfig, Transformer } from './types.js';
 
 const KINDS = { Default: 'default', JsWithTs: 'js-with-ts', JsWithBabel: 'js-with-babel' };

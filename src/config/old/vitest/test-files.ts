@@ -7,6 +7,7 @@ import type { Flags } from './flags.js';
 import type { VitestProject } from './projects.js';
 import type { Reading } from './reading.js';
 import { listOf } from './vite-config.js';
+import { escapeRegex } from '../../../support/escape-regex.js';
 
 const slashed = (path: string): string => path.split(sep).join('/');
 
@@ -26,7 +27,7 @@ function folderOf(folder: string, glob: string): string {
 }
 
 function patternOf(text: string): string {
-  return slashed(text).replace(/[$()*+.?[\\\]^{|}]/g, '\\$&');
+  return escapeRegex(slashed(text));
 }
 
 /** A filter is any part of the path from `folder`, or the start of an absolute path. */
