@@ -4,7 +4,8 @@ import { watchedKeys } from './watched-keys.js';
 
 const { defineProperty, deleteProperty, getOwnPropertyDescriptor, getPrototypeOf, isExtensible, setPrototypeOf } =
   Reflect;
-const { is } = Object;
+const { get: getProperty } = Reflect;
+const { create, is } = Object;
 
 function isSame(one: PropertyDescriptor | undefined, other: PropertyDescriptor): boolean {
   return (
@@ -27,8 +28,15 @@ export class Snapshot {
   #wasExtensible = true;
   #keys: PropertyKey[] = [];
   #descriptors: PropertyDescriptor[] = [];
-  /** Each key that can be assigned to or deleted, followed by its value. */
+  /** Each key that can be assigned to, followed by its value. */
   #values: unknown[] = [];
+  /**
+   * The places of the keys whose descriptors the quick check compares: accessors, which may replace themselves unnoticed,
+   * and the last string and the last symbol, which keep their place if they are deleted and added again.
+   */
+  #compared: number[] = [];
+  /** The keys as a set, for an object that has had to be restored. */
+  #known: Record<PropertyKey, true | undefined> | undefined;
 
   constructor(target: object, ignores?: (key: PropertyKey) => boolean) {
     this.target = target;
@@ -42,12 +50,18 @@ export class Snapshot {
     const keys = (this.#keys = watchedKeys(target));
     const descriptors: PropertyDescriptor[] = (this.#descriptors = []);
     const values: unknown[] = (this.#values = []);
+    const compared: number[] = (this.#compared = []);
     for (let index = 0; index < keys.length; index++) {
-      const descriptor = (descriptors[index] = getOwnPropertyDescriptor(target, keys[index]!)!);
-      if (!descriptor.writable || ignores?.(keys[index]!)) continue;
-      values[values.length] = keys[index];
+      const key = keys[index]!;
+      const descriptor = (descriptors[index] = getOwnPropertyDescriptor(target, key)!);
+      if (ignores?.(key)) continue;
+      const isLast = index + 1 === keys.length || typeof key !== typeof keys[index + 1];
+      if (descriptor.configurable && (isLast || descriptor.get !== undefined)) compared[compared.length] = index;
+      if (!descriptor.writable) continue;
+      values[values.length] = key;
       values[values.length] = descriptor.value;
     }
+    this.#known = undefined;
     this.mayBeRedefined = false;
     return this;
   }
@@ -57,7 +71,7 @@ export class Snapshot {
    * comes last.
    */
   isUntouched(): boolean {
-    const target = this.target as Record<PropertyKey, unknown>;
+    const { target } = this;
     if (
       this.mayBeRedefined ||
       isExtensible(target) !== this.#wasExtensible ||
@@ -67,19 +81,25 @@ export class Snapshot {
     const current = watchedKeys(target);
     const keys = this.#keys;
     if (current.length !== keys.length) return false;
-    for (let index = 0; index < keys.length; index++) {
-      const key = keys[index]!;
-      if (current[index] !== key) return false;
-      // Compare descriptors only for the last string key and the last symbol key, and for accessors, which may replace
-      // themselves unnoticed.
-      const descriptor = this.#descriptors[index]!;
-      if (descriptor.get === undefined && typeof key === typeof keys[index + 1]) continue;
-      if (!isSame(getOwnPropertyDescriptor(target, key), descriptor) && !this.ignores?.(key)) return false;
+    for (let index = 0; index < keys.length; index++) if (current[index] !== keys[index]) return false;
+    const compared = this.#compared;
+    for (let index = 0; index < compared.length; index++) {
+      const at = compared[index]!;
+      if (!isSame(getOwnPropertyDescriptor(target, keys[at]!), this.#descriptors[at]!)) return false;
     }
+    // A plain read of so many different keys would push the tests' own out of V8's cache of property lookups.
     const values = this.#values;
     for (let index = 0; index < values.length; index += 2)
-      if (!is(target[values[index] as PropertyKey], values[index + 1])) return false;
+      if (!is(getProperty(target, values[index] as PropertyKey), values[index + 1])) return false;
     return true;
+  }
+
+  #isKnown(key: PropertyKey): boolean {
+    if (!this.#known) {
+      this.#known = create(null) as Record<PropertyKey, true>;
+      for (let index = 0; index < this.#keys.length; index++) this.#known[this.#keys[index]!] = true;
+    }
+    return this.#known[key] === true;
   }
 
   /** Tells whether everything could be put back. */
@@ -97,9 +117,8 @@ export class Snapshot {
     const current = watchedKeys(target);
     for (let index = 0; index < current.length; index++) {
       const key = current[index]!;
-      let isKnown = keys[index] === key;
-      for (let other = 0; other < keys.length && !isKnown; other++) isKnown = keys[other] === key;
-      if (!isKnown && !ignores?.(key) && !deleteProperty(target, key)) isRestored = false;
+      if (keys[index] !== key && !this.#isKnown(key) && !ignores?.(key) && !deleteProperty(target, key))
+        isRestored = false;
     }
     // What was put back may now be in another order.
     this.take();
