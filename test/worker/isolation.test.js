@@ -166,7 +166,7 @@ describe('isolation', { concurrency: 2 }, () => {
       'package.json': { type: 'module', 'store-run': { shared: 'keeper' } },
       'node_modules/keeper/index.js': 'exports.seen = [];',
       'testing/a.ts': `${head}
-        const large = Array.from({ length: 5e6 }, Math.random);
+        const large = new Array(16e6).fill(0.5);
         Store('a', () => void seen.push(new WeakRef(large)));`,
       'testing/b.ts': `${head} import vm from 'node:vm';
         Store('b', () => {
