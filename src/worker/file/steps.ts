@@ -138,7 +138,7 @@ export class Steps {
     let result: unknown;
     try {
       result = runAs(owner, body);
-      owner.hasStartedWork ||= asyncWork.count !== workBefore;
+      owner.hasStartedWork ||= !asyncWork.countsPromises || asyncWork.count !== workBefore;
       if (!isThenable(result)) return this.#finish(running, RETURNED);
     } catch (thrown) {
       owner.hasStartedWork = true;

@@ -1,5 +1,5 @@
 // Finds the timers, sockets, processes and jobs that a file leaves behind.
-import { createHook } from 'node:async_hooks';
+import { createHook, type HookCallbacks } from 'node:async_hooks';
 import { clearImmediate } from 'node:timers';
 import { ownResources } from '../../support/own-resources.js';
 import { RealPromise, clearTimeout, nextTurn, now, setTimeout, sleep } from '../../support/real.js';
@@ -111,6 +111,8 @@ export class Handles {
   constructor(closePools: () => void) {
     this.#closePools = closePools;
     createHook({
+      // A hook slows every promise down. Versions of Node that do not know this option call it for them all the same.
+      trackPromises: false,
       init: (id, type, trigger, resource) => {
         asyncWork.count++;
         if (type === 'PROMISE' || type === 'TickObject' || this.#lasting.claim(id, type, trigger, resource)) return;
@@ -127,7 +129,10 @@ export class Handles {
         else this.#jobs.add(type, resource);
         if (this.#timers.length + this.#immediates.length > this.#sweepAt) this.#sweep();
       },
-    }).enable();
+    } as HookCallbacks).enable();
+    const countBefore = asyncWork.count;
+    void RealPromise.resolve();
+    asyncWork.countsPromises = asyncWork.count > countBefore;
   }
 
   #addTimer(timer: Timer): void {

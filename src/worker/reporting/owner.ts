@@ -14,7 +14,7 @@ export class Owner {
   /** The first of the failures that was an uncaught error. */
   uncaught: Failure | undefined;
   isOpen = true;
-  /** Whether its code has made a promise, a timer or the like, which may yet fail. */
+  /** Whether its code may have made a promise, a timer or the like, which may yet fail. */
   hasStartedWork = false;
   isCleaningUp = false;
   /** Whether it outlives the file, as a worker fixture does. What it opens is then no leak. */
@@ -58,5 +58,5 @@ const storage = new AsyncLocalStorage<Owner>();
 export const ownerOfCaller: () => Owner | undefined = storage.getStore.bind(storage);
 export const runAs: <Result>(owner: Owner, run: () => Result) => Result = storage.run.bind(storage);
 
-/** Counts the promises, timers and requests that have been made. */
-export const asyncWork = { count: 0 };
+/** Counts the timers and requests that have been made, and on older versions of Node the promises. */
+export const asyncWork = { count: 0, countsPromises: true };
