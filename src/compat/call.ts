@@ -111,16 +111,18 @@ export function callAsOldRunner(
 ): unknown {
   const { args = [] } = node ?? {};
   let abandon: ((reason: unknown) => void) | undefined;
-  const self = prepareSelf(suite, node, () => {
+  const skip = (): never => {
     const reason = new Skip();
     // It may be thrown in a callback, where nothing would catch it.
     abandon?.(reason);
     throw reason;
-  });
+  };
   const { hasSuiteThis, doneWithPromise, throwAfterDone } = oldHabits();
   // A `this` that the old runner does not give would show in the names of a stack's frames.
   const wantsSelf = hasSuiteThis || /\bthis\b/.test(fn.toString());
-  if (!wantsDone(fn, args.length)) return fn.apply(wantsSelf ? self : undefined, argumentsFor(fn, suite, own, node));
+  const takesDone = wantsDone(fn, args.length);
+  const self = wantsSelf || takesDone ? prepareSelf(suite, node, skip) : undefined;
+  if (!takesDone) return fn.apply(self, argumentsFor(fn, suite, own, node));
 
   const test = session.file?.currentTest();
   return new Promise<void>((resolve, reject) => {

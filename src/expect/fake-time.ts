@@ -20,6 +20,7 @@ const GLOBALS_ALONE = new Proxy(globalThis, {
 class FakeTime {
   clock: Clock | undefined;
   readonly #file: FileSession | undefined;
+  readonly #unseen = ['node:timers', 'node:timers/promises'];
 
   constructor(file: FileSession | undefined) {
     this.#file = file;
@@ -29,7 +30,7 @@ class FakeTime {
   install({ toFake, ...options }: ClockOptions, leftReal: readonly string[] = []): Clock {
     this.uninstall();
     // The library patches these too, and the worker has to have seen them as they were.
-    for (const id of ['node:timers', 'node:timers/promises']) this.#file?.modules.original(id).require();
+    for (const id of this.#unseen.splice(0)) this.#file?.modules.original(id).require();
     const { install, timers } = library<typeof Library>('@sinonjs/fake-timers').withGlobal(
       habits().fakesTimerModules ? globalThis : GLOBALS_ALONE,
     );
