@@ -12,11 +12,12 @@ const COUNT = Number(process.env.SELECTORS_COUNT ?? 120);
 
 const BODY = `<div class="a B" id="x"><p class="ab" hidden><a href="/" class="a-b">a</a><span class="a"></span></p>
   <ul class="b"><li></li><li class="a b"><input type="text" disabled><button>b</button></li></ul><my-tag class="a"></my-tag>
-  <svg class="a"><linearGradient class="b"/><a/></svg><table><tr><td></td></tr></table></div>`;
+  <svg class="a" viewBox="0 0 1 1"><linearGradient class="b"/><a xlink:href="/"/></svg><table><tr><td></td></tr></table></div>`;
 const TAGS = ['', '', '*', 'div', 'DIV', 'p', 'a', 'li', 'input', 'my-tag', 'svg', 'linearGradient', 'td'];
 const PARTS = [
-  ...['', '', '', '', '.a', '.b', '.B', '.a.b', '.a-b', '.\\61', '#x', '[hidden]', '[type="text"]', '[class~=a]'],
+  ...['', '', '', '', '.a', '.b', '.B', '.a.b', '.a-b', '.a\\-b', '#x', '[hidden]', '[type="text"]', '[class~=a]'],
   ...['[class="a b"]', ':first-child', ':not(.a)', ':not(p, .b)', ':disabled', '::before', ':unknown'],
+  ...['[HIDDEN]', '[href].a-b', '[id][class]', '[type*=ul]', '[type=""]', ':not([hidden])', '[viewBox]', '[viewbox]'],
 ];
 
 function randomPage() {
