@@ -4,6 +4,7 @@ import { copyFileSync, readFileSync, readdirSync, rmSync, writeFileSync } from '
 import { createRequire } from 'node:module';
 import { dirname, join } from 'node:path';
 import { build } from 'esbuild';
+import { LIBRARIES, bundleLibraries } from './bundle-libraries.js';
 import { TYPESCRIPT_VERSION, bundleTypeScript } from './bundle-typescript.js';
 import { buildSplit } from './split-bundle.js';
 
@@ -61,7 +62,7 @@ const AS_SCRIPT = {
   ...FOR_NODE,
   format: 'cjs',
   plugins: [bundledTinypool, stableBuiltins],
-  define: { BUILD_ID, 'import.meta.url': 'scriptUrl' },
+  define: { BUILD_ID, BUNDLED_LIBRARIES: JSON.stringify(LIBRARIES.join()), 'import.meta.url': 'scriptUrl' },
   banner: { js: '(function (module, require, scriptUrl) {"use strict";' },
   footer: { js: '})' },
   minifyWhitespace: true,
@@ -80,6 +81,7 @@ await buildSplit(AS_SCRIPT, 'worker', {
   reuse: ['worker/inputs/reuse-observers'],
   compiler: ['loader/compile/compile', 'loader/compile/local-names', 'loader/transform/output'],
 });
+await bundleLibraries(AS_SCRIPT);
 await build({
   ...FOR_NODE,
   format: 'esm',

@@ -3,6 +3,11 @@ import { bundledModules } from '../support/library.js';
 
 export { handle } from '../worker/main.js';
 
+/** The names of the packages in the part "libraries", set by the build. */
+declare const BUNDLED_LIBRARIES: string;
+
+for (const name of BUNDLED_LIBRARIES.split(',')) bundledModules[name] = () => require(`other:libraries:${name}`);
+
 Object.assign(bundledModules, {
   expect: () => require('../expect/expect.js'),
   mock: () => require('../expect/mock.js'),

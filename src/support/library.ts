@@ -3,10 +3,16 @@ import { withOriginalMethods, withOriginals } from './originals.js';
 
 export const nativeRequire: NodeJS.Require = createRequire(import.meta.url);
 
+/** The entry points and the dependencies that the running bundle has inside it. */
+export const bundledModules: Record<string, () => unknown> = {};
+
 const loaded = new Map<string, unknown>();
 
 /** Loads one of our dependencies at its first use. */
-export function library<Exports>(name: string, load: (name: string) => unknown = nativeRequire): Exports {
+export function library<Exports>(
+  name: string,
+  load: (name: string) => unknown = bundledModules[name] ?? nativeRequire,
+): Exports {
   if (!loaded.has(name))
     loaded.set(
       name,
@@ -24,9 +30,6 @@ export function lazily<Exports>(load: () => unknown): () => Exports {
 export function ownVersion(): string {
   return (nativeRequire('../package.json') as { version: string }).version;
 }
-
-/** The entry points that the running bundle has inside it. */
-export const bundledModules: Record<string, () => unknown> = {};
 
 /** Loads one of the build's entry points, at once and without an import that would make a circle. */
 export function ownModule<Exports>(entry: string): Exports {

@@ -119,12 +119,15 @@ describe('expect', { concurrency: 2 }, () => {
   test('a file that uses none of it loads none of it', async () => {
     const app = project({
       'spy.cjs': `const fs = require('node:fs'), Module = require('node:module'), { _load } = Module;
-        Module._load = (...args) => (fs.appendFileSync('loaded', args[0] + '\\n'), _load(...args));`,
+        const { openSync } = fs, descriptor = openSync('loaded', 'a');
+        const note = (name) => fs.writeSync(descriptor, name + '\\n');
+        Module._load = (...args) => (args[0].startsWith('node:') || note(args[0]), _load(...args));
+        fs.openSync = (...args) => (/-bundle/.test(args[0]) && note(args[0]), openSync(...args));`,
       'testing/a.ts': `${HEAD} Store('t', () => { if (process.env.USE) expect(mock.fn()).toBeDefined(); });`,
     });
     const loads = async (USE) => {
       await app.write({ loaded: '' }).passes(1, [], { env: { USE, NODE_OPTIONS: '--require ./spy.cjs' } });
-      return /vitest|sinon|expect|mock|istanbul/.test(app.read('loaded'));
+      return /vitest|sinon|expect|mock|istanbul|libraries/.test(app.read('loaded'));
     };
     assert.deepEqual([await loads(''), await loads('yes')], [false, true]);
   });
