@@ -28,7 +28,7 @@ async function runFiles(state: WorkerState, first: Extract<Task, { kind: 'run' |
   for (let task = first; ;) {
     const startedAt = now();
     const result = await new FileRun(state, steps!, task.file).run(task);
-    state.isolation.unobserved(() => state.host.loader.codes.functions.bytecode?.save());
+    state.saveCode();
     if (!result.isReusable || batch.length === 0 || now() > endAt) return result;
     task = { ...batch.shift()!, failedFixtures };
     steps = new Steps(state.settings, task.file, state.isolation.handles);
@@ -38,7 +38,7 @@ async function runFiles(state: WorkerState, first: Extract<Task, { kind: 'run' |
 
 export async function handle({ task, settings }: Envelope): Promise<TaskResult> {
   worker?.isolation.unobserved(() => {
-    tuneAfter(lastTaskMs);
+    tuneAfter(lastTaskMs, worker!.host.loader.codes.functions.bytecode);
     steps = undefined;
     collectIfDue();
   });

@@ -26,6 +26,7 @@ import { Observers } from './inputs/observers.js';
 import { notePreloads } from './inputs/preloads.js';
 import { WriteLog } from './inputs/write-log.js';
 import { Isolation } from './isolation/isolation.js';
+import { cacheNativeCode, saveNativeCode } from './native-code-cache.js';
 import { providedModules } from './provided-modules.js';
 import { queueEvent } from './reporting/journal.js';
 import { OutputCapture } from './reporting/output-capture.js';
@@ -68,6 +69,8 @@ export class WorkerState implements WorkerServices {
     const { namespaceOrder, missingExport, requireReadsThroughFs } = projectHabits(settings);
     const old = settings.compat?.old?.resolution;
     nameOrder.isAsWritten = namespaceOrder === 'as-written';
+    const cachesBytecode = !isDebugging && !settings.coverage;
+    if (cachesBytecode && cacheFolder) cacheNativeCode(cacheFolder);
     this.settings = settings;
     this.inputs = new InputLog(settings.reuse === true, {
       exists: () => this.host.loader.graph.hasLastingModules,
@@ -92,7 +95,7 @@ export class WorkerState implements WorkerServices {
       transforms: transformSettingsOf(settings),
       waitForTransformer: (limitMs, ask) => (session.file ? session.file.uncounted(limitMs, ask) : ask()),
       inlineMaps: isDebugging,
-      cachesBytecode: !isDebugging && !settings.coverage,
+      cachesBytecode,
       runsEveryModule: isDebugging || settings.coverage,
       onDeferred: settings.coverage && !isDebugging ? (record) => this.counter!.noteDeferred(record) : undefined,
       provided: providedModules(settings),
@@ -160,6 +163,14 @@ export class WorkerState implements WorkerServices {
   endFile(): void {
     this.#writes.endFile();
     this.host.loader.graph.reset();
+  }
+
+  /** Keeps what V8 has compiled for the next run. */
+  saveCode(): void {
+    this.isolation.unobserved(() => {
+      this.host.loader.codes.functions.bytecode?.save();
+      saveNativeCode();
+    });
   }
 
   #onBuiltin(name: string, exports: object): void {

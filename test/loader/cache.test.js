@@ -64,3 +64,24 @@ test('a test file that is added, in a new folder too, or removed is seen by the 
   rmSync(app.path('testing/a.ts'));
   await app.passes(2);
 });
+
+test('a second run finds all bytecode, in whatever order its files come', async (t) => {
+  if (Number.parseInt(process.versions.node) < 24) return t.skip('Bytecode is kept from Node 24 on.');
+  const file = "import { Store } from 'store-run'; Store('t', () => {});";
+  const cached = project(Object.fromEntries(['a', 'b', 'c'].map((name) => [`testing/${name}.ts`, file])));
+  const folder = cached.path('node_modules/.cache/store-run/bytecode');
+  const entries = () => readdirSync(folder).map((name) => `${name} ${statSync(join(folder, name)).mtimeMs}`);
+  await cached.passes(3, ['--workers', '1']);
+  const before = entries();
+  assert.equal(before.length, 3);
+  // The first file of a worker runs before V8 is tuned, and the others after that.
+  await cached.passes(2, ['--workers', '1', 'testing/b.ts', 'testing/c.ts']);
+  assert.deepEqual(entries(), before);
+});
+
+test('brackets that are out of place are an error, even if their numbers match', async () => {
+  const { report } = await project({
+    'testing/a.cjs': "require('store-run').Store('t', () => {}); }); (function () {",
+  }).report();
+  assert.deepEqual([report.tests, report.errors.map(({ name }) => name)], [[], ['SyntaxError']]);
+});

@@ -44,7 +44,7 @@ export interface Code {
 
 export interface CodeOptions {
   cacheFolder?: string;
-  /** Whether to keep V8's code for packages in the cache folder. The owner says when to save it. */
+  /** Whether to keep V8's code for modules in the cache folder. The owner says when to save it. */
   cachesBytecode?: boolean;
   /** What is left out follows the flags and variables of this process. */
   resolve?: Partial<ResolveOptions>;
@@ -267,7 +267,7 @@ export class CodeStore {
     const stops = this.#stopsIn?.(file) === true;
     if (!explainsAsserts && !stops && mayRunAsItIs(source, settings)) {
       try {
-        return { compiled: { code: source }, run: this.functions.ofText(file, source, settings.compile.isInPackage) };
+        return { compiled: { code: source }, run: this.functions.ofText(file, source, '') };
       } catch {
         // Not plain CommonJS. The compiler finds out what it is, or what is wrong with it.
       }
@@ -278,8 +278,7 @@ export class CodeStore {
     const startedAt = cached ? 0 : now();
     const compiled = cached ?? withOriginals(() => this.#compile(file, source, settings, explainsAsserts));
     if (!cached) this.compileMs += now() - startedAt;
-    const functionOf = (one: Compiled): ModuleFunction =>
-      this.functions.ofCompiled(file, source, one, settings.compile.isInPackage);
+    const functionOf = (one: Compiled): ModuleFunction => this.functions.ofCompiled(file, source, one, key);
     if (stops) {
       const stopped = withFirstStop(compiled);
       return { compiled: stopped, run: functionOf(stopped) };

@@ -1,11 +1,11 @@
 // Compiled code on disk. An entry holds the source and options that it was made from, so it is only ever used for
 // exactly those, and a checksum. Whatever goes wrong here costs a compile and nothing else.
-import { closeSync, openSync, readSync } from 'node:fs';
 import { basename, sep } from 'node:path';
 import { crc32 } from 'node:zlib';
 import { writeAtomically } from '../../support/files.js';
 import { rootOfCacheFolder } from '../../support/paths.js';
 import type { Compiled } from '../compile/compiled.js';
+import { readIntoScratch } from './scratch.js';
 
 /** A hash of our sources and dependencies, set by the build. */
 declare const BUILD_ID: string;
@@ -13,23 +13,6 @@ declare const BUILD_ID: string;
 const { parse, stringify } = JSON;
 /** The checksum of all that follows it, and where the inputs and the code end. After the code comes the rest, as JSON. */
 const [CHECKSUM_AT, INPUTS_END_AT, CODE_END_AT, HEADER_END] = [0, 4, 8, 12];
-
-/** One buffer is reused for every entry, because allocating memory costs more than reading the file. */
-let scratch = Buffer.allocUnsafeSlow(1024 * 1024);
-
-/** Reads a file into `scratch` and returns its length. At least as many bytes stay free after it. */
-function readIntoScratch(path: string): number {
-  const descriptor = openSync(path, 'r');
-  try {
-    for (;;) {
-      const length = readSync(descriptor, scratch, 0, scratch.length / 2, 0);
-      if (length < scratch.length / 2) return length;
-      scratch = Buffer.allocUnsafeSlow(scratch.length * 4);
-    }
-  } finally {
-    closeSync(descriptor);
-  }
-}
 
 export class DiskCache {
   readonly #folder: string;
@@ -49,7 +32,7 @@ export class DiskCache {
 
   read(file: string, source: string, optionsKey: string): Compiled | undefined {
     try {
-      const end = readIntoScratch(this.#pathOf(file, optionsKey));
+      const { scratch, end } = readIntoScratch(this.#pathOf(file, optionsKey));
       if (end < HEADER_END || scratch.readUInt32LE(CHECKSUM_AT) !== crc32(scratch.subarray(INPUTS_END_AT, end)))
         return undefined;
       const [inputsEnd, codeEnd] = [scratch.readUInt32LE(INPUTS_END_AT), scratch.readUInt32LE(CODE_END_AT)];

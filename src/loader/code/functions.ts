@@ -3,7 +3,7 @@ import { compileFunction, constants, type Module } from 'node:vm';
 import { errorAt } from '../../support/source-error.js';
 import { PARAMETERS, type Compiled } from '../compile/compiled.js';
 import { originalPosition } from '../compile/source-map.js';
-import { BytecodeCache } from './bytecode-cache.js';
+import { BytecodeCache, CAN_CACHE_BYTECODE } from './bytecode-cache.js';
 import { mapComment, scopeOfImports, withoutQuotedNames } from './debugging.js';
 
 const { USE_MAIN_CONTEXT_DEFAULT_LOADER } = constants;
@@ -18,11 +18,11 @@ export class Functions {
 
   constructor(inlineMaps: boolean, bytecodeFolder: string | undefined) {
     this.#inlineMaps = inlineMaps;
-    this.bytecode = bytecodeFolder ? new BytecodeCache(bytecodeFolder) : undefined;
+    this.bytecode = bytecodeFolder && CAN_CACHE_BYTECODE ? new BytecodeCache(bytecodeFolder) : undefined;
   }
 
-  /** Compiles JavaScript as the body of a CommonJS module. */
-  ofText(file: string, code: string, isInPackage = false, parameters = PARAMETERS, scope?: object): ModuleFunction {
+  /** Compiles JavaScript as the body of a CommonJS module. With `variant`, V8's code is kept between runs. */
+  ofText(file: string, code: string, variant?: string, parameters = PARAMETERS, scope?: object): ModuleFunction {
     const { evalImport } = this;
     const options = {
       filename: file,
@@ -30,15 +30,15 @@ export class Functions {
         ? (specifier: string) => evalImport(specifier, file)
         : USE_MAIN_CONTEXT_DEFAULT_LOADER,
     };
-    if (isInPackage && this.bytecode && BytecodeCache.suits(code))
-      return this.bytecode.compile(file, code, parameters, options) as ModuleFunction;
+    if (variant !== undefined && this.bytecode)
+      return this.bytecode.compile(file, variant, code, parameters, options) as ModuleFunction;
     return compileFunction(code, parameters, { ...options, contextExtensions: scope ? [scope] : [] }) as ModuleFunction;
   }
 
-  ofCompiled(file: string, source: string, compiled: Compiled, isInPackage: boolean): ModuleFunction {
+  ofCompiled(file: string, source: string, compiled: Compiled, variant: string): ModuleFunction {
     try {
       if (this.#inlineMaps) return this.#toDebug(file, source, compiled);
-      const run = this.ofText(file, compiled.code, isInPackage, compiled.shape ? [] : PARAMETERS);
+      const run = this.ofText(file, compiled.code, variant, compiled.shape ? [] : PARAMETERS);
       // Creating a generator function is slow, so it is created once and reused for every test file.
       return compiled.shape ? (run() as ModuleFunction) : run;
     } catch (error) {
@@ -53,7 +53,7 @@ export class Functions {
     if (!compiled.shape) return this.ofText(file, code);
     let runtime: unknown;
     const scope = scopeOfImports(compiled, () => runtime);
-    const run = this.ofText(file, withoutQuotedNames(code), false, [], scope)() as ModuleFunction;
+    const run = this.ofText(file, withoutQuotedNames(code), undefined, [], scope)() as ModuleFunction;
     return (...parameters) => {
       runtime = parameters.at(-1);
       return run(...parameters);
