@@ -110,6 +110,14 @@ export class FileModules implements Modules {
     return { exports, allExports: () => records.map((record) => record.exports) };
   }
 
+  borrowFrom(lend: Parameters<Modules['borrowFrom']>[0]): void {
+    this.#graph.linker.lend = lend;
+  }
+
+  mayReplace(files: Iterable<string>): boolean {
+    return this.#graph.interception?.mayLoadDifferently === true || this.#graph.mocks.mayReplace(files);
+  }
+
   reset(keepsMocks?: boolean): () => void {
     return this.#graph.forgetModules(keepsMocks);
   }

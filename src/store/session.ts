@@ -76,6 +76,10 @@ export interface Modules {
    * it imports from that package. Gives the exports of the entry, and of all the package's modules.
    */
   importKept(entry: string, folder: string): Promise<{ exports: unknown; allExports(): unknown[] }>;
+  /** Asks `lend` about each request for a file that is not loaded, until a test resets or replaces loaded modules. */
+  borrowFrom(lend: (file: string, importer: string) => { exports: unknown } | undefined): void;
+  /** Whether a mock or a loader hook may have a say in how one of these files of packages is loaded. */
+  mayReplace(files: Iterable<string>): boolean;
   /** Lets the next import evaluate each module again. The result undoes that. */
   reset(keepsMocks?: boolean): () => void;
   /** Like `reset`, but a mock that has been made stays, and one that is made before the undoing is forgotten then. */
@@ -130,7 +134,7 @@ export interface FileSession {
   restoreAlways(target: object): void;
   /** What is read until the result is called counts for every file that gets a library. */
   startLibrary(): () => void;
-  /** Tells that this file gets the library. A file can have only one. */
+  /** Tells that this file gets the library. */
   useLibrary(library: KeptLibrary): void;
   /** Gives the test or hook in progress another time limit. */
   setLimit(limitMs: number): void;

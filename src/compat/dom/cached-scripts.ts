@@ -4,6 +4,7 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { Script } from 'node:vm';
 import { crc32 } from 'node:zlib';
+import type { FileSession } from '../../store/session.js';
 import { writeAtomically } from '../../support/files.js';
 import { library } from '../../support/library.js';
 import { parse, stringify } from '../../support/real.js';
@@ -56,6 +57,15 @@ export class CachedScripts {
     this.#entries = readEntries(this.#path);
   }
 
+  /** Scripts whose code is saved when this file has ended. */
+  static savedAfter(file: FileSession, entryFile: string): CachedScripts {
+    const { cacheFolder, coverage, isDebugging } = file.settings;
+    const scripts = new CachedScripts(cacheFolder, entryFile);
+    // Code that V8 has compiled for counting or debugging is of no use to another run.
+    file.afterLateWork(() => scripts.#finish(!coverage && !isDebugging));
+    return scripts;
+  }
+
   /** The first line of `source` is a wrapper, which stack traces do not count. */
   compile(file: string, source: string): Script {
     // V8 itself compares only the length of the source.
@@ -71,7 +81,7 @@ export class CachedScripts {
   }
 
   /** Saves the code if any of it was missing. Files that are compiled later do without the cache. */
-  finish(maySave: boolean): void {
+  #finish(maySave: boolean): void {
     try {
       if (maySave && this.#isOutdated && this.#entries) writeEntries(this.#path!, this.#entries);
     } catch {

@@ -1,4 +1,5 @@
 import type { FileSession } from '../../store/session.js';
+import { lendAriaTables } from './aria-tables.js';
 import { installHappyDom } from './happy-dom.js';
 import { installJsdom } from './jsdom.js';
 import { requestedDom } from './request.js';
@@ -11,5 +12,6 @@ export async function installRequestedDom(file: FileSession): Promise<DomRequest
     for (const name of request.habits.consoleLacks) Reflect.deleteProperty(console, name);
   if (request?.library === 'jsdom') installJsdom(request, file);
   else if (request) await installHappyDom(request, file);
+  if (request) lendAriaTables(file);
   return request;
 }

@@ -62,11 +62,7 @@ function sharedObjects(one: Window, other: Window, modules: Record<string, unkno
 }
 
 function load(path: string, file: FileSession): JsdomLibrary {
-  const { cacheFolder, coverage, isDebugging } = file.settings;
-  const scripts = new CachedScripts(cacheFolder, path);
-  // Code that V8 has compiled for counting or debugging is of no use to another run.
-  file.afterLateWork(() => scripts.finish(!coverage && !isDebugging));
-  const loader = new LibraryModules(scripts, filterSelectors);
+  const loader = new LibraryModules(CachedScripts.savedAfter(file, path), filterSelectors);
   const endLoading = file.startLibrary();
   const exports = withOriginals(() => loader.load(path)) as Exports;
   const [one, other] = [new exports.JSDOM().window, new exports.JSDOM().window];

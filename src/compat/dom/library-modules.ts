@@ -17,11 +17,11 @@ export class LibraryModules {
   readonly loaded = new Map<string, { exports: unknown }>();
   hasEsModules = false;
   readonly #scripts: CachedScripts;
-  readonly #onLoaded: (file: string, exports: unknown) => void;
+  readonly #onLoaded: ((file: string, exports: unknown) => void) | undefined;
   /** By the folder that asks, and the specifier. */
   readonly #resolved = new Map<string, string>();
 
-  constructor(scripts: CachedScripts, onLoaded: (file: string, exports: unknown) => void) {
+  constructor(scripts: CachedScripts, onLoaded?: (file: string, exports: unknown) => void) {
     this.#scripts = scripts;
     this.#onLoaded = onLoaded;
   }
@@ -45,7 +45,7 @@ export class LibraryModules {
       this.loaded.delete(file);
       throw error;
     }
-    this.#onLoaded(file, module.exports);
+    this.#onLoaded?.(file, module.exports);
     return module.exports;
   }
 

@@ -61,6 +61,7 @@ export class ModuleGraph implements Evaluation {
   reset(): void {
     this.factory.reset();
     this.linker.lazyLinks.reset();
+    this.linker.lend = undefined;
     this.#mayDefer = true;
     this.records = new Map(this.#kept);
     this.used.reset();
@@ -109,6 +110,7 @@ export class ModuleGraph implements Evaluation {
   /** Makes the next import of each module evaluate it again. Call the returned function to undo that. */
   forgetModules(keepsMocks = false): () => void {
     this.loadDeferred();
+    this.linker.lend = undefined;
     const { records } = this;
     this.records = new Map(this.#kept);
     if (!keepsMocks) this.mocks.forgetExports();

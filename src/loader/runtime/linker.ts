@@ -34,6 +34,8 @@ export class Linker {
   mayHaveHooks = true;
   /** An async module needs a moment before it can start. */
   pendingInstantiations: unknown[] = [];
+  /** May give the exports of a file, which is then not evaluated. It is asked at each request. */
+  lend: ((file: string, importer: string) => { exports: unknown } | undefined) | undefined;
   readonly #graph: Graph;
   readonly #options: GraphOptions;
   readonly #kept: Map<string, ModuleRecord>;
@@ -154,6 +156,8 @@ export class Linker {
       this.lazyLinks.linkAll();
     const known = records.get(id) ?? (isApart ? this.#kept.get(id) : undefined);
     if (known) return known;
+    const lent = isApart || this.#kept.has(origin.file) ? undefined : this.lend?.(id, origin.file);
+    if (lent) return new ForeignModule(id, origin.record, ({ module }) => void (module.exports = lent.exports));
 
     const loadKind = origin.settings.compile.dialect === 'tsc' ? 'require' : kind;
     this.#graph.clock?.link(id, origin.record, specifier);

@@ -20,6 +20,7 @@ function createCache(graph: ModuleGraph): NodeJS.Require['cache'] {
   };
   const moduleAt = (id: string | symbol): NodeJS.Module | undefined => records().get(id as string)?.module;
   const put = (id: string, module: NodeJS.Module | undefined): true => {
+    graph.linker.lend = undefined;
     if (module) records().set(id, ForeignModule.of(id, module));
     else records().delete(id);
     return true;
@@ -32,10 +33,7 @@ function createCache(graph: ModuleGraph): NodeJS.Require['cache'] {
       const value = moduleAt(id);
       return value && { value, writable: true, enumerable: true, configurable: true };
     },
-    deleteProperty(_target, id) {
-      records().delete(id as string);
-      return true;
-    },
+    deleteProperty: (_target, id) => put(id as string, undefined),
     set: (_target, id, module: NodeJS.Module | undefined) => put(id as string, module),
     defineProperty: (_target, id, { value, get }) => put(id as string, (get ? get() : value) as NodeJS.Module),
   });

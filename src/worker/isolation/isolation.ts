@@ -45,8 +45,8 @@ export class Isolation {
   );
   readonly #builtins = new Set<string>();
   readonly #libraries = new WeakMap<KeptLibrary, LibraryObjects>();
-  /** The one that the file in progress has been given. */
-  #library: { kept: KeptLibrary; objects: LibraryObjects } | undefined;
+  /** Those that the file in progress has been given. */
+  #inUse: { kept: KeptLibrary; objects: LibraryObjects }[] = [];
   #measuredAt = now();
   #restoreProcess = saveProcessState();
 
@@ -54,7 +54,9 @@ export class Isolation {
     const objects = this.#objects;
     objects.observeDefinitions(
       (key, value) => this.#connections.onDefine(key, value),
-      (target) => this.#library?.objects.beforeDefinition(target),
+      (target) => {
+        for (let index = 0; index < this.#inUse.length; index++) this.#inUse[index]!.objects.beforeDefinition(target);
+      },
     );
     const watchStream = (stream: object, path: string): void => {
       objects.watch(stream, isStreamState);
@@ -89,8 +91,9 @@ export class Isolation {
   }
 
   useLibrary(kept: KeptLibrary): void {
+    if (this.#inUse.some((one) => one.kept === kept)) return;
     const walk = (): LibraryObjects => new LibraryObjects(kept.roots, (value) => this.#objects.isKnown(value));
-    this.#library = { kept, objects: getOrCreate(this.#libraries, kept, walk) };
+    this.#inUse[this.#inUse.length] = { kept, objects: getOrCreate(this.#libraries, kept, walk) };
   }
 
   /** To be called before any file gets hold of a built-in module. */
@@ -160,18 +163,18 @@ export class Isolation {
     this.#hidden.cause ??= failure;
   }
 
-  #restoreLibrary(): void {
-    const library = this.#library;
-    this.#library = undefined;
-    if (!library || library.objects.restore()) return;
-    if (library.kept.giveUp) library.kept.giveUp();
-    else this.#hidden.mark(`it changed a class of ${library.kept.name} for good`);
+  #restoreLibraries(): void {
+    for (const { kept, objects } of this.#inUse.splice(0)) {
+      if (objects.restore()) continue;
+      if (kept.giveUp) kept.giveUp();
+      else this.#hidden.mark(`it changed a class of ${kept.name} for good`);
+    }
   }
 
   restore(): Restoration {
     try {
       this.#restoreObjects();
-      this.#restoreLibrary();
+      this.#restoreLibraries();
       const { leaks, opened, isClean, files } = this.handles.release();
       this.#subscriptions.endFile();
       this.#hidden.undo();
