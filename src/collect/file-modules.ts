@@ -4,10 +4,13 @@ import { exportsBehind, moduleBehind } from '../loader/runtime/foreign-module.js
 import type { ModuleGraph } from '../loader/runtime/graph.js';
 import { MockModule, type Mock } from '../loader/runtime/mocks.js';
 import type { Origin } from '../loader/runtime/record.js';
-import type { MockDefinition, ModuleRequest, Modules, Original } from '../store/session.js';
+import type { LoadedLibrary, MockDefinition, ModuleRequest, Modules, Original } from '../store/session.js';
 import { userCallSites } from '../support/call-sites.js';
+import { packageFolderOf } from '../support/paths.js';
 
 const STACK_DEPTH = 12;
+
+const placeOf = (id: string | undefined): string | undefined => id && (packageFolderOf(id) ?? id);
 
 export class FileModules implements Modules {
   readonly exportsBehind = exportsBehind;
@@ -114,8 +117,15 @@ export class FileModules implements Modules {
     this.#graph.linker.lend = lend;
   }
 
-  mayReplace(files: Iterable<string>): boolean {
-    return this.#graph.interception?.mayLoadDifferently === true || this.#graph.mocks.mayReplace(files);
+  wouldLoad({ loaded, requests }: LoadedLibrary): boolean {
+    const graph = this.#graph;
+    if (graph.interception?.mayLoadDifferently || [...loaded.keys()].some((file) => graph.mocks.mayReplace(file)))
+      return false;
+    return requests.every(({ specifier, importer, id }) => {
+      const found = graph.resolve(specifier, graph.originOf(importer), 'require').id;
+      // Other export conditions may lead to another build of the same package.
+      return placeOf(found) === placeOf(id) && !graph.mocks.mayReplace(found ?? specifier, specifier);
+    });
   }
 
   reset(keepsMocks?: boolean): () => void {

@@ -61,6 +61,13 @@ export interface ModuleRequest {
   isImporterUnmocked: boolean;
 }
 
+export interface LoadedLibrary {
+  /** By file. */
+  readonly loaded: ReadonlyMap<string, { exports: unknown }>;
+  /** What it has asked for by name, and the id of what it got, if anything. */
+  readonly requests: readonly { specifier: string; importer: string; id?: string }[];
+}
+
 /** The modules of the file. A specifier counts from the module that has called us. */
 export interface Modules {
   /** Without a definition it takes a mock away. */
@@ -78,8 +85,8 @@ export interface Modules {
   importKept(entry: string, folder: string): Promise<{ exports: unknown; allExports(): unknown[] }>;
   /** Asks `lend` about each request for a file that is not loaded, until a test resets or replaces loaded modules. */
   borrowFrom(lend: (file: string, importer: string) => { exports: unknown } | undefined): void;
-  /** Whether a mock or a loader hook may have a say in how one of these files of packages is loaded. */
-  mayReplace(files: Iterable<string>): boolean;
+  /** Whether the file would get the same modules as a library has, with no mock, alias or hook in the way. */
+  wouldLoad(library: LoadedLibrary): boolean;
   /** Lets the next import evaluate each module again. The result undoes that. */
   reset(keepsMocks?: boolean): () => void;
   /** Like `reset`, but a mock that has been made stays, and one that is made before the undoing is forgotten then. */
@@ -101,6 +108,8 @@ export interface KeptLibrary {
   name: string;
   /** Whatever can be reached from these is put back after each of those files. */
   roots: readonly unknown[];
+  /** Another one, which a file gets along with this one, and which puts back what both can reach. */
+  addsTo?: KeptLibrary;
   /** Called if a file has changed it for good. Without this, the worker is replaced. */
   giveUp?(): void;
 }
@@ -134,6 +143,8 @@ export interface FileSession {
   restoreAlways(target: object): void;
   /** What is read until the result is called counts for every file that gets a library. */
   startLibrary(): () => void;
+  /** Takes the file's patches of globals and built-ins away for the time of a call, in which a library is loaded. */
+  withoutPatches<Result>(load: () => Result): Result;
   /** Tells that this file gets the library. */
   useLibrary(library: KeptLibrary): void;
   /** Gives the test or hook in progress another time limit. */

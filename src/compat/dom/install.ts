@@ -1,5 +1,4 @@
 import type { FileSession } from '../../store/session.js';
-import { lendAriaTables } from './aria-tables.js';
 import { installHappyDom } from './happy-dom.js';
 import { installJsdom } from './jsdom.js';
 import { requestedDom } from './request.js';
@@ -12,6 +11,5 @@ export async function installRequestedDom(file: FileSession): Promise<DomRequest
     for (const name of request.habits.consoleLacks) Reflect.deleteProperty(console, name);
   if (request?.library === 'jsdom') installJsdom(request, file);
   else if (request) await installHappyDom(request, file);
-  if (request) lendAriaTables(file);
   return request;
 }

@@ -2,6 +2,7 @@
 import { statSync } from 'node:fs';
 import { createRequire, isBuiltin } from 'node:module';
 import { dirname, join, sep } from 'node:path';
+import type { LoadedLibrary } from '../../store/session.js';
 import { readText } from '../../support/files.js';
 import { nativeRequire } from '../../support/library.js';
 import { getOrCreate } from '../../support/maps.js';
@@ -12,18 +13,21 @@ const WRAPPER = '(function (exports, require, module, __filename, __dirname) {\n
 const SCRIPT_NAME = /\.c?js$/;
 
 type Body = (...parameters: unknown[]) => void;
+/** Gives the exports to use for a file that has been loaded. */
+type Adapt = (file: string, exports: unknown) => unknown;
 
-export class LibraryModules {
+export class LibraryModules implements LoadedLibrary {
   readonly loaded = new Map<string, { exports: unknown }>();
+  readonly requests: LoadedLibrary['requests'][number][] = [];
   hasEsModules = false;
   readonly #scripts: CachedScripts;
-  readonly #onLoaded: ((file: string, exports: unknown) => void) | undefined;
+  readonly #adapt: Adapt;
   /** By the folder that asks, and the specifier. */
   readonly #resolved = new Map<string, string>();
 
-  constructor(scripts: CachedScripts, onLoaded?: (file: string, exports: unknown) => void) {
+  constructor(scripts: CachedScripts, adapt: Adapt = (_file, exports) => exports) {
     this.#scripts = scripts;
-    this.#onLoaded = onLoaded;
+    this.#adapt = adapt;
   }
 
   load(file: string): unknown {
@@ -31,13 +35,16 @@ export class LibraryModules {
     if (known) return known.exports;
     const body = SCRIPT_NAME.test(file) ? this.#compile(file) : undefined;
     this.hasEsModules ||= !body && !file.endsWith('.json');
-    if (!body) return getOrCreate(this.loaded, file, () => ({ exports: nativeRequire(file) as unknown })).exports;
+    if (!body)
+      return getOrCreate(this.loaded, file, () => ({ exports: this.#adapt(file, nativeRequire(file)) })).exports;
 
     const folder = dirname(file);
-    const require = (specifier: string): unknown =>
-      isBuiltin(specifier) ? nativeRequire(specifier) : this.load(this.#resolve(specifier, folder, file));
+    const require = (specifier: string): unknown => {
+      const id = this.#resolve(specifier, folder, file);
+      return id.startsWith('node:') ? nativeRequire(id) : this.load(id);
+    };
     require.resolve = (specifier: string): string => createRequire(file).resolve(specifier);
-    const module = { exports: {}, id: file, filename: file, require };
+    const module = { exports: {} as unknown, id: file, filename: file, require };
     this.loaded.set(file, module);
     try {
       body.call(module.exports, module.exports, require, module, file, folder);
@@ -45,8 +52,7 @@ export class LibraryModules {
       this.loaded.delete(file);
       throw error;
     }
-    this.#onLoaded?.(file, module.exports);
-    return module.exports;
+    return (module.exports = this.#adapt(file, module.exports));
   }
 
   #compile(file: string): Body | undefined {
@@ -63,7 +69,10 @@ export class LibraryModules {
         const file = join(folder, SCRIPT_NAME.test(specifier) ? specifier : `${specifier}.js`);
         if (this.loaded.has(file) || statSync(file, { throwIfNoEntry: false })?.isFile()) return file;
       }
-      return createRequire(importer).resolve(specifier);
+      const request: LoadedLibrary['requests'][number] = { specifier, importer };
+      if (!specifier.startsWith('.')) this.requests.push(request);
+      if (isBuiltin(specifier)) return (request.id = specifier.replace(/^(?:node:)?/, 'node:'));
+      return (request.id = createRequire(importer).resolve(specifier));
     });
   }
 }

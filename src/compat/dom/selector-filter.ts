@@ -1,7 +1,7 @@
-// For each getComputedStyle, jsdom up to version 26 runs its selector engine on every rule of every style sheet, and its
+// For each getComputedStyle, jsdom runs its selector engine on every rule of every style sheet, and its
 // own sheet has hundreds. Testing Library asks for styles all the time. This spares the engine the rules that name
 // a tag, a class or an attribute that the element does not have.
-import { sep } from 'node:path';
+import { join, sep } from 'node:path';
 
 interface ElementState {
   _localName?: string;
@@ -12,6 +12,11 @@ interface ElementState {
 
 type Matches = (element: ElementState, selector: unknown) => boolean;
 
+/** The engine from jsdom 27 on. */
+interface Engine {
+  check(selector: unknown, element: ElementState, ...rest: unknown[]): unknown;
+}
+
 /** What one selector of a list asks of the element itself, in lower case. */
 interface Subject {
   tag: string | undefined;
@@ -19,7 +24,8 @@ interface Subject {
   attribute: string | undefined;
 }
 
-const FILE = ['jsdom', 'living', 'helpers', 'selectors.js'].join(sep);
+const HELPERS_FILE = join('jsdom', 'living', 'helpers', 'selectors.js');
+const ENGINE_FOLDER = join('@asamuzakjp', 'dom-selector', sep);
 const MAX_REMEMBERED = 20_000;
 const PLAIN_ATTRIBUTE = /\[([\w-]+)(?:[~|^$*]?=("[\w/-]*"|[\w-]+))?\]/g;
 const PLAIN_NEGATION = /:not\([\w.#:-]+\)/g;
@@ -63,32 +69,51 @@ function mayHaveAttribute({ _attributeList: attributes }: ElementState, name: st
   return false;
 }
 
-function filtered(matches: Matches): Matches {
-  const remembered = new Map<string, Subject[] | null>();
-  let [lastName, name] = ['', ''];
-  return (element, selector) => {
-    if (typeof selector !== 'string' || element._prefix) return matches(element, selector);
-    let subjects = remembered.get(selector);
-    if (subjects === undefined) {
-      if (remembered.size >= MAX_REMEMBERED) remembered.clear();
-      remembered.set(selector, (subjects = subjectsOf(selector)));
+const remembered = new Map<string, Subject[] | null>();
+let [lastName, name] = ['', ''];
+
+function mayMatch(element: ElementState, selector: unknown): boolean {
+  if (typeof selector !== 'string' || !element?._localName || element._prefix) return true;
+  let subjects = remembered.get(selector);
+  if (subjects === undefined) {
+    if (remembered.size >= MAX_REMEMBERED) remembered.clear();
+    remembered.set(selector, (subjects = subjectsOf(selector)));
+  }
+  if (!subjects) return true;
+  // One element is held against all rules in a row.
+  if (element._localName !== lastName) name = (lastName = element._localName).toLowerCase();
+  for (const { tag, className, attribute } of subjects) {
+    if (tag !== undefined && tag !== name) continue;
+    if (attribute !== undefined && !mayHaveAttribute(element, attribute)) continue;
+    if (className === undefined || element.getAttribute('class')?.toLowerCase().includes(className)) return true;
+  }
+  return false;
+}
+
+function filteredEngine(Base: new (...args: unknown[]) => Engine): unknown {
+  return class DOMSelector extends Base {
+    constructor(...args: unknown[]) {
+      super(...args);
+      const { check } = this;
+      if (!check) return;
+      this.check = (selector, element, ...rest): unknown =>
+        mayMatch(element, selector)
+          ? check.call(this, selector, element, ...rest)
+          : { match: false, pseudoElement: null, ast: null };
     }
-    if (!subjects || !element._localName) return matches(element, selector);
-    // One element is held against all rules in a row.
-    if (element._localName !== lastName) name = (lastName = element._localName).toLowerCase();
-    for (const { tag, className, attribute } of subjects) {
-      if (tag !== undefined && tag !== name) continue;
-      if (attribute !== undefined && !mayHaveAttribute(element, attribute)) continue;
-      if (className === undefined || element.getAttribute('class')?.toLowerCase().includes(className))
-        return matches(element, selector);
-    }
-    return false;
   };
 }
 
-/** To be called for each file of jsdom, before another one reads its exports. */
-export function filterSelectors(file: string, exports: unknown): void {
-  if (!file.endsWith(FILE)) return;
+/** To be given each file of jsdom and of its dependencies, before another one reads its exports. Gives those to use. */
+export function filterSelectors(file: string, exports: unknown): unknown {
+  if (file.includes(ENGINE_FOLDER)) {
+    const { DOMSelector } = exports as { DOMSelector?: new () => Engine };
+    return DOMSelector ? { ...(exports as object), DOMSelector: filteredEngine(DOMSelector) } : exports;
+  }
+  if (!file.endsWith(HELPERS_FILE)) return exports;
   const helpers = exports as { matchesDontThrow?: Matches; addNwsapi?: unknown };
-  if (helpers.matchesDontThrow && helpers.addNwsapi) helpers.matchesDontThrow = filtered(helpers.matchesDontThrow);
+  const { matchesDontThrow: matches } = helpers;
+  if (matches && helpers.addNwsapi)
+    helpers.matchesDontThrow = (element, selector) => mayMatch(element, selector) && matches(element, selector);
+  return exports;
 }

@@ -1,5 +1,5 @@
 // Modules that stand in for others, until the next reset.
-import { dirname, join, resolve, sep } from 'node:path';
+import { dirname, resolve } from 'node:path';
 import { inspect } from 'node:util';
 import { getOrCreate } from '../../support/maps.js';
 import { isObject, isThenable } from '../../support/values.js';
@@ -97,11 +97,9 @@ export class Mocks {
     return this.#mocks.size === 0 && !this.byName && !this.automatic;
   }
 
-  /** Whether one of these files of packages may have a mock. */
-  mayReplace(files: Iterable<string>): boolean {
-    if (this.isEmpty || this.automatic) return !this.isEmpty;
-    const folders = Object.keys(this.byName ?? {}).map((name) => join('node_modules', name.split('/')[0]!, sep));
-    return [...files].some((file) => this.#mocks.has(file) || folders.some((folder) => file.includes(folder)));
+  /** Whether there may be a mock for this id, or for this name of a package. */
+  mayReplace(id: string, name = id): boolean {
+    return this.automatic !== undefined || this.#mocks.has(id) || Object.hasOwn(this.byName ?? {}, name);
   }
 
   /** A package may have one entry for `import` and another for `require`, so there may be several resolutions. */

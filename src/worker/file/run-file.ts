@@ -20,6 +20,7 @@ import { Closing } from './closing.js';
 import { withCompatAdvice } from './compat-advice.js';
 import { compatInstaller, mayWantDom } from './compat-installer.js';
 import { startFixtureSession } from './fixture-session.js';
+import { lendKeptPackages } from './kept-packages.js';
 import { listTests } from './list.js';
 import { registrationWarnings } from './registration-warnings.js';
 import { TestRun } from './run-tests.js';
@@ -104,6 +105,10 @@ export class FileRun implements FileSession {
     return inputs.keepFor('library');
   }
 
+  withoutPatches<Result>(load: () => Result): Result {
+    return this.#worker.isolation.whileRestored(load);
+  }
+
   useLibrary(library: KeptLibrary): void {
     this.#worker.inputs.noteKeptBy('library');
     this.#worker.isolation.useLibrary(library);
@@ -170,6 +175,7 @@ export class FileRun implements FileSession {
     const isLoaded = await this.#steps.attempt(step, owner, async () => {
       applyDefines(settings.defines);
       await this.#loadShared();
+      lendKeptPackages(this);
       if (settings.compat) compatInstaller().installGlobals(this);
       const endDom = profiling.file?.startDom();
       const dom = mayWantDom(this) ? await compatInstaller().installRequestedDom(this) : undefined;

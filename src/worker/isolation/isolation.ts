@@ -92,8 +92,16 @@ export class Isolation {
 
   useLibrary(kept: KeptLibrary): void {
     if (this.#inUse.some((one) => one.kept === kept)) return;
-    const walk = (): LibraryObjects => new LibraryObjects(kept.roots, (value) => this.#objects.isKnown(value));
+    if (kept.addsTo) this.useLibrary(kept.addsTo);
+    const base = kept.addsTo && this.#libraries.get(kept.addsTo);
+    const isForeign = (value: object): boolean => this.#objects.isKnown(value) || base?.has(value) === true;
+    const walk = (): LibraryObjects => new LibraryObjects(kept.roots, isForeign);
     this.#inUse[this.#inUse.length] = { kept, objects: getOrCreate(this.#libraries, kept, walk) };
+  }
+
+  /** Runs code that outlives the file among the built-ins that the file started with. */
+  whileRestored<Result>(run: () => Result): Result {
+    return this.#objects.whileRestored(run, (reason) => this.#hidden.mark(reason));
   }
 
   /** To be called before any file gets hold of a built-in module. */

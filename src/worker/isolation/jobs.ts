@@ -1,6 +1,7 @@
 // Tracks the work that is neither a timer nor a handle: that of the thread pool, of V8 and of native addons.
 import { AsyncResource } from 'node:async_hooks';
 import { types } from 'node:util';
+import { fileOfCaller } from '../../support/call-sites.js';
 import { plural } from '../../support/values.js';
 
 /** Requests that `process.getActiveResourcesInfo` lists for as long as they are under way. */
@@ -13,20 +14,12 @@ const SWEEP_SIZE = 256;
 const { apply, construct, defineProperty, getPrototypeOf } = Reflect;
 const { isPromise } = types;
 const { then } = Promise.prototype;
-const { captureStackTrace } = Error;
 
 type Callback = (...args: unknown[]) => unknown;
 
 interface Compressor {
   /** The chunk that it is working on. */
   buffer?: unknown;
-}
-
-/** Whether Node's own code, such as its `fetch`, is the caller of `callee`. */
-function isCalledByNode(callee: Callback): boolean {
-  const holder: { stack?: unknown } = {};
-  captureStackTrace(holder, callee);
-  return typeof holder.stack === 'string' && /^.*\n.*[ (]node:/.test(holder.stack);
 }
 
 /** Gives another promise, so that a rejection which nobody handles is still reported. */
@@ -78,7 +71,8 @@ export class Jobs {
   /** A finalizer cannot be waited for, and need never run. So it does not run once its file has ended. */
   #guardFinalizers(): void {
     const create = (target: Callback, [callback]: unknown[], newTarget: Callback): object => {
-      if (typeof callback !== 'function' || isCalledByNode(create as Callback))
+      // Node's own code, such as its `fetch`, keeps its registries from file to file.
+      if (typeof callback !== 'function' || fileOfCaller(create)?.startsWith('node:'))
         return construct(target, [callback], newTarget) as object;
       const finalizers = this.#finalizers;
       return construct(

@@ -237,6 +237,26 @@ export class SharedObjects {
     for (const saved of this.#emitters) saved.restore = saveListeners(saved.emitter);
   }
 
+  /** Takes the file's changes of properties away for the time of a call. `onFailure` is told of one that is for good. */
+  whileRestored<Result>(run: () => Result, onFailure: (reason: string) => void): Result {
+    const changed: [Snapshot, changes: Snapshot][] = [];
+    for (let index = 0; index < this.#snapshots.length; index++) {
+      const snapshot = this.#snapshots[index]!;
+      const changes = snapshot.ofChanges();
+      if (!changes) continue;
+      changed[changed.length] = [snapshot, changes];
+      if (!snapshot.restore()) onFailure(changedForGood(this.#paths.get(snapshot.target) ?? 'a shared object'));
+    }
+    try {
+      return run();
+    } finally {
+      for (let index = 0; index < changed.length; index++) {
+        changed[index]![0].mayBeRedefined = true;
+        changed[index]![1].restore();
+      }
+    }
+  }
+
   /** Puts everything back. If that fails for something, tells why. */
   restore(): Cause | undefined {
     let failed: string | undefined;

@@ -124,4 +124,12 @@ export class Snapshot {
     this.take();
     return isRestored;
   }
+
+  /** Gives a snapshot that leads back to the object as it is now, or nothing if it is untouched. */
+  ofChanges(): Snapshot | undefined {
+    if (this.isUntouched()) return undefined;
+    const changes = new Snapshot(this.target, this.ignores).take();
+    changes.mayBeRedefined = true;
+    return changes;
+  }
 }
