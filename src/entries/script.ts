@@ -1,6 +1,8 @@
 // Starts one of our bundles from V8's code cache, which spares most of the parsing and compiling. Node 20 has no
 // such cache for ES modules, so the bundles are plain scripts. Built-ins come from getBuiltinModule, as to import one
 // loads all of its lazy parts.
+import { currentFlags, replaceFlags } from '../support/code-flags.js';
+
 const { closeSync, existsSync, fstatSync, mkdirSync, openSync, readSync, renameSync, rmSync, writeFileSync } =
   process.getBuiltinModule('node:fs');
 const { dirname, join } = process.getBuiltinModule('node:path');
@@ -17,6 +19,7 @@ const NODE = `${process.version}-${process.arch}`;
 const FOLDER_URL = new URL('.', import.meta.url).href;
 const FOLDER = process.getBuiltinModule('node:url').fileURLToPath(FOLDER_URL);
 const requireNatively = process.getBuiltinModule('node:module').createRequire(import.meta.url);
+const START_FLAGS = currentFlags();
 let startFolder: string | undefined;
 
 export interface Bundle<Exports> {
@@ -67,7 +70,8 @@ export function loadBundle<Exports>(
   try {
     const stored = findCache(cacheName);
     const data = stored?.subarray(CHECKSUM_BYTES);
-    if (data && stored!.readUInt32LE() === checksumOf(data)) cachedData = data;
+    if (data && stored!.readUInt32LE() === checksumOf(data))
+      cachedData = replaceFlags(data, START_FLAGS, currentFlags());
   } catch {
     // It cannot be read, or is cut off.
   }
@@ -87,7 +91,10 @@ export function loadBundle<Exports>(
     isSaved = true;
     const tempFile = join(cacheFolder, `.${cacheName}.${process.pid}.tmp`);
     try {
-      const [checksum, data] = [Buffer.alloc(CHECKSUM_BYTES), createCachedData.call(script)];
+      const [checksum, data] = [
+        Buffer.alloc(CHECKSUM_BYTES),
+        replaceFlags(createCachedData.call(script), currentFlags(), START_FLAGS),
+      ];
       checksum.writeUInt32LE(checksumOf(data));
       mkdirSync(cacheFolder, { recursive: true });
       writeFileSync(tempFile, Buffer.concat([checksum, data]));

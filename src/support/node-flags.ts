@@ -72,3 +72,10 @@ export function preservesSymlinks(flags: NodeFlag[], env: NodeJS.ProcessEnv): bo
 export function isRelative(path: string): boolean {
   return /^\.\.?(?:[\\/]|$)/.test(path);
 }
+
+/**
+ * A worker's young generation starts at the size that it would soon grow to, which spares it many collections. Before
+ * Node 24 the flag makes V8 refuse the cached code of Node's own modules.
+ */
+export const YOUNG_GENERATION_FLAGS: readonly string[] =
+  Number.parseInt(process.versions.node) >= 24 ? ['--min-semi-space-size=32'] : [];

@@ -9,13 +9,12 @@ import { setUpGlobally, tearDownGlobally } from './global-setup.js';
 import { skipLazyGlobals } from './isolation/watched-keys.js';
 import { guardProcess } from './process-guard.js';
 import { flushEvents, queueEvent } from './reporting/journal.js';
-import { tuneAfter } from './v8-tuning.js';
 import { WorkerState } from './worker-state.js';
 
 /** After this long the remaining files of a batch go back to the parent, since another worker may be free for them. */
 const BATCH_MS = 50;
 
-let lastTaskMs = 0;
+let lastTaskMs: number | undefined;
 let worker: WorkerState | undefined;
 let steps: Steps | undefined;
 
@@ -38,13 +37,14 @@ async function runFiles(state: WorkerState, first: Extract<Task, { kind: 'run' |
 
 export async function handle({ task, settings }: Envelope): Promise<TaskResult> {
   worker?.isolation.unobserved(() => {
-    tuneAfter(lastTaskMs, worker!.host.loader.codes.functions.bytecode);
     steps = undefined;
     collectIfDue();
   });
   const startedAt = now();
-  if (task.kind === 'run' && task.isOnly) skipLazyGlobals();
+  const isOnly = task.kind === 'run' && task.isOnly;
+  if (isOnly) skipLazyGlobals();
   worker ??= new WorkerState(settings!);
+  if (!isOnly) worker.tuning.beforeTask(lastTaskMs);
   if (settings) worker.startRun(settings);
   steps = new Steps(worker.settings, task.file, worker.isolation.handles);
   try {

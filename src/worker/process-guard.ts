@@ -4,6 +4,7 @@ import { inspect } from 'node:util';
 import { projectHabits } from '../compat/habits/table.js';
 import { STOP_MESSAGE } from '../protocol.js';
 import { Skip, habits, session } from '../store/session.js';
+import { YOUNG_GENERATION_FLAGS } from '../support/node-flags.js';
 import type { Steps } from './file/steps.js';
 import { onLoopEmpty } from './isolation/event-loop.js';
 import { ownerOfCaller } from './reporting/owner.js';
@@ -76,5 +77,7 @@ export function guardProcess(current: () => Steps | undefined): void {
   };
   process.disconnect = (): void => {};
   // A process or thread that a test starts inherits these.
-  process.execArgv = process.execArgv.filter((flag) => !/^--(?:trace-sigint|inspect|v8-pool-size)/.test(flag));
+  process.execArgv = process.execArgv.filter(
+    (flag) => !/^--(?:trace-sigint|inspect|v8-pool-size)/.test(flag) && !YOUNG_GENERATION_FLAGS.includes(flag),
+  );
 }

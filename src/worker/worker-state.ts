@@ -30,6 +30,7 @@ import { cacheNativeCode, saveNativeCode } from './native-code-cache.js';
 import { providedModules } from './provided-modules.js';
 import { queueEvent } from './reporting/journal.js';
 import { OutputCapture } from './reporting/output-capture.js';
+import { V8Tuning } from './v8-tuning.js';
 
 const STACK_FRAMES = 30;
 
@@ -58,6 +59,7 @@ export class WorkerState implements WorkerServices {
   readonly inputs: InputLog;
   readonly observers: Observers;
   readonly isolation: Isolation;
+  readonly tuning: V8Tuning;
   settings: RunSettings;
   counter: CoverageCounter | undefined;
   hasShared = false;
@@ -112,8 +114,11 @@ export class WorkerState implements WorkerServices {
       onUnfollowed: (hook) => warnOfUnfollowedHook(hook),
       onUnfollowedOption: (message) => queueEvent({ type: 'warning', warning: { kind: 'config', message } }),
       onLinked: () => this.inputs.send(),
+      requireBuiltin: (id) =>
+        this.#builtins.has(id.slice('node:'.length)) ? nativeRequire(id) : this.tuning.untuned(() => nativeRequire(id)),
       onBuiltin: (exports, id) => this.#onBuiltin(id.slice('node:'.length), exports as object),
     });
+    this.tuning = new V8Tuning(this.host.loader.codes.functions.bytecode);
     hosting.host = this.host;
     mapStackTraces(this.host.loader.codes);
     Error.stackTraceLimit = Math.max(Error.stackTraceLimit, STACK_FRAMES);

@@ -3,28 +3,19 @@
 import { basename, sep } from 'node:path';
 import { Script, compileFunction, type ScriptOptions } from 'node:vm';
 import { crc32 } from 'node:zlib';
+import { currentFlags, replaceFlags } from '../../support/code-flags.js';
 import { writeAtomically } from '../../support/files.js';
 import { withOriginalMethods, withOriginals, withRealFiles } from '../../support/originals.js';
 import { isInPackage } from '../../support/paths.js';
 import { readIntoScratch } from './scratch.js';
 
 const CHECKSUM_BYTES = 4;
-/** Where the code of this version of V8 has the hash of the flags that it was made under. */
-const FLAGS_AT = 12;
 
 /** In older versions, a cached script may lose the callback that answers an import() inside eval. */
 export const CAN_CACHE_BYTECODE = Number.parseInt(process.versions.node) >= 24;
 
 const { runInThisContext, createCachedData } = Script.prototype;
-const { readUInt32LE, writeUInt32LE } = Buffer.prototype as Buffer;
-
-const flagsOf = (data: Buffer): number => readUInt32LE.call(data, FLAGS_AT);
-const currentFlags = (): number => flagsOf(createCachedData.call(new Script('')));
-
-function replaceFlags(data: Buffer, from: number, to: number): Buffer {
-  if (from !== to && flagsOf(data) === from) writeUInt32LE.call(data, to, FLAGS_AT);
-  return data;
-}
+const { readUInt32LE } = Buffer.prototype as Buffer;
 
 export class BytecodeCache {
   readonly #folder: string;

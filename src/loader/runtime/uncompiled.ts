@@ -18,6 +18,7 @@ export interface UncompiledOptions {
   needsProvided?(file: string): boolean;
   /** Picks the scripts that are left to Node in a program that Node has started. */
   leavesToNode?(file: string): boolean;
+  requireBuiltin?(id: string): unknown;
   onBuiltin?(exports: unknown, id: string): void;
 }
 
@@ -44,7 +45,15 @@ export function uncompiledModule(
   { file, query }: Resolution,
   importer: ModuleRecord | undefined,
   kind: RequestKind,
-  { codes, provided, nativePackages, needsProvided, leavesToNode, onBuiltin }: UncompiledOptions,
+  {
+    codes,
+    provided,
+    nativePackages,
+    needsProvided,
+    leavesToNode,
+    requireBuiltin = nativeRequire,
+    onBuiltin,
+  }: UncompiledOptions,
 ): ForeignModule | undefined {
   const value = (read: () => unknown): ForeignModule =>
     new ForeignModule(id, importer, ({ module }) => void (module.exports = read()));
@@ -56,7 +65,7 @@ export function uncompiledModule(
     if (!id.startsWith('node:'))
       return new OwnModule(id, importer, ({ module }) => void (module.exports = provided.get(id)!()), true);
     return value(() => {
-      const exports: unknown = nativeRequire(id);
+      const exports: unknown = requireBuiltin(id);
       onBuiltin?.(exports, id);
       return provided.get(id)?.() ?? exports;
     });

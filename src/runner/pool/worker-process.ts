@@ -15,6 +15,7 @@ import {
   type TaskResult,
   type WorkerEvent,
 } from '../../protocol.js';
+import { YOUNG_GENERATION_FLAGS } from '../../support/node-flags.js';
 import { OUTPUT_LIMIT } from '../../support/output-limit.js';
 import { STREAMS, drainOutput, workerFile, type Stream } from '../../support/worker-files.js';
 import { INSPECT_PORT_FLAG, inspectStack } from './inspect-stack.js';
@@ -84,6 +85,7 @@ export class WorkerProcess {
       execArgv: [
         ...(isDebugging ? ['--inspect-wait'] : ['--trace-sigint', INSPECT_PORT_FLAG]),
         `--v8-pool-size=${HELPER_THREADS}`,
+        ...YOUNG_GENERATION_FLAGS,
         ...launch.execArgv,
         '--experimental-vm-modules',
       ],
