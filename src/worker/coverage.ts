@@ -4,6 +4,7 @@ import { checksumOfCode } from '../loader/code/source-checks.js';
 import type { Compiled } from '../loader/compile/compiled.js';
 import type { Loader } from '../loader/loader.js';
 import type { EsModule } from '../loader/runtime/es-module.js';
+import type { UnreadModule } from '../loader/runtime/lazy-links.js';
 import type { ScriptCounts, WorkerEvent } from '../protocol.js';
 import { nativeRequire } from '../support/library.js';
 import { pathOfFrame } from '../support/paths.js';
@@ -70,20 +71,21 @@ export class CoverageCounter {
   }
 
   /** Returns the modules whose whole body is to be counted without a run. The others that are unread run now. */
-  #takeUnread(): EsModule[] {
+  #takeUnread(): UnreadModule[] {
     const { codes, graph } = this.#loader;
-    const records = this.#deferred.filter(
-      ({ code }) => isMeasured(code.file) && codes.peek(code.file)?.compiled === code.compiled,
-    );
+    const counts = ({ code }: UnreadModule): boolean =>
+      isMeasured(code.file) && codes.peek(code.file)?.compiled === code.compiled;
+    const passedOver = graph.linker.lazyLinks.passedOver().filter(counts);
+    const records = this.#deferred.filter(counts);
     this.#deferred = [];
     // A later file could read one of these, which would count it again.
     for (const record of records) if (graph.outlivesReset(record)) record.catchUp();
     for (const record of records) if (record.isUnread && !record.isComplete) record.runCopy();
-    return records.filter((record) => record.isUnread && record.isComplete);
+    return [...passedOver, ...records.filter((record) => record.isUnread && record.isComplete)];
   }
 
-  #measureBodies(records: EsModule[]): void {
-    const unknown = new Map<string, EsModule>();
+  #measureBodies(records: UnreadModule[]): void {
+    const unknown = new Map<string, UnreadModule>();
     for (const record of records) if (!this.#bodies.has(record.code.compiled)) unknown.set(record.code.file, record);
     if (unknown.size === 0) return;
     for (const record of unknown.values()) record.runCopy();

@@ -3,6 +3,10 @@ import { rmSync, statSync } from 'node:fs';
 import { describe, test } from 'node:test';
 import { readLcov } from '../support/lcov.js';
 import { project } from '../support/project.js';
+import { createRandom } from '../support/random.js';
+
+const range = (length) => Array.from({ length }, (_, index) => index);
+const COUNT = Number(process.env.COVERAGE_FILES ?? 16);
 
 const testOf = (imports, body) => `import { Store } from 'store-run'; ${imports}; Store('t', () => { ${body} });`;
 
@@ -90,6 +94,47 @@ describe('coverage', { concurrency: 2 }, () => {
     assert.match(app.read('coverage/pick.ts.html'), />4x</);
     assert.match(app.read('coverage/index.ts.html'), /export \*/);
     assert.equal(statSync(app.path('coverage/throws.ts.html')).mtimeMs, mtimeMs);
+  });
+
+  test('modules that a worker leaves unlinked have the counts that they have in a process for each file', async () => {
+    const { pick } = createRandom(Number(process.env.COVERAGE_SEED ?? 1));
+    const oneIn = (count) => pick(range(count)) === 0;
+    // Each module may take from those after it, and a few of them do more than declare things.
+    const moduleOf = (index) => {
+      const later = range(24).filter((other) => other > index && oneIn(8));
+      const lines = later.map((other) => pick([`export * from './m${other}.js';`, `import './m${other}.js';`]));
+      return [
+        ...lines,
+        `export const v${index} = ${oneIn(7) ? 'Date.now()' : 1};`,
+        `export function f${index}() {\n  return 1;\n}`,
+      ].join('\n');
+    };
+    const testFile = () => {
+      const [one, other] = [pick(range(8)), pick(range(24))];
+      const load = `import('../src/m${other}.js')`;
+      const body = pick([
+        '',
+        `f${one}();`,
+        `return ${load};`,
+        `vi.resetModules(); return ${load};`,
+        `return import('../src/fails.js').catch(() => {});`,
+      ]);
+      return testOf(
+        `import { vi } from 'store-run/compat'; import { f${one} } from '../src/m${one}.js'; import '../src/m${pick(range(8))}.js'`,
+        body,
+      );
+    };
+    const app = project({
+      'src/fails.js': "import './m9.js'; import './throws.js'; import './m10.js';",
+      'src/throws.js': 'throw new Error();',
+      ...Object.fromEntries(range(24).map((index) => [`src/m${index}.js`, moduleOf(index)])),
+      ...Object.fromEntries(range(COUNT).map((index) => [`testing/t${index}.js`, testFile()])),
+    });
+    const measure = async (...flags) => {
+      await app.passes(COUNT, ['--coverage', '--workers', '1', ...flags]);
+      return app.read('coverage/lcov.info').split('end_of_record').sort();
+    };
+    assert.deepEqual(await measure(), await measure('--isolate', 'process'));
   });
 
   test('a lost worker is a warning, as its counts are lost with it', async () => {

@@ -14,6 +14,8 @@ const { defineProperty, getOwnPropertyDescriptors, keys, preventExtensions, setP
 const ES_MODULE_FLAG = { value: true };
 const MAX_SMALL_NAMESPACE_SIZE = 24;
 
+type ParametersFor = (record: EsModule, code: Code) => unknown[];
+
 /** Stands for the imports of a module that have not been linked. See lazy-links.ts. */
 export interface Unlinked {
   table: ExportTable;
@@ -31,7 +33,7 @@ export class EsModule extends ModuleRecord implements Exporter {
   /** Until someone takes hold of the namespace itself, it has only the names that were imported. */
   #isWhole = false;
   /** Set for an inert module until it is read. */
-  #parameters: ((record: EsModule, code: Code) => unknown[]) | undefined;
+  #parameters: ParametersFor | undefined;
   #isExposed = false;
   /** Whether an `export *` leads to CommonJS that has yet to run. */
   #expectsNames = false;
@@ -102,7 +104,7 @@ export class EsModule extends ModuleRecord implements Exporter {
    * Replaces `instantiate` for a module that only declares things. It keeps its place in the order of evaluation, but
    * its body runs at the first read.
    */
-  deferUntilRead(parameters: (record: EsModule, code: Code) => unknown[]): void {
+  deferUntilRead(parameters: ParametersFor): void {
     if (this.#namespace) this.instantiate(parameters(this, this.code));
     else this.#parameters = parameters;
   }
@@ -119,10 +121,14 @@ export class EsModule extends ModuleRecord implements Exporter {
 
   /** Runs a copy of an unread module as far as it would have run by now, and leaves this one as it is. */
   runCopy(): void {
-    const copy = new EsModule(this.id, undefined, this.code, this.shape);
-    copy.instantiate(this.#parameters!(copy, this.code));
+    EsModule.runCopyOf(this.id, this.code, this.#parameters!, this.isComplete);
+  }
+
+  static runCopyOf(id: string, code: Code, parameters: ParametersFor, runsBody: boolean): void {
+    const copy = new EsModule(id, undefined, code, code.compiled.shape!);
+    copy.instantiate(parameters(copy, code));
     // A body that only declares things reads no import, so none is bound.
-    if (this.isComplete) copy.#body!.next();
+    if (runsBody) copy.#body!.next();
   }
 
   override dependencyAt(index: number): ModuleRecord {

@@ -18,19 +18,23 @@ export interface LazyGraph {
   evaluateNow(record: ModuleRecord): ModuleRecord;
 }
 
+export type UnreadModule = Pick<EsModule, 'code' | 'runCopy'>;
+
 export class LazyLinks {
   readonly #outlines: Outlines;
   readonly #graph: LazyGraph;
-  readonly #isEnabled: boolean;
+  readonly #options: GraphOptions;
   readonly #prepare: (record: EsModule) => void;
   #pending: EsModule[] = [];
   #skipping: EsModule[] = [];
+  /** The outlines whose members have missed their turn, for an owner that counts runs. */
+  #passedOver: [Outline, Records][] = [];
 
   constructor(graph: LazyGraph, options: GraphOptions, prepare: (record: EsModule) => void) {
     this.#prepare = prepare;
     this.#graph = graph;
     this.#outlines = new Outlines(options.codes);
-    this.#isEnabled = !options.runsEveryModule;
+    this.#options = options;
   }
 
   get isEmpty(): boolean {
@@ -39,11 +43,14 @@ export class LazyLinks {
 
   reset(): void {
     this.#skipping = [];
+    this.#passedOver = [];
     this.#pending = [];
   }
 
   learn(record: ModuleRecord): void {
-    if (!this.#isEnabled || !(record instanceof EsModule) || !mayBeOutlined(record)) return;
+    if (!(record instanceof EsModule) || !mayBeOutlined(record)) return;
+    const { runsEveryModule, onDeferred } = this.#options;
+    if (runsEveryModule && !(onDeferred && record.shape.onlyDeclares)) return;
     if (!record.unlinked && !this.#outlines.has(record) && this.#graph.isUndisturbed) this.#outlines.learn(record);
   }
 
@@ -67,6 +74,19 @@ export class LazyLinks {
     // The list grows as modules are linked.
     for (let index = 0; index < this.#pending.length; index++) this.#pending[index]!.linkImports();
     this.#pending = [];
+    this.#passedOver = [];
+  }
+
+  /** The modules that would have run by now, had they been linked. */
+  passedOver(): UnreadModule[] {
+    const found = new Set<Outline>();
+    for (const [outline, records] of this.#passedOver) {
+      for (const member of reachOf(outline).members) if (!records.get(member.id)?.isComplete) found.add(member);
+    }
+    return [...found].map(({ id, code }) => ({
+      code,
+      runCopy: () => EsModule.runCopyOf(id, code, this.#options.parametersFor, true),
+    }));
   }
 
   /** Also runs all that was skipped, before something happens that could tell the difference. */
@@ -97,6 +117,7 @@ export class LazyLinks {
         const isInTime = (!outline.runsCode && record.importer?.isComplete) || this.#graph.isUndisturbed;
         if (!isInTime || !reachOf(outline).outsiders.every(hasRun)) return false;
         if (outline.runsCode) this.#runWhenImported(record, outline);
+        if (this.#options.onDeferred) this.#passedOver[this.#passedOver.length] = [outline, records];
         return true;
       },
     } satisfies Unlinked;
