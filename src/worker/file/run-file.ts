@@ -1,22 +1,19 @@
-// One task on one file: imports it into an empty module graph, runs or lists its tests, and cleans up after it.
+// One task on one file: imports it into an empty module graph, and runs or lists its tests.
 import { FileModules } from '../../collect/file-modules.js';
 import { applyDefines } from '../../loader/runtime/defines.js';
 import type { FileTask, RunSettings, Task, TaskResult, WorkerEvent } from '../../protocol.js';
 import type { LeftoverTimers } from '../../store/dom-habits.js';
 import type { Habits } from '../../store/habits.js';
 import { describePlace } from '../../store/host.js';
-import { emptyState } from '../../store/registration.js';
 import { session, type FileSession, type KeptLibrary, type Modules, type TestSession } from '../../store/session.js';
 import { tests as registry } from '../../store/store.js';
 import { now } from '../../support/real.js';
-import { REASONS, describeCause, type Cause } from '../../support/replacement.js';
 import { problemAt } from '../../support/stack.js';
-import { describeLeaks } from '../isolation/origins.js';
 import { profiling, startProfile } from '../profile/profiling.js';
 import { queueEvent } from '../reporting/journal.js';
 import { Owner, ownerOfCaller, runAs } from '../reporting/owner.js';
 import { Attempt } from './attempt.js';
-import { Closing } from './closing.js';
+import { CleanUp } from './clean-up.js';
 import { withCompatAdvice } from './compat-advice.js';
 import { compatInstaller, mayWantDom } from './compat-installer.js';
 import { startFixtureSession } from './fixture-session.js';
@@ -25,10 +22,8 @@ import { listTests } from './list.js';
 import { registrationWarnings } from './registration-warnings.js';
 import { TestRun } from './run-tests.js';
 import type { WorkerServices } from './services.js';
-import { IMPORT_LIMIT_FACTOR, SETTLE_LIMIT_MS, type Steps } from './steps.js';
+import { IMPORT_LIMIT_FACTOR, type Steps } from './steps.js';
 import { planFile } from './test-plan.js';
-
-const SETTLE_ROUNDS = 2;
 
 export class FileRun implements FileSession {
   readonly name: string;
@@ -38,16 +33,15 @@ export class FileRun implements FileSession {
   oldHabits: Habits | undefined;
   readonly #worker: WorkerServices;
   readonly #steps: Steps;
-  readonly #restores: (() => void)[] = [];
   readonly #finishes: (() => Promise<void>)[] = [];
-  readonly #closing: Closing;
+  readonly #cleanUp: CleanUp;
   #tests: TestRun | undefined;
   #hasRetries = false;
 
   constructor(worker: WorkerServices, steps: Steps, file: string) {
     this.#worker = worker;
     this.#steps = steps;
-    this.#closing = new Closing(worker.isolation.handles);
+    this.#cleanUp = new CleanUp(worker, steps, this);
     this.name = file;
     this.path = worker.startFile(file);
     this.settings = worker.settings;
@@ -80,11 +74,11 @@ export class FileRun implements FileSession {
   }
 
   afterFile(restore: () => void): void {
-    this.#restores.push(restore);
+    this.#cleanUp.restores.push(restore);
   }
 
   afterLateWork(close: () => unknown, timers?: LeftoverTimers): void {
-    this.#closing.add(close, timers);
+    this.#cleanUp.closing.add(close, timers);
   }
 
   afterCaller(restore: () => unknown): void {
@@ -138,7 +132,7 @@ export class FileRun implements FileSession {
     if (this.settings.profile) startProfile(this.#worker, this.path);
     if (await this.load(task.kind === 'run' ? task : {})) await this.#runTests(task);
     // Returning the promise would call its `then`, which zone.js replaces with one that fails once it is restored.
-    return await this.#cleanUp();
+    return await this.#cleanUp.run(this.#hasRetries);
   }
 
   /** Imports the file, and tells whether that went well. */
@@ -235,81 +229,5 @@ export class FileRun implements FileSession {
       `${what} was registered at ${describePlace(place)} after collection had ended, so it cannot run. ` +
       'Register it while the file is imported, with a top-level await if it has to wait.';
     this.#steps.reportError('registration', problemAt(this.#worker.settings.root, 'Error', message, place.position));
-  }
-
-  /** Tells whether all went well. */
-  #runRestores(): boolean {
-    let isRestored = true;
-    for (let restore; (restore = this.#restores.pop());) {
-      try {
-        restore();
-      } catch {
-        isRestored = false;
-      }
-    }
-    return isRestored;
-  }
-
-  /** Waits for the work that the file left, and for the checks that this work adds. Tells whether all is restored. */
-  async #finishLateWork(): Promise<boolean> {
-    const steps = this.#steps;
-    const label = `Code that ${this.name} left running`;
-    let isRestored = true;
-    for (let round = 0; round < SETTLE_ROUNDS; round++) {
-      steps.announce({ phase: 'after-all', label, limitMs: SETTLE_LIMIT_MS, tests: [] });
-      isRestored = this.#runRestores() && isRestored;
-      // After a timeout the run is red anyway, unless a retry passes. Then other tests' late failures have to be known.
-      if (steps.isStopped || (steps.isTainted && !this.#hasRetries)) return isRestored;
-      await this.#closing.beforeLateWork();
-      await this.#worker.isolation.handles.settle();
-      if (steps.lateChecks.length + this.#restores.length === 0) return isRestored;
-      for (const check of steps.lateChecks.splice(0)) await check();
-    }
-    return false;
-  }
-
-  #warnOfExitCode(): void {
-    if (!process.exitCode) return;
-    const message = `${this.name} left process.exitCode at ${process.exitCode}. If that is expected, assert it and set it back.`;
-    queueEvent({ type: 'warning', warning: { kind: 'leak', file: this.name, message } });
-  }
-
-  #whyNotReusable(unrestored: Cause | undefined, isRestored: boolean): string | undefined {
-    if (this.#steps.isStopped) return undefined;
-    if (this.#steps.isTainted) return REASONS.abandoned;
-    const { graph } = this.#worker.host.loader;
-    const cause = graph.nativeState ?? unrestored;
-    if (cause) return describeCause(cause, (file) => graph.records.get(file)?.importer?.id);
-    return isRestored ? undefined : 'it left a mock or a DOM that could not be cleaned up';
-  }
-
-  async #cleanUp(): Promise<TaskResult> {
-    const { host, isolation, capture, counter, inputs } = this.#worker;
-    const steps = this.#steps;
-    const isFinished = await this.#finishLateWork();
-    const isRestored = (await this.#closing.close(!steps.isEnding)) && isFinished;
-    // A shared package expects to find its connections again.
-    if (!steps.isEnding && this.settings.shared.length === 0) await isolation.handles.closeIdle();
-    this.#warnOfExitCode();
-    this.#worker.observers.endFile();
-    const { leaks, opened, cause } = isolation.restore();
-    if (leaks.length > 0 && !steps.isEnding) {
-      const message = describeLeaks(this.settings.root, this.name, leaks, opened);
-      queueEvent({ type: 'warning', warning: { kind: 'leak', file: this.name, message } });
-    }
-    capture.endFile();
-    session.file = undefined;
-    Object.assign(registry, emptyState());
-    inputs.send();
-    if (counter) {
-      steps.announce({ phase: 'after-all', label: 'Taking the coverage', limitMs: 0, tests: [] });
-      queueEvent(counter.take());
-    }
-    profiling.file?.end();
-    const reason = this.#whyNotReusable(cause, isRestored);
-    this.#worker.endFile();
-    // No other file is likely to import it, and a worker's memory should not grow with the suite.
-    host.loader.codes.forget(this.path);
-    return { isReusable: reason === undefined && !steps.isEnding, reason };
   }
 }
