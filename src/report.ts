@@ -139,6 +139,8 @@ export interface FileProfile {
   compileMs: number;
   /** How much sooner its tests would end if they all waited at once, for timers or I/O. */
   waitMs: number;
+  /** How long the worker had nothing to do but wait, for timers or I/O. */
+  idleMs?: number;
   /** The lists hold only the costliest. */
   imports: ImportCost[];
   fixtures: FixtureCost[];

@@ -8,6 +8,7 @@ import { collectIfDue } from './garbage-collection.js';
 import { setUpGlobally, tearDownGlobally } from './global-setup.js';
 import { skipLazyGlobals } from './isolation/watched-keys.js';
 import { guardProcess } from './process-guard.js';
+import { profiling } from './profile/profiling.js';
 import { flushEvents, queueEvent } from './reporting/journal.js';
 import { WorkerState } from './worker-state.js';
 
@@ -38,7 +39,9 @@ async function runFiles(state: WorkerState, first: Extract<Task, { kind: 'run' |
 export async function handle({ task, settings }: Envelope): Promise<TaskResult> {
   worker?.isolation.unobserved(() => {
     steps = undefined;
+    const startedAt = now();
     collectIfDue();
+    profiling.collectingMs = now() - startedAt;
   });
   const startedAt = now();
   const isOnly = task.kind === 'run' && task.isOnly;

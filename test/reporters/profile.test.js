@@ -1,4 +1,5 @@
 import assert from 'node:assert/strict';
+import { availableParallelism } from 'node:os';
 import { test } from 'node:test';
 import { project } from '../support/project.js';
 
@@ -44,6 +45,8 @@ test('--profile puts each moment of a file to one thing, and leaves the JSON who
     const { imports, fixtures, savings } = profile;
     assert.ok(Math.abs(sum(PARTS.map((part) => profile[part])) - durationMs) < 1);
     assert.ok(importMs >= 185 && importMs <= durationMs);
+    // The time for which it blocks is no waiting.
+    assert.ok(profile.idleMs > 50 && profile.idleMs <= durationMs - 80);
     assert.ok(sum(imports.map(({ ms }) => ms)) <= profile.modulesMs + 1);
     assert.deepEqual(named(imports, '@deep/inner').via, ['src/index.ts', 'src/small.ts', 'outer']);
     for (const [name, ms] of Object.entries({ '@deep/inner': 80, 'set-up.ts': 55, 'src/late.ts': 30 }))
@@ -106,7 +109,7 @@ test('advice follows from the figures', async () => {
     'testing/a.ts': "import { Store } from 'store-run'; for (const n of 'abcd') Store(n, () => {});",
   });
   const { report } = await app.passes(4, ['--profile']);
-  const nothing = { ...Object.fromEntries(PARTS.map((part) => [part, 0])), compileMs: 0, waitMs: 0 };
+  const nothing = { ...Object.fromEntries(PARTS.map((part) => [part, 0])), compileMs: 0, waitMs: 0, idleMs: 0 };
   const fileOf = (file, startMs, durationMs, profile, rest) => ({
     ...report.files[0],
     file,
@@ -148,5 +151,16 @@ test('advice follows from the figures', async () => {
     /700 ms Add 'big\/fp' to "shared".* 600 ms Import from the modules behind src\/\\x1b\[2Jindex.* 500 ms Run again/,
   );
   assert.doesNotMatch(text, /'view'|'tiny'/);
+  const cores = availableParallelism();
+  const sleepers = (idleMs) =>
+    Array.from({ length: 4 * cores }, (_, index) => {
+      const spans = [{ worker: 1 + (index % cores), startMs: 0, durationMs: 3000 }];
+      return fileOf(`testing/${index}.ts`, 0, 3000, { testsMs: 3000, idleMs }, { spans });
+    });
+  assert.match(
+    await profileOf(sleepers(2000)),
+    new RegExp(`waiting for timers .* 8\\.00 s Run with --workers ${3 * cores}\\.`),
+  );
+  assert.match(await profileOf(sleepers(1000)), /nothing stands out/);
   assert.match(await profileOf([fileOf('testing/a.ts', 0, 8000, { modulesMs: 8000 })]), /nothing stands out/);
 });

@@ -130,6 +130,18 @@ function moreWorkers({ files, totalMs, workers }: Figures, options: RunOptions):
   return [{ ms: totalMs - Math.max(totalMs / cores + slowest!.profile.startupMs, slowest!.durationMs), text }];
 }
 
+/** A worker that waits needs no core, so more of them fit on the machine. */
+function extraWorkers({ files, totalMs, idleMs, workers }: Figures): Advice[] {
+  const cores = availableParallelism();
+  if (idleMs < totalMs / 2 || workers < cores) return [];
+  const busyMs = totalMs - idleMs;
+  const slowestMs = largestFirst(files, ({ durationMs }) => durationMs)[0]?.durationMs ?? 0;
+  const count = Math.min(files.length, Math.ceil(Math.min((cores * totalMs) / busyMs, totalMs / slowestMs)));
+  if (!(count > workers)) return [];
+  const text = `Run with --workers ${count}. The workers mostly wait for timers or I/O, and need no core for that.`;
+  return [{ ms: totalMs / workers - Math.max(totalMs / count, busyMs / cores, slowestMs), text }];
+}
+
 function coldCache({ files }: Figures, { cache, noCache, watch }: RunOptions): Advice[] {
   // Watch mode compiles what was just saved, which no cache can spare.
   if (watch) return [];
@@ -151,6 +163,7 @@ export function adviceFor(figures: Figures, report: Report, options: RunOptions)
     ...keptWorkers(figures),
     ...fewerProcesses(figures, options),
     ...moreWorkers(figures, options),
+    ...extraWorkers(figures),
     ...coldCache(figures, options),
   ];
   const leastMs = Math.max(MIN_SAVING_MS, figures.totalMs * MIN_SAVING_SHARE);

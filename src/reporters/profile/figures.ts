@@ -22,6 +22,8 @@ export interface Figures {
   files: ProfiledFile[];
   /** The time of all workers together. */
   totalMs: number;
+  /** The part of it in which they only waited. */
+  idleMs: number;
   workers: number;
   imports: Total<ImportCost>[];
   fixtures: Total<FixtureCost>[];
@@ -78,6 +80,7 @@ export function figuresOf(report: Report): Figures {
     files,
     replacements: replacementsOf(files),
     totalMs: sumOf(files, ({ durationMs }) => durationMs),
+    idleMs: sumOf(files, ({ profile }) => profile.idleMs ?? 0),
     workers: new Set(files.flatMap(({ spans }) => spans.map(({ worker }) => worker))).size,
     imports: totalsOf(
       files,

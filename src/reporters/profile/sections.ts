@@ -14,6 +14,7 @@ const MAX_IMPORTS = 10;
 const MAX_ROWS = 5;
 /** Anything shorter is the runner's own doing, and no global set-up. */
 const MIN_LEAD_MS = 100;
+const MIN_IDLE_SHARE = 0.1;
 
 const PARTS = [
   ['startupMs', 'Starting workers', 'start-up'],
@@ -24,7 +25,7 @@ const PARTS = [
   ['otherMs', 'Other', 'other'],
 ] as const satisfies [keyof FileProfile, string, string][];
 
-function split({ files, totalMs, workers }: Figures, { watch }: RunOptions): ProfileSection {
+function split({ files, totalMs, idleMs, workers }: Figures, { watch }: RunOptions): ProfileSection {
   const hasLoss = files.some(
     ({ workerReplaced }) => workerReplaced === REASONS.crash || workerReplaced === REASONS.hang,
   );
@@ -39,7 +40,8 @@ function split({ files, totalMs, workers }: Figures, { watch }: RunOptions): Pro
   }).filter(({ ms }, index) => ms > 0 || PARTS[index]![0] !== 'domMs');
   const leadMs = files.flatMap(({ spans }) => spans).reduce((least, { startMs }) => Math.min(least, startMs), Infinity);
   const lead = leadMs >= MIN_LEAD_MS && leadMs < Infinity ? `, after ${formatMs(leadMs)} of global set-up` : '';
-  const note = `${formatMs(totalMs)} on ${plural(workers, 'worker')}${workers > 1 ? ' together' : ''}${lead}`;
+  const idle = idleMs > totalMs * MIN_IDLE_SHARE ? `, waiting for timers or I/O for ${formatMs(idleMs)}` : '';
+  const note = `${formatMs(totalMs)} on ${plural(workers, 'worker')}${workers > 1 ? ' together' : ''}${lead}${idle}`;
   return {
     title: 'Where the time went',
     note: watch ? `${formatMs(totalMs)} in the latest run of each file` : note,

@@ -55,6 +55,9 @@ export class Profiler implements FileProfiler, LoadClock {
   /** The module with a top-level await that the import is waiting for. */
   #awaited: ModuleRecord | undefined;
   #since = now();
+  readonly #idleAtStartMs = nodeTiming.idleTime;
+  readonly #cpuAtStart = cpuUsage();
+  readonly #startedAt = now();
   #hasDom = false;
   #waitMs = 0;
   #longestWaitMs = 0;
@@ -63,6 +66,8 @@ export class Profiler implements FileProfiler, LoadClock {
     this.#worker = worker;
     this.#path = path;
     this.#workerCompileMs = worker.host.loader.codes.compileMs;
+    this.#other.ms = profiling.collectingMs;
+    profiling.collectingMs = 0;
     worker.host.loader.graph.clock = this;
   }
 
@@ -153,6 +158,13 @@ export class Profiler implements FileProfiler, LoadClock {
     this.#module = this.#module?.outer;
   }
 
+  /** An idle event loop may be waiting for work in Node's threads, which needs a core all the same. */
+  #idleMs(): number {
+    const { user, system } = cpuUsage(this.#cpuAtStart);
+    const withoutCpuMs = now() - this.#startedAt - (user + system) / 1000;
+    return Math.max(0, Math.min(nodeTiming.idleTime - this.#idleAtStartMs, withoutCpuMs));
+  }
+
   end(): void {
     this.#charge();
     const { host, settings } = this.#worker;
@@ -166,6 +178,8 @@ export class Profiler implements FileProfiler, LoadClock {
       ...cost,
     }));
     const modulesMs = this.#loading.ms + this.#compileMs + totalMs(modules.values());
+    const imports = costliest(importCosts(modules, settings.root));
+    const savings = costliest(savingsOf(modules, this.#worker, this.#path, this.#hasDom));
     queueEvent({
       type: 'profile',
       profile: {
@@ -174,12 +188,13 @@ export class Profiler implements FileProfiler, LoadClock {
         modulesMs,
         fixturesMs: totalMs(fixtures),
         testsMs: this.#tests.ms,
-        otherMs: this.#other.ms,
+        otherMs: this.#other.ms + now() - this.#since,
         compileMs: this.#compileMs,
         waitMs: Math.max(0, this.#waitMs - Math.max(this.#longestWaitMs, this.#waitMs / settings.maxConcurrency)),
-        imports: costliest(importCosts(modules, settings.root)),
+        idleMs: this.#idleMs(),
+        imports,
         fixtures: costliest(fixtures),
-        savings: costliest(savingsOf(modules, this.#worker, this.#path, this.#hasDom)),
+        savings,
       },
     });
   }

@@ -18,7 +18,11 @@ export interface ProfiledWorker {
   readonly settings: RunSettings;
 }
 
-export const profiling: { file: FileProfiler | undefined } = { file: undefined };
+export const profiling: {
+  file: FileProfiler | undefined;
+  /** The time that collecting garbage took before the next file. */
+  collectingMs: number;
+} = { file: undefined, collectingMs: 0 };
 
 export function startProfile(worker: ProfiledWorker, path: string): void {
   type Module = { Profiler: new (worker: ProfiledWorker, path: string) => FileProfiler };
