@@ -1,12 +1,13 @@
 // The operations on a test file's module graph that the mocking API uses.
 import type { Loader } from '../loader/loader.js';
-import { exportsBehind, moduleBehind } from '../loader/runtime/foreign-module.js';
+import { EsModule } from '../loader/runtime/es-module.js';
+import { exportsBehind, isTranspiled, moduleBehind } from '../loader/runtime/foreign-module.js';
 import type { ModuleGraph } from '../loader/runtime/graph.js';
 import { MockModule, type Mock } from '../loader/runtime/mocks.js';
 import type { Origin } from '../loader/runtime/record.js';
 import type { LoadedLibrary, MockDefinition, ModuleRequest, Modules, Original } from '../store/session.js';
 import { userCallSites } from '../support/call-sites.js';
-import { packageFolderOf } from '../support/paths.js';
+import { isInPackage, packageFolderOf } from '../support/paths.js';
 
 const STACK_DEPTH = 12;
 
@@ -27,6 +28,23 @@ export class FileModules implements Modules {
   isBuiltinNamespace(value: object): boolean {
     const record = moduleBehind(value);
     return record !== undefined && record.id.startsWith('node:') && !(record instanceof MockModule);
+  }
+
+  packageFileOf(value: object): string | undefined {
+    const foreign = moduleBehind(value);
+    if (foreign instanceof MockModule)
+      return foreign.made === value ? undefined : this.packageFileOf(foreign.made as object);
+    if (foreign)
+      return isInPackage(foreign.id) && /\.c?js$/.test(foreign.id) && !isTranspiled(foreign.exports)
+        ? foreign.id
+        : undefined;
+    if (Object(value) !== value || Object.getPrototypeOf(value) !== null) return undefined;
+    for (const record of this.#graph.records.values()) {
+      if (!(record instanceof EsModule) || !record.hasNamespace(value)) continue;
+      const { compile } = record.code.settings;
+      return compile.isInPackage && compile.isModule ? record.code.file : undefined;
+    }
+    return undefined;
   }
 
   #caller(): Origin {

@@ -11,7 +11,7 @@ import { isFile, isInPackage, listingOf, statOf } from '../support/paths.js';
 import { automock } from './automock.js';
 import { fileTree, runnerHabits } from './state.js';
 
-function isInlined(file: string): boolean {
+export function isInlined(file: string): boolean {
   const patterns = fileSession('Mocking a module').settings.compat?.old?.vite?.inlinedPaths ?? [];
   return patterns.some((source) => new RegExp(...source).test(file.replaceAll('\\', '/')));
 }

@@ -4,7 +4,7 @@ import { refuseAsOldRunner } from '../store/old-failure.js';
 import { perFile, session } from '../store/session.js';
 import type { AnyFunction } from '../store/types.js';
 import { millisecondsOf } from './call.js';
-import { jestModules, vitestModules } from './module-mocks.js';
+import { isInlined, jestModules, vitestModules } from './module-mocks.js';
 import { configuredDefaults, fileTree, oldHabits, unsupported, type Reset } from './state.js';
 import { jestTimers, vitestTimers } from './timers.js';
 import { waiting } from './waiting.js';
@@ -49,14 +49,26 @@ function replace(target: object, key: PropertyKey, value: unknown): () => void {
   return () => void (before ? Object.defineProperty(target, key, before) : Reflect.deleteProperty(target, key));
 }
 
+/** Vitest leaves built-ins and most installed packages to Node, whose namespaces cannot be changed. */
+function refuseNativeNamespace(target: object, key: PropertyKey): void {
+  const modules = session.file?.modules;
+  const file = modules?.packageFileOf(target);
+  if (modules?.isBuiltinNamespace(target))
+    refuseAsOldRunner(
+      `spies on "${String(key)}" of a built-in module's namespace`,
+      'Spy on the default import, or mock the module with { spy: true }.',
+    );
+  else if (file && !isInlined(file))
+    refuseAsOldRunner(
+      `spies on "${String(key)}" of an installed package's namespace`,
+      'Mock the module with { spy: true }.',
+    );
+}
+
 const common = {
   fn: createFunction,
   spyOn(target: object, key: PropertyKey, accessor?: 'get' | 'set') {
-    if (!oldHabits().spiesOnBuiltinNamespaces && session.file?.modules.isBuiltinNamespace(target))
-      refuseAsOldRunner(
-        `spies on "${String(key)}" of a built-in module's namespace`,
-        'Spy on the default import, or mock the module with { spy: true }.',
-      );
+    if (!oldHabits().spiesOnNativeNamespaces) refuseNativeNamespace(target, key);
     const spy = createSpy(target, key, accessor);
     return oldHabits().secondSpyClearsCalls ? spy.mockClear() : spy;
   },

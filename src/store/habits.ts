@@ -139,8 +139,8 @@ export interface Habits {
   restoreResetsMocks: boolean;
   /** Whether to spy on a method again forgets its calls. */
   secondSpyClearsCalls: boolean;
-  /** Whether a spy can be put on the namespace of a built-in, as `import * as fs` gives it. */
-  spiesOnBuiltinNamespaces: boolean;
+  /** Whether a spy can be put on the namespace of a built-in or an installed package, as `import * as fs` gives it. */
+  spiesOnNativeNamespaces: boolean;
   /** Whether the getters of an object give undefined in its automock, as those of a class do. */
   automockEmptiesGetters: boolean;
   /** Whether fake time also reaches `node:timers`. */
@@ -250,7 +250,7 @@ export const OWN_HABITS: Habits = {
   resetMock: 'uses-first-implementation',
   restoreResetsMocks: false,
   secondSpyClearsCalls: false,
-  spiesOnBuiltinNamespaces: true,
+  spiesOnNativeNamespaces: true,
   automockEmptiesGetters: false,
   fakesTimerModules: true,
   pollMovesClock: false,

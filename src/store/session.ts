@@ -101,6 +101,8 @@ export interface Modules {
   exportsBehind(namespace: object): unknown;
   /** Whether this is the namespace of a built-in module that is not mocked. */
   isBuiltinNamespace(value: object): boolean;
+  /** The file whose namespace this is, if it is in an installed package and is neither transpiled nor in need of it. */
+  packageFileOf(value: object): string | undefined;
 }
 
 /** A library that a worker loads once, and gives to one file after another. */

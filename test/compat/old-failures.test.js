@@ -25,12 +25,29 @@ async function assertRedThenWarned(files, red, passingCount) {
 }
 
 describe('what the old runner fails', { concurrency: 2 }, () => {
+  test('an option that its version of Vite does not have', async () => {
+    const redWith = async (version) =>
+      redFilesOf(
+        await project({
+          'package.json': { scripts: { test: 'vitest' }, devDependencies: { vitest: '^4.1.0' } },
+          'vitest.config.mjs': 'export default { resolve: { tsconfigPaths: true }, test: { globals: true } };',
+          'node_modules/vite/package.json': { version },
+          ...PATHS,
+          'a.test.ts': "import { a } from '@/a'; test('paths', () => void a);",
+        }).report(ARGS),
+      );
+    assert.deepEqual([await redWith('7.1.0'), await redWith('8.0.0')], [['a.test.ts'], []]);
+  });
+
   test('under Vitest', async () => {
     const files = {
       'package.json': { scripts: { test: 'vitest' }, devDependencies: { vitest: '^4.1.0' } },
       'vitest.config.mjs': 'export default { test: { globals: true } };',
       ...PATHS,
       'src/c.cjs': 'exports.c = 1;',
+      'node_modules/cjs/index.js': 'exports.walk = () => {};',
+      'node_modules/esm/package.json': { type: 'module' },
+      'node_modules/esm/index.js': 'export function run() {}',
       'testing/own.ts': OWN_TEST,
       'fine.test.ts': `import fs from 'node:fs'; import * as os from 'node:os'; import { a } from '@/a';
         vi.mock('@/a', () => ({ a: 2 })); vi.mock('node:os', { spy: true });
@@ -43,6 +60,15 @@ describe('what the old runner fails', { concurrency: 2 }, () => {
       'options.test.ts': ["test('options', () => {}, { timeout: 900 });", /options of "options" after/],
       'fixture.test.ts': ["test.extend({ b: 1 })('fixture', (context) => {});", /fixtures as "context"/],
       'spy.test.ts': ["import * as os from 'os'; test('spy', () => void vi.spyOn(os, 'arch'));", /spies on "arch"/],
+      'package.test.ts': [
+        "import * as esm from 'esm'; test('spy', () => void vi.spyOn(esm, 'run'));",
+        /"run" of an installed/,
+      ],
+      'plain.test.ts': [
+        "import * as cjs from 'cjs'; test('spy', () => void vi.spyOn(cjs, 'walk'));",
+        /"walk" of an installed/,
+      ],
+      'require.test.ts': ["test('require', () => void require('@/c.cjs'));", /import in place of require/],
       'retry.test.ts': [
         `let tries = 0; test('retry', { retry: 1 }, async () => {
           if (tries++ === 0) Promise.reject(new Error('lost'));

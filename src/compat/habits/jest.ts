@@ -64,7 +64,7 @@ export const JEST_30: Habits = {
   resetMock: 'returns-undefined',
   restoreResetsMocks: false,
   secondSpyClearsCalls: false,
-  spiesOnBuiltinNamespaces: true,
+  spiesOnNativeNamespaces: true,
   automockEmptiesGetters: false,
   fakesTimerModules: false,
   pollMovesClock: false,

@@ -65,7 +65,7 @@ export const MOCHA: Habits = {
   resetMock: 'uses-first-implementation',
   restoreResetsMocks: false,
   secondSpyClearsCalls: false,
-  spiesOnBuiltinNamespaces: true,
+  spiesOnNativeNamespaces: true,
   automockEmptiesGetters: false,
   fakesTimerModules: false,
   pollMovesClock: false,

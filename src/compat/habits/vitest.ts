@@ -69,7 +69,7 @@ export const VITEST_4: Habits = {
   resetMock: 'uses-first-implementation',
   restoreResetsMocks: false,
   secondSpyClearsCalls: false,
-  spiesOnBuiltinNamespaces: false,
+  spiesOnNativeNamespaces: false,
   automockEmptiesGetters: true,
   fakesTimerModules: false,
   pollMovesClock: true,

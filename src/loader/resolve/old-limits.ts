@@ -2,9 +2,9 @@
 import { join } from 'node:path';
 import type { ResolveOptions, ViteResolution } from './options.js';
 
-export function whyNotByTsconfig(vite: ViteResolution | undefined): string {
+export function whyNotByTsconfig(vite: ViteResolution | undefined, isLeftToNode: boolean): string {
   const remedy = vite ? 'Add the plugin vite-tsconfig-paths, or an alias.' : 'Add it to "moduleNameMapper".';
-  return `Only "paths" or "baseUrl" in tsconfig.json leads to it. ${remedy}`;
+  return `Only "paths" or "baseUrl" in tsconfig.json leads to it. ${isLeftToNode ? 'Use import in place of require().' : remedy}`;
 }
 
 /** `found` is the candidate that exists for `path`. */

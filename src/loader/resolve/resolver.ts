@@ -157,8 +157,12 @@ export class Resolver {
     if (isPath(specifier)) return firstOf([resolve(folder, specifier), ...(vite ? rootedPaths(specifier, vite) : [])]);
     if (!settings.compile.isInPackage) notes.missed.push(...settings.sources, ...settings.missed);
     const ofTsconfig = mappedPaths(specifier, settings.compilerOptions);
+    // Vitest leaves a require() to Node.
+    const isLeftToNode = this.#options.vite !== undefined && kind === 'require';
     const places =
-      vite?.prefersPaths === false ? { before: [], after: [] } : this.#oldRules?.placesOf(specifier, folder);
+      isLeftToNode || vite?.prefersPaths === false
+        ? { before: [], after: [] }
+        : this.#oldRules?.placesOf(specifier, folder);
     const early = firstOf(places?.before ?? ofTsconfig);
     // The package resolver would take a query apart by rules of its own.
     if (early || /.[?#]/.test(specifier)) return early;
@@ -176,7 +180,7 @@ export class Resolver {
     // Jest and a plain Vite do not know `paths`, so under their rules those count only where nothing else is found.
     const byTsconfig = places && firstOf(ofTsconfig);
     if (byTsconfig) {
-      notes.unknownToOld = whyNotByTsconfig(vite);
+      notes.unknownToOld = whyNotByTsconfig(vite, isLeftToNode);
       return byTsconfig;
     }
     notes.reason = first.error;

@@ -73,6 +73,10 @@ export class EsModule extends ModuleRecord implements Exporter {
     return namespace;
   }
 
+  hasNamespace(value: object): boolean {
+    return this.#namespace === value;
+  }
+
   /** What tsc turns into CommonJS has its exports as the default, for an importer that follows Node's rules. */
   override hasImpliedDefault(dialect: Dialect): boolean {
     return dialect === 'node' && this.code.settings.compile.dialect === 'tsc' && !this.hasExport('default');

@@ -33,7 +33,7 @@ function isHidden(name: string | symbol): boolean {
   return name === 'then' || typeof name === 'symbol' || name in Object.prototype;
 }
 
-function isTranspiled(exports: unknown): boolean {
+export function isTranspiled(exports: unknown): boolean {
   return isObject(exports) && Boolean(exports.__esModule);
 }
 

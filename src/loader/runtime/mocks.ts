@@ -36,6 +36,8 @@ function refusingMissingNames(exports: object, specifier: string): object {
 }
 
 export class MockModule extends ForeignModule {
+  /** What the factory has given. */
+  made: unknown;
   readonly #isAsync: boolean;
   override readonly refusesMissingNames: boolean;
 
@@ -46,6 +48,7 @@ export class MockModule extends ForeignModule {
           `The factory for '${specifier}' must give an object of exports, such as { default: … }, not ${inspect(exports)}.`,
         );
       }
+      (record as MockModule).made = exports;
       record.module.exports = refusesMissingNames ? refusingMissingNames(exports as object, specifier) : exports;
     };
     const explain = (error: unknown): never => {

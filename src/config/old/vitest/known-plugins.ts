@@ -34,7 +34,7 @@ const react: PluginMaker = (options = {}) =>
   jsxPlugin(options.jsxImportSource, options.jsxRuntime === 'classic', compilerOptionsIn(options));
 const followsPaths: PluginMaker = () => ({
   known: {},
-  config: (): ViteConfig => ({ resolve: { tsconfigPaths: true } }),
+  config: (): ViteConfig => ({ resolve: { tsconfigPaths: 'by-plugin' } }),
 });
 const withoutEffect: PluginMaker = () => ({ known: {} });
 const compiling =

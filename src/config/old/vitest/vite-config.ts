@@ -46,7 +46,7 @@ interface ResolveOptions {
   conditions?: string[];
   extensions?: string[];
   preserveSymlinks?: boolean;
-  tsconfigPaths?: boolean;
+  tsconfigPaths?: boolean | 'by-plugin';
   dedupe?: string[];
 }
 

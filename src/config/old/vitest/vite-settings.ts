@@ -1,6 +1,7 @@
 // Turns Vite's options for resolving and compiling into plain data for the loader.
 import { resolve } from 'node:path';
 import type { Alias, ViteSettings } from '../../../protocol.js';
+import { installedMajor } from '../../../support/installed.js';
 import { aliasesOf } from '../../module-settings.js';
 import type { VitestProject } from './projects.js';
 import type { Reading } from './reading.js';
@@ -92,6 +93,12 @@ function cssOf(reading: Reading, { test: { css }, place }: VitestProject): ViteS
   };
 }
 
+/** Vite has had the option since version 8, which no Vitest before 4 takes. */
+function followsPaths({ resolve: options }: ViteConfig, { major }: Reading, root: string): boolean {
+  if (options?.tsconfigPaths === 'by-plugin') return true;
+  return Boolean(options?.tsconfigPaths) && major >= 4 && !(installedMajor('vite', root) < 8);
+}
+
 export function viteSettingsOf(
   reading: Reading,
   project: VitestProject,
@@ -107,7 +114,7 @@ export function viteSettingsOf(
     publicFolder: config.publicDir === false ? undefined : resolve(root, String(config.publicDir ?? 'public')),
     workingFolder: reading.request.root,
     // A plugin that we do not know may well be there for the paths.
-    prefersPaths: Boolean(config.resolve?.tsconfigPaths) || plugins.some(({ known }) => !known),
+    prefersPaths: followsPaths(config, reading, root) || plugins.some(({ known }) => !known),
     triesRoot: reading.major < 4,
     conditions: conditionsOf(reading, project),
     extensions: config.resolve?.extensions ?? ['.mjs', '.js', '.mts', '.ts', '.jsx', '.tsx', '.json'],
