@@ -7,11 +7,9 @@ import { MockModule, type Mock } from '../loader/runtime/mocks.js';
 import type { Origin } from '../loader/runtime/record.js';
 import type { LoadedLibrary, MockDefinition, ModuleRequest, Modules, Original } from '../store/session.js';
 import { userCallSites } from '../support/call-sites.js';
-import { isInPackage, packageFolderOf } from '../support/paths.js';
+import { isInPackage } from '../support/paths.js';
 
 const STACK_DEPTH = 12;
-
-const placeOf = (id: string | undefined): string | undefined => id && (packageFolderOf(id) ?? id);
 
 export class FileModules implements Modules {
   readonly exportsBehind = exportsBehind;
@@ -141,8 +139,7 @@ export class FileModules implements Modules {
       return false;
     return requests.every(({ specifier, importer, id }) => {
       const found = graph.resolve(specifier, graph.originOf(importer), 'require').id;
-      // Other export conditions may lead to another build of the same package.
-      return placeOf(found) === placeOf(id) && !graph.mocks.mayReplace(found ?? specifier, specifier);
+      return found === id && !graph.mocks.mayReplace(found ?? specifier, specifier);
     });
   }
 

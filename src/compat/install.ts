@@ -18,7 +18,6 @@ import { currentTestdeck } from './testdeck.js';
 
 export { refuseEmptyFile } from './empty.js';
 export { borrowAriaTables } from './dom/aria-tables.js';
-export { borrowJsdom } from './dom/imported-jsdom.js';
 export { installRequestedDom } from './dom/install.js';
 export { loadInRootSuite } from './root-suite.js';
 

@@ -6,7 +6,7 @@ import { Loader } from '../loader/loader.js';
 import type { Namespace } from '../loader/runtime/record.js';
 import { readText } from '../support/files.js';
 import { ownModule } from '../support/library.js';
-import { cacheFolderOf, isFile, projectPath, packageFolderOf } from '../support/paths.js';
+import { cacheFolderOf, isFile, projectPath } from '../support/paths.js';
 import { traceOf } from '../support/stack.js';
 import { UsageError, messageOf } from '../support/usage-error.js';
 
@@ -27,7 +27,7 @@ export function unlessStuck<Value>(promise: Promise<Value>): Promise<Value> {
 /** Whether a package's file imports one of these packages, or belongs to a package that depends on one. */
 function usesAnyOf(names: string[], file: string): boolean {
   if (names.length === 0 || !/\.[cm]?[jt]s$/.test(file)) return false;
-  const folder = packageFolderOf(file);
+  const folder = /^.*[\\/]node_modules[\\/](?:@[^\\/]+[\\/])?[^\\/]+/.exec(file)?.[0];
   const manifest = join(folder ?? file, 'package.json');
   const { dependencies, peerDependencies } = isFile(manifest)
     ? readJsonObject(manifest)

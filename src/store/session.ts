@@ -61,6 +61,12 @@ export interface ModuleRequest {
   isImporterUnmocked: boolean;
 }
 
+export interface LentModule {
+  exports: unknown;
+  /** Whether every importer may have it without being asked about. */
+  isForAll: boolean;
+}
+
 export interface LoadedLibrary {
   /** By file. */
   readonly loaded: ReadonlyMap<string, { exports: unknown }>;
@@ -84,7 +90,7 @@ export interface Modules {
    */
   importKept(entry: string, folder: string): Promise<{ exports: unknown; allExports(): unknown[] }>;
   /** Asks `lend` about each request for a file that is not loaded, until a test resets or replaces loaded modules. */
-  borrowFrom(lend: (file: string, importer: string) => { exports: unknown } | undefined): void;
+  borrowFrom(lend: (file: string, importer: string) => LentModule | undefined): void;
   /** Whether the file would get the same modules as a library has, with no mock, alias or hook in the way. */
   wouldLoad(library: LoadedLibrary): boolean;
   /** Lets the next import evaluate each module again. The result undoes that. */
@@ -110,8 +116,8 @@ export interface KeptLibrary {
   name: string;
   /** Whatever can be reached from these is put back after each of those files. */
   roots: readonly unknown[];
-  /** Another one, which a file gets along with this one, and which puts back what both can reach. */
-  addsTo?: KeptLibrary;
+  /** Puts back the state that cannot be reached. */
+  reset?(): void;
   /** Called if a file has changed it for good. Without this, the worker is replaced. */
   giveUp?(): void;
 }

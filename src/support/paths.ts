@@ -46,11 +46,6 @@ export function isInPackage(path: string): boolean {
   return path.includes(PACKAGES_FOLDER);
 }
 
-/** The folder of the installed package that a file belongs to, if it belongs to one. */
-export function packageFolderOf(file: string): string | undefined {
-  return /^.*[\\/]node_modules[\\/](?:@[^\\/]+[\\/])?[^\\/]+/.exec(file)?.[0];
-}
-
 /** Stands for the names in a folder, among the paths that a file depends on. */
 export function listingOf(folder: string): string {
   return join(folder, '*');

@@ -12,6 +12,7 @@ const BODIES = {
   'a-reads': 'console.log(countPressed());',
   'b-changes': `const tables = require('aria-query');
     console.log(tables.roles === require('aria-query/lib/rolesMap').default);
+    expect(require.cache[require.resolve('aria-query')].exports).toBe(tables);
     delete propsOf(tables)['aria-pressed'];
     tables.dom.entries().length = 0;
     tables.aria.has = () => 'patched';

@@ -69,7 +69,6 @@ const MARK = Symbol.for('mark');
 const OF_NODE = Object.getOwnPropertyNames(globalThis).filter(
   (name) => !/^(?:navigator|\w*Event|EventTarget|Blob|File|FormData|DOMException)$/.test(name),
 );
-const INNER = 'jsdom/lib/jsdom/browser/not-implemented.js';
 const NAMES = ['a', 'b'];
 const walker = (name) =>
   `import walk from './walk.cjs'; test('walks', () => walk('${name}', ${JSON.stringify(OF_NODE)}), 60_000);`;
@@ -122,42 +121,25 @@ describe('the next window', { concurrency: true }, () => {
     });
   }
 
-  test('of a jsdom that the file imports has nothing of the last', async () => {
-    const file = (name) => `const jsdom = require('jsdom'), walk = require('./walk.cjs');
-      const { window } = new jsdom.JSDOM();
-      for (const key of Object.getOwnPropertyNames(window))
-        if (/^[A-Z]|^(?:document|getComputedStyle)$/.test(key) && !(key in globalThis)) globalThis[key] = window[key];
-      globalThis.imported = { jsdom, fragment: jsdom.JSDOM.fragment('<p>'), inner: require('${INNER}') };
-      test('walks', () => walk('${name}', ${JSON.stringify(OF_NODE)}), 60_000);`;
-    const root = projectWith('jsdom', 'jest', {
-      'jest.config.json': {},
-      'walk.cjs': WALK,
-      ...Object.fromEntries(NAMES.map((name) => [`${name}.test.js`, file(name)])),
+  test('of jsdom tells its mutation observers, though the last was left waiting to do so', async () => {
+    const observe = `const seen = [];
+      new MutationObserver(() => seen.push('told')).observe(document.body, { childList: true });
+      await new Promise((resolve) => setTimeout(resolve, 1));`;
+    const root = projectWith('jsdom', 'vitest', {
+      'a.test.js': `test('a', async () => { ${observe}
+        new MutationObserver(() => console.log('left over')).observe(document.body, { childList: true });
+        const spy = vi.spyOn(Promise, 'resolve').mockReturnValue({ then() {} });
+        document.body.append('text');
+        spy.mockRestore();
+      });`,
+      'b.test.js': `test('b', async () => { ${observe}
+        document.body.append('text');
+        await null;
+        console.log(seen.join());
+      });`,
     });
-    await assertPasses(root);
-    const [first, second] = NAMES.map((name) => JSON.parse(root.read(`${name}.json`)));
-    assert.ok(first.count > 1000, `Only ${first.count} objects were reached.`);
-    assert.deepEqual([second.pid, second.found], [first.pid, []]);
-  });
-
-  test('of an imported jsdom sees the mocks of its file, and no patches of an earlier one', async () => {
-    // jsdom decides as it loads which of the language's globals a window gets.
-    const body = `const { window } = new (require('jsdom').JSDOM)();
-      const copies = require('keeper').seen.add(require('${INNER}'));
-      test('t', () => console.log(copies.size, typeof Atomics, typeof window.Atomics));`;
-    const root = projectWith('jsdom', 'jest', {
-      'jest.config.json': {},
-      'store-run.config.js': `module.exports = { shared: 'keeper' };`,
-      'node_modules/keeper/index.js': 'exports.seen = new Set();',
-      'a.test.js': `delete globalThis.Atomics; ${body}`,
-      'b.test.js': body,
-      'c.test.js': `jest.mock('vm', () => ({ ...jest.requireActual('vm') })); ${body}`,
-    });
-    const { tests } = await assertPasses(root);
-    assert.deepEqual(
-      tests.map(({ stdout }) => stdout.trim()),
-      ['1 undefined undefined', '1 object object', '2 object object'],
-    );
+    const { tests, files } = await assertPasses(root, ['--no-cache']);
+    assert.deepEqual([tests[1].stdout, files[0].workerReplaced], ['told\n', undefined]);
   });
 
   test('of happy-dom has the classes that the file imports, and new ones after a change for good', async () => {

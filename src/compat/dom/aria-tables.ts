@@ -1,14 +1,13 @@
 // Testing Library and jest-dom each load aria-query, whose 150 files work out the same tables every time. It has no
 // other state, so a worker loads it once.
 import { join } from 'node:path';
-import type { FileSession, KeptLibrary } from '../../store/session.js';
+import type { FileSession, KeptLibrary, LentModule } from '../../store/session.js';
 import { readText } from '../../support/files.js';
 import { getOrCreate } from '../../support/maps.js';
 import { withRealFiles } from '../../support/originals.js';
 import { parse } from '../../support/real.js';
 import { CachedScripts } from './cached-scripts.js';
 import { LibraryModules } from './library-modules.js';
-import type { Loan } from './types.js';
 
 const ENTRY = join('lib', 'index.js');
 /** The versions whose code has been read. Any other is evaluated for each file. */
@@ -36,14 +35,17 @@ function load(folder: string, file: FileSession): Tables | null {
   };
 }
 
+export type Loan = (path: string, importer: string) => LentModule | undefined;
+
+/** Gives nothing if the file would not get the package as it is. */
 export function borrowAriaTables(folder: string, file: FileSession): Loan | undefined {
   const tables = getOrCreate(copies, folder, () => file.withoutPatches(() => withRealFiles(() => load(folder, file))));
   if (!tables || !file.modules.wouldLoad(tables.modules)) return undefined;
   const { loaded } = tables.modules;
   if (file.settings.reuse) file.dependOnAll([join(folder, 'package.json'), ...loaded.keys()]);
   return (path, importer) => {
-    if (!path.startsWith(folder)) return undefined;
-    if (!READERS.test(importer)) file.useLibrary(tables);
-    return loaded.get(path);
+    const [module, isForAll] = [loaded.get(path), !READERS.test(importer)];
+    if (module && isForAll) file.useLibrary(tables);
+    return module && { exports: module.exports, isForAll };
   };
 }

@@ -1,12 +1,13 @@
 // Loads jsdom once for each worker. No mock, alias or export condition of the tests reaches it.
 import { lockfilesOf } from '../../history/dependencies.js';
-import type { FileSession, KeptLibrary, LoadedLibrary } from '../../store/session.js';
+import type { FileSession, KeptLibrary } from '../../store/session.js';
 import { getOrCreate } from '../../support/maps.js';
-import { withRealFiles } from '../../support/originals.js';
+import { withOriginals } from '../../support/originals.js';
 import { isObject } from '../../support/values.js';
 import { CachedScripts } from './cached-scripts.js';
 import { namesOf, sharedClasses } from './globals.js';
 import { LibraryModules } from './library-modules.js';
+import { ModuleState } from './module-state.js';
 import { filterSelectors } from './selector-filter.js';
 import type { Window } from './types.js';
 
@@ -22,10 +23,12 @@ interface Exports {
   ResourceLoader?: new (options: object) => object;
 }
 
-export interface JsdomLibrary extends KeptLibrary, LoadedLibrary {
+export interface JsdomLibrary extends KeptLibrary {
   hasEsModules(): boolean;
   exports: Exports;
   files: ReadonlySet<string>;
+  /** The modules of this copy, some of which are loaded at their first use. */
+  loaded: ReadonlyMap<string, unknown>;
   /** What a window has. One that runs scripts is a context of node:vm, which on some versions of Node hides names. */
   names: string[];
   /** Whether scripts can be turned on in a window that was made without a realm of its own. */
@@ -43,20 +46,14 @@ function isClass(value: unknown): boolean {
   return /^[A-Z]/.test(value.name) || Reflect.ownKeys(value.prototype).length > 1;
 }
 
-/** A module's exports, and each one of them. */
-export function withMembers(exports: unknown): unknown[] {
-  if (!isObject(exports)) return [];
-  // Only in a compiled ES module is a getter sure to do no more than give an export.
-  if (exports.__esModule) return [exports, ...Object.values(exports)];
-  return [
-    exports,
-    ...Object.keys(exports).map((key) => Object.getOwnPropertyDescriptor(exports, key)!.value as unknown),
-  ];
-}
-
 /** What all windows share, and a test can get at: the classes of CSS, for one, and those of jsdom's insides. */
 function sharedObjects(one: Window, other: Window, modules: Record<string, unknown>[]): unknown[] {
-  const exported = modules.flatMap(withMembers);
+  // Only in a compiled ES module is a getter sure to do no more than give an export.
+  const valuesOf = (exports: Record<string, unknown>): unknown[] =>
+    exports.__esModule
+      ? Object.values(exports)
+      : Object.keys(exports).map((key) => Object.getOwnPropertyDescriptor(exports, key)!.value);
+  const exported = modules.flatMap((exports) => [exports, ...valuesOf(exports)]);
   return [
     ...sharedClasses(one, other),
     ...Object.getOwnPropertySymbols(one).map((key) => (one[key] as object | undefined)?.constructor),
@@ -66,19 +63,17 @@ function sharedObjects(one: Window, other: Window, modules: Record<string, unkno
 }
 
 function load(path: string, file: FileSession): JsdomLibrary {
-  const loader = new LibraryModules(CachedScripts.savedAfter(file, path), filterSelectors);
+  const state = new ModuleState();
+  const loader = new LibraryModules(CachedScripts.savedAfter(file, path), { adapt: filterSelectors, state });
   const endLoading = file.startLibrary();
-  let exports: Exports;
-  let one: Window, other: Window;
-  try {
-    exports = withRealFiles(() => loader.load(path)) as Exports;
-    [one, other] = [new exports.JSDOM().window, new exports.JSDOM().window];
-  } finally {
-    endLoading();
-  }
+  const exports = withOriginals(() => loader.load(path)) as Exports;
+  // A new window sets some of them until the next microtask.
+  const reset = state.saveVariables();
+  const [one, other] = [new exports.JSDOM().window, new exports.JSDOM().window];
+  endLoading();
   for (const id of loader.loaded.keys()) files.add(id);
   const modules = [...loader.loaded.values()].map((found) => found.exports as Record<string, unknown>).filter(isObject);
-  const roots = sharedObjects(one, other, modules);
+  const roots = [...sharedObjects(one, other, modules), ...state.collections];
   // Each package that is generated from Web IDL has such a function, which knows only that package's objects.
   const implementationOf = modules
     .map((found) => Object.getOwnPropertyDescriptor(found, 'implForWrapper')?.value as JsdomLibrary['implementationOf'])
@@ -91,24 +86,19 @@ function load(path: string, file: FileSession): JsdomLibrary {
     name: 'jsdom',
     hasEsModules,
     roots,
+    reset,
     exports,
     files,
     loaded: loader.loaded,
-    requests: loader.requests,
     names,
     canShareRealm,
     implementationOf,
   };
 }
 
-export function loadJsdom(path: string, file: FileSession): JsdomLibrary {
-  return getOrCreate(libraries, path, () => file.withoutPatches(() => load(path, file)));
-}
-
-/** Loads it if need be, and gives it to the file. */
 export function jsdomLibrary(path: string, file: FileSession): JsdomLibrary {
   file.dependOn(path);
-  const library = loadJsdom(path, file);
+  const library = getOrCreate(libraries, path, () => load(path, file));
   file.useLibrary(library);
   if (file.settings.reuse) {
     // Node loads the ES modules among its dependencies, so only a lockfile tells of a change to what those import.

@@ -8,26 +8,32 @@ import { nativeRequire } from '../../support/library.js';
 import { getOrCreate } from '../../support/maps.js';
 import { runInThisContext } from '../../support/real.js';
 import type { CachedScripts } from './cached-scripts.js';
+import type { ModuleState } from './module-state.js';
 
 const WRAPPER = '(function (exports, require, module, __filename, __dirname) {\n';
 const SCRIPT_NAME = /\.c?js$/;
 
-type Body = (...parameters: unknown[]) => void;
-/** Gives the exports to use for a file that has been loaded. */
-type Adapt = (file: string, exports: unknown) => unknown;
+type Body = (...parameters: unknown[]) => unknown;
+interface Options {
+  /** Gives the exports to use for a file that has been loaded. */
+  adapt?(file: string, exports: unknown): unknown;
+  state?: ModuleState;
+}
 
 export class LibraryModules implements LoadedLibrary {
   readonly loaded = new Map<string, { exports: unknown }>();
   readonly requests: LoadedLibrary['requests'][number][] = [];
   hasEsModules = false;
   readonly #scripts: CachedScripts;
-  readonly #adapt: Adapt;
+  readonly #adapt: NonNullable<Options['adapt']>;
+  readonly #state: ModuleState | undefined;
   /** By the folder that asks, and the specifier. */
   readonly #resolved = new Map<string, string>();
 
-  constructor(scripts: CachedScripts, adapt: Adapt = (_file, exports) => exports) {
+  constructor(scripts: CachedScripts, { adapt = (_file, exports) => exports, state }: Options = {}) {
     this.#scripts = scripts;
     this.#adapt = adapt;
+    this.#state = state;
   }
 
   load(file: string): unknown {
@@ -47,7 +53,8 @@ export class LibraryModules implements LoadedLibrary {
     const module = { exports: {} as unknown, id: file, filename: file, require };
     this.loaded.set(file, module);
     try {
-      body.call(module.exports, module.exports, require, module, file, folder);
+      const returned = body.call(module.exports, module.exports, require, module, file, folder);
+      this.#state?.add(returned);
     } catch (error) {
       this.loaded.delete(file);
       throw error;
@@ -57,7 +64,9 @@ export class LibraryModules implements LoadedLibrary {
 
   #compile(file: string): Body | undefined {
     try {
-      return runInThisContext.call(this.#scripts.compile(file, `${WRAPPER}${readText(file)}\n})`)) as Body;
+      const source = readText(file);
+      const ending = this.#state?.endingFor(file, source) ?? '';
+      return runInThisContext.call(this.#scripts.compile(file, `${WRAPPER}${source}${ending}\n})`)) as Body;
     } catch {
       return undefined; // It is an ES module, or has a fault that Node will report.
     }

@@ -3,9 +3,6 @@ import type { DomHabits } from '../../store/dom-habits.js';
 export type Window = Record<PropertyKey, unknown> &
   Pick<EventTarget, 'addEventListener' | 'removeEventListener' | 'dispatchEvent'> & { close(): void };
 
-/** May give a module that the worker keeps, in the place of a file that is asked for. */
-export type Loan = (path: string, importer: string) => { exports: unknown } | undefined;
-
 export type DomPackage = 'jsdom' | 'happy-dom';
 
 /** The DOM that a file has asked for. */

@@ -34,8 +34,8 @@ export class Linker {
   mayHaveHooks = true;
   /** An async module needs a moment before it can start. */
   pendingInstantiations: unknown[] = [];
-  /** May give the exports of a file, which is then not evaluated. It is asked at each request. */
-  lend: ((file: string, importer: string) => { exports: unknown } | undefined) | undefined;
+  /** May give the exports of a file, which is then not evaluated. Unless that is for all, it is asked at each request. */
+  lend: ((file: string, importer: string) => { exports: unknown; isForAll: boolean } | undefined) | undefined;
   readonly #graph: Graph;
   readonly #options: GraphOptions;
   readonly #kept: Map<string, ModuleRecord>;
@@ -157,7 +157,11 @@ export class Linker {
     const known = records.get(id) ?? (isApart ? this.#kept.get(id) : undefined);
     if (known) return known;
     const lent = isApart || this.#kept.has(origin.file) ? undefined : this.lend?.(id, origin.file);
-    if (lent) return new ForeignModule(id, origin.record, ({ module }) => void (module.exports = lent.exports));
+    if (lent) {
+      const record = new ForeignModule(id, origin.record, ({ module }) => void (module.exports = lent.exports));
+      if (lent.isForAll) records.set(id, record);
+      return record;
+    }
 
     const loadKind = origin.settings.compile.dialect === 'tsc' ? 'require' : kind;
     this.#graph.clock?.link(id, origin.record, specifier);

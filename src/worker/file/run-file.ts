@@ -12,12 +12,12 @@ import { problemAt } from '../../support/stack.js';
 import { profiling, startProfile } from '../profile/profiling.js';
 import { queueEvent } from '../reporting/journal.js';
 import { Owner, ownerOfCaller, runAs } from '../reporting/owner.js';
+import { lendAriaTables } from './aria-loan.js';
 import { Attempt } from './attempt.js';
 import { CleanUp } from './clean-up.js';
 import { withCompatAdvice } from './compat-advice.js';
 import { compatInstaller, mayWantDom } from './compat-installer.js';
 import { startFixtureSession } from './fixture-session.js';
-import { lendKeptPackages } from './kept-packages.js';
 import { listTests } from './list.js';
 import { registrationWarnings } from './registration-warnings.js';
 import { TestRun } from './run-tests.js';
@@ -136,10 +136,10 @@ export class FileRun implements FileSession {
   }
 
   /** Imports the file, and tells whether that went well. */
-  load({ remaining, failedFixtures = {} }: Partial<FileTask> = {}): Promise<boolean> {
+  load({ remaining, isOnly, failedFixtures = {} }: Partial<FileTask> = {}): Promise<boolean> {
     session.file = this;
     startFixtureSession({ worker: this.#worker, steps: this.#steps, path: this.path, failed: failedFixtures });
-    return this.#import(remaining);
+    return this.#import(remaining, isOnly);
   }
 
   async #loadShared(): Promise<void> {
@@ -153,7 +153,7 @@ export class FileRun implements FileSession {
     this.#worker.hasShared = true;
   }
 
-  async #import(remaining: FileTask['remaining']): Promise<boolean> {
+  async #import(remaining: FileTask['remaining'], isOnly = false): Promise<boolean> {
     const { host, settings, capture } = this.#worker;
     const owner = new Owner();
     const ids = remaining?.map(([id]) => id) ?? [];
@@ -169,7 +169,7 @@ export class FileRun implements FileSession {
     const isLoaded = await this.#steps.attempt(step, owner, async () => {
       applyDefines(settings.defines);
       await this.#loadShared();
-      lendKeptPackages(this);
+      if (!isOnly) lendAriaTables(this);
       if (settings.compat) compatInstaller().installGlobals(this);
       const endDom = profiling.file?.startDom();
       const dom = mayWantDom(this) ? await compatInstaller().installRequestedDom(this) : undefined;

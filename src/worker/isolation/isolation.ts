@@ -92,10 +92,7 @@ export class Isolation {
 
   useLibrary(kept: KeptLibrary): void {
     if (this.#inUse.some((one) => one.kept === kept)) return;
-    if (kept.addsTo) this.useLibrary(kept.addsTo);
-    const base = kept.addsTo && this.#libraries.get(kept.addsTo);
-    const isForeign = (value: object): boolean => this.#objects.isKnown(value) || base?.has(value) === true;
-    const walk = (): LibraryObjects => new LibraryObjects(kept.roots, isForeign);
+    const walk = (): LibraryObjects => new LibraryObjects(kept.roots, (value) => this.#objects.isKnown(value));
     this.#inUse[this.#inUse.length] = { kept, objects: getOrCreate(this.#libraries, kept, walk) };
   }
 
@@ -173,6 +170,7 @@ export class Isolation {
 
   #restoreLibraries(): void {
     for (const { kept, objects } of this.#inUse.splice(0)) {
+      kept.reset?.();
       if (objects.restore()) continue;
       if (kept.giveUp) kept.giveUp();
       else this.#hidden.mark(`it changed a class of ${kept.name} for good`);

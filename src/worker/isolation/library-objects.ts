@@ -35,10 +35,6 @@ export class LibraryObjects {
     this.#snapshots.push(snapshot);
   }
 
-  has(value: object): boolean {
-    return this.#watched.has(value) || this.#functions.has(value);
-  }
-
   /** To be called before a property is defined on any object, or the object is locked. */
   beforeDefinition(target: unknown): void {
     if (typeof target === 'function' && this.#functions.has(target))
