@@ -81,3 +81,20 @@ test('jsdom gives the same styles as under Node, and its cached code is never st
   writeFileSync(cache, bytes.fill(7, bytes.length >> 1));
   assert.deepEqual(await outcomesOf('a.test.js'), ['passed two']);
 });
+
+test("under Jest, performance is the window's, and jsdom goes on with Node's", async () => {
+  await project({
+    'package.json': { scripts: { test: 'jest' }, devDependencies: { jest: '^30.0.0' } },
+    'jest.config.json': { testEnvironment: 'jsdom' },
+    'a.test.js': `test('clock', () => {
+      expect(performance).toBeInstanceOf(Performance);
+      expect(performance.now()).toBeLessThan(require('node:perf_hooks').performance.now());
+      const real = performance;
+      jest.useFakeTimers();
+      jest.advanceTimersByTime(1e9);
+      expect([performance.now(), real.now() < 1e9]).toEqual([1e9, true]);
+    });`,
+  })
+    .link('jsdom')
+    .passes(1, ['--compat']);
+});

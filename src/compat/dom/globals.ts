@@ -55,6 +55,8 @@ export function currentGlobal<Value>(name: string): () => Value {
 }
 
 export class WindowGlobals {
+  /** Of Node's own code, only that of `fetch` and its kin looks up globals. */
+  mayRunFetch = true;
   readonly #window: Window;
   readonly #libraryFiles: ReadonlySet<string>;
 
@@ -66,10 +68,12 @@ export class WindowGlobals {
 
   /** Replaces one of Node's globals for the code of the test file. */
   shadow(name: string, read: () => unknown, write?: (value: unknown) => void): void {
+    // Finding the caller takes a stack, and React reads this one for every component.
+    const isForAll = name === 'performance' && !this.mayRunFetch;
     const ofNode = currentGlobal(name);
     let assigned: { value: unknown } | undefined;
     const get = (): unknown => {
-      const caller = fileOfCaller(get) ?? '';
+      const caller = (isForAll ? undefined : fileOfCaller(get)) ?? '';
       if (caller.startsWith('node:') || this.#libraryFiles.has(caller)) return ofNode();
       return assigned ? assigned.value : read();
     };

@@ -65,6 +65,7 @@ function becomeWindow(window: Window): void {
 
 function spread(window: Window, library: JsdomLibrary, { habits, keptGlobals }: DomRequest): void {
   const globals = new WindowGlobals(window, library.files);
+  globals.mayRunFetch = habits.nodeGlobals !== 'hidden' || keptGlobals.length > 0;
   const { replacedGlobals, assignment } = habits;
   const isReplaced = (name: string): boolean =>
     habits.nodeGlobals === 'hidden' || replacedGlobals.includes(name) || name.endsWith('Event');

@@ -2,6 +2,7 @@
 import { statSync } from 'node:fs';
 import { createRequire, isBuiltin } from 'node:module';
 import { dirname, join, sep } from 'node:path';
+import { performance } from 'node:perf_hooks';
 import type { LoadedLibrary } from '../../store/session.js';
 import { readText } from '../../support/files.js';
 import { nativeRequire } from '../../support/library.js';
@@ -10,7 +11,8 @@ import { runInThisContext } from '../../support/real.js';
 import type { CachedScripts } from './cached-scripts.js';
 import type { ModuleState } from './module-state.js';
 
-const WRAPPER = '(function (exports, require, module, __filename, __dirname) {\n';
+/** The library keeps Node's `performance`, on which that of a window rests, whatever the global is. */
+const WRAPPER = '((performance) => function (exports, require, module, __filename, __dirname) {\n';
 const SCRIPT_NAME = /\.c?js$/;
 
 type Body = (...parameters: unknown[]) => unknown;
@@ -66,7 +68,8 @@ export class LibraryModules implements LoadedLibrary {
     try {
       const source = readText(file);
       const ending = this.#state?.endingFor(file, source) ?? '';
-      return runInThisContext.call(this.#scripts.compile(file, `${WRAPPER}${source}${ending}\n})`)) as Body;
+      const script = this.#scripts.compile(file, `${WRAPPER}${source}${ending}\n})`);
+      return (runInThisContext.call(script) as (clock: unknown) => Body)(performance);
     } catch {
       return undefined; // It is an ES module, or has a fault that Node will report.
     }
