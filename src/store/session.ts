@@ -107,7 +107,7 @@ export interface Modules {
   exportsBehind(namespace: object): unknown;
   /** Whether this is the namespace of a built-in module that is not mocked. */
   isBuiltinNamespace(value: object): boolean;
-  /** The file whose namespace this is, if it is in an installed package and is neither transpiled nor in need of it. */
+  /** The file behind a namespace, if it belongs to an installed package and Node could load it as it is. */
   packageFileOf(value: object): string | undefined;
 }
 

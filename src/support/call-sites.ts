@@ -17,6 +17,7 @@ export interface Caller {
 const OWN_URL = new URL('.', import.meta.url).href;
 const NativeError = Error;
 const { captureStackTrace } = Error;
+const { set } = Reflect;
 export const keepSites = <Site>(_error: Error, sites: Site[]): Site[] => sites;
 
 export function isOwnFile(path: string): boolean {
@@ -27,13 +28,14 @@ export function isOwnFile(path: string): boolean {
 
 function sitesAbove(depth: number, above: (...args: never[]) => unknown): NodeJS.CallSite[] {
   const { prepareStackTrace, stackTraceLimit } = NativeError;
-  NativeError.prepareStackTrace = keepSites;
-  NativeError.stackTraceLimit = depth;
+  // An assignment would throw once a test has frozen `Error`. The stack is then text, and names no caller.
+  set(NativeError, 'prepareStackTrace', keepSites);
+  set(NativeError, 'stackTraceLimit', depth);
   const holder = { stack: [] as NodeJS.CallSite[] };
   captureStackTrace(holder, above);
   const sites = holder.stack;
-  NativeError.prepareStackTrace = prepareStackTrace;
-  NativeError.stackTraceLimit = stackTraceLimit;
+  set(NativeError, 'prepareStackTrace', prepareStackTrace);
+  set(NativeError, 'stackTraceLimit', stackTraceLimit);
   return sites;
 }
 

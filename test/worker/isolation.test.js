@@ -120,6 +120,8 @@ const REPLACED = {
   'ended stdout': `await new Promise((resolve) => process.stdout.once('finish', resolve).end());`,
   'listener on stdin': `assert.equal(process.stdin.listenerCount('data'), 0); process.stdin.on('data', () => {});`,
   'frozen built-in': 'assert.ok(!Object.isFrozen(Math)); Object.freeze(Math);',
+  'frozen Error': `assert.ok(!Object.isFrozen(Error)); Object.freeze(Error);
+    new FinalizationRegistry(() => {}); assert.match(new Error('made').stack, /made/);`,
   'permanent global': `assert.ok(!('fixed' in globalThis)); Object.defineProperty(globalThis, 'fixed', { value: 1 });`,
   'hidden setting': `const stream = await import('node:stream');
     assert.notEqual(stream.getDefaultHighWaterMark(), 7); stream.setDefaultHighWaterMark(false, 7);`,

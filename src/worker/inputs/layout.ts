@@ -6,7 +6,7 @@ import { withPropertiesOf } from '../../support/values.js';
 
 const RealError = Error;
 const { captureStackTrace } = Error;
-const { apply, defineProperty, getOwnPropertyDescriptor } = Reflect;
+const { apply, defineProperty, getOwnPropertyDescriptor, set } = Reflect;
 
 export interface LayoutHost {
   /** The code of a module of the project, other than the test file, whose text counts anyway. */
@@ -20,9 +20,10 @@ export interface LayoutHost {
 function isReadByUs(formatter: (...args: never[]) => unknown): boolean {
   const { stackTraceLimit } = RealError;
   const holder = { stack: '' };
-  RealError.stackTraceLimit = 3;
+  // An assignment would throw once a test has frozen `Error`.
+  set(RealError, 'stackTraceLimit', 3);
   captureStackTrace(holder, formatter);
-  RealError.stackTraceLimit = stackTraceLimit;
+  set(RealError, 'stackTraceLimit', stackTraceLimit);
   const reader = String(holder.stack)
     .split('\n')
     .slice(2)
