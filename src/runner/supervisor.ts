@@ -64,6 +64,7 @@ export class Supervisor {
 
   async #watch(running: Promise<TaskResult>): Promise<TaskEnd> {
     const timer = setInterval(() => this.#poll(), POLL_MS);
+    this.#worker.catchUp = (): void => void (this.#cause || this.#read());
     try {
       const result = await running;
       this.#read();
@@ -78,6 +79,7 @@ export class Supervisor {
       };
     } finally {
       clearInterval(timer);
+      this.#worker.catchUp = undefined;
     }
   }
 

@@ -140,6 +140,8 @@ export class Watch {
   }
 
   #onChanges(all: TimedChange[]): void {
+    // A test's write may be seen before its worker's report of it has been read.
+    this.#pool.catchUp();
     const origins = all.map((change) => this.#selfWrites.originOf(change));
     const from = (...wanted: Origin[]): TimedChange[] => all.filter((_, index) => wanted.includes(origins[index]!));
     const [changes, selfWrites] = [from('save', 'unsure'), from('self-write')];

@@ -151,6 +151,22 @@ describe('watch mode', { concurrency: 3 }, () => {
     await watch.ran(['reads', 'writes']);
   });
 
+  test('a write is not taken for a save, however soon it is seen', async (t) => {
+    const names = ['a', 'b', 'c', 'd', 'e', 'f', 'g', 'h'].map((name) => `${name}.txt`);
+    const forEach = (body) => `for (const name of ${JSON.stringify(names)}) { ${body} }`;
+    const app = project({
+      ...Object.fromEntries(names.map((name) => [name, ''])),
+      'testing/reads.ts': noting('reads', '', forEach("assert.equal(fs.readFileSync(name, 'utf8'), '');")),
+    });
+    const watch = watching(t, app);
+    await watch.ran(['reads']);
+    // The pauses spread the writes over the time between two of the runner's looks at the worker.
+    const write = "fs.writeFileSync(name, 'x'); await new Promise((end) => setTimeout(end, 40));";
+    app.write({ 'testing/writes.ts': noting('writes', '', forEach(write)) });
+    await watch.until('1 passed, 1 failed');
+    await watch.ran(['reads', 'writes']);
+  });
+
   test('the last of many saves wins over a test that starts a process', async (t) => {
     const spawn = "(await import('node:child_process')).execSync('echo');";
     const app = project({

@@ -87,6 +87,11 @@ export class Pool {
     return worker;
   }
 
+  /** Passes on all that the busy workers have reported so far. */
+  catchUp(): void {
+    for (const worker of this.#all) worker.catchUp?.();
+  }
+
   release(worker: WorkerProcess): void {
     this.#idle.unshift(worker);
   }

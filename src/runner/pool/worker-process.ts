@@ -51,6 +51,8 @@ export class WorkerProcess {
   /** Set if it holds fixtures. It is called, and waited for, before the process is ended. */
   beforeEnd: (() => Promise<void>) | undefined;
   readonly #folder: string;
+  /** While a task runs, this passes on its events without waiting for the next poll. */
+  catchUp: (() => void) | undefined;
   readonly #reaper: Reaper;
   readonly #worker: TinypoolWorker;
   readonly #descriptors: Record<Stream | 'journal', number>;
