@@ -12,6 +12,9 @@ const FIRST_SEED = Number(process.env.MATCHERS_SEED ?? 1);
 const COUNT = Number(process.env.MATCHERS_COUNT ?? 2000);
 const SEEDS = Array.from({ length: COUNT }, (_, index) => FIRST_SEED + index);
 
+/** Jest's `toThrow` crashes on some values before it has a verdict. The guide names this. */
+const CRASH = /^Cannot (?:convert object to primitive value|read properties of undefined \(reading 'name'\))$/;
+
 const jestFailures = [];
 for (const seed of SEEDS) jestFailures.push(await failureOf(jestExpect, generateAssertion(seed, jestExpect, fn)));
 
@@ -46,6 +49,7 @@ for (const [kind, { path, text }] of Object.entries(KINDS)) {
       const [ours, jests] = [failures[index] ?? undefined, jestFailures[index]];
       if ((ours === undefined) === (jests === undefined)) return [];
       const assertion = generateAssertion(seed, jestExpect, fn);
+      if (assertion.name === 'toThrow' && CRASH.test(jests)) return [];
       const mayBeStricter = kind !== 'jest' && !assertion.isNegated && assertion.traits.size > 0;
       if (ours !== undefined && mayBeStricter) return [];
       return [inspect({ seed, ours, jests, ...assertion }, { depth: 5, breakLength: Infinity }).slice(0, 900)];
